@@ -1,0 +1,114 @@
+"""A calibrated thermometer: temperature to resistance and back."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from thermometry._arrays import Array, Values, as_array, like, require_within
+from thermometry.its90.deviation import Deviation
+from thermometry.its90.reference import (
+    ROUNDING_ALLOWANCE_K,
+    unchecked_ratio,
+    unchecked_temperature_k,
+)
+from thermometry.its90.subranges import for_coefficients
+
+
+class Calibration:
+    """A thermometer's R(273.16 K) and deviation coefficients, whose names give the subranges.
+
+    With two subranges the lower one applies up to its own end: the water triple point, or the
+    gallium point for Hg-Ga.
+    """
+
+    def __init__(self, r_tpw_ohm: float, coefficients: Mapping[str, float]) -> None:
+        if not (math.isfinite(r_tpw_ohm) and r_tpw_ohm > 0):
+            raise ValueError(f"r_tpw_ohm must be a positive number, not {r_tpw_ohm}")
+        subranges = for_coefficients(coefficients)
+        self._r_tpw_ohm = float(r_tpw_ohm)
+        self._coefficients = {
+            name: float(coefficients[name]) for each in subranges for name in each.coefficients
+        }
+        for name, value in self._coefficients.items():
+            if not math.isfinite(value):
+                raise ValueError(f"coefficient {name} must be a finite number, not {value}")
+        self._deviations = [Deviation(each, self._coefficients) for each in subranges]
+        self._handover_k = subranges[0].defined_range_k[1]
+        # Hg-Ga and an upper subrange disagree slightly at gallium. Taking the larger W gives the
+        # lower subrange every resistance that has two temperatures there, or none.
+        wr_handover = unchecked_ratio(self._handover_k)
+        self._handover_w = max(float(each.ratio(wr_handover)) for each in self._deviations)
+        low_k, high_k = self.range_k
+        self._accepted_k = (low_k - ROUNDING_ALLOWANCE_K, high_k + ROUNDING_ALLOWANCE_K)
+        self._accepted_ohm = self._ratio(as_array(self._accepted_k)) * self._r_tpw_ohm
+
+    def __repr__(self) -> str:
+        return f"Calibration(r_tpw_ohm={self._r_tpw_ohm!r}, coefficients={self._coefficients!r})"
+
+    @property
+    def r_tpw_ohm(self) -> float:
+        return self._r_tpw_ohm
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        return dict(self._coefficients)
+
+    @property
+    def subranges(self) -> tuple[str, ...]:
+        return tuple(each.subrange.name for each in self._deviations)
+
+    @property
+    def range_c(self) -> tuple[float, float]:
+        """The range of use."""
+        lowest, highest = self._deviations[0].subrange, self._deviations[-1].subrange
+        return lowest.use_range_c[0], highest.use_range_c[1]
+
+    @property
+    def range_k(self) -> tuple[float, float]:
+        lowest, highest = self._deviations[0].subrange, self._deviations[-1].subrange
+        return lowest.use_range_k[0], highest.use_range_k[1]
+
+    @property
+    def w_al(self) -> float | None:
+        """The W(660.323 °C) from which the d term counts; None without that term."""
+        w_al = self._deviations[-1].w_al
+        return w_al if math.isfinite(w_al) else None
+
+    def ratio(self, t90_k: Values) -> Values:
+        """W(T90) = R(T90)/R(273.16 K)."""
+        t90 = as_array(t90_k)
+        require_within(t90, *self._accepted_k, "K", self._range_text())
+        return like(t90_k, self._ratio(t90))
+
+    def resistance_ohm(self, t90_k: Values) -> Values:
+        return self.ratio(t90_k) * self._r_tpw_ohm
+
+    def temperature_k(self, resistance_ohm: Values) -> Values:
+        resistance = as_array(resistance_ohm)
+        low, high = self._accepted_ohm
+        text = f"{self._range_text()}, which is {low:.7g} Ω to {high:.7g} Ω"
+        require_within(resistance, low, high, "Ω", text)
+        w = resistance / self._r_tpw_ohm
+        wr = np.empty_like(w)
+        # The margin keeps the handover's own resistance, once rounded, in the lower subrange.
+        lower = w <= self._handover_w + 1e-14
+        wr[lower] = self._deviations[0].reference_ratio(w[lower])
+        wr[~lower] = self._deviations[-1].reference_ratio(w[~lower])
+        return like(resistance_ohm, unchecked_temperature_k(wr))
+
+    def _ratio(self, t90_k: Array) -> Array:
+        wr = unchecked_ratio(t90_k)
+        w = np.empty_like(wr)
+        # The margin does the same for 29.7646 °C + 273.15.
+        lower = t90_k <= self._handover_k + 1e-12
+        w[lower] = self._deviations[0].ratio(wr[lower])
+        w[~lower] = self._deviations[-1].ratio(wr[~lower])
+        return w
+
+    def _range_text(self) -> str:
+        (low_k, high_k), (low_c, high_c) = self.range_k, self.range_c
+        return (
+            f"the range of use of {' with '.join(self.subranges)}, "
+            f"{low_k} K to {high_k} K ({low_c} °C to {high_c} °C)"
+        )

@@ -1,0 +1,265 @@
+"""A run of measurements to coefficient sets and checks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from statistics import fmean
+from typing import Any
+
+from thermometry import its90
+from thermometry.its90.deviation import Deviation
+from thermometry.its90.fixed_points import FIXED_POINTS, scale_point
+from thermometry.its90.reference import unchecked_ratio, unchecked_slope, unchecked_temperature_k
+from thermometry.its90.subranges import Subrange, combine, defining_points, for_coefficients
+from thermometry.sprt import checks, plausibility
+from thermometry.sprt.checks import Check, Limits
+from thermometry.sprt.measurements import Measurement, describe_currents
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class CoefficientSet:
+    """The results at one current. `current_ma` is 0 for zero power and None if not stated."""
+
+    current_ma: float | None
+    r_tpw_ohm: float
+    ratios: dict[str, float]  # as measured, at `temperatures_k`
+    temperatures_k: dict[str, float]
+    coefficients: dict[str, float]
+    w_al: float | None
+    residuals_mk: dict[str, float]  # measured minus calculated, at the redundant points
+    tpw_change_mk: float | None
+
+    @property
+    def calibration(self) -> its90.Calibration:
+        return its90.Calibration(self.r_tpw_ohm, self.coefficients)
+
+    @property
+    def title(self) -> str:
+        if self.current_ma is None:
+            return "Current not stated"
+        return f"{self.current_ma:g} mA" if self.current_ma else "Zero power"
+
+
+@dataclass(frozen=True)
+class Result:
+    subranges: list[str]
+    calibrations: list[CoefficientSet]
+    checks: list[Check]
+    warnings: list[str]
+
+    @property
+    def meets_purity(self) -> bool | None:
+        """None where no measurement bears on it."""
+        verdicts = {c.name: c.passed for c in self.checks if c.name.startswith("purity")}
+        if not all(verdicts.values()):
+            return False
+        return True if "purity" in verdicts else None
+
+    def as_json(self) -> dict[str, Any]:
+        return {"scale": "ITS-90", "format_version": FORMAT_VERSION, **asdict(self)}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Result":
+        return cls(
+            list(data["subranges"]),
+            [_in_order(CoefficientSet(**each)) for each in data["calibrations"]],
+            [Check(**each) for each in data["checks"]],
+            list(data["warnings"]),
+        )
+
+
+def _in_order(stored: CoefficientSet) -> CoefficientSet:
+    """A database may have reordered the keys."""
+    hottest_first = sorted(stored.ratios.items(), key=lambda item: -item[1])
+    names = [name for each in for_coefficients(stored.coefficients) for name in each.coefficients]
+    coefficients = {name: stored.coefficients[name] for name in names}
+    return replace(stored, ratios=dict(hottest_first), coefficients=coefficients)
+
+
+def analyse(
+    subranges: Iterable[str],
+    measurements: Sequence[Measurement],
+    limits: Limits | None = None,
+    tpw_before: Measurement | None = None,
+) -> Result:
+    """Fit and check `measurements`, which are in measuring order.
+
+    `tpw_before` is a water point measured before the run, perhaps at other currents. It counts
+    in the stability checks only.
+    """
+    chosen = combine(subranges)
+    limits = limits or Limits()
+    _require_points(chosen, measurements)
+    require_same_currents(measurements)
+    plausibility.require_consistent(measurements)
+    water = [each for each in measurements if each.point == "TPW"]
+    pairs, warnings = _pair_with_water(measurements)
+    if tpw_before and not tpw_before.common_set_ma(water[0]):
+        warnings.append(
+            "the TPW before the run was measured at another current, "
+            "so the change across the first point is not checked"
+        )
+        tpw_before = None
+
+    sets_ma = measurements[0].sets_ma
+    histories_ohm = [_water_history_ohm(water, tpw_before, current) for current in sets_ma]
+    sets = [
+        _fit_set(chosen, pairs, current, history)
+        for current, history in zip(sets_ma, histories_ohm, strict=True)
+    ]
+    first = sets[0]
+    for measurement in measurements:
+        warnings += plausibility.oddities(measurement, first.r_tpw_ohm)
+    warnings += _repeats_and_unused(chosen, pairs, first)
+
+    upper = Deviation(chosen[-1], first.coefficients)
+    by_upper = {} if upper.subrange.is_lower else _residuals_mk(upper, first, also="Hg")
+    return Result(
+        [each.name for each in chosen],
+        sets,
+        [
+            *checks.purity_checks(_at_defined_temperatures(first)),
+            *checks.stability_checks(histories_ohm[0], limits),
+            *checks.redundancy_checks({scale_point(p): v for p, v in by_upper.items()}, limits),
+        ],
+        warnings,
+    )
+
+
+def require_same_currents(measurements: Sequence[Measurement]) -> None:
+    first = measurements[0]
+    for other in measurements[1:]:
+        if other.sets_ma != first.sets_ma:
+            raise ValueError(
+                other.about(
+                    f"{other.point} has {describe_currents(other.currents_ma)}, but "
+                    f"{first.point} has {describe_currents(first.currents_ma)}. Every point needs "
+                    "the same working current, and a second current at all points or at none"
+                )
+            )
+
+
+def _require_points(chosen: Sequence[Subrange], measurements: Sequence[Measurement]) -> None:
+    measured = {scale_point(each.point) for each in measurements}
+    for subrange in chosen:
+        if missing := [name for name in (*subrange.points, "TPW") if name not in measured]:
+            raise ValueError(
+                f"there is no measurement at {', '.join(missing)}: "
+                f"{subrange.name} needs {', '.join(subrange.points)} and TPW"
+            )
+
+
+_Pair = tuple[Measurement, Measurement]
+
+
+def _pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[_Pair], list[str]]:
+    """Each point with the next TPW after it, or failing that the last one before it."""
+    pairs: list[_Pair] = []
+    waiting: list[Measurement] = []
+    for measurement in measurements:
+        if measurement.point == "TPW":
+            water = measurement
+            pairs += [(each, water) for each in waiting]
+            waiting = []
+        else:
+            waiting.append(measurement)
+    warnings = [
+        each.about(f"no TPW follows {each.point}, so it is divided by the one before it")
+        for each in waiting
+    ]
+    return pairs + [(each, water) for each in waiting], warnings
+
+
+def _water_history_ohm(
+    water: Sequence[Measurement], before: Measurement | None, current_ma: float | None
+) -> list[float]:
+    history = [each.at(current_ma).r_tpw_ohm for each in water]
+    if before:
+        shared = before.common_set_ma(water[0])
+        at_ma = current_ma if current_ma in shared else shared[0]
+        history.insert(0, history[0] + before.at(at_ma).r_tpw_ohm - water[0].at(at_ma).r_tpw_ohm)
+    return history
+
+
+def _by_point(
+    pairs: Sequence[_Pair], current_ma: float | None
+) -> dict[str, list[tuple[float, float]]]:
+    """W and Wr of every visit to each point. Ga and GaTP go under whichever came first."""
+    names: dict[str, str] = {}
+    visits: dict[str, list[tuple[float, float]]] = {}
+    for measurement, water in pairs:
+        name = names.setdefault(scale_point(measurement.point), measurement.point)
+        reduced = measurement.at(current_ma)
+        w = reduced.resistance_ohm / water.at(current_ma).r_tpw_ohm
+        visits.setdefault(name, []).append((w, reduced.wr))
+    return visits
+
+
+def _fit_set(
+    chosen: Sequence[Subrange],
+    pairs: Sequence[_Pair],
+    current_ma: float | None,
+    history_ohm: Sequence[float],
+) -> CoefficientSet:
+    visits = _by_point(pairs, current_ma)
+    ratios = {name: fmean(w for w, _ in each) for name, each in visits.items()}
+    temperatures_k = {
+        name: round(float(unchecked_temperature_k(fmean(wr for _, wr in each))), 10)
+        for name, each in visits.items()
+    }
+    fitted = its90.fit([each.name for each in chosen], ratios, history_ohm[-1], temperatures_k)
+    result = CoefficientSet(
+        current_ma=current_ma,
+        r_tpw_ohm=fitted.r_tpw_ohm,
+        ratios=ratios,
+        temperatures_k=temperatures_k,
+        coefficients=fitted.coefficients,
+        w_al=fitted.w_al,
+        residuals_mk={},
+        tpw_change_mk=checks.tpw_change_mk(history_ohm) if len(history_ohm) > 1 else None,
+    )
+    for subrange in chosen:
+        result.residuals_mk.update(_residuals_mk(Deviation(subrange, fitted.coefficients), result))
+    return result
+
+
+def _residuals_mk(deviation: Deviation, fitted: CoefficientSet, also: str = "") -> dict[str, float]:
+    """At each measured point inside the subrange that does not define it."""
+    low_k, high_k = deviation.subrange.defined_range_k
+    residuals = {}
+    for name, w in fitted.ratios.items():
+        inside = low_k < FIXED_POINTS[name].t90_k < high_k or name == also
+        if inside and scale_point(name) not in deviation.subrange.points:
+            t90_k = fitted.temperatures_k[name]
+            excess = deviation.reference_ratio(w) - unchecked_ratio(t90_k)
+            residuals[name] = float(1000 * excess / unchecked_slope(t90_k))
+    return residuals
+
+
+def _at_defined_temperatures(fitted: CoefficientSet) -> dict[str, float]:
+    """The purity limits hold at the defined temperatures; the triple point of Ga is 2 mK up."""
+    moved = {}
+    for name, w in fitted.ratios.items():
+        wr_defined = float(unchecked_ratio(FIXED_POINTS[scale_point(name)].t90_k))
+        wr = float(unchecked_ratio(fitted.temperatures_k[name]))
+        moved[scale_point(name)] = w + (wr_defined - wr) * (w - 1) / (wr - 1)
+    return moved
+
+
+def _repeats_and_unused(
+    chosen: Sequence[Subrange], pairs: Sequence[_Pair], fitted: CoefficientSet
+) -> list[str]:
+    warnings = []
+    used = defining_points(chosen) | {scale_point(name) for name in fitted.residuals_mk}
+    for name, visits in _by_point(pairs, fitted.current_ma).items():
+        if len(visits) > 1:
+            deviations = [w - wr for w, wr in visits]
+            slope = float(unchecked_slope(fitted.temperatures_k[name]))
+            warnings.append(
+                f"{name} was measured {len(visits)} times; the mean is used, and the values "
+                f"span {1000 * (max(deviations) - min(deviations)) / slope:.2f} mK"
+            )
+        if scale_point(name) not in used:
+            warnings.append(f"{name} is outside the range, and has no part in the coefficients")
+    return warnings

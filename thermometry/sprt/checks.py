@@ -1,0 +1,123 @@
+"""The criteria of NIST SP 250-81 sections 2.2 and 6.6.3."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from thermometry import formatting
+from thermometry.sprt.measurements import equivalent_mk
+
+# The scale's own conditions on the platinum, so not a laboratory's to change.
+LEAST_W_GA = 1.11807
+GREATEST_W_HG = 0.844235
+LEAST_W_AG = 4.2844
+
+TITLES = {
+    "purity": "Purity of the platinum",
+    "purity_ag": "Purity for use above 660.323 °C",
+    "tpw_step": "Largest change of R(TPW) across one fixed point",
+    "tpw_total": "Total change of R(TPW)",
+    "redundant_ga": "Gallium, measured minus calculated",
+    "redundant_in": "Indium, measured minus calculated",
+    "hg_extrapolation": "Mercury, measured minus extrapolated",
+    "anneal_repeat": "Change of R(TPW) over an anneal",
+    "as_received_history": "As received, minus the last value here",
+    "as_received_customer": "As received, minus the customer's value",
+    "check_sprt": "Change of the check SPRT",
+}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A laboratory's limits in mK. The defaults are those of section 6.6.3."""
+
+    tpw_step_mk: float = 0.3
+    tpw_total_mk: float = 0.75
+    redundant_ga_mk: float = 0.2
+    redundant_in_mk: float = 0.3
+    hg_extrapolation_mk: float = 1.5
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    value: float
+    limit: float
+    unit: str
+    passed: bool
+    relation: str = "±"  # how the value must stand to the limit: "±", "≤" or "≥"
+    note: str = ""
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.name]
+
+    @property
+    def value_text(self) -> str:
+        decimals = 3 if self.unit else 8
+        # A value that fails must not look equal to its limit.
+        while (
+            not self.passed
+            and decimals < 12
+            and formatting.fixed(abs(self.value), decimals)
+            == formatting.fixed(self.limit, decimals)
+        ):
+            decimals += 1
+        return f"{formatting.fixed(self.value, decimals)} {self.unit}".strip()
+
+    @property
+    def limit_text(self) -> str:
+        return f"{self.relation} {formatting.plain(self.limit)} {self.unit}".strip()
+
+
+def within(name: str, value_mk: float, limit_mk: float, note: str = "") -> Check:
+    return Check(name, value_mk, limit_mk, "mK", bool(abs(value_mk) <= limit_mk), note=note)
+
+
+def purity_checks(ratios: Mapping[str, float]) -> list[Check]:
+    """`ratios` are at the defined temperatures. Either of Ga and Hg is enough; Ag is extra."""
+    found = []
+    if (w := ratios.get("Ga")) is not None:
+        found.append(Check("purity", w, LEAST_W_GA, "", w >= LEAST_W_GA, "≥", "W(Ga)"))
+    if (w := ratios.get("Hg")) is not None:
+        found.append(Check("purity", w, GREATEST_W_HG, "", w <= GREATEST_W_HG, "≤", "W(Hg)"))
+    checks = found[:1]
+    if len(found) == 2 and found[1].passed and not found[0].passed:
+        note = f"W(Ga); met instead by W(Hg) = {found[1].value_text} {found[1].limit_text}"
+        checks = [replace(found[0], passed=True, note=note)]
+    if (w := ratios.get("Ag")) is not None:
+        if w < LEAST_W_AG:
+            checks = [replace(c, passed=False, note=f"{c.note}; W(Ag) is too low") for c in checks]
+        checks.append(Check("purity_ag", w, LEAST_W_AG, "", w >= LEAST_W_AG, "≥", "W(Ag)"))
+    return checks
+
+
+def tpw_change_mk(r_tpw_ohm: Sequence[float]) -> float:
+    """The whole span of the values, which no return to the start can hide."""
+    return equivalent_mk(max(r_tpw_ohm) - min(r_tpw_ohm), r_tpw_ohm[-1])
+
+
+def stability_checks(r_tpw_ohm: Sequence[float], limits: Limits) -> list[Check]:
+    if len(r_tpw_ohm) < 2:
+        return []
+    step_ohm = max(abs(after - before) for before, after in pairwise(r_tpw_ohm))
+    return [
+        replace(check, relation="≤")
+        for check in (
+            within("tpw_step", equivalent_mk(step_ohm, r_tpw_ohm[-1]), limits.tpw_step_mk),
+            within("tpw_total", tpw_change_mk(r_tpw_ohm), limits.tpw_total_mk),
+        )
+    ]
+
+
+def redundancy_checks(residuals_mk: Mapping[str, float], limits: Limits) -> list[Check]:
+    """`residuals_mk` are measured minus calculated, by the upper subrange."""
+    return [
+        within(name, residuals_mk[point], limit_mk)
+        for point, name, limit_mk in (
+            ("Ga", "redundant_ga", limits.redundant_ga_mk),
+            ("In", "redundant_in", limits.redundant_in_mk),
+            ("Hg", "hg_extrapolation", limits.hg_extrapolation_mk),
+        )
+        if point in residuals_mk
+    ]

@@ -1,0 +1,89 @@
+"""Refuses readings that no platinum thermometer could give, and warns of odd ones."""
+
+import math
+from collections.abc import Sequence
+from statistics import median_low
+
+from thermometry.its90.reference import unchecked_ratio
+from thermometry.sprt.measurements import Measurement, Reading, equivalent_mk
+
+# Industrial platinum is 2.3 % less sensitive than the reference function; an SPRT about 0.02 %.
+_SENSITIVITY_TOLERANCE = 0.05
+# R(TPW) moving by 0.5 K is a typing error or another thermometer, not drift.
+_TPW_TOLERANCE = 0.002
+# The reference function describes platinum about as pure as any.
+_GREATEST_SENSITIVITY = 1.0005
+_NOTABLE_SPREAD_MK = 1.0
+NOTABLE_SELF_HEATING_MK = 30.0
+
+
+def require_plausible(reading: Reading, r_tpw_ohm: float) -> None:
+    """Refuse a resistance that a thermometer with this R(TPW) cannot have at this point."""
+    wr = float(unchecked_ratio(reading.cell_k()))
+    w = reading.resistance_ohm / r_tpw_ohm
+    if abs(w - wr) <= _SENSITIVITY_TOLERANCE * abs(wr - 1) + _TPW_TOLERANCE * wr:
+        return
+    raise ValueError(
+        reading.about(
+            f"{reading.resistance_ohm:.10g} Ω cannot be right at {reading.point}: with an R(TPW) "
+            f"of {r_tpw_ohm:.6g} Ω it should be near {wr * r_tpw_ohm:.5g} Ω. "
+            + likely_cause(w / wr)
+        )
+    )
+
+
+def likely_cause(factor: float) -> str:
+    """Advice on a value that is `factor` times what was expected."""
+    decades = math.log10(factor)
+    if round(decades) and abs(decades - round(decades)) < 0.08:
+        size = "large" if decades > 0 else "small"
+        return f"It is about {10 ** abs(round(decades))} times too {size}: check the decimal point"
+    return "Check the value, the point and the thermometer"
+
+
+def require_consistent(measurements: Sequence[Measurement]) -> None:
+    """Refuse the reading that disagrees with the rest."""
+    readings = [reading for each in measurements for reading in each.readings]
+    water = [reading for reading in readings if reading.point == "TPW"]
+    # Every warm reading estimates R(TPW), so a mistyped TPW is outvoted and gets the blame.
+    estimates = [_estimate_ohm(each) for each in readings if each.cell_k() > 200]
+    typical_ohm = median_low(estimates)
+    r_tpw_ohm = min((_estimate_ohm(each) for each in water), key=lambda r: abs(r - typical_ohm))
+    if len(estimates) > 2 and not 0.8 < r_tpw_ohm / typical_ohm < 1.25:
+        r_tpw_ohm = typical_ohm
+    for reading in water + readings:
+        require_plausible(reading, r_tpw_ohm)
+
+
+def self_heating_mk(measurement: Measurement, r_tpw_ohm: float) -> float:
+    """At the working current. Zero for a measurement at one current, which cannot show it."""
+    coolest, warmest = (measurement.at(measurement.sets_ma[index]) for index in (0, -1))
+    rise_ohm = warmest.resistance_ohm - coolest.resistance_ohm
+    return equivalent_mk(rise_ohm, r_tpw_ohm, measurement.point)
+
+
+def oddities(measurement: Measurement, r_tpw_ohm: float) -> list[str]:
+    """What a person should look at, though it may be right."""
+    found = []
+    point = measurement.point
+    # Taking away the reference function leaves only what the temperatures do not explain.
+    by_current: dict[float, list[float]] = {}
+    for reading in measurement.readings:
+        excess_ohm = reading.resistance_ohm - r_tpw_ohm * float(unchecked_ratio(reading.cell_k()))
+        excess_mk = equivalent_mk(excess_ohm, r_tpw_ohm, point)
+        by_current.setdefault(reading.current_ma or 0.0, []).append(excess_mk)
+    spread_mk = max(max(each) - min(each) for each in by_current.values())
+    if spread_mk > _NOTABLE_SPREAD_MK:
+        found.append(f"the readings averaged at {point} differ by {spread_mk:.2f} mK")
+    heating_mk = self_heating_mk(measurement, r_tpw_ohm)
+    if not 0 <= heating_mk <= NOTABLE_SELF_HEATING_MK:
+        found.append(f"the self-heating at {point} is {heating_mk:.2f} mK, unlike an SPRT's")
+    reduced = measurement.at(measurement.sets_ma[0])
+    w = reduced.resistance_ohm / r_tpw_ohm
+    if point != "TPW" and (w - 1) / (reduced.wr - 1) > _GREATEST_SENSITIVITY:
+        found.append(f"W({point}) = {w:.7f} is further from 1 than pure platinum allows")
+    return [measurement.about(each) for each in found]
+
+
+def _estimate_ohm(reading: Reading) -> float:
+    return reading.resistance_ohm / float(unchecked_ratio(reading.cell_k()))

@@ -1,0 +1,135 @@
+"""Fixed-point uncertainties propagated through a subrange (NIST SP 250-81 section 7).
+
+The results have the coverage factor of the inputs.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from thermometry._arrays import Array, Values, as_array, like, require_within
+from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, scale_point
+from thermometry.its90.reference import (
+    LOWEST_K,
+    ROUNDING_ALLOWANCE_K,
+    unchecked_ratio,
+    unchecked_slope,
+)
+from thermometry.its90.subranges import SUBRANGES, subrange_named
+
+
+def combined_mk(components_mk: Iterable[float]) -> float:
+    """The root sum of squares of independent components."""
+    return math.hypot(*(_checked("a component", each) for each in components_mk))
+
+
+def contributions_mk(
+    subrange: str, uncertainties_mk: Mapping[str, float], t90_k: Values
+) -> dict[str, Values]:
+    """Each point's signed effect at `t90_k`, with the others taken as exact (section 7.2)."""
+    chosen = subrange_named(subrange)
+    t90 = _within(t90_k, *chosen.use_range_k, f"the range of use of {subrange}")
+    w_al = float(unchecked_ratio(FIXED_POINTS["Al"].t90_k))
+    at_points = unchecked_ratio(as_array([FIXED_POINTS[name].t90_k for name in chosen.points]))
+    # Each weight is 1 at its own point and 0 at the others; together with TPW's they sum to 1.
+    weights = chosen.terms(unchecked_ratio(t90), w_al) @ np.linalg.inv(
+        chosen.terms(at_points, w_al)
+    )
+    by_point = {name: weights[..., index] for index, name in enumerate(chosen.points)}
+    by_point["TPW"] = 1 - weights.sum(axis=-1)
+    if {"Ga", "GaTP"} <= set(uncertainties_mk):
+        raise ValueError("give the uncertainty of Ga or of GaTP, not both")
+    result = {}
+    for name, size_mk in uncertainties_mk.items():
+        if scale_point(name) not in by_point:
+            raise ValueError(f"{name} is not a point of {subrange}: use {', '.join(by_point)}")
+        in_w = _checked(name, size_mk) * unchecked_slope(FIXED_POINTS[name].t90_k)
+        result[name] = like(t90_k, by_point[scale_point(name)] * in_w / unchecked_slope(t90))
+    return result
+
+
+def propagated_mk(subrange: str, uncertainties_mk: Mapping[str, float], t90_k: Values) -> Values:
+    """The root sum of squares of `contributions_mk`, for independent points."""
+    t90 = as_array(t90_k)
+    parts = contributions_mk(subrange, uncertainties_mk, t90).values()
+    return like(t90_k, np.sqrt(sum((part**2 for part in parts), 0 * t90)))
+
+
+def user_tpw_mk(uncertainty_mk: float, t90_k: Values) -> Values:
+    """The effect of the user's own R(TPW), which divides every later reading (section 7.6)."""
+    t90 = _within(t90_k, LOWEST_K, SUBRANGES["TPW-Ag"].use_range_k[1], "the range of SPRTs")
+    in_w = unchecked_ratio(t90) * _checked("TPW", uncertainty_mk) * unchecked_slope(TPW_K)
+    return like(t90_k, in_w / unchecked_slope(t90))
+
+
+def defining_only(subrange: str, points_mk: Mapping[str, float]) -> dict[str, float]:
+    """The water point is left out, as in Table 16: every other cell's budget carries it."""
+    points = SUBRANGES[subrange].points
+    return {name: size_mk for name, size_mk in points_mk.items() if scale_point(name) in points}
+
+
+@dataclass(frozen=True)
+class SubrangeUncertainty:
+    """Fixed points, non-uniqueness and extrapolation together (sections 7.3 to 7.5)."""
+
+    subrange: str
+    fixed_points_mk: Mapping[str, float]
+    non_uniqueness_1_mk: float = 0.0
+    non_uniqueness_3_mk: float = 0.0
+    extrapolation_mk: float = 0.0
+
+    def __post_init__(self) -> None:
+        given = {scale_point(name) for name in self.fixed_points_mk}
+        if missing := [p for p in subrange_named(self.subrange).points if p not in given]:
+            raise ValueError(f"{self.subrange} needs the uncertainty of {', '.join(missing)}")
+        _checked("extrapolation", self.extrapolation_mk)
+
+    def total_mk(self, t90_k: Values) -> Values:
+        """The uncertainty at a temperature.
+
+        Table 15 gives only the largest non-uniqueness, so it is counted everywhere. Outside the
+        defined range the result is never below Table 17's: `maximum_mk` plus extrapolation.
+        """
+        t90 = as_array(t90_k)
+        total = self._interpolated_mk(t90)
+        if self.extrapolation_mk:
+            floor_mk = self.maximum_mk() + self.extrapolation_mk
+            total = np.where(self.is_extrapolated(t90), np.maximum(total, floor_mk), total)
+        return like(t90_k, total)
+
+    def is_extrapolated(self, t90_k: Array) -> Array:
+        """Past the fixed point at the subrange's far end from the water point."""
+        chosen = SUBRANGES[self.subrange]
+        low_k, high_k = chosen.defined_range_k
+        past_k = low_k - t90_k if chosen.is_lower else t90_k - high_k
+        return np.asarray(past_k > ROUNDING_ALLOWANCE_K)
+
+    def maximum_mk(self) -> float:
+        """The largest value over the defined range, as in Table 16."""
+        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
+        return float(self._interpolated_mk(grid_k).max())
+
+    def maximum_in_use_mk(self) -> float:
+        """The largest value over the range of use, as in Table 17."""
+        at_ends = self.total_mk(as_array(SUBRANGES[self.subrange].use_range_k))
+        return max(self.maximum_mk(), float(at_ends.max()))
+
+    def _interpolated_mk(self, t90_k: Array) -> Array:
+        non_uniqueness_mk = combined_mk([self.non_uniqueness_1_mk, self.non_uniqueness_3_mk])
+        points_mk = propagated_mk(self.subrange, self.fixed_points_mk, t90_k)
+        return as_array(np.hypot(points_mk, non_uniqueness_mk))
+
+
+def _within(t90_k: Array | float, low_k: float, high_k: float, what: str) -> Array:
+    t90 = as_array(t90_k)
+    accepted_k = (low_k - ROUNDING_ALLOWANCE_K, high_k + ROUNDING_ALLOWANCE_K)
+    require_within(t90, *accepted_k, "K", f"{what}, {low_k} K to {high_k} K")
+    return t90
+
+
+def _checked(name: str, uncertainty_mk: float) -> float:
+    if not (math.isfinite(uncertainty_mk) and uncertainty_mk >= 0):
+        raise ValueError(f"the uncertainty of {name} must be zero or more, not {uncertainty_mk}")
+    return uncertainty_mk
