@@ -1,0 +1,3 @@
+"""Users, roles, the laboratory's identity and the audit trail."""
+
+__all__: list[str] = []

@@ -1,0 +1,113 @@
+"""Writing the audit trail, and changing a record so that no change is lost."""
+
+from typing import Any
+
+from django.db import models, transaction
+from django.utils import timezone
+
+from accounts.models import AuditEntry, User
+from accounts.roles import Permission
+from common.models import Confirmable, Versioned
+from common.refusals import Conflict
+
+_NOT_RECORDED = {"id", "version", "password", "last_login", "portal_password", "confirmed_at"}
+
+
+def key(subject: models.Model) -> str:
+    return f"{subject._meta.model_name}:{subject.pk}"
+
+
+def record(
+    user: User | None, action: str, subject: models.Model, summary: str, **details: Any
+) -> None:
+    """`user` is None for what the software does by itself."""
+    AuditEntry.objects.create(
+        user=user,
+        actor=user.full_name if user else "Triplepoint",
+        action=action,
+        subject=key(subject),
+        summary=summary,
+        details=details,
+    )
+
+
+def trail(*subjects: models.Model | None) -> models.QuerySet[AuditEntry]:
+    return AuditEntry.objects.filter(subject__in=[key(each) for each in subjects if each])
+
+
+def claim(subject: Versioned) -> None:
+    """Take the record for this transaction, if it is still at the version that the caller saw."""
+    # With inherited tables, only an update of the version's own table is one statement.
+    table = subject._meta.get_field("version").model._base_manager
+    if not table.filter(pk=subject.pk, version=subject.version).update(version=subject.version + 1):
+        last = trail(subject).first()
+        change = (
+            f"{last.actor} changed this at {timezone.localtime(last.at):%H:%M:%S}: “{last.summary}”"
+            if last
+            else "This was changed"
+        )
+        raise Conflict(
+            f"{change}, after you opened the page. If your entry still applies, submit it again."
+        )
+    subject.version += 1
+
+
+@transaction.atomic
+def save(subject: Versioned, user: User, permission: Permission) -> None:
+    """Add or change a record, noting each field's old and new value. Saving also confirms."""
+    user.require(permission)
+    adding = subject._state.adding
+    before: dict[str, Any] = {}
+    if not adding:
+        claim(subject)
+        before = _values(subject._meta.default_manager.get(pk=subject.pk))  # type: ignore[union-attr]
+    confirming = isinstance(subject, Confirmable) and not (adding or subject.confirmed_at)
+    if isinstance(subject, Confirmable):
+        subject.confirmed_at = timezone.now()
+    subject.save()
+    after = _values(subject)
+    changed = [name for name in after | before if after.get(name) != before.get(name)]
+    verb = "added" if adding else "confirmed" if confirming else "changed"
+    summary = f"{str(subject._meta.verbose_name).capitalize()} {verb}: {subject}"
+    if changed and not adding:
+        summary += "; " + "; ".join(
+            f"{name} from {_shown(before.get(name))} to {_shown(after.get(name))}"
+            for name in changed
+        )
+    record(
+        user,
+        f"{subject._meta.model_name}.{verb}",
+        subject,
+        summary,
+        before={name: before.get(name) for name in changed},
+        after={name: after.get(name) for name in changed},
+    )
+
+
+def _values(subject: models.Model) -> dict[str, Any]:
+    """Each field by its label, with the entries or rows of JSON as fields of their own."""
+    values: dict[str, Any] = {}
+    for field in subject._meta.concrete_fields:
+        if field.name not in _NOT_RECORDED and not field.primary_key:
+            value = getattr(subject, field.name)
+            if isinstance(value, dict):
+                values |= value
+            elif isinstance(value, list) and value and isinstance(value[0], dict):
+                values |= {
+                    f"{field.verbose_name} row {number}": list(row.values())
+                    for number, row in enumerate(value, 1)
+                }
+            else:
+                values[str(field.verbose_name)] = (
+                    str(value) if isinstance(value, models.Model) else value
+                )
+    return values
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        value = ", ".join(map(str, value))
+    if value is None or value == "":
+        return "nothing"
+    text = str(value)
+    return f"“{text}”" if len(text) <= 120 else f"“{text[:120]}…”"

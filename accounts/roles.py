@@ -1,0 +1,43 @@
+"""Who may do what."""
+
+from enum import Enum
+
+from django.db import models
+
+
+class Role(models.TextChoices):
+    TECHNICIAN = "technician"
+    SIGNATORY = "signatory"
+    QUALITY_MANAGER = "quality_manager", "Quality manager"
+    ADMINISTRATOR = "administrator"
+
+
+class Permission(Enum):
+    VIEW = "see the laboratory's work"
+    WORK = "log in, measure and ship thermometers"
+    ANALYSE = "start an analysis"
+    INTERRUPT = "hold, resume, cancel or reject a job"
+    APPROVE = "approve reports and grant concessions"
+    SET_STANDARDS = "change limits and the equipment register"
+    SET_SERVICES = "change services and fees"
+    ADMINISTER = "manage users and the laboratory's identity"
+
+    @property
+    def roles(self) -> tuple[Role, ...]:
+        return _ROLES[self]
+
+    @property
+    def who(self) -> str:
+        return " or ".join(str(role.label).lower() for role in self.roles)
+
+
+_ROLES = {
+    Permission.VIEW: tuple(Role),
+    Permission.WORK: (Role.TECHNICIAN,),
+    Permission.ANALYSE: (Role.TECHNICIAN, Role.SIGNATORY),
+    Permission.INTERRUPT: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
+    Permission.APPROVE: (Role.SIGNATORY,),
+    Permission.SET_STANDARDS: (Role.QUALITY_MANAGER,),
+    Permission.SET_SERVICES: (Role.QUALITY_MANAGER, Role.ADMINISTRATOR),
+    Permission.ADMINISTER: (Role.ADMINISTRATOR,),
+}

@@ -1,0 +1,29 @@
+from django.db import models
+from django.utils import timezone
+
+
+class Task(models.Model):
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+
+    name = models.CharField(max_length=60)
+    title = models.CharField(max_length=100)
+    subject = models.CharField(max_length=60, db_index=True)  # as in the audit trail
+    arguments = models.JSONField(default=dict)
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    created_at = models.DateTimeField(default=timezone.now)
+    # Waiting: not before this. Running: the end of the worker's lease. Otherwise: when it ended.
+    due_at = models.DateTimeField(default=timezone.now)
+    lease = models.UUIDField(null=True)
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        indexes = [models.Index(fields=["state", "due_at"])]
+
+    def __str__(self) -> str:
+        return f"{self.title} ({self.state})"

@@ -1,0 +1,131 @@
+"""Queueing, claiming and sweeping tasks. A handler must be safe to run twice."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+from typing import Any, TypeVar
+
+from celery import current_app
+from django.db import DatabaseError, connection, models, transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from accounts.roles import Permission
+from background.models import Task
+from common.refusals import Refusal
+
+LEASE = timedelta(seconds=30)
+RETRY_DELAY = timedelta(seconds=5)
+MOST_ATTEMPTS = 3
+
+logger = logging.getLogger(__name__)
+_Handler = TypeVar("_Handler", bound=Callable[..., None])
+_handlers: dict[str, Callable[..., None]] = {}
+
+
+def handler(name: str) -> Callable[[_Handler], _Handler]:
+    """Tasks go by name, so that a lower package can ask a higher one for work."""
+
+    def register(function: _Handler) -> _Handler:
+        _handlers[name] = function
+        return function
+
+    return register
+
+
+def enqueue(name: str, title: str, subject: models.Model, **arguments: Any) -> Task:
+    task = Task.objects.create(
+        name=name, title=title, subject=audit.key(subject), arguments=arguments
+    )
+    transaction.on_commit(partial(_wake, task.pk))
+    return task
+
+
+def latest(subject: models.Model) -> Task | None:
+    return Task.objects.filter(subject=audit.key(subject)).last()
+
+
+def run(task_id: int) -> None:
+    """Do the task, unless another worker has it or has done it."""
+    lease, now = uuid.uuid4(), timezone.now()
+    claimed = Task.objects.filter(pk=task_id, state=Task.State.WAITING, due_at__lte=now).update(
+        state=Task.State.RUNNING, lease=lease, due_at=now + LEASE, attempts=models.F("attempts") + 1
+    )
+    if not claimed:
+        return
+    task = Task.objects.get(pk=task_id)
+    mine = Task.objects.filter(pk=task_id, lease=lease, state=Task.State.RUNNING)
+    try:
+        with _heartbeat(mine):
+            _handlers[task.name](**task.arguments)
+    except Exception as error:
+        logger.exception("Task %s (%s, %s) failed", task.pk, task.name, task.subject)
+        _give_back(mine, f"{type(error).__name__}: {error}", RETRY_DELAY)
+    else:
+        mine.update(state=Task.State.DONE, due_at=timezone.now(), error="")
+
+
+def sweep() -> None:
+    """Take back the tasks of lost workers, and wake a worker for every task that is due."""
+    lost = Task.objects.filter(state=Task.State.RUNNING, due_at__lt=timezone.now())
+    _give_back(lost, "The worker stopped before it had finished.", timedelta(0))
+    due = Task.objects.filter(state=Task.State.WAITING, due_at__lte=timezone.now())
+    for task_id in due.values_list("pk", flat=True)[:100]:
+        _wake(task_id)
+
+
+@transaction.atomic
+def retry(subject: models.Model, user: User) -> None:
+    user.require(Permission.INTERRUPT)
+    failed = Task.objects.filter(subject=audit.key(subject), state=Task.State.FAILED)
+    task_ids = list(failed.values_list("pk", flat=True))
+    if not failed.update(state=Task.State.WAITING, attempts=0, due_at=timezone.now()):
+        raise Refusal("No task has failed here.")
+    audit.record(user, "task.retried", subject, "Failed work queued again", tasks=task_ids)
+    for task_id in task_ids:
+        transaction.on_commit(partial(_wake, task_id))
+
+
+def _give_back(tasks: models.QuerySet[Task], error: str, delay: timedelta) -> None:
+    changes = {"error": error[:2000], "lease": None, "due_at": timezone.now() + delay}
+    tasks.filter(attempts__gte=MOST_ATTEMPTS).update(state=Task.State.FAILED, **changes)
+    tasks.update(state=Task.State.WAITING, **changes)
+
+
+def _wake(task_id: int) -> None:
+    try:
+        current_app.send_task("background.run", [task_id], retry=False)
+    except Exception as error:
+        # The row is safe, and the next sweep will try again.
+        logger.warning("The broker did not take task %s: %s", task_id, error)
+
+
+@contextmanager
+def _heartbeat(mine: models.QuerySet[Task]) -> Iterator[None]:
+    if connection.in_atomic_block:
+        # No one else can see the lease, and a renewal would only wait for this transaction.
+        yield
+        return
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(LEASE.total_seconds() / 3):
+            try:
+                mine.update(due_at=timezone.now() + LEASE)
+            except DatabaseError:
+                logger.exception("A task's lease could not be renewed")
+            finally:
+                connection.close()
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()

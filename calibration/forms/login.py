@@ -1,0 +1,181 @@
+"""The forms of step 1."""
+
+from typing import Any
+
+from django import forms
+
+from accounts.models import User
+from calibration.models import Batch, Customer, Job, Order, Service, Thermometer
+from calibration.models.thermometers import CONSTRUCTION_FIELDS
+from calibration.workflow import batches, login, orders
+from common.forms import Form, ModelForm, NoteField, NumberField, PastDayField, field_for
+
+_IDENTITY = ["manufacturer", "model", "serial_number"]
+_CUSTOMER = ["customer", "customer_name", "customer_address"]
+_REQUEST = ["service", "customer_r_tpw_ohm", "waive_annealing"]
+_CONTACT = ["contact_name", "contact_email", "contact_phone"]
+_SHIPPING = ["return_address", "shipping_method", "shipping_account", "insurance"]
+_ORDER = ["number", "received_on", "report_name"]
+_INSPECTION = ["arrived_on", "condition", "insulation_megohm", "passed"]
+
+
+class CustomerChoice(Form):
+    customer = forms.ModelChoiceField(
+        Customer.objects.all(), required=False, empty_label="A new customer"
+    )
+    customer_name = forms.CharField(label="New customer's name", max_length=200, required=False)
+    customer_address = NoteField(label="New customer's address", max_length=500, required=False)
+
+    def clean(self) -> dict[str, Any] | None:
+        known = self.cleaned_data.get("customer")
+        for name in _CUSTOMER[1:]:
+            if known and self.cleaned_data.get(name):
+                self.add_error(name, f"“{known}” is chosen above. Clear this, or that.")
+            elif not (known or self.cleaned_data.get(name) or name in self.errors):
+                self.add_error(name, "Fill this in, or choose a customer from the list.")
+        return super().clean()
+
+    def chosen_customer(self, user: User) -> Customer:
+        data = self.cleaned_data
+        return data["customer"] or orders.add_customer(
+            data["customer_name"], data["customer_address"], user
+        )
+
+
+class Identity(Form):
+    manufacturer = forms.CharField(max_length=100)
+    model = forms.CharField(max_length=100)
+    serial_number = forms.CharField(max_length=100)
+    is_new = forms.BooleanField(
+        label="It only shares its serial number with another thermometer on file", required=False
+    )
+    asked_on_refusal = ("is_new",)
+
+    def named_thermometer(self) -> Thermometer:
+        given = (name for name in (*_IDENTITY, *CONSTRUCTION_FIELDS) if name in self.cleaned_data)
+        return Thermometer(**{name: self.cleaned_data[name] for name in given})
+
+
+class RequestForm(Form):
+    service = forms.ModelChoiceField(Service.objects.filter(offered=True).exclude(procedure=""))
+    customer_r_tpw_ohm = NumberField(
+        label="Customer's R(TPW) before shipping (Ω)",
+        help_text="At 1 mA; for a high-temperature SPRT, at its working current.",
+        required=False,
+        min_value=0.1,
+        max_value=1000,
+    )
+    waive_annealing = forms.BooleanField(label="The customer asks for no annealing", required=False)
+
+    def request(self) -> orders.Request:
+        return orders.Request(*(self.cleaned_data[name] for name in _REQUEST))
+
+
+class OrderItemForm(Identity, RequestForm):
+    sections = {"Thermometer": [*_IDENTITY, "is_new"], "Calibration": _REQUEST}
+
+
+class OrderForm(ModelForm):
+    received_on = PastDayField(label="Order received on")
+    sections = {"Order": _ORDER, "Technical contact": _CONTACT, "Return shipment": _SHIPPING}
+
+    class Meta(ModelForm.Meta):
+        model = Order
+        fields = [*_ORDER, *_CONTACT, *_SHIPPING]
+
+
+class NewOrderForm(CustomerChoice, OrderItemForm):
+    sections = {
+        "Customer": _CUSTOMER,
+        "Order": _ORDER,
+        **OrderItemForm.sections,
+        "Technical contact": _CONTACT,
+        "Return shipment": _SHIPPING,
+    }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update(OrderForm().fields)
+
+    def order(self, customer: Customer) -> Order:
+        return Order(customer=customer, **{n: self.cleaned_data[n] for n in OrderForm.Meta.fields})
+
+
+class InspectionForm(Form):
+    arrived_on = PastDayField()
+    condition = NoteField(
+        label="Condition on arrival",
+        help_text="Sheath, sensor, leads and connectors. It is printed on the report.",
+    )
+    insulation_megohm = NumberField(
+        label="Insulation resistance (MΩ)",
+        help_text="Required for a metal sheath.",
+        required=False,
+        min_value=0,
+        max_value=1e9,
+    )
+    passed = forms.TypedChoiceField(
+        label="Verdict",
+        choices=[("yes", "Fit for calibration"), ("no", "Not fit")],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+    )
+    sections = {"Construction": CONSTRUCTION_FIELDS, "Incoming inspection": _INSPECTION}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update(
+            forms.fields_for_model(Thermometer, CONSTRUCTION_FIELDS, formfield_callback=field_for)
+        )
+        for name in CONSTRUCTION_FIELDS:
+            self.fields[name].required = True
+        diameter = self.fields["diameter_mm"]
+        diameter.validators = list(Thermometer._meta.get_field("diameter_mm").validators)
+
+    def construction(self) -> Thermometer:
+        return Thermometer(**{name: self.cleaned_data[name] for name in CONSTRUCTION_FIELDS})
+
+    def inspection(self) -> login.Inspection:
+        return login.Inspection(**{name: self.cleaned_data[name] for name in _INSPECTION})
+
+
+class ArrivalForm(CustomerChoice, Identity, InspectionForm):
+    sections = {
+        "Customer": _CUSTOMER,
+        "Thermometer": [*_IDENTITY, "is_new"],
+        **InspectionForm.sections,
+    }
+
+
+class ThermometerForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = Thermometer
+        fields = [*_IDENTITY, *CONSTRUCTION_FIELDS]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in CONSTRUCTION_FIELDS:
+            if self.instance.kind:
+                self.fields[name].required = True
+            else:
+                del self.fields[name]
+
+
+class CustomerForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = Customer
+        fields = ["name", "address"]
+
+
+class BatchChoiceForm(Form):
+    batch = forms.ModelChoiceField(Batch.objects.all(), required=False, empty_label="A new batch")
+
+    def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Any batch is a valid choice, so that one that has just filled up is refused as full.
+        offered = [
+            (each.pk, f"{each}, with {each.jobs.count()} of {Batch.PLACES} places taken")
+            for each in batches.with_room()
+            if each != job.batch
+        ]
+        self.fields["batch"].widget.choices = [("", "A new batch"), *offered]

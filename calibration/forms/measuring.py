@@ -1,0 +1,230 @@
+"""The forms of steps 2 and 3."""
+
+import base64
+import binascii
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from calibration.models import Measurement
+from calibration.workflow.entries import Entry
+from calibration.workflow.uploads import ResultsFile
+from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm
+from common.refusals import refusing_bad_values
+from instruments.models import Cell, CheckSprt, Resistor
+from thermometry import its90, sprt
+from thermometry.files.fixed_point_results import MOST_BYTES
+from thermometry.sprt.measurements import CURRENT_RANGE_MA, RESISTANCE_RANGE_OHM
+
+_READINGS = ["resistance_1_ohm", "current_1_ma", "resistance_2_ohm", "current_2_ma"]
+
+
+def _current(label: str, **options: Any) -> NumberField:
+    low, high = CURRENT_RANGE_MA
+    return NumberField(label=label, min_value=low, max_value=high, **options)
+
+
+def _resistance(label: str, **options: Any) -> NumberField:
+    low, high = RESISTANCE_RANGE_OHM
+    return NumberField(label=label, min_value=low, max_value=high, **options)
+
+
+class CellField(forms.ModelChoiceField):
+    def __init__(self, cells: QuerySet[Cell], **options: Any) -> None:
+        only = cells.first() if cells.count() == 1 else None
+        super().__init__(cells, initial=only, empty_label=None if only else "Choose", **options)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj}, {its90.FIXED_POINTS[obj.point].description}"
+
+
+class Circumstances(Form):
+    corrections = forms.ChoiceField(
+        label="The resistances are",
+        choices=[
+            ("as_read", "As read: apply the cell's corrections"),
+            ("corrected", "Already corrected to the defined temperature: apply none"),
+        ],
+        help_text="Hydrostatic head, gas pressure and external self-heating.",
+        widget=forms.RadioSelect,
+    )
+    measured_on = PastDayField()
+    resistor = forms.ModelChoiceField(
+        Resistor.objects.filter(in_service=True),
+        label="Reference resistor",
+        required=False,
+        empty_label="Not recorded",
+    )
+
+    def circumstances(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return {
+            "already_corrected": data["corrections"] == "corrected",
+            "measured_on": data["measured_on"],
+            "resistor": data["resistor"],
+        }
+
+
+class EntryForm(Circumstances):
+    resistance_1_ohm = _resistance("Resistance (Ω)")
+    current_1_ma = _current("Current (mA)", help_text="0 for a value already at zero power.")
+    resistance_2_ohm = _resistance("Second resistance (Ω)", required=False)
+    current_2_ma = _current("Second current (mA)", required=False)
+    sections = {
+        "Readings": _READINGS,
+        "Circumstances": ["corrections", "check_sprt", "cell", "resistor", "measured_on"],
+    }
+
+    def __init__(self, *args: Any, point: str, cell: Cell | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["cell"] = CellField(
+            Cell.objects.filter(pk=cell.pk) if cell else Cell.serving(point)
+        )
+        self.fields["resistance_1_ohm"].widget.attrs["autofocus"] = True
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if data.get("resistance_2_ohm") is not None and "current_2_ma" in data:
+            if data["current_2_ma"] is None:
+                self.add_error("current_2_ma", "Give the current of the second resistance.")
+            elif data["current_2_ma"] == data.get("current_1_ma"):
+                self.add_error("current_2_ma", "This must differ from the first current.")
+        return super().clean()
+
+    def entry(self) -> Entry:
+        cell = self.cleaned_data["cell"]
+        first_ohm, first_ma, second_ohm, second_ma = (self.cleaned_data[n] for n in _READINGS)
+        with refusing_bad_values():
+            readings = [sprt.Reading(cell.point, first_ohm, first_ma)]
+            if second_ohm is not None:
+                readings.append(sprt.Reading(cell.point, second_ohm, second_ma))
+        return Entry(readings, cell, **self.circumstances())
+
+
+def like_last_time(last: Measurement | None, usual_ma: Sequence[float]) -> dict[str, Any]:
+    """Starting values for an EntryForm: everything but the resistances."""
+    currents_ma = (last.with_corrections().currents_ma if last else ()) or usual_ma
+    return {
+        "current_1_ma": currents_ma[0],
+        "current_2_ma": currents_ma[-1] if len(currents_ma) > 1 else usual_ma[-1],
+        "corrections": "corrected" if last and last.already_corrected else "as_read",
+        "resistor": last.resistor_id if last else None,
+    }
+
+
+class PointForm(EntryForm):
+    without_check_sprt = forms.BooleanField(
+        label="Measured without a check SPRT. The report will say so.", required=False
+    )
+
+
+class RetypeForm(EntryForm):
+    reason = NoteField(help_text="The mistyped result stays on the job's page, with this.")
+
+
+class OpeningForm(EntryForm):
+    def __init__(self, *args: Any, point: str, **kwargs: Any) -> None:
+        super().__init__(*args, point=point, **kwargs)
+        self.fields["check_sprt"] = forms.ModelChoiceField(
+            CheckSprt.serving(point), label="Check SPRT", empty_label=None
+        )
+
+
+class AnnealForm(Form):
+    temperature_c = NumberField(label="Temperature (°C)", min_value=100, max_value=10_000)
+    duration_h = NumberField(label="Time at that temperature (h)", min_value=0.01, max_value=1000)
+    consent = forms.CharField(
+        label="Who at the customer agreed to annealing", max_length=200, required=False
+    )
+    departure = NoteField(
+        label="Reason for a departure from the protocol",
+        help_text="It is printed on the report.",
+        required=False,
+    )
+
+
+class CallForm(Form):
+    spoke_to = forms.CharField(label="Who was called", max_length=200)
+    agreed = NoteField(label="What was agreed")
+
+
+class UploadForm(Circumstances):
+    file = forms.FileField(
+        required=False,
+        max_length=255,
+        help_text="CSV with the columns point and resistance_ohm, one row per result, in "
+        "measuring order. Optional: current_ma, immersion_cm, pressure_kpa, t90_c.",
+    )
+    current_ma = _current(
+        "Current (mA), if the file has no column for it",
+        help_text="0 for values already at zero power.",
+        required=False,
+    )
+    waiver_reason = NoteField(
+        label="Waiver for redundant points that the file lacks",
+        help_text="The reason is printed on the report.",
+        required=False,
+    )
+    # A browser forgets the chosen file when a page comes back, so the page carries it.
+    kept_name = forms.CharField(max_length=255, required=False, widget=forms.HiddenInput)
+    kept_content = forms.CharField(required=False, widget=forms.HiddenInput)
+    sections = {"Results": ["file", "corrections", "current_ma", "waiver_reason"]}
+
+    def __init__(self, *args: Any, points: Sequence[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["file"].required = not (self.files or self.data.get("kept_content"))
+        self._points = [point for point in ("TPW", *points) if Cell.serving(point).count() > 1]
+        for point in self._points:
+            self.fields[f"cell_{point}"] = CellField(
+                Cell.serving(point), label=f"{point} cell", required=False
+            )
+        self.sections = {**self.sections, "Circumstances": list(self.fields)}
+
+    def clean(self) -> dict[str, Any] | None:
+        data = self.cleaned_data
+        if file := data.get("file"):
+            if file.size > MOST_BYTES:
+                self.fields["file"].required = True
+                raise forms.ValidationError(
+                    {"file": f"The file is larger than the limit of {MOST_BYTES / 1e6:g} MB."}
+                )
+            self._name, self._content = file.name, file.read()
+        elif "file" in self.errors:
+            return data
+        else:
+            try:
+                self._content = base64.b64decode(data.get("kept_content", ""), validate=True)
+            except (binascii.Error, ValueError):
+                raise forms.ValidationError({"file": "Choose the file again."}) from None
+            self._name = data.get("kept_name") or "results.csv"
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["kept_name"] = self._name
+        self.data["kept_content"] = base64.b64encode(self._content).decode()
+        self.fields["file"].help_text = f"{self._name} is kept. Choose another only to replace it."
+        return data
+
+    def results_file(self) -> ResultsFile:
+        data = self.cleaned_data
+        return ResultsFile(
+            self._name,
+            self._content,
+            current_ma=data["current_ma"],
+            cells={point: data[f"cell_{point}"] for point in self._points if data[f"cell_{point}"]},
+            waiver_reason=data["waiver_reason"],
+            **self.circumstances(),
+        )
+
+
+class MeasureAgainForm(ReasonForm):
+    points = forms.MultipleChoiceField(
+        label="Points to measure again",
+        help_text="Each is set aside with the TPW after it. After a change of R(TPW), take all.",
+        widget=forms.CheckboxSelectMultiple,
+    )
+    field_order = ["points", "reason"]
+
+    def __init__(self, *args: Any, measured: Sequence[str], **kwargs: Any) -> None:
+        super().__init__(*args, initial={"points": measured}, **kwargs)
+        self.fields["points"].choices = [(each, each) for each in measured]  # type: ignore[attr-defined]

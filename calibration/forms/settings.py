@@ -1,0 +1,38 @@
+from itertools import groupby
+from typing import Any
+
+from django import forms
+
+from calibration.limits import LIMITS
+from calibration.models import Service
+from common.forms import Form, ModelForm, NumberField
+from thermometry import formatting
+
+
+class ServiceForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = Service
+        fields = ["code", "name", "fee", "offered"]
+
+
+class LimitsForm(Form):
+    sections = {
+        group: [limit.key for limit in members]
+        for group, members in groupby(LIMITS, lambda limit: limit.group)
+    }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for limit in LIMITS:
+            example = f"Example: {formatting.plain(limit.example)}"
+            if limit.unit:
+                self.fields[limit.key] = NumberField(
+                    label=f"{limit.label} ({limit.unit})",
+                    help_text=example,
+                    min_value=0 if limit.may_be_zero else 0.001,
+                    max_value=1000,
+                )
+            else:
+                self.fields[limit.key] = forms.IntegerField(
+                    label=limit.label, help_text=example, min_value=1, max_value=50
+                )

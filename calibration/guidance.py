@@ -1,0 +1,182 @@
+"""The one obvious next action of a job."""
+
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from accounts.roles import Permission
+from background import queue
+from background.models import Task
+from calibration.models import Job, Outcome, Step
+from calibration.plan import BatchPlan, Plan
+from calibration.workflow import measuring, stabilization
+from calibration.workflow.stabilization import Need
+from common.refusals import Link, link
+
+
+@dataclass(frozen=True)
+class Action:
+    link: Link
+    permission: Permission = Permission.WORK
+
+
+@dataclass(frozen=True)
+class Guidance:
+    situation: str
+    actions: tuple[Action, ...] = ()  # the first is the obvious one
+    in_progress: bool = False  # a worker has it
+    needs_attention: bool = False
+
+
+def _do(job: Job, label: str, route: str, permission: Permission = Permission.WORK) -> Action:
+    return Action(link(label, route, job.pk), permission)
+
+
+def guide(job: Job, plan: Plan | None = None) -> Guidance:
+    if job.closed_at:
+        return Guidance(f"{job.status}.")
+    if job.awaiting_call:
+        return Guidance(
+            "The as-received R(TPW) is too far from an earlier value. Call the customer.",
+            (_do(job, "Record the call", "record_call", Permission.INTERRUPT),),
+            needs_attention=True,
+        )
+    if job.hold_reason:
+        resume = _do(job, "Resume", "resume", Permission.INTERRUPT)
+        return Guidance(f"On hold: {job.hold_reason}", (resume,), needs_attention=True)
+    if waiting := _background_work(job):
+        return waiting
+    if job.outcome:
+        return _decided(job)
+    if job.step == Step.LOGIN:
+        return _login(job)
+    if job.step == Step.STABILIZATION:
+        return _stabilization(plan or Plan(job))
+    if job.step == Step.CALIBRATION:
+        return _calibration(plan or Plan(job))
+    if job.step == Step.ANALYSIS:
+        return _analysis(job)
+    review = _do(job, "Review and approve", "review", Permission.APPROVE)
+    return Guidance("The draft report is waiting for a signatory.", (review,))
+
+
+def _background_work(job: Job) -> Guidance | None:
+    # Only the newest task matters: asking for work again supersedes what was asked before.
+    task = queue.latest(job)
+    if task is None or task.state == Task.State.DONE:
+        return None
+    if job.outcome == Outcome.CANCELLED or (not job.outcome and job.step < Step.ANALYSIS):
+        return None
+    if task.state == Task.State.FAILED:
+        retry = _do(job, "Try again", "retry", Permission.INTERRUPT)
+        return Guidance(f"{task.title} failed. {task.error}", (retry,), needs_attention=True)
+    queued = "" if task.state == Task.State.RUNNING else " (waiting for a worker)"
+    return Guidance(f"{task.title}…{queued}", in_progress=True)
+
+
+def _decided(job: Job) -> Guidance:
+    situation = {
+        Outcome.APPROVED: f"Report {job.issued_document} is issued. Ship it with the thermometer.",
+        Outcome.REJECTED: "Rejected. Return the thermometer with the letter.",
+        Outcome.CANCELLED: "Cancelled. Return the thermometer.",
+    }[Outcome(job.outcome)]
+    return Guidance(situation, (_do(job, "Record the shipment", "ship"),))
+
+
+def _login(job: Job) -> Guidance:
+    if not job.arrived_on:
+        arrival = _do(job, "Log in the thermometer", "inspect")
+        return Guidance("The order is in. Work starts when the thermometer is too.", (arrival,))
+    if not job.passed_inspection:
+        choices = (
+            _do(job, "Inspect again", "inspect"),
+            _do(job, "Reject", "reject", Permission.INTERRUPT),
+        )
+        return Guidance(f"Found not fit: {job.condition}", choices, needs_attention=True)
+    order = Action(Link("Enter the order", f"{reverse('enter_order')}?job={job.pk}"))
+    return Guidance("The thermometer is in. Work starts when the order is too.", (order,))
+
+
+def _stabilization(plan: Plan) -> Guidance:
+    job, need = plan.job, stabilization.need(plan)
+    if need is Need.REJECTION:
+        return Guidance(
+            f"It has not stabilized in {len(plan.anneals)} anneals, and must be rejected.",
+            (_do(job, "Reject", "reject", Permission.INTERRUPT),),
+            needs_attention=True,
+        )
+    rule = stabilization.annealing_rule(job)
+    if need is Need.ANNEAL and rule:
+        actions = [_do(job, "Record the anneal", "record_anneal")]
+        if not plan.anneals:
+            actions.append(_do(job, "The customer waives annealing", "waive_annealing"))
+        return Guidance(
+            f"Anneal {'again ' if plan.anneals else ''}for {rule.duration_h:g} h at "
+            f"{rule.temperature_c:g} °C.",
+            tuple(actions),
+        )
+    return Guidance(f"Measure {need.value}.", (_do(job, "Record R(TPW)", "record_water_point"),))
+
+
+def _calibration(plan: Plan) -> Guidance:
+    job, point = plan.job, plan.next_point
+    if not job.batch:
+        batching = _do(job, "Put it in a batch", "put_in_batch")
+        return Guidance("It is ready for the fixed points.", (batching,))
+    if plan.open_plateau and point != "TPW":
+        return batch_guidance(BatchPlan(job.batch))
+    if point is None:
+        analyse = _do(job, "Analyse", "request_analysis", Permission.ANALYSE)
+        return Guidance("Every point has been measured.", (analyse,))
+    upload = _do(job, "Upload results", "upload_results")
+    record = Action(link(f"Record {point}", "record_point", job.pk, point))
+    if not plan.run and not plan.tpw_before:
+        opening = Action(link("Record TPW", "record_point", job.pk, "TPW"))
+        return Guidance("Start the new run at the water point.", (opening, upload))
+    if measuring.lacks_plateau(job, point):
+        batch = batch_guidance(BatchPlan(job.batch))
+        unchecked = Action(Link(f"Record {point} without a check SPRT", record.link.url))
+        return Guidance(batch.situation, (*batch.actions[:1], upload, unchecked))
+    after = f" after {plan.run[-1].point}" if point == "TPW" else ""
+    return Guidance(f"Measure {point}{after}.", (record, upload))
+
+
+def batch_guidance(plan: BatchPlan) -> Guidance:
+    plateau = plan.open_plateau
+    point = plateau.point if plateau else plan.next_point
+    if point is None:
+        return Guidance("No thermometer of this batch is waiting for a fixed point.")
+    waiting = plan.waiting_for(point)
+    if not plateau and measuring.lacks_plateau(waiting[0], point):
+        opening = link(f"Open the {point} plateau", "open_plateau", plan.batch.pk, point)
+        return Guidance(
+            f"Batch {plan.batch} needs {point} next. The check SPRT goes in first.",
+            (Action(opening),),
+        )
+    actions = [
+        Action(
+            link(f"Record {due} of {each.job.thermometer.lab_id}", "record_point", each.job.pk, due)
+        )
+        for each in plan.ready
+        if each.job in waiting and (due := each.next_point)
+    ]
+    if not plateau:
+        return Guidance(f"Batch {plan.batch} needs {point} next.", tuple(actions))
+    actions.append(Action(link(f"Close the {plateau}", "close_plateau", plateau.pk)))
+    state = "is open" if waiting else "has served every thermometer. The check SPRT closes it"
+    return Guidance(f"The {plateau} of batch {plan.batch} {state}.", tuple(actions))
+
+
+def _analysis(job: Job) -> Guidance:
+    again = _do(job, "Measure again", "measure_again")
+    reject = _do(job, "Reject", "reject", Permission.INTERRUPT)
+    if job.sent_back_reason or not job.analysis:
+        analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)
+        situation = f"The signatory sent the draft back: {job.sent_back_reason}"
+        return Guidance(situation, (analyse, again, reject), needs_attention=True)
+    failures = "; ".join(
+        f"{check.title}: {check.value_text} (limit {check.limit_text})"
+        for check in job.analysis.failed_checks
+    )
+    concede = _do(job, "Grant a concession", "grant_concession", Permission.APPROVE)
+    return Guidance(f"Failed. {failures}.", (again, concede, reject), needs_attention=True)

@@ -1,0 +1,36 @@
+from calibration.models.analyses import Analysis, Approval, Concession
+from calibration.models.jobs import Batch, Job, Outcome, Step
+from calibration.models.measurements import (
+    Anneal,
+    Measurement,
+    Plateau,
+    Reading,
+    SetAside,
+    Upload,
+    Waiver,
+)
+from calibration.models.orders import Customer, Order
+from calibration.models.services import Limits, Service
+from calibration.models.thermometers import Thermometer
+
+__all__ = [
+    "Analysis",
+    "Anneal",
+    "Approval",
+    "Batch",
+    "Concession",
+    "Customer",
+    "Job",
+    "Limits",
+    "Measurement",
+    "Order",
+    "Outcome",
+    "Plateau",
+    "Reading",
+    "Service",
+    "SetAside",
+    "Step",
+    "Thermometer",
+    "Upload",
+    "Waiver",
+]

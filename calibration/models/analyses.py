@@ -1,0 +1,73 @@
+from django.db import models
+from django.utils import timezone
+
+from accounts.models import User
+from calibration.models.jobs import Job
+from common.models import Immutable
+from thermometry import sprt
+from thermometry.sprt.checks import TITLES
+
+
+class Analysis(Immutable):
+    """A snapshot: `results` follow from `inputs` alone, whatever is changed later."""
+
+    FORMAT_VERSION = 1
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="analyses")
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    procedure = models.CharField(max_length=40)
+    format_version = models.PositiveSmallIntegerField()
+    software_version = models.CharField(max_length=40)
+    inputs = models.JSONField()
+    results = models.JSONField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Analysis {self.pk}"
+
+    @property
+    def checks(self) -> list[sprt.Check]:
+        return [sprt.Check(**each) for each in self.results["checks"]]
+
+    @property
+    def failed_checks(self) -> list[sprt.Check]:
+        return [check for check in self.checks if not check.passed]
+
+    @property
+    def not_assessed(self) -> list[tuple[str, str]]:
+        return [(TITLES[each["name"]], each["why"]) for each in self.results["not_assessed"]]
+
+    @property
+    def coefficient_sets(self) -> list[sprt.CoefficientSet]:
+        return sprt.Result.from_json(self.results).calibrations
+
+
+class Decision(Immutable):
+    """A signatory's word on one analysis, with the name and title as they were."""
+
+    signatory = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=120)
+    job_title = models.CharField(max_length=120, blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+
+class Concession(Decision):
+    analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="concession")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Approval(Decision):
+    analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="approval")
+    report_number = models.CharField(max_length=40, unique=True)
+
+    def __str__(self) -> str:
+        return self.report_number

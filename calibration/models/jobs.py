@@ -1,0 +1,139 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from calibration.models.orders import Customer, Order
+from calibration.models.services import Service
+from calibration.models.thermometers import Thermometer
+from common.models import Versioned
+
+
+class Step(models.IntegerChoices):
+    LOGIN = 1
+    STABILIZATION = 2
+    CALIBRATION = 3
+    ANALYSIS = 4
+    LOGOUT = 5
+
+
+class Outcome(models.TextChoices):
+    APPROVED = "approved"
+    REJECTED = "rejected"
+    CANCELLED = "cancelled"
+
+
+class Batch(models.Model):
+    PLACES = 5
+
+    code = models.CharField(max_length=20, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("batch", args=[self.pk])
+
+
+class Job(Versioned):
+    """One visit of one thermometer. Only `calibration.workflow` changes it."""
+
+    thermometer = models.ForeignKey(Thermometer, models.PROTECT, related_name="jobs")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="jobs")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    # From the order, which may come before or after the thermometer.
+    order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="jobs")
+    service = models.ForeignKey(Service, models.PROTECT, null=True, related_name="+")
+    customer_r_tpw_ohm = models.FloatField(null=True)
+    annealing_waiver = models.TextField(blank=True)
+    fee_code = models.CharField(max_length=20, blank=True)
+    fee = models.DecimalField(max_digits=12, decimal_places=2, null=True)
+
+    # From the incoming inspection.
+    arrived_on = models.DateField(null=True)
+    passed_inspection = models.BooleanField(default=False)
+    condition = models.TextField(blank=True)
+    insulation_megohm = models.FloatField(null=True)
+
+    batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="jobs")
+    step = models.PositiveSmallIntegerField(choices=Step, default=Step.LOGIN)
+    hold_reason = models.TextField(blank=True)
+    awaiting_call = models.BooleanField(default=False)
+    analysis = models.ForeignKey("Analysis", models.PROTECT, null=True, related_name="+")
+    analysis_request = models.UUIDField(null=True)  # the one whose result is awaited
+    sent_back_reason = models.TextField(blank=True)
+    outcome = models.CharField(max_length=10, choices=Outcome, blank=True)
+    outcome_reason = models.TextField(blank=True)
+    # The number of the report or letter that leaves with the thermometer, once it is stored.
+    issued_document = models.CharField(max_length=40, blank=True)
+
+    shipped_on = models.DateField(null=True)
+    carrier = models.CharField(max_length=120, blank=True)
+    tracking_number = models.CharField(max_length=120, blank=True)
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                "thermometer", condition=models.Q(closed_at=None), name="one_visit_at_a_time"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(shipped_on=None) | ~models.Q(outcome=""),
+                name="nothing_ships_undecided",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Job {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
+
+    @property
+    def ordered_service(self) -> Service:
+        assert self.service is not None, "every job past login has an order"
+        return self.service
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.hold_reason) or self.awaiting_call
+
+    @property
+    def is_active(self) -> bool:
+        return not (self.outcome or self.is_held)
+
+    @property
+    def status(self) -> str:
+        """One phrase, fit for the customer too."""
+        if self.is_held:
+            return "On hold"
+        if self.outcome == Outcome.APPROVED:
+            return "Report approved, shipped" if self.shipped_on else "Report approved"
+        if self.outcome:
+            return self.get_outcome_display() + (", returned" if self.shipped_on else "")
+        if self.step == Step.LOGIN:
+            if not self.arrived_on:
+                return "Waiting for the thermometer"
+            return "Waiting for the order" if self.passed_inspection else "Under inspection"
+        return "Awaiting approval" if self.step == Step.LOGOUT else self.get_step_display()
+
+    @property
+    def progress(self) -> list[tuple[str, str]]:
+        """Each step's name, with "done", "current", "stopped" or "ahead"."""
+        here = "current"
+        if self.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
+            here = "stopped"
+        elif self.closed_at:
+            here = "done"
+        return [
+            (
+                str(step.label),
+                "done" if step < self.step else here if step == self.step else "ahead",
+            )
+            for step in Step
+        ]

@@ -1,0 +1,125 @@
+"""What a job and a batch still need. It is worked out from the records each time, so whatever
+is set aside is planned again without more ado.
+"""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from calibration.models import Anneal, Batch, Job, Measurement, Plateau, SetAside, Step, Waiver
+from calibration.procedures import procedure_of
+from thermometry.its90 import FIXED_POINTS
+from thermometry.its90.fixed_points import scale_point
+
+_Purpose = Measurement.Purpose
+
+
+def measurements_of(job: Job) -> QuerySet[Measurement]:
+    related = ("set_aside__recorded_by", "cell", "plateau__check_sprt", "recorded_by", "upload")
+    return job.measurements.select_related(*related).prefetch_related("readings")
+
+
+@dataclass(frozen=True)
+class Item:
+    point: str
+    redundant: bool
+    waiver: Waiver | None
+    measurement: Measurement | None
+    water: Measurement | None  # the TPW after it
+
+    @property
+    def is_pending(self) -> bool:
+        return not (self.measurement or self.waiver)
+
+
+class Plan:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.recorded = list(measurements_of(job))
+        valid = [each for each in self.recorded if each.counts]
+        self.stabilization = [each for each in valid if each.purpose != _Purpose.CALIBRATION]
+        self.run = [each for each in valid if each.purpose == _Purpose.CALIBRATION]
+        self.anneals = list(job.anneals.all())
+        self.waivers = {each.point: each for each in job.waivers.all()}
+
+    @property
+    def unmeasured_anneal(self) -> Anneal | None:
+        """The last anneal, if the R(TPW) after it is still to come."""
+        measured = {each.anneal_id for each in self.stabilization}
+        return self.anneals[-1] if self.anneals and self.anneals[-1].pk not in measured else None
+
+    @property
+    def is_stable(self) -> bool:
+        last = self.stabilization[-1] if self.stabilization else None
+        return bool(last and last.anneal_id and all(each.passed for each in last.verdicts))
+
+    @property
+    def items(self) -> list[Item]:
+        places = {scale_point(each.point): index for index, each in enumerate(self.run)}
+        items = []
+        for planned in procedure_of(self.job).plan(self.job.ordered_service):
+            place = places.get(planned.point)
+            found = [] if place is None else self.run[place : place + 2]
+            measurement, water = [*found, None, None][:2]
+            waiver = None if measurement else self.waivers.get(planned.point)
+            items.append(Item(planned.point, planned.redundant, waiver, measurement, water))
+        return items
+
+    @property
+    def pending_points(self) -> list[str]:
+        return [item.point for item in self.items if item.is_pending]
+
+    @property
+    def owes_water_point(self) -> bool:
+        return bool(self.run) and self.run[-1].point != "TPW"
+
+    @property
+    def next_point(self) -> str | None:
+        return "TPW" if self.owes_water_point else next(iter(self.pending_points), None)
+
+    @property
+    def open_plateau(self) -> Plateau | None:
+        """The plateau that one of the results still depends on."""
+        plateaus = (each.plateau for each in self.run if each.plateau)
+        return next((each for each in plateaus if each.state == Plateau.State.OPEN), None)
+
+    @property
+    def tpw_before(self) -> Measurement | None:
+        """Stabilization's last R(TPW), where the run follows straight on from it."""
+        if not self.stabilization or (self.run and self.run[0].point == "TPW"):
+            return None
+        for each in self.recorded:
+            if self.run and each.sequence >= self.run[0].sequence:
+                break
+            if not each.counts and each.set_aside.cause == SetAside.Cause.MEASURE_AGAIN:
+                return None
+        return self.stabilization[-1]
+
+
+class BatchPlan:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.jobs = list(batch.jobs.select_related("thermometer", "service").order_by("id"))
+        self.plans = [Plan(job) for job in self.jobs]
+        self.open_plateau = batch.plateaus.filter(state=Plateau.State.OPEN).first()
+
+    @property
+    def ready(self) -> list[Plan]:
+        """A job that is held or still stabilizing does not keep the others waiting."""
+        return [p for p in self.plans if p.job.is_active and p.job.step == Step.CALIBRATION]
+
+    @property
+    def points(self) -> list[str]:
+        return _hottest_first({item.point for plan in self.plans for item in plan.items})
+
+    @property
+    def next_point(self) -> str | None:
+        pending = {point for plan in self.ready for point in plan.pending_points}
+        return next(iter(_hottest_first(pending)), None)
+
+    def waiting_for(self, point: str) -> list[Job]:
+        return [plan.job for plan in self.ready if plan.pending_points[:1] == [point]]
+
+
+def _hottest_first(points: set[str]) -> list[str]:
+    return sorted(points, key=lambda each: -FIXED_POINTS[each].t90_k)

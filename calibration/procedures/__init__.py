@@ -1,0 +1,13 @@
+"""What differs between kinds of calibration. The workflow asks a service's procedure."""
+
+from calibration.models import Job
+from calibration.procedures.base import AnnealingRule, PlannedPoint, Procedure
+from calibration.procedures.sprt import SprtFixedPoints
+
+__all__ = ["PROCEDURES", "AnnealingRule", "PlannedPoint", "Procedure", "procedure_of"]
+
+PROCEDURES: dict[str, Procedure] = {SprtFixedPoints.name: SprtFixedPoints()}
+
+
+def procedure_of(job: Job) -> Procedure:
+    return PROCEDURES[job.ordered_service.procedure]

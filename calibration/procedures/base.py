@@ -1,0 +1,42 @@
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from calibration.models import Service, Thermometer
+
+
+@dataclass(frozen=True)
+class AnnealingRule:
+    temperature_c: float
+    duration_h: float
+    ceiling_c: float  # what the thermometer itself can stand
+    steps: tuple[str, ...]
+    needs_consent: bool = False
+
+
+@dataclass(frozen=True)
+class PlannedPoint:
+    point: str
+    redundant: bool  # a check, which the coefficients do not need
+
+
+class Procedure(Protocol):
+    name: str
+
+    def describe(self, service: Service) -> dict[str, str]:
+        """The service's "points", "coefficients" and "range", for people."""
+
+    def objection(self, service: Service, thermometer: Thermometer) -> str:
+        """Why this thermometer cannot have this service; empty if it can."""
+
+    def annealing(self, service: Service, thermometer: Thermometer) -> AnnealingRule | None:
+        """None for a thermometer that is never annealed."""
+
+    def currents_ma(self, thermometer: Thermometer) -> tuple[float, float]:
+        """The usual working current, and the second one for zero power."""
+
+    def plan(self, service: Service) -> list[PlannedPoint]:
+        """The points in measuring order, without the water point that follows each."""
+
+    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        """Results, with "checks" and "warnings", from a snapshot and nothing else."""

@@ -1,0 +1,80 @@
+"""Everything that an analysis rests on, copied as plain values."""
+
+from dataclasses import asdict
+from typing import Any
+
+from calibration.models import Limits, Measurement
+from calibration.plan import Plan
+from common.refusals import Link, link
+from instruments.models import Cell
+
+
+def take(plan: Plan) -> dict[str, Any]:
+    job, service, limits = plan.job, plan.job.ordered_service, Limits.objects.get()
+    cells = {each.cell for each in plan.run}
+    resistors = {each.resistor for each in plan.run if each.resistor}
+    before = plan.tpw_before
+    return {
+        "service": {"code": service.code, "name": service.name, "parameters": service.parameters},
+        "limits": limits.values,
+        "measurements": [_measurement(each) for each in plan.run],
+        "tpw_before": _measurement(before) if before else None,
+        "cells": {str(cell.pk): _cell(cell) for cell in cells},
+        "resistors": sorted((each.identity() for each in resistors), key=lambda r: r["name"]),
+        "stabilization": {
+            "waiver": job.annealing_waiver,
+            "anneals": [
+                {"temperature_c": a.temperature_c, "duration_h": a.duration_h, "note": a.departure}
+                for a in plan.anneals
+            ],
+            "checks": plan.stabilization[-1].checks if plan.anneals else [],
+        },
+        "waivers": [{"point": i.point, "reason": i.waiver.reason} for i in plan.items if i.waiver],
+        "examples": [each.label for each in unconfirmed(plan)],
+        "simulated": any(each.simulated for each in plan.stabilization + plan.run),
+        "warnings": _warnings(plan),
+    }
+
+
+def unconfirmed(plan: Plan) -> list[Link]:
+    """What the job rests on that is still NIST's example, and where to confirm it."""
+    cells = sorted({each.cell for each in plan.run}, key=str)
+    found = [link(str(c), "edit_equipment", "cell", c.pk) for c in cells if not c.confirmed_at]
+    if not Limits.objects.get().confirmed_at:
+        found.append(link("the limits", "edit_limits"))
+    if not plan.job.ordered_service.confirmed_at:
+        found.append(link(f"service {plan.job.ordered_service.code}", "services"))
+    return found
+
+
+def _measurement(measurement: Measurement) -> dict[str, Any]:
+    plateau = measurement.plateau
+    return {
+        "id": measurement.pk,
+        "point": measurement.point,
+        "measured_on": measurement.measured_on.isoformat(),
+        "recorded_by": measurement.recorded_by.full_name,
+        "cell": measurement.cell_id,
+        "already_corrected": measurement.already_corrected,
+        "check_sprt": plateau
+        and plateau.check_sprt.identity()
+        | {"change_mk": plateau.change_mk, "limit_mk": plateau.limit_mk},
+        "readings": [asdict(each) for each in measurement.with_corrections().readings],
+    }
+
+
+def _cell(cell: Cell) -> dict[str, Any]:
+    return cell.identity() | {
+        "point": cell.point,
+        "budget": cell.budget,
+        "expanded_uncertainty_mk": cell.expanded_uncertainty_mk,
+    }
+
+
+def _warnings(plan: Plan) -> list[str]:
+    uploads = dict.fromkeys(each.upload for each in plan.run if each.upload)
+    found = [f"{upload.name}: {text}" for upload in uploads for text in upload.warnings]
+    if plan.run[0].point != "TPW" and not plan.tpw_before:
+        point = plan.run[0].point
+        found.append(f"no TPW was measured before {point}, so the change across it is not checked")
+    return found

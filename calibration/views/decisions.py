@@ -1,0 +1,171 @@
+"""Pages that move a job on, or stop it."""
+
+from django.http import HttpResponse
+
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from background import queue
+from calibration.forms import closing as forms
+from calibration.models import Job, Outcome, Step
+from calibration.plan import Plan
+from calibration.views.base import get_job, job_page
+from calibration.workflow import analysis, interruptions, logout
+from common.forms import Form, ReasonForm
+from common.pages import posted
+
+
+@requires(Permission.ANALYSE)
+def request_analysis(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    intro = "It uses the measurements, cells and limits as they are now."
+    if job.analysis:
+        intro += " The present analysis is replaced, with any concession and draft made from it."
+    return job_page(
+        request,
+        job,
+        Form(posted(request)),
+        lambda data: analysis.request_analysis(job, request.user),
+        guard=lambda: analysis.expect_complete(job),
+        title="Analyse the results",
+        intro=intro,
+        submit="Start the analysis",
+    )
+
+
+@requires(Permission.APPROVE)
+def grant_concession(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        ReasonForm(posted(request), help_text="It is printed on the report, with your name."),
+        lambda data: analysis.grant_concession(job, data["reason"], request.user),
+        guard=lambda: analysis.expect_failure(job),
+        title="Grant a concession",
+        intro="The report is drafted in spite of these results. The stated uncertainties are not "
+        "enlarged.",
+        checks=job.analysis and job.analysis.failed_checks,
+        submit="Grant the concession",
+    )
+
+
+@requires(Permission.APPROVE)
+def send_back(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        ReasonForm(posted(request), help_text="What must be put right."),
+        lambda data: logout.send_back(job, data["reason"], request.user),
+        guard=lambda: logout.expect_draft(job),
+        title="Send the draft back",
+        submit="Send it back",
+    )
+
+
+@requires(Permission.WORK)
+def ship(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    carrier = job.order.shipping_method if job.order else ""
+    return job_page(
+        request,
+        job,
+        forms.ShipmentForm(posted(request), initial={"carrier": carrier}),
+        lambda data: logout.ship(job, user=request.user, **data),
+        guard=lambda: logout.expect_shippable(job),
+        title="Record the shipment",
+        submit="Record the shipment",
+        template="calibration/ship.html",
+    )
+
+
+@requires(Permission.INTERRUPT)
+def hold(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        ReasonForm(posted(request), help_text="The customer sees only that the job is on hold."),
+        lambda data: interruptions.hold(job, data["reason"], request.user),
+        guard=lambda: interruptions.expect_holdable(job),
+        title="Hold the job",
+        submit="Hold it",
+    )
+
+
+@requires(Permission.INTERRUPT)
+def resume(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        forms.ResumeForm(posted(request)),
+        lambda data: interruptions.resume(job, data["note"], request.user),
+        guard=lambda: interruptions.expect_resumable(job),
+        title="Resume the job",
+        intro=job.hold_reason and f"It was held for this reason: {job.hold_reason}",
+        submit="Resume it",
+    )
+
+
+def _finality(job: Job) -> str:
+    withdrawal = " The approved report is withdrawn." if job.outcome == Outcome.APPROVED else ""
+    return f"This cannot be undone.{withdrawal}"
+
+
+@requires(Permission.INTERRUPT)
+def cancel(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        ReasonForm(posted(request)),
+        lambda data: interruptions.cancel(job, data["reason"], request.user),
+        guard=lambda: interruptions.expect_endable(job, request.user),
+        title="Cancel the job",
+        intro=f"{_finality(job)} No fee is charged.",
+        submit="Cancel the job",
+    )
+
+
+@requires(Permission.INTERRUPT)
+def reject(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    # SP 250-81 section 3.8 charges for a failure in stabilization or later.
+    initial = {"reason": _evident_reason(job), "charge_fee": job.step > Step.LOGIN}
+    return job_page(
+        request,
+        job,
+        forms.RejectForm(
+            posted(request), initial=initial, help_text="It is printed in the letter."
+        ),
+        lambda data: interruptions.reject(job, user=request.user, **data),
+        guard=lambda: interruptions.expect_rejectable(job, request.user),
+        title="Reject the thermometer",
+        intro=f"It goes back with a letter and no calibration values. {_finality(job)}",
+        submit="Reject it",
+    )
+
+
+def _evident_reason(job: Job) -> str:
+    if job.step == Step.LOGIN and not job.passed_inspection:
+        return job.condition
+    if job.analysis and job.analysis.failed_checks:
+        return "The results did not meet the laboratory's criteria."
+    plan = Plan(job)
+    if plan.anneals and not (plan.is_stable or plan.unmeasured_anneal):
+        return f"R(TPW) did not become stable in {len(plan.anneals)} anneals."
+    return ""
+
+
+@requires(Permission.INTERRUPT)
+def retry(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        Form(posted(request)),
+        lambda data: queue.retry(job, request.user),
+        title="Try the failed work again",
+        submit="Try again",
+    )

@@ -1,0 +1,140 @@
+"""The dashboard, and the pages that show jobs."""
+
+from typing import Any
+
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from accounts import audit
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from calibration.guidance import guide
+from calibration.models import Job, Measurement, Outcome, Step
+from calibration.plan import Plan
+from calibration.views.base import get_job
+from calibration.views.settings import setting_up
+from calibration.workflow import orders, stabilization
+from common.pages import PAGE_SIZE, search_page
+from common.refusals import Link, Refusal, link
+
+_RELATED = ("thermometer", "customer", "order", "service", "batch")
+_SEARCHED = [
+    "thermometer__lab_id",
+    "thermometer__serial_number",
+    "thermometer__manufacturer",
+    "thermometer__model",
+    "customer__name",
+    "order__number",
+    "service__code",
+    "batch__code",
+    "issued_document",
+]
+_OPEN = Q(closed_at=None)
+_FILTERS = {
+    "open": ("Open", _OPEN),
+    **{step.name.lower(): (str(step.label), _OPEN & Q(step=step)) for step in Step},
+    "held": ("On hold", Q(awaiting_call=True) | ~Q(hold_reason="")),
+    "closed": ("Closed", ~_OPEN),
+    "rejected": ("Rejected", Q(outcome=Outcome.REJECTED)),
+}
+
+
+@requires(Permission.VIEW)
+def dashboard(request: StaffRequest) -> HttpResponse:
+    open_jobs = Job.objects.filter(_OPEN)
+    counts = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))
+    mine: list[dict[str, Any]] = []
+    others: list[dict[str, Any]] = []
+    for job in open_jobs.select_related(*_RELATED).order_by("id")[: 2 * PAGE_SIZE]:
+        guidance = guide(job)
+        action = next((a for a in guidance.actions if request.user.may(a.permission)), None)
+        is_mine = action and (guidance.needs_attention or action == guidance.actions[0])
+        row = {"job": job, "guidance": guidance, "action": action if is_mine else None}
+        (mine if is_mine else others).append(row)
+    mine.sort(key=lambda row: not row["guidance"].needs_attention)
+    context = {
+        "steps": [(step.name.lower(), step.label, counts.get(step, 0)) for step in Step],
+        "mine": mine,
+        "others": others,
+        "not_shown": sum(counts.values()) - len(mine) - len(others),
+        "setting_up": setting_up(),
+    }
+    return render(request, "calibration/dashboard.html", context)
+
+
+@requires(Permission.VIEW)
+def job_list(request: StaffRequest) -> HttpResponse:
+    jobs = Job.objects.select_related(*_RELATED)
+    if (shown := request.GET.get("show")) in _FILTERS:
+        jobs = jobs.filter(_FILTERS[shown][1])
+    context = {
+        "page": search_page(request, jobs, _SEARCHED),
+        "filters": [(key, label) for key, (label, _) in _FILTERS.items()],
+    }
+    return render(request, "calibration/jobs.html", context)
+
+
+@requires(Permission.VIEW)
+def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    plan, in_run = Plan(job), Measurement.Purpose.CALIBRATION
+    context = {
+        "job": job,
+        "plan": plan,
+        "guidance": guide(job, plan),
+        "other_actions": _other_actions(request, job, plan),
+        "annealing": stabilization.annealing_rule(job) if job.step > Step.LOGIN else None,
+        "stabilization_rows": [each for each in plan.recorded if each.purpose != in_run],
+        "calibration_rows": [each for each in plan.recorded if each.purpose == in_run],
+        "correctable": _correctable(plan) if request.user.may(Permission.WORK) else [],
+        "entries": audit.trail(job, job.order, job.thermometer),
+    }
+    return render(request, "calibration/job.html", context)
+
+
+@requires(Permission.VIEW)
+def progress(request: StaffRequest, pk: int) -> HttpResponse:
+    """Polled while a worker has the job; tells the page to reload once it has finished."""
+    guidance = guide(get_job(pk))
+    headers = {} if guidance.in_progress else {"HX-Refresh": "true"}
+    return HttpResponse(status=204, headers=headers)
+
+
+def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
+    if job.closed_at:
+        return []
+    may, active = request.user.may, job.is_active
+    work = may(Permission.WORK) and active
+    undecided = may(Permission.INTERRUPT) and not job.outcome
+    endable = undecided or (may(Permission.APPROVE) and job.outcome == Outcome.APPROVED)
+    movable = job.step in (Step.STABILIZATION, Step.CALIBRATION)
+    offered = (
+        ("Change what was ordered", "amend_request", work and _is_amendable(job)),
+        ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
+        ("Measure again", "measure_again", work and plan.run and job.step < Step.LOGOUT),
+        (
+            "Analyse again",
+            "request_analysis",
+            may(Permission.ANALYSE) and active and job.step >= Step.ANALYSIS,
+        ),
+        ("Hold", "hold", may(Permission.INTERRUPT) and not job.hold_reason),
+        ("Reject", "reject", endable and job.arrived_on),
+        ("Cancel", "cancel", endable),
+    )
+    return [link(label, route, job.pk) for label, route, shown in offered if shown]
+
+
+def _correctable(plan: Plan) -> list[Measurement]:
+    job = plan.job
+    if job.outcome or job.step == Step.LOGOUT:
+        return []
+    return plan.run or plan.stabilization[-1:]
+
+
+def _is_amendable(job: Job) -> bool:
+    try:
+        orders.expect_amendable(job)
+    except Refusal:
+        return False
+    return True

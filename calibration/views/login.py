@@ -1,0 +1,207 @@
+"""Pages that bring orders and thermometers in."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.forms.models import model_to_dict
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from calibration.forms import login as forms
+from calibration.models import Job, Order, Step, Thermometer
+from calibration.views.base import get_job, job_page
+from calibration.workflow import batches, login, orders
+from calibration.workflow.transition import expect_step
+from common.forms import Form
+from common.pages import form_page, posted
+
+
+def _prefilled(request: StaffRequest) -> dict[str, Any]:
+    """From `?job=`: the same thermometer and customer, on this visit or as on an earlier one."""
+    asked = request.GET.get("job", "")
+    job = Job.objects.filter(pk=asked).first() if asked.isdecimal() and len(asked) < 10 else None
+    return {**model_to_dict(job.thermometer), "customer": job.customer} if job else {}
+
+
+def _tell_credentials(request: StaffRequest, order: Order, password: str) -> None:
+    messages.info(
+        request,
+        f"Give the customer these now; the password is not shown again. Status page: "
+        f"{request.build_absolute_uri(reverse('portal'))}\n"
+        f"Username: {order.portal_username}\nPassword: {password}",
+        extra_tags="credentials",
+    )
+
+
+@requires(Permission.WORK)
+def enter_order(request: StaffRequest) -> HttpResponse:
+    form = forms.NewOrderForm(posted(request), initial=_prefilled(request))
+
+    def act(data: dict[str, Any]) -> str:
+        with transaction.atomic():
+            order = form.order(form.chosen_customer(request.user))
+            password = orders.enter_order(order, request.user)
+            job = orders.order_calibration(
+                order, form.named_thermometer(), form.request(), request.user, is_new=data["is_new"]
+            )
+        _tell_credentials(request, order, password)
+        return job.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Enter a purchase order",
+        intro="The thermometer may come before or after it. More thermometers can be added to "
+        "the order afterwards.",
+        submit="Enter the order",
+        back=reverse("dashboard"),
+    )
+
+
+@requires(Permission.WORK)
+def add_to_order(request: StaffRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+    form = forms.OrderItemForm(posted(request))
+    return form_page(
+        request,
+        form,
+        lambda data: orders.order_calibration(
+            order, form.named_thermometer(), form.request(), request.user, is_new=data["is_new"]
+        ).get_absolute_url(),
+        title=f"Add a thermometer to order {order}",
+        submit="Add it",
+        back=order.get_absolute_url(),
+    )
+
+
+@requires(Permission.WORK)
+def edit_order(request: StaffRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+
+    def act(data: dict[str, Any]) -> str:
+        orders.change_order(order, request.user)
+        return order.get_absolute_url()
+
+    form = forms.OrderForm(posted(request), instance=order)
+    return form_page(
+        request, form, act, title=f"Order {order}", subject=order, back=order.get_absolute_url()
+    )
+
+
+@requires(Permission.WORK)
+def replace_portal_password(request: StaffRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+
+    def act(data: dict[str, Any]) -> str:
+        _tell_credentials(request, order, orders.replace_portal_password(order, request.user))
+        return order.get_absolute_url()
+
+    return form_page(
+        request,
+        Form(posted(request)),
+        act,
+        title=f"New status password for order {order}",
+        intro="The present password stops working.",
+        submit="Make a new password",
+        subject=order,
+        back=order.get_absolute_url(),
+    )
+
+
+@requires(Permission.WORK)
+def log_in(request: StaffRequest) -> HttpResponse:
+    form = forms.ArrivalForm(posted(request), initial=_prefilled(request))
+
+    @transaction.atomic
+    def act(data: dict[str, Any]) -> str:
+        return login.log_in(
+            form.named_thermometer(),
+            form.chosen_customer(request.user),
+            form.inspection(),
+            request.user,
+            is_new=data["is_new"],
+        ).get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Log in a thermometer",
+        intro="One that has been here before keeps its laboratory ID, and one that was ordered "
+        "joins its order.",
+        submit="Log it in",
+        back=reverse("dashboard"),
+    )
+
+
+@requires(Permission.WORK)
+def inspect(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    initial = model_to_dict(job.thermometer)
+    if job.arrived_on:
+        initial |= model_to_dict(job, ["arrived_on", "condition", "insulation_megohm"])
+    form = forms.InspectionForm(posted(request), initial=initial)
+    return job_page(
+        request,
+        job,
+        form,
+        lambda data: login.inspect(job, form.construction(), form.inspection(), request.user),
+        guard=lambda: expect_step(job, Step.LOGIN),
+        title="Incoming inspection",
+        submit="Log it in",
+    )
+
+
+@requires(Permission.WORK)
+def amend_request(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    initial = model_to_dict(job, ["service", "customer_r_tpw_ohm"])
+    form = forms.RequestForm(
+        posted(request), initial=initial | {"waive_annealing": bool(job.annealing_waiver)}
+    )
+    return job_page(
+        request,
+        job,
+        form,
+        lambda data: orders.amend_request(job, form.request(), request.user),
+        guard=lambda: orders.expect_amendable(job),
+        title="Change what was ordered",
+    )
+
+
+@requires(Permission.WORK)
+def edit_thermometer(request: StaffRequest, pk: int) -> HttpResponse:
+    thermometer = get_object_or_404(Thermometer, pk=pk)
+
+    def act(data: dict[str, Any]) -> str:
+        login.correct_thermometer(thermometer, request.user)
+        return thermometer.get_absolute_url()
+
+    return form_page(
+        request,
+        forms.ThermometerForm(posted(request), instance=thermometer),
+        act,
+        title=f"Correct the record of {thermometer.lab_id}",
+        subject=thermometer,
+        back=thermometer.get_absolute_url(),
+    )
+
+
+@requires(Permission.WORK)
+def put_in_batch(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        forms.BatchChoiceForm(posted(request), job=job),
+        lambda data: batches.put_in_batch(job, data["batch"], request.user),
+        guard=lambda: batches.expect_movable(job),
+        title="Put it in a batch",
+        intro="Up to five thermometers share each plateau.",
+        submit="Put it in the batch",
+    )

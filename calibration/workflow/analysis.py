@@ -1,0 +1,122 @@
+"""Step 4: the analysis, and what is decided when a check fails."""
+
+import uuid
+from typing import Any
+
+from accounts import audit
+from accounts.models import User
+from accounts.roles import Permission
+from background import queue
+from calibration import snapshot
+from calibration.models import Analysis, Concession, Job, Step
+from calibration.plan import Plan
+from calibration.procedures import PROCEDURES
+from calibration.workflow.transition import (
+    automatic_transition,
+    expect_step,
+    require_text,
+    transition,
+)
+from common.refusals import Link, Refusal, link
+from common.version import VERSION
+
+
+def expect_complete(job: Job) -> Plan:
+    expect_step(job, Step.CALIBRATION, Step.ANALYSIS, Step.LOGOUT)
+    plan = Plan(job)
+    if pending := [item for item in plan.items if item.is_pending]:
+        raise Refusal(
+            f"Still to be measured: {', '.join(item.point for item in pending)}.",
+            *(
+                link(f"Waive {item.point}", "waive_point", job.pk, item.point)
+                for item in pending
+                if item.redundant
+            ),
+        )
+    if plan.owes_water_point:
+        raise Refusal(f"TPW has still to be measured after {plan.run[-1].point}.")
+    if plateau := plan.open_plateau:
+        raise Refusal(
+            f"The check SPRT has not closed the {plateau}.",
+            Link("Go to the batch", plateau.batch.get_absolute_url()),
+        )
+    return plan
+
+
+def request_analysis(job: Job, user: User) -> None:
+    """Queue an analysis of the job as it is now. It replaces any earlier one, and its draft."""
+    with transition(job, user, Permission.ANALYSE):
+        plan = expect_complete(job)
+        job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
+        job.analysis_request = uuid.uuid4()
+        queue.enqueue(
+            "calibration.analyse",
+            "Analysing",
+            job,
+            job_id=job.pk,
+            request=str(job.analysis_request),
+            user_id=user.pk,
+            procedure=job.ordered_service.procedure,
+            inputs=snapshot.take(plan),
+        )
+        audit.record(user, "job.analysis_requested", job, "Analysis requested")
+
+
+def carry_out(
+    job_id: int, request: str, user_id: int, procedure: str, inputs: dict[str, Any]
+) -> None:
+    """The task. It stores nothing if the job has moved on since the request."""
+    awaited = Job.objects.filter(pk=job_id, analysis_request=request, outcome="")
+    if not awaited.exists():
+        return
+    results = PROCEDURES[procedure].analyse(inputs)
+    with automatic_transition(job_id) as job:
+        if not awaited.exists():
+            return
+        job.analysis_request = None
+        job.analysis = analysis = Analysis.objects.create(
+            job=job,
+            requested_by_id=user_id,
+            procedure=procedure,
+            format_version=Analysis.FORMAT_VERSION,
+            software_version=VERSION,
+            inputs=inputs,
+            results=results,
+        )
+        failures = "; ".join(f"{c.title}: {c.value_text}" for c in analysis.failed_checks)
+        summary = f"Analysed. Failed: {failures}" if failures else "Analysed: every check passed"
+        audit.record(None, "job.analysed", job, summary, analysis=analysis.pk)
+        if not failures:
+            _start_logout(job, analysis)
+
+
+def expect_failure(job: Job) -> Analysis:
+    expect_step(job, Step.ANALYSIS)
+    if not (job.analysis and job.analysis.failed_checks):
+        raise Refusal("No failed check is waiting for a decision.")
+    if job.sent_back_reason:
+        raise Refusal(
+            "This analysis was sent back.", link("Analyse again", "request_analysis", job.pk)
+        )
+    return job.analysis
+
+
+def grant_concession(job: Job, reason: str, user: User) -> None:
+    """Let the analysis go to a report in spite of its failed checks. The report says so."""
+    with transition(job, user, Permission.APPROVE):
+        analysis = expect_failure(job)
+        Concession.objects.create(
+            analysis=analysis,
+            reason=require_text(reason),
+            signatory=user,
+            name=user.full_name,
+            job_title=user.job_title,
+        )
+        titles = "; ".join(check.title for check in analysis.failed_checks)
+        audit.record(user, "job.conceded", job, f"Concession for “{titles}”: {reason}")
+        _start_logout(job, analysis)
+
+
+def _start_logout(job: Job, analysis: Analysis) -> None:
+    job.step = Step.LOGOUT
+    queue.enqueue("reports.draft", "Drafting the report", job, analysis_id=analysis.pk)

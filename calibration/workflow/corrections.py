@@ -1,0 +1,115 @@
+"""Dealing with a wrong measurement. It is never changed, and stays on view."""
+
+from accounts import audit
+from accounts.models import User
+from accounts.roles import Permission
+from calibration.models import Job, Measurement, SetAside, Step
+from calibration.plan import Plan
+from calibration.workflow.entries import Entry, set_aside_rows
+from calibration.workflow.measuring import draft_in_run
+from calibration.workflow.transition import expect_step, expect_undecided, require_text, transition
+from common.refusals import Refusal, link
+
+
+def affected_by_setting_aside(job: Job, measurement: Measurement) -> list[Measurement]:
+    """The measurement, and the point that would be left without its own TPW."""
+    expect_undecided(job)
+    plan = Plan(job)
+    if measurement in plan.stabilization:
+        # Allowed during the hold for a call too, since a typing error may be its cause.
+        if plan.run or job.step > Step.CALIBRATION or measurement != plan.stabilization[-1]:
+            raise Refusal("Later measurements were judged against this one. Set those aside first.")
+        return [measurement]
+    _expect_in_run(plan, measurement)
+    served = left_without_water(plan, measurement)
+    return [served, measurement] if served else [measurement]
+
+
+def left_without_water(plan: Plan, water: Measurement) -> Measurement | None:
+    """The point before a TPW, once the thermometer has moved on and it cannot be repeated."""
+    if water.point != "TPW" or water not in plan.run[1:-1]:
+        return None
+    before = plan.run[plan.run.index(water) - 1]
+    return None if before.point == "TPW" else before
+
+
+def _expect_in_run(plan: Plan, measurement: Measurement) -> None:
+    if measurement not in plan.run:
+        raise Refusal("That is not one of the fixed-point results that count.")
+    if plan.job.step == Step.LOGOUT:
+        raise Refusal(
+            "A draft report rests on this result. It must be sent back first.",
+            link("See the job", "job", plan.job.pk),
+        )
+    expect_step(plan.job, Step.CALIBRATION, Step.ANALYSIS)
+
+
+def set_aside(job: Job, measurement: Measurement, reason: str, user: User) -> None:
+    with transition(job, user, Permission.WORK):
+        affected = affected_by_setting_aside(job, measurement)
+        set_aside_rows(affected, SetAside.Cause.MISTAKE, require_text(reason), user)
+        if measurement.purpose == Measurement.Purpose.CALIBRATION:
+            back_to_calibration(job)
+        else:
+            job.step, job.awaiting_call = Step.STABILIZATION, False
+        summary = f"Set aside {' and '.join(map(str, affected))}: {reason}"
+        audit.record(user, "job.set_aside", job, summary, measurements=[m.pk for m in affected])
+
+
+def expect_retypable(job: Job, measurement: Measurement) -> Plan:
+    expect_undecided(job)
+    plan = Plan(job)
+    _expect_in_run(plan, measurement)
+    if measurement.upload:
+        raise Refusal("This came from a file. Set it aside, and upload the right one.")
+    return plan
+
+
+def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) -> Measurement:
+    """Replace a mistyped result, keeping its place in the order and on its plateau."""
+    with transition(job, user, Permission.WORK):
+        plan = expect_retypable(job, wrong)
+        if entry.cell != wrong.cell:
+            raise Refusal(f"It was measured in {wrong.cell}.", field="cell")
+        draft = draft_in_run(plan, entry, [each for each in plan.run if each != wrong])
+        set_aside_rows([wrong], SetAside.Cause.MISTAKE, f"Retyped: {require_text(reason)}", user)
+        right = draft.save(
+            user,
+            Measurement.Purpose.CALIBRATION,
+            sequence=wrong.sequence,
+            plateau=wrong.plateau,
+            conditions=wrong.conditions,
+        )
+        back_to_calibration(job)
+        summary = f"Retyped {wrong} as {entry}: {reason}"
+        audit.record(user, "job.retyped", job, summary, wrong=wrong.pk, measurement=right.pk)
+    return right
+
+
+def expect_measure_again(job: Job) -> Plan:
+    expect_step(job, Step.CALIBRATION, Step.ANALYSIS)
+    plan = Plan(job)
+    if not plan.run:
+        raise Refusal("No fixed point has been measured yet.")
+    return plan
+
+
+def measure_again(job: Job, points: list[str], reason: str, user: User) -> None:
+    """Set aside these points, each with the TPW after it, so that they are planned again."""
+    with transition(job, user, Permission.WORK):
+        plan = expect_measure_again(job)
+        measured = {item.point: item for item in plan.items if item.measurement}
+        if not points or not set(points) <= set(measured):
+            raise Refusal("Choose from the points that have been measured.", field="points")
+        chosen = [measured[point] for point in dict.fromkeys(points)]
+        affected = [m for item in chosen for m in (item.measurement, item.water) if m]
+        if len(chosen) == len(measured):
+            affected = plan.run
+        set_aside_rows(affected, SetAside.Cause.MEASURE_AGAIN, require_text(reason), user)
+        back_to_calibration(job)
+        summary = f"To be measured again: {', '.join(points)}. {reason}"
+        audit.record(user, "job.measure_again", job, summary, measurements=[m.pk for m in affected])
+
+
+def back_to_calibration(job: Job) -> None:
+    job.step, job.analysis, job.analysis_request = Step.CALIBRATION, None, None

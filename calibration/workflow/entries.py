@@ -1,0 +1,136 @@
+"""A measurement as someone enters it: the checks that all entries get, and their storage."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, cast
+
+from django.db.models import Max
+
+from accounts.models import Laboratory, User
+from calibration.models import Job, Measurement, Reading, SetAside
+from common.refusals import Refusal, refusing_bad_values
+from instruments.models import Cell, Resistor
+from thermometry import its90, sprt
+from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
+from thermometry.sprt import plausibility
+
+# Further than this from the defined temperature, it is not a cell's realization.
+_REALIZATION_WITHIN_K = 0.1
+_LEAST_SELF_HEATING_MK = -1.0  # below zero by more than any noise
+
+
+@dataclass(frozen=True)
+class Entry:
+    readings: Sequence[sprt.Reading]
+    cell: Cell
+    already_corrected: bool
+    measured_on: date
+    resistor: Resistor | None = None
+
+    @property
+    def point(self) -> str:
+        return scale_point(self.readings[0].point)
+
+    def refusal(self, message: str) -> Refusal:
+        """Names the row, for an entry from a file."""
+        text = self.readings[0].about(message)
+        return Refusal(text[0].upper() + text[1:])
+
+    def __str__(self) -> str:
+        values = "; ".join(f"{r.resistance_ohm!r} Ω at {r.current_ma:g} mA" for r in self.readings)
+        return f"{values} ({'already corrected' if self.already_corrected else 'as read'})"
+
+
+class Draft:
+    """An entry that has passed the checks, ready to be compared and then saved."""
+
+    def __init__(self, entry: Entry, job: Job | None, nominal_ohm: float, r_tpw_ohm: float) -> None:
+        _require_coherent(entry, job)
+        self._entry = entry
+        self._row = Measurement(
+            job=job,
+            point=entry.readings[0].point,
+            measured_on=entry.measured_on,
+            cell=entry.cell,
+            resistor=entry.resistor,
+            already_corrected=entry.already_corrected,
+            conditions=entry.cell.conditions if entry.cell.confirmed_at else None,
+            nominal_ohm=nominal_ohm,
+            simulated=Laboratory.objects.get().is_demonstration,
+        )
+        with refusing_bad_values():
+            self.corrected = self._row.correct(list(entry.readings))
+            for reading in self.corrected.readings:
+                plausibility.require_plausible(reading, r_tpw_ohm)
+        heating_mk = plausibility.self_heating_mk(self.corrected, r_tpw_ohm)
+        if not _LEAST_SELF_HEATING_MK <= heating_mk <= plausibility.NOTABLE_SELF_HEATING_MK:
+            raise entry.refusal(
+                f"the two resistances at {entry.point} imply a self-heating of {heating_mk:.1f} "
+                "mK, where an SPRT has a few. Check them, and which current each belongs to."
+            )
+
+    def save(self, user: User, purpose: Measurement.Purpose, **fields: Any) -> Measurement:
+        row = self._row
+        if row.job:
+            last = row.job.measurements.aggregate(last=Max("sequence"))["last"]
+            row.sequence = (last or 0) + 1
+        for name, value in {"recorded_by": user, "purpose": purpose, **fields}.items():
+            setattr(row, name, value)
+        row.save()
+        Reading.objects.bulk_create(
+            Reading(
+                measurement=row,
+                resistance_ohm=each.resistance_ohm,
+                current_ma=cast("float", each.current_ma),
+                immersion_cm=each.immersion_cm,
+                pressure_kpa=each.pressure_kpa,
+                t90_c=each.t90_c,
+            )
+            for each in self._entry.readings
+        )
+        return row
+
+
+def draft_for(job: Job, entry: Entry, r_tpw_ohm: float | None) -> Draft:
+    """`r_tpw_ohm` is what the thermometer is known to have."""
+    assert job.thermometer.nominal_ohm is not None, "inspection records it"
+    assert r_tpw_ohm is not None, "stabilization starts at the water point"
+    return Draft(entry, job, job.thermometer.nominal_ohm, r_tpw_ohm)
+
+
+def _require_coherent(entry: Entry, job: Job | None) -> None:
+    cell, point = entry.cell, entry.readings[0].point
+    # A corrected value may have been carried from one gallium point to the other.
+    if scale_point(cell.point) != entry.point or not (
+        entry.already_corrected or cell.point == point
+    ):
+        raise entry.refusal(
+            f"{point} is the {its90.FIXED_POINTS[point].description}, but {cell} realizes the "
+            f"{its90.FIXED_POINTS[cell.point].description} ({cell.point})."
+        )
+    cell.require_usable(entry.measured_on)
+    if entry.resistor:
+        entry.resistor.require_usable(entry.measured_on)
+    if job and job.arrived_on and entry.measured_on < job.arrived_on:
+        raise Refusal(f"The thermometer arrived only on {job.arrived_on}.", field="measured_on")
+    for each in entry.readings:
+        if each.current_ma is None:
+            raise entry.refusal("the current is missing.")
+        if entry.already_corrected and (each.immersion_cm, each.pressure_kpa) != (None, None):
+            raise entry.refusal(
+                "an immersion depth or pressure is given for resistances that are already "
+                "corrected, which would correct them twice."
+            )
+        defined_c = its90.FIXED_POINTS[point].t90_k - ZERO_CELSIUS_K
+        if each.t90_c is not None and abs(each.t90_c - defined_c) > _REALIZATION_WITHIN_K:
+            raise entry.refusal(f"{each.t90_c:g} °C is too far from {point} for a cell to realize.")
+
+
+def set_aside_rows(
+    measurements: Sequence[Measurement], cause: SetAside.Cause, reason: str, user: User
+) -> None:
+    for measurement in measurements:
+        SetAside.objects.create(
+            measurement=measurement, cause=cause, reason=reason, recorded_by=user
+        )

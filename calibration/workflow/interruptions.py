@@ -1,0 +1,86 @@
+"""Hold, resume, cancel and reject, which are possible at any step."""
+
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import Counter, User
+from accounts.roles import Permission
+from background import queue
+from calibration.models import Job, Outcome, Service
+from calibration.workflow.transition import expect_not_held, expect_open, require_text, transition
+from common.refusals import Refusal
+
+
+def expect_holdable(job: Job) -> None:
+    expect_open(job)
+    if job.hold_reason:
+        raise Refusal(f"{job} is on hold already: {job.hold_reason}")
+
+
+def hold(job: Job, reason: str, user: User) -> None:
+    with transition(job, user, Permission.INTERRUPT):
+        expect_holdable(job)
+        job.hold_reason = require_text(reason)
+        audit.record(user, "job.held", job, f"Held: {reason}")
+
+
+def expect_resumable(job: Job) -> None:
+    if not job.hold_reason:
+        expect_not_held(job)
+        raise Refusal(f"{job} is not on hold.")
+
+
+def resume(job: Job, note: str, user: User) -> None:
+    with transition(job, user, Permission.INTERRUPT):
+        expect_resumable(job)
+        job.hold_reason = ""
+        audit.record(user, "job.resumed", job, f"Resumed: {note}" if note else "Resumed")
+
+
+def expect_endable(job: Job, user: User) -> None:
+    expect_open(job)
+    if job.outcome == Outcome.APPROVED and not user.may(Permission.APPROVE):
+        raise Refusal("That would withdraw an approved report, which only a signatory may do.")
+    if job.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
+        raise Refusal(f"{job} has been {job.outcome} already.")
+
+
+def expect_rejectable(job: Job, user: User) -> None:
+    expect_endable(job, user)
+    if not job.arrived_on:
+        raise Refusal("The thermometer has not arrived. Cancel the job instead.")
+
+
+def cancel(job: Job, reason: str, user: User) -> None:
+    with transition(job, user, Permission.INTERRUPT):
+        expect_endable(job, user)
+        _end(job, Outcome.CANCELLED, reason, user, fee=None)
+        if not job.arrived_on:
+            job.closed_at = timezone.now()
+
+
+def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> None:
+    """The thermometer goes back with a letter and no calibration values."""
+    with transition(job, user, Permission.INTERRUPT):
+        expect_rejectable(job, user)
+        _end(job, Outcome.REJECTED, reason, user, Service.for_rejection() if charge_fee else None)
+        today = timezone.localdate()
+        queue.enqueue(
+            "reports.rejection_letter",
+            "Writing the rejection letter",
+            job,
+            job_id=job.pk,
+            number=f"L{today.year}-{Counter.take(f'letter {today.year}'):04}",
+            user_id=user.pk,
+            day=today.isoformat(),
+        )
+
+
+def _end(job: Job, outcome: Outcome, reason: str, user: User, fee: Service | None) -> None:
+    summary = f"{outcome.label}: {require_text(reason)}"
+    if job.outcome == Outcome.APPROVED:
+        summary += " (the approved report is withdrawn)"
+    job.outcome, job.outcome_reason, job.issued_document = outcome, reason.strip(), ""
+    job.hold_reason, job.awaiting_call = "", False
+    job.fee_code, job.fee = (fee.code, fee.fee) if fee else ("", None)
+    audit.record(user, f"job.{outcome}", job, summary, fee_code=job.fee_code, fee=job.fee)

@@ -1,0 +1,177 @@
+"""Step 1, the physical half: the thermometer's identity, arrival and inspection."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import transaction
+
+from accounts import audit
+from accounts.models import Counter, Laboratory, User
+from accounts.roles import Permission
+from calibration.models import Customer, Job, Measurement, Step, Thermometer
+from calibration.models.thermometers import CONSTRUCTION_FIELDS
+from calibration.procedures import procedure_of
+from calibration.workflow.transition import expect_step, require_text, transition
+from common.refusals import Link, Refusal, link
+from thermometry.sprt.plausibility import likely_cause
+
+# SP 250-81 section 3.1 has met 10 %.
+_NOMINAL_TOLERANCE = 0.2
+_FIRST_LAB_ID = 1001
+_METAL_SHEATHS = (Thermometer.Sheath.STAINLESS_STEEL, Thermometer.Sheath.INCONEL)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    arrived_on: date
+    passed: bool
+    condition: str
+    insulation_megohm: float | None = None
+
+
+def visit(named: Thermometer, customer: Customer, user: User, *, is_new: bool = False) -> Job:
+    """The open job of the thermometer with this identity; either is made if need be.
+
+    `is_new` confirms that it is not a known one with the same serial number.
+    """
+    user.require(Permission.WORK)
+    Laboratory.lock()
+    thermometer = Thermometer.objects.filter(identity=named.spelled_identity()).first()
+    thermometer = thermometer or _register(named, user, is_new=is_new)
+    job = thermometer.jobs.filter(closed_at=None).first()
+    if job and job.customer != customer:
+        raise Refusal(
+            f"{thermometer} has an open job for another customer, {job.customer}.",
+            Link(f"See {job}", job.get_absolute_url()),
+        )
+    return job or Job.objects.create(thermometer=thermometer, customer=customer)
+
+
+def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
+    serial = named.spelled_identity().split("|", 2)[2]
+    twin = Thermometer.objects.filter(identity__endswith=f"|{serial}").first()
+    if twin and not is_new:
+        raise Refusal(
+            f"That serial number is on file for {twin} (ID {twin.lab_id}). If this is the same "
+            "thermometer, spell it that way, so that it keeps its history. If not, tick this.",
+            Link(f"See {twin.lab_id}", twin.get_absolute_url()),
+            field="is_new",
+        )
+    thermometer = Thermometer.objects.create(
+        lab_id=str(_FIRST_LAB_ID - 1 + Counter.take("laboratory ID")),
+        manufacturer=named.manufacturer,
+        model=named.model,
+        serial_number=named.serial_number,
+    )
+    summary = f"Laboratory ID {thermometer.lab_id} given to {thermometer}"
+    audit.record(user, "thermometer.added", thermometer, summary)
+    return thermometer
+
+
+@transaction.atomic
+def log_in(
+    seen: Thermometer,
+    customer: Customer,
+    inspection: Inspection,
+    user: User,
+    *,
+    is_new: bool = False,
+) -> Job:
+    """A thermometer has arrived. If it was ordered, that job takes it."""
+    job = visit(seen, customer, user, is_new=is_new)
+    if job.arrived_on:
+        raise Refusal(
+            f"{job.thermometer} was logged in on {job.arrived_on} and has not left.",
+            Link(f"See {job}", job.get_absolute_url()),
+        )
+    inspect(job, seen, inspection, user)
+    return job
+
+
+def inspect(job: Job, seen: Thermometer, inspection: Inspection, user: User) -> None:
+    """Record the incoming inspection, and the construction that `seen` holds."""
+    with transition(job, user, Permission.WORK):
+        expect_step(job, Step.LOGIN)
+        _record_construction(job, seen, user)
+        needs_insulation = inspection.passed and seen.sheath in _METAL_SHEATHS
+        if needs_insulation and inspection.insulation_megohm is None:
+            raise Refusal(
+                "A metal sheath needs its insulation resistance measured.",
+                field="insulation_megohm",
+            )
+        job.arrived_on, job.passed_inspection = inspection.arrived_on, inspection.passed
+        job.condition = require_text(inspection.condition, "The condition", "condition")
+        job.insulation_megohm = inspection.insulation_megohm
+        if job.order and inspection.passed:
+            remedy = link("Change what was ordered", "amend_request", job.pk)
+            require_match(job, remedy, advice=" Or log it in as not fit, and decide afterwards.")
+        verdict = "fit" if inspection.passed else "not fit"
+        summary = f"Arrived {job.arrived_on}, inspected and found {verdict}: {job.condition}"
+        audit.record(user, "job.inspected", job, summary, insulation_megohm=job.insulation_megohm)
+        start_if_ready(job, user)
+
+
+def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
+    thermometer = job.thermometer
+    differing = [n for n in CONSTRUCTION_FIELDS if getattr(seen, n) != getattr(thermometer, n)]
+    if not differing:
+        return
+    if thermometer.kind and thermometer.jobs.exclude(pk=job.pk).exclude(arrived_on=None).exists():
+        raise Refusal(
+            f"This differs from what was recorded for {thermometer.lab_id} on an earlier visit.",
+            Link("See its record", thermometer.get_absolute_url()),
+            field=differing[0],
+        )
+    for name in differing:
+        setattr(thermometer, name, getattr(seen, name))
+    audit.save(thermometer, user, Permission.WORK)
+
+
+def require_match(job: Job, *remedies: Link, advice: str = "") -> None:
+    """Refuse an order that does not suit the thermometer."""
+    if objection := procedure_of(job).objection(job.ordered_service, job.thermometer):
+        raise Refusal(objection + advice, *remedies, field="service")
+    if job.customer_r_tpw_ohm is not None:
+        require_near_nominal(
+            job.thermometer,
+            job.customer_r_tpw_ohm,
+            "The customer's R(TPW)",
+            *remedies,
+            field="customer_r_tpw_ohm",
+        )
+
+
+def require_near_nominal(
+    thermometer: Thermometer, r_tpw_ohm: float, what: str, *remedies: Link, field: str = ""
+) -> None:
+    nominal_ohm = thermometer.nominal_ohm or r_tpw_ohm
+    if abs(r_tpw_ohm / nominal_ohm - 1) > _NOMINAL_TOLERANCE:
+        raise Refusal(
+            f"{what}, {r_tpw_ohm:.10g} Ω, cannot be right for a {nominal_ohm:g} Ω thermometer. "
+            f"{likely_cause(r_tpw_ohm / nominal_ohm)}.",
+            *remedies,
+            field=field,
+        )
+
+
+def start_if_ready(job: Job, user: User) -> None:
+    if job.step == Step.LOGIN and job.order and job.passed_inspection:
+        job.step = Step.STABILIZATION
+        audit.record(user, "job.started", job, "Order and thermometer are both in: work may start")
+
+
+@transaction.atomic
+def correct_thermometer(thermometer: Thermometer, user: User) -> None:
+    """Put right a mistake in the identity or the construction."""
+    user.require(Permission.WORK)
+    Laboratory.lock()
+    others = Thermometer.objects.exclude(pk=thermometer.pk)
+    if twin := others.filter(identity=thermometer.spelled_identity()).first():
+        raise Refusal(f"That is the identity of {twin.lab_id}.", field="serial_number")
+    measured = Measurement.objects.filter(job__thermometer=thermometer, set_aside=None)
+    if measured.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
+        raise Refusal("Its measurements rule out that resistance.", field="nominal_ohm")
+    for job in thermometer.jobs.filter(outcome="", passed_inspection=True).exclude(order=None):
+        job.thermometer = thermometer
+        require_match(job, Link(f"See {job}", job.get_absolute_url()))
+    audit.save(thermometer, user, Permission.WORK)

@@ -1,0 +1,149 @@
+"""Step 1, the paper half: purchase orders."""
+
+import secrets
+from dataclasses import dataclass
+
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+
+from accounts import audit
+from accounts.models import Laboratory, User
+from accounts.roles import Permission
+from calibration.models import Customer, Job, Order, Service, Step, Thermometer
+from calibration.plan import Plan
+from calibration.workflow import login
+from calibration.workflow.transition import expect_undecided, transition
+from common.refusals import Link, Refusal
+
+# Nothing that is misread over the phone or on paper.
+_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the order asks for one thermometer."""
+
+    service: Service
+    customer_r_tpw_ohm: float | None = None
+    waive_annealing: bool = False
+
+
+@transaction.atomic
+def enter_order(order: Order, user: User) -> str:
+    """Save a new order, and return its status page's password, which is not kept."""
+    user.require(Permission.WORK)
+    Laboratory.lock()
+    _require_new_number(order)
+    order.portal_username = f"order-{_random_text(8)}"
+    password = _set_password(order)
+    audit.save(order, user, Permission.WORK)
+    return password
+
+
+@transaction.atomic
+def change_order(order: Order, user: User) -> None:
+    Laboratory.lock()
+    _require_new_number(order)
+    audit.save(order, user, Permission.WORK)
+
+
+@transaction.atomic
+def replace_portal_password(order: Order, user: User) -> str:
+    user.require(Permission.WORK)
+    audit.claim(order)
+    password = _set_password(order)
+    order.save(update_fields=["portal_password"])
+    audit.record(user, "order.password_replaced", order, "Status page's password replaced")
+    return password
+
+
+@transaction.atomic
+def add_customer(name: str, address: str, user: User) -> Customer:
+    Laboratory.lock()
+    if Customer.objects.filter(name__iexact=name).exists():
+        raise Refusal(f"{name} is already a customer: choose it from the list.", field="customer")
+    customer = Customer(name=name, address=address)
+    audit.save(customer, user, Permission.WORK)
+    return customer
+
+
+@transaction.atomic
+def order_calibration(
+    order: Order, named: Thermometer, request: Request, user: User, *, is_new: bool = False
+) -> Job:
+    """Put a thermometer on an order. If it is already here, its job takes the order."""
+    job = login.visit(named, order.customer, user, is_new=is_new)
+    with transition(job, user, Permission.WORK):
+        expect_undecided(job)
+        if job.order:
+            raise Refusal(
+                f"{job.thermometer} is already on order {job.order}.",
+                Link(f"See {job}", job.get_absolute_url()),
+            )
+        job.order = order
+        _apply(job, request)
+        audit.record(user, "job.ordered", job, f"Ordered on {order}: {_describe(job)}")
+        login.start_if_ready(job, user)
+    return job
+
+
+def expect_amendable(job: Job) -> None:
+    expect_undecided(job)
+    if not job.order:
+        raise Refusal(f"{job} has no order yet.")
+    plan = Plan(job)
+    if job.step > Step.STABILIZATION or plan.stabilization or plan.anneals:
+        raise Refusal(
+            "What was ordered can be changed only before the first measurement or anneal. "
+            "Set the as-received value aside, or cancel the job and enter it again."
+        )
+
+
+def amend_request(job: Job, request: Request, user: User) -> None:
+    with transition(job, user, Permission.WORK):
+        expect_amendable(job)
+        before = _describe(job)
+        _apply(job, request)
+        audit.record(user, "job.amended", job, f"Changed from {before} to {_describe(job)}")
+        login.start_if_ready(job, user)
+
+
+def _apply(job: Job, request: Request) -> None:
+    service = request.service
+    if service != job.service:
+        if not (service.offered and service.procedure):
+            raise Refusal(f"{service.code} is not offered.", field="service")
+        job.service, job.fee_code, job.fee = service, service.code, service.fee
+    job.customer_r_tpw_ohm = request.customer_r_tpw_ohm
+    job.annealing_waiver = "Asked for on the order." if request.waive_annealing else ""
+    if job.thermometer.kind and (job.passed_inspection or not job.arrived_on):
+        login.require_match(job)
+
+
+def _describe(job: Job) -> str:
+    parts = [job.ordered_service.code]
+    if job.customer_r_tpw_ohm:
+        parts.append(f"customer's R(TPW) {job.customer_r_tpw_ohm!r} Ω")
+    if job.annealing_waiver:
+        parts.append("no annealing")
+    return ", ".join(parts)
+
+
+def _require_new_number(order: Order) -> None:
+    same = Order.objects.filter(customer=order.customer, number__iexact=order.number)
+    if other := same.exclude(pk=order.pk).first():
+        raise Refusal(
+            f"{order.customer} already has an order {other}.",
+            Link("Open that order", other.get_absolute_url()),
+            field="number",
+        )
+
+
+def _random_text(length: int) -> str:
+    return "".join(secrets.choice(_LETTERS) for _ in range(length))
+
+
+def _set_password(order: Order) -> str:
+    password = "-".join(_random_text(4) for _ in range(4))
+    order.portal_password = make_password(password)
+    return password

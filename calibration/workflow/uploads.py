@@ -1,0 +1,117 @@
+"""Step 3: a file of results, taken whole or not at all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from accounts import audit
+from accounts.models import User
+from accounts.roles import Permission
+from calibration.models import Job, Upload
+from calibration.plan import Plan
+from calibration.workflow import measuring
+from calibration.workflow.entries import Entry
+from calibration.workflow.transition import transition
+from common import files
+from common.refusals import Refusal, link, refusing_bad_values
+from instruments.models import Cell, Resistor
+from thermometry import its90, sprt
+from thermometry.files import read_readings
+from thermometry.its90.fixed_points import scale_point
+
+
+@dataclass(frozen=True)
+class ResultsFile:
+    name: str
+    content: bytes
+    already_corrected: bool
+    measured_on: date
+    current_ma: float | None = None  # for a file with no current column
+    cells: Mapping[str, Cell] = field(default_factory=dict)  # needed where a point has several
+    resistor: Resistor | None = None
+    waiver_reason: str = ""  # for the redundant points that the file skips
+
+
+def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
+    with transition(job, user, Permission.WORK):
+        plan = measuring.expect_measuring(job)
+        sha256 = files.digest(file.content)
+        if any(each.upload and each.upload.sha256 == sha256 for each in plan.run):
+            raise Refusal("This file has been uploaded for this job already.")
+        with refusing_bad_values():
+            readings, warnings = read_readings(file.content)
+            measurements = sprt.group_readings(_with_current(readings, file.current_ma))
+        upload = Upload.objects.create(
+            job=job,
+            name=file.name,
+            stored_name=files.name_for("uploads", file.content),
+            sha256=sha256,
+            warnings=warnings,
+            recorded_by=user,
+        )
+        for measurement in measurements:
+            point, where = scale_point(measurement.point), measurement.readings[0].where
+            _waive_skipped(plan, point, file.waiver_reason, user)
+            measuring.expect_point(plan, point, where)
+            entry = Entry(
+                measurement.readings,
+                _cell(job, measurement.point, file.cells),
+                file.already_corrected,
+                file.measured_on,
+                file.resistor,
+            )
+            measuring.append(plan, entry, user, upload)
+        if file.waiver_reason and all(item.redundant for item in plan.items if item.is_pending):
+            for point in plan.pending_points:
+                measuring.add_waiver(plan, point, file.waiver_reason, user)
+        state = "already corrected" if file.already_corrected else "as read"
+        points = ", ".join(each.point for each in measurements)
+        summary = f"Uploaded {file.name} ({state}): {points}"
+        audit.record(user, "job.uploaded", job, summary, upload=upload.pk, sha256=sha256)
+        files.store(upload.stored_name, file.content)
+    return upload
+
+
+def _with_current(readings: list[sprt.Reading], current_ma: float | None) -> list[sprt.Reading]:
+    in_file = {each.current_ma for each in readings} - {None}
+    if in_file and current_ma is not None and in_file != {current_ma}:
+        raise Refusal("The file gives its own currents: leave this empty.", field="current_ma")
+    if in_file:
+        return readings
+    if current_ma is None:
+        raise Refusal(
+            "The file has no current_ma column, so give the current here.", field="current_ma"
+        )
+    return [replace(each, current_ma=current_ma) for each in readings]
+
+
+def _waive_skipped(plan: Plan, point: str, reason: str, user: User) -> None:
+    if point not in plan.pending_points or plan.owes_water_point:
+        return
+    t90_k = its90.FIXED_POINTS[point].t90_k
+    for item in plan.items:
+        if not item.is_pending or its90.FIXED_POINTS[item.point].t90_k <= t90_k:
+            continue
+        if not item.redundant:
+            return
+        if not reason.strip():
+            raise Refusal(
+                f"The file has no {item.point} before {point}. A redundant point that was not "
+                "measured needs a waiver: give the reason here.",
+                field="waiver_reason",
+            )
+        measuring.add_waiver(plan, item.point, reason, user)
+
+
+def _cell(job: Job, name: str, chosen: Mapping[str, Cell]) -> Cell:
+    point = scale_point(name)
+    if point in chosen:
+        return chosen[point]
+    if plateau := measuring.open_plateau_at(job, point):
+        return plateau.cell
+    cells = list(Cell.serving(point))
+    if len(cells) == 1:
+        return cells[0]
+    if cells:
+        raise Refusal(f"Several cells realize {point}: choose one.", field=f"cell_{point}")
+    raise Refusal(f"No {point} cell is in service.", link("See the equipment", "register"))

@@ -1,0 +1,45 @@
+"""Files kept through Django's storage API."""
+
+import hashlib
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def name_for(folder: str, content: bytes) -> str:
+    """From the content, never from a user."""
+    return f"{folder}/{digest(content)}"
+
+
+def store(name: str, content: bytes) -> str:
+    """Safe to repeat: a whole copy is kept, and a damaged one is replaced."""
+    if _read(name) != content:
+        default_storage.delete(name)
+        default_storage.save(name, ContentFile(content))
+    return name
+
+
+def _read(name: str) -> bytes | None:
+    try:
+        with default_storage.open(name) as file:
+            return bytes(file.read())
+    except FileNotFoundError:
+        return None
+
+
+def send(stored_name: str, sha256: str, name: str, content_type: str) -> HttpResponse:
+    """The stored bytes, or an error if they are no longer what was stored."""
+    content = _read(stored_name)
+    if content is None or digest(content) != sha256:
+        message = "The stored file is missing or has been altered. Restore it from a backup."
+        return HttpResponse(message, content_type="text/plain", status=500)
+    as_attachment = content_type != "application/pdf"
+    printable = "".join(each if each.isprintable() else " " for each in name)
+    headers = {"Content-Disposition": content_disposition_header(as_attachment, printable)}
+    return HttpResponse(content, content_type=content_type, headers=headers)

@@ -1,0 +1,27 @@
+"""Filters for every template. Numbers go through the formatter; a missing one is a dash."""
+
+from collections.abc import Callable, Mapping
+
+from django import template
+
+from thermometry import formatting
+
+register = template.Library()
+
+
+def _or_dash(write: Callable[[float], str]) -> Callable[[float | str | None], str]:
+    return lambda value: "–" if value is None or value == "" else write(float(value))
+
+
+for _name in ("coefficient", "plain", "ratio", "resistance", "uncertainty"):
+    register.filter(_name, _or_dash(getattr(formatting, _name)))
+
+
+@register.filter
+def fixed(value: float | None, decimals: int) -> str:
+    return "–" if value is None else formatting.fixed(value, decimals)
+
+
+@register.filter
+def get(mapping: Mapping[str, object], key: str) -> object:
+    return mapping.get(key)

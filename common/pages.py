@@ -1,0 +1,69 @@
+"""The two kinds of page that recur: a form that calls a verb, and a list."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django import forms
+from django.core.paginator import Page, Paginator
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+
+from common.models import Versioned
+from common.refusals import Conflict, Refusal
+
+PAGE_SIZE = 50
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    act: Callable[[dict[str, Any]], str],
+    *,
+    title: str,
+    submit: str = "Save",
+    subject: Versioned | None = None,
+    guard: Callable[[], object] | None = None,
+    template: str = "form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show `form`; once it is valid, call `act` and go to the address that it returns.
+
+    A refusal brings the page back with what was typed. `subject` is the record to be changed:
+    `act` gets it with the version that the user saw. `guard` raises the refusals that are known
+    before anything is typed.
+    """
+    current_version = seen_version = subject.version if subject else 0
+    refusal = None
+    try:
+        if form.is_bound:
+            sent = request.POST.get("version", "")
+            seen_version = int(sent) if sent.isdecimal() and len(sent) < 10 else current_version
+            if form.is_valid():
+                if subject:
+                    subject.version = seen_version
+                return redirect(act(form.cleaned_data))
+        elif guard:
+            guard()
+    except Refusal as error:
+        refusal = error
+        if isinstance(error, Conflict):
+            # The user has now been told of the other change, and may submit again.
+            seen_version = current_version
+        if form.is_bound and error.field in form.fields:
+            form.add_error(error.field, error.message)
+    context |= {"form": form, "title": title, "submit": submit, "refusal": refusal}
+    context |= {"version": seen_version, "blocked": bool(refusal and not form.is_bound)}
+    return render(request, template, context)
+
+
+def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
+    """The asked-for page of the rows in which every word of `q` occurs in one of `fields`."""
+    for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:
+        matches = [(f"{field}__icontains", word[:100]) for field in fields]
+        rows = rows.filter(Q(*matches, _connector=Q.OR))
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))

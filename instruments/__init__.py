@@ -1,0 +1,3 @@
+"""The equipment register."""
+
+__all__: list[str] = []

@@ -1,0 +1,90 @@
+from typing import Any
+
+from django import forms
+
+from common.forms import ModelForm, NumberField
+from instruments.models import Cell, CheckSprt, Resistor
+
+_IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
+_SPARE_ROWS = 4
+_MOST_ROWS = 60
+
+
+class ResistorForm(ModelForm):
+    sections = {"Identity": _IDENTITY, "Value": ["resistance_ohm", "expanded_uncertainty_ppm"]}
+
+    class Meta(ModelForm.Meta):
+        model = Resistor
+        fields = [*_IDENTITY, "resistance_ohm", "expanded_uncertainty_ppm"]
+
+
+class CheckSprtForm(ModelForm):
+    sections = {"Identity": _IDENTITY, "Use": ["point", "r_tpw_ohm"]}
+
+    class Meta(ModelForm.Meta):
+        model = CheckSprt
+        fields = [*_IDENTITY, "point", "r_tpw_ohm"]
+
+
+class CellForm(ModelForm):
+    _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
+    sections = {"Identity": _IDENTITY, "Realization": _REALIZATION}
+
+    class Meta(ModelForm.Meta):
+        model = Cell
+        fields = [*_IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
+
+    def __init__(self, *args: Any, in_use: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if in_use:
+            self.fields["point"].disabled = True
+            self.fields["point"].help_text = "Fixed, since measurements were made in this cell."
+        budget = self.instance.budget
+        # The page that was sent may have had more rows than the budget has now.
+        sent_rows = sum(key.startswith("component_") for key in self.data)
+        self._row_count = min(max(len(budget) + _SPARE_ROWS, 13, sent_rows), _MOST_ROWS)
+        for row in range(self._row_count):
+            known = budget[row] if row < len(budget) else {}
+            self.fields[f"component_{row}"] = forms.CharField(
+                label=f"Component {row + 1}",
+                max_length=100,
+                required=False,
+                initial=known.get("name"),
+            )
+            self.fields[f"type_{row}"] = forms.ChoiceField(
+                label=f"Type of component {row + 1}",
+                choices=[("A", "A"), ("B", "B")],
+                required=False,
+                initial=known.get("type", "B"),
+            )
+            self.fields[f"size_{row}"] = NumberField(
+                label=f"Size of component {row + 1} (mK)",
+                min_value=0,
+                max_value=1000,
+                required=False,
+                initial=known.get("standard_uncertainty_mk"),
+            )
+
+    def layout(self) -> Any:
+        return [(heading, fields) for heading, fields in super().layout() if heading]
+
+    def budget_rows(self) -> list[list[forms.BoundField]]:
+        parts = ("component", "type", "size")
+        return [[self[f"{part}_{row}"] for part in parts] for row in range(self._row_count)]
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        data, budget = self.cleaned_data, []
+        for row in range(self._row_count):
+            name, size_mk = data.get(f"component_{row}"), data.get(f"size_{row}")
+            if name and size_mk is not None:
+                kind = data.get(f"type_{row}") or "B"
+                budget.append({"name": name, "type": kind, "standard_uncertainty_mk": size_mk})
+            elif name and f"size_{row}" not in self.errors:
+                self.add_error(f"size_{row}", "Give the size, or remove the name.")
+            elif size_mk is not None:
+                self.add_error(f"component_{row}", "Name the component, or remove the size.")
+        if not self.errors and not any(each["standard_uncertainty_mk"] for each in budget):
+            raise forms.ValidationError("The budget needs at least one component above zero.")
+        self.instance.budget = budget
+        return data

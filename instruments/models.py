@@ -1,0 +1,157 @@
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+
+from common.models import Confirmable, Versioned
+from common.refusals import Link, Refusal
+from thermometry import its90, uncertainty
+from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
+
+COVERAGE_FACTOR = 2
+
+_CELL_POINTS = ("Ag", "Al", "Zn", "Sn", "In", "GaTP", "Ga", "TPW", "Hg", "Ar")
+
+
+def point_choices() -> list[tuple[str, str]]:
+    return [(name, f"{name}, {its90.FIXED_POINTS[name].description}") for name in _CELL_POINTS]
+
+
+def check_point_choices() -> list[tuple[str, str]]:
+    """The points that have plateaus; one check SPRT serves either kind of gallium cell."""
+    return [(name, name) for name in _CELL_POINTS if name not in ("GaTP", "TPW")]
+
+
+def between(low: float, high: float) -> list[Any]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Equipment(Versioned):
+    name = models.CharField(max_length=100, unique=True)
+    serial_number = models.CharField(max_length=100, blank=True)
+    certificate = models.CharField(max_length=200, blank=True, help_text="Its number and issuer.")
+    calibrated_on = models.DateField(null=True, blank=True)
+    due_on = models.DateField(
+        "valid until", null=True, blank=True, help_text="It cannot be used after this day."
+    )
+    in_service = models.BooleanField(default=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("equipment", args=[self._meta.model_name, self.pk])
+
+    def clean(self) -> None:
+        if self.calibrated_on and self.due_on and self.due_on < self.calibrated_on:
+            raise ValidationError({"due_on": "This is before the day it was calibrated."})
+
+    def require_usable(self, day: date) -> None:
+        remedy = Link(f"See {self}", self.get_absolute_url())
+        if not self.in_service:
+            raise Refusal(f"{self} is not in service.", remedy)
+        if self.due_on and self.due_on < day:
+            raise Refusal(f"The certificate of {self} expired on {self.due_on}.", remedy)
+
+    def identity(self) -> dict[str, Any]:
+        return {
+            "id": self.pk,
+            "name": self.name,
+            "serial_number": self.serial_number,
+            "certificate": self.certificate,
+        }
+
+
+class Cell(Confirmable, Equipment):
+    point = models.CharField("fixed point", max_length=5, choices=point_choices)
+    immersion_cm = models.FloatField(
+        "immersion depth (cm)",
+        validators=between(*IMMERSION_RANGE_CM),
+        help_text="From the sensor's midpoint up to the surface of the sample.",
+    )
+    pressure_kpa = models.FloatField(
+        "gas pressure (kPa)",
+        null=True,
+        blank=True,
+        validators=between(*PRESSURE_RANGE_KPA),
+        help_text="At a freezing or melting point. Leave it empty for a triple point.",
+    )
+    self_heating_mk = models.FloatField(
+        "external self-heating (mK)",
+        validators=between(0, 5),
+        help_text="For 1 mA in a 25.5 Ω SPRT. It is scaled by power for other thermometers.",
+    )
+    # [{"name", "type": "A" or "B", "standard_uncertainty_mk"}]
+    budget = models.JSONField(default=list)
+
+    def clean(self) -> None:
+        super().clean()
+        if self.point not in _CELL_POINTS:
+            return
+        is_triple_point = its90.FIXED_POINTS[self.point].is_triple_point
+        if is_triple_point and self.pressure_kpa is not None:
+            raise ValidationError({"pressure_kpa": "A triple point sets its own pressure."})
+        if not is_triple_point and self.pressure_kpa is None:
+            raise ValidationError({"pressure_kpa": "A freezing or melting point needs one."})
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        return {
+            "immersion_cm": self.immersion_cm,
+            "pressure_kpa": self.pressure_kpa,
+            "self_heating_mk": self.self_heating_mk,
+        }
+
+    @property
+    def standard_uncertainty_mk(self) -> float:
+        return uncertainty.combined_mk(each["standard_uncertainty_mk"] for each in self.budget)
+
+    @property
+    def expanded_uncertainty_mk(self) -> float:
+        return COVERAGE_FACTOR * self.standard_uncertainty_mk
+
+    @property
+    def correction_mk(self) -> float:
+        """Hydrostatic head and gas pressure together."""
+        head_mk = its90.hydrostatic_correction_mk(self.point, self.immersion_cm)
+        if self.pressure_kpa is None:
+            return head_mk
+        return head_mk + its90.gas_pressure_correction_mk(self.point, self.pressure_kpa)
+
+    @classmethod
+    def serving(cls, point: str) -> "models.QuerySet[Cell]":
+        """The cells in service for a point of the scale."""
+        points = [point, "GaTP"] if point == "Ga" else [point]
+        return cls.objects.filter(in_service=True, point__in=points)
+
+
+class Resistor(Equipment):
+    resistance_ohm = models.FloatField("certified resistance (Ω)", validators=between(1e-3, 1e6))
+    expanded_uncertainty_ppm = models.FloatField(
+        "its uncertainty, k = 2 (µΩ/Ω)", validators=between(0, 1000)
+    )
+
+    class Meta:
+        verbose_name = "reference resistor"
+
+
+class CheckSprt(Equipment):
+    point = models.CharField("fixed point", max_length=5, choices=check_point_choices)
+    r_tpw_ohm = models.FloatField(
+        "R(TPW) (Ω)",
+        validators=between(0.1, 200),
+        help_text="It turns the change over a plateau into millikelvins.",
+    )
+
+    class Meta:
+        verbose_name = "check SPRT"
+
+    @classmethod
+    def serving(cls, point: str) -> "models.QuerySet[CheckSprt]":
+        return cls.objects.filter(in_service=True, point=point)

@@ -1,0 +1,3 @@
+"""The customer's status page."""
+
+__all__: list[str] = []

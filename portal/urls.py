@@ -1,0 +1,8 @@
+from django.urls import path
+
+from portal import views
+
+urlpatterns = [
+    path("portal/", views.status, name="portal"),
+    path("portal/sign-out/", views.sign_out, name="portal_sign_out"),
+]

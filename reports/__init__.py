@@ -1,0 +1,3 @@
+"""Turns an analysis into an issued document."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Plain values to PDF. Nothing here needs a database, so the `fit` command uses it too."""

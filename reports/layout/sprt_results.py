@@ -1,0 +1,202 @@
+"""The numbers of an SPRT's report, each already rounded and written out."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from reports.layout import plots
+from thermometry import formatting, its90, sprt, uncertainty
+from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
+from thermometry.sprt import checks
+from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
+
+_USER_TPW_MK = 0.1
+_TABLE_ROWS_PER_BLOCK = 50
+_TABLE_BLOCKS_PER_PAGE = 3
+
+
+def from_file(result: sprt.Result, points_mk: Mapping[str, float], name: str) -> dict[str, Any]:
+    """The report of the `fit` command, which knows no laboratory, customer or signatory."""
+    measured = {"TPW", *result.calibrations[0].ratios}
+    if unknown := [point for point in points_mk if point not in measured]:
+        raise ValueError(f"the file has no measurement at {', '.join(unknown)}")
+    budgets = [
+        SubrangeUncertainty(subrange, defining_only(subrange, points_mk))
+        for subrange in (result.subranges if points_mk else [])
+    ]
+    return {
+        "template": "sprt_report.html",
+        "mark": "NOT APPROVED",
+        "source_file": name,
+        "warnings": result.warnings,
+        **content(result, points_mk, budgets),
+    }
+
+
+def content(
+    result: sprt.Result, points_mk: Mapping[str, float], budgets: Sequence[SubrangeUncertainty]
+) -> dict[str, Any]:
+    """With no `budgets`, no uncertainty is stated, and the plots are for 1 mK at each point."""
+    working = result.calibrations[-1]
+    calibration = working.calibration
+    plotted = {each.subrange: each.fixed_points_mk for each in budgets} or {
+        name: dict.fromkeys(its90.SUBRANGES[name].points, 1.0) for name in result.subranges
+    }
+    return {
+        "subranges": [_subrange(name) for name in result.subranges],
+        "range_of_use": _range_text(calibration.range_c),
+        "hands_over_at_gallium": len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga",
+        "points": _points(result, points_mk),
+        "set_titles": [each.title for each in result.calibrations],
+        "coefficients": _coefficients(result.calibrations),
+        "purity": _purity(result),
+        "checks": result.checks,
+        "failures": [check for check in result.checks if not check.passed],
+        "maxima": [_maximum(each) for each in budgets],
+        "uncertainty_rows": _uncertainty_rows(budgets, calibration),
+        "plots": [(_subrange(n), plots.propagation(n, sizes)) for n, sizes in plotted.items()],
+        "user_tpw_plot": plots.user_tpw(calibration.range_k, _USER_TPW_MK),
+        "user_tpw_mk": formatting.plain(_USER_TPW_MK),
+        "table_set": working.title.lower().replace(" ma", " mA"),
+        "table_pages": _table_pages(calibration),
+    }
+
+
+def _signed(text: str) -> str:
+    return text.replace("-", "−")
+
+
+def _range_text(range_c: Sequence[float]) -> str:
+    return " to ".join(f"{_signed(formatting.plain(round(each, 4)))}\u00a0°C" for each in range_c)
+
+
+def _subrange(name: str) -> dict[str, str]:
+    ends_c = [each - ZERO_CELSIUS_K for each in its90.SUBRANGES[name].defined_range_k]
+    return {"name": name, "range": _range_text(ends_c), "equation": _equation(name)}
+
+
+def _equation(name: str) -> str:
+    subrange = its90.SUBRANGES[name]
+
+    def power(base: str, exponent: int) -> str:
+        return base + "  ²³⁴⁵⁶⁷"[exponent].strip() if exponent else ""
+
+    terms = [
+        f"{coefficient} {power('(W − 1)', m)}{power('(ln W)', n)}"
+        for coefficient, (m, n) in zip(subrange.coefficients, subrange.exponents, strict=False)
+    ]
+    if "d" in subrange.coefficients:
+        terms.append("d (W − W(660.323 °C))², the last term only above 660.323 °C")
+    return " + ".join(terms)
+
+
+def _points(result: sprt.Result, points_mk: Mapping[str, float]) -> list[dict[str, Any]]:
+    defining = {"TPW"} | {p for name in result.subranges for p in its90.SUBRANGES[name].points}
+    first = result.calibrations[0]
+    rows = []
+    for name in sorted(["TPW", *first.ratios], key=lambda each: its90.FIXED_POINTS[each].t90_k):
+        point = its90.FIXED_POINTS[name]
+        # A comparison may stand in for a point, kelvins away from it.
+        t90_k = first.temperatures_k.get(name, point.t90_k)
+        t90_k = round(t90_k, 4) if abs(t90_k - point.t90_k) > 0.1 else point.t90_k
+        rows.append(
+            {
+                "name": point.description.capitalize(),
+                "t90_k": formatting.plain(t90_k),
+                "t90_c": _signed(formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4))),
+                "use": "calibration" if scale_point(name) in defining else "check",
+                "expanded_mk": formatting.uncertainty(points_mk[name])
+                if name in points_mk
+                else "–",
+            }
+        )
+    return rows
+
+
+def _coefficients(sets: Sequence[sprt.CoefficientSet]) -> list[tuple[str, list[str]]]:
+    rows = [("R(273.16 K) / Ω", [formatting.resistance(each.r_tpw_ohm) for each in sets])]
+    rows += [
+        (name, [formatting.coefficient(each.coefficients[name]) for each in sets])
+        for name in sets[0].coefficients
+    ]
+    if w_al := [formatting.ratio(each.w_al) for each in sets if each.w_al]:
+        rows.append(("W(660.323 °C)", w_al))
+    changes_mk = [each.tpw_change_mk for each in sets if each.tpw_change_mk is not None]
+    if changes_mk:
+        label = "Change of R(273.16 K) during calibration / mK"
+        rows.append((label, [formatting.fixed(each, 2) for each in changes_mk]))
+    return rows
+
+
+def _purity(result: sprt.Result) -> str:
+    criterion = f"W(302.9146 K) ≥ {checks.LEAST_W_GA} or W(234.3156 K) ≤ {checks.GREATEST_W_HG}"
+    if any(check.name == "purity_ag" for check in result.checks):
+        criterion += f", and W(1234.93 K) ≥ {checks.LEAST_W_AG}"
+    if result.meets_purity is None:
+        return f"The purity criterion of the ITS-90, {criterion}, was not assessed."
+    if result.meets_purity:
+        return (
+            f"The thermometer meets the purity criterion for a defining instrument of the ITS-90: "
+            f"{criterion}."
+        )
+    return (
+        f"The thermometer fails the purity criterion of the ITS-90, {criterion}. "
+        "The temperatures that it gives only approximate the scale."
+    )
+
+
+def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
+    in_use = formatting.uncertainty(budget.maximum_in_use_mk())
+    use_range = _range_text(its90.SUBRANGES[budget.subrange].use_range_c)
+    return _subrange(budget.subrange) | {
+        "expanded_mk": formatting.uncertainty(budget.maximum_mk()),
+        "use_range": use_range,
+        "in_use_mk": in_use,
+    }
+
+
+def _uncertainty_rows(
+    budgets: Sequence[SubrangeUncertainty], calibration: its90.Calibration
+) -> list[dict[str, Any]]:
+    if not budgets:
+        return []
+    low_c, high_c = calibration.range_c
+    step_c = next(step for step in (2, 5, 10, 20, 25, 50) if (high_c - low_c) / step <= 28)
+    round_c = range(math.ceil(low_c / step_c) * step_c, math.floor(high_c) + 1, step_c)
+    handover_k = its90.SUBRANGES[budgets[0].subrange].defined_range_k[1]
+    rows = []
+    for t90_c in sorted({low_c, *round_c, high_c}):
+        t90_k = t90_c + ZERO_CELSIUS_K
+        budget = budgets[0] if t90_k <= handover_k else budgets[-1]
+        points_mk = uncertainty.propagated_mk(budget.subrange, budget.fixed_points_mk, t90_k)
+        rows.append(
+            {
+                "t90_c": _signed(formatting.plain(t90_c)),
+                "subrange": budget.subrange,
+                "is_extrapolated": bool(budget.is_extrapolated(np.array(t90_k))),
+                "points_mk": _small_uncertainty(points_mk),
+                "total_mk": _small_uncertainty(budget.total_mk(t90_k)),
+                "user_tpw_mk": _small_uncertainty(uncertainty.user_tpw_mk(_USER_TPW_MK, t90_k)),
+            }
+        )
+    return rows
+
+
+def _small_uncertainty(size_mk: float) -> str:
+    """Near the water point it vanishes, and two digits of nothing would mislead."""
+    return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"
+
+
+def _table_pages(calibration: its90.Calibration) -> list[list[str]]:
+    """Blocks of preformatted text, which WeasyPrint sets four times faster than table cells."""
+    blocks: dict[int, list[str]] = {}
+    for row in sprt.ratio_table(calibration):
+        t90_c, w, dt_dw = row.as_text()
+        line = f"{_signed(t90_c):>4} {w:>11} {dt_dw:>9}"
+        blocks.setdefault(int(row.t90_c // _TABLE_ROWS_PER_BLOCK), []).append(line)
+    heading = f"{'t/°C':>4} {'W(t)':>11} {'dt/dW':>9}"
+    texts = ["\n".join([heading, *lines]) for lines in blocks.values()]
+    size = _TABLE_BLOCKS_PER_PAGE
+    return [texts[start : start + size] for start in range(0, len(texts), size)]

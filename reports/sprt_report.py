@@ -1,0 +1,113 @@
+"""The content of an SPRT's report, from its analysis."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from reports.layout import sprt_results
+from thermometry import sprt
+from thermometry.uncertainty import SubrangeUncertainty
+
+
+def content(
+    inputs: Mapping[str, Any], results: Mapping[str, Any], particulars: Mapping[str, Any]
+) -> dict[str, Any]:
+    result = sprt.Result.from_json(results)
+    budgets = [SubrangeUncertainty(**each) for each in results["uncertainty"]]
+    measurements = inputs["measurements"]
+    days = sorted({each["measured_on"] for each in measurements})
+    numbers = sprt_results.content(result, results["fixed_points_mk"], budgets)
+    if not result.meets_purity:
+        # Only a thermometer that is shown to meet the criterion is a "standard" one.
+        kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
+        numbers["thermometer"] = {**particulars["thermometer"], "kind": kind}
+    return {
+        "template": "sprt_report.html",
+        **particulars,
+        **numbers,
+        "measured": days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}",
+        "measured_by": _listed(each["recorded_by"] for each in measurements),
+        "method": [
+            f"Condition on arrival: {_sentence(particulars['condition'])}",
+            *_annealing(inputs["stabilization"]),
+            _measuring(measurements, result),
+        ],
+        "departures": _departures(inputs),
+        "equipment": _equipment(inputs),
+    }
+
+
+def _listed(words: Iterable[str]) -> str:
+    *others, last = dict.fromkeys(words)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def _annealing(stabilization: Mapping[str, Any]) -> list[str]:
+    cycles = [
+        f"{a['duration_h']:g} h at {a['temperature_c']:g} °C" for a in stabilization["anneals"]
+    ]
+    if not cycles:
+        return ["The thermometer was not annealed."]
+    if len(cycles) == 1:
+        return [f"The thermometer was first annealed for {cycles[0]}."]
+    each = f"each for {cycles[0]}" if len(set(cycles)) == 1 else f"for {', then '.join(cycles)}"
+    return [f"The thermometer was first annealed {len(cycles)} times, {each}."]
+
+
+def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
+    order = ", ".join(each["point"] for each in measurements if each["point"] != "TPW")
+    currents = sorted({r["current_ma"] for each in measurements for r in each["readings"]})
+    stated = _listed([f"{each:g} mA" for each in currents if each] or ["zero power"])
+    if currents == [0]:
+        at = "The resistances were entered already extrapolated to zero power."
+    elif len(result.calibrations) == 2:
+        at = f"The currents were {stated}; the zero-power values are extrapolated from them."
+    else:
+        at = f"The current was {stated} only, so the results hold at that current alone."
+    corrected = [each["point"] for each in measurements if each["already_corrected"]]
+    effects = "hydrostatic head, gas pressure and external self-heating"
+    if len(corrected) == len(measurements):
+        corrections = f"They were entered already corrected for {effects}."
+    else:
+        corrections = f"The results are corrected for {effects}."
+    return (
+        f"It was measured in fixed-point cells in the order {order}, and at the water triple "
+        f"point (TPW) after each. {at} {corrections}"
+    )
+
+
+def _departures(inputs: Mapping[str, Any]) -> list[str]:
+    found = []
+    stabilization = inputs["stabilization"]
+    if stabilization["waiver"]:
+        found.append(f"The customer waived annealing. {_sentence(stabilization['waiver'])}")
+    found += [
+        f"Anneal {number} did not follow the protocol. {_sentence(anneal['note'])}"
+        for number, anneal in enumerate(stabilization["anneals"], 1)
+        if anneal["note"]
+    ]
+    found += [
+        f"The redundant point {each['point']} was not measured. {_sentence(each['reason'])}"
+        for each in inputs["waivers"]
+    ]
+    unchecked = [
+        each["point"]
+        for each in inputs["measurements"]
+        if each["point"] != "TPW" and not each["check_sprt"]
+    ]
+    if unchecked:
+        found.append(f"No check SPRT was measured on the plateau at {_listed(unchecked)}.")
+    return found
+
+
+def _equipment(inputs: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    measurements = inputs["measurements"]
+    cells = [inputs["cells"][str(pk)] for pk in dict.fromkeys(m["cell"] for m in measurements)]
+    return [
+        *((f"Cell at {cell['point']}", cell) for cell in cells),
+        *(("Reference resistor", each) for each in inputs["resistors"]),
+        *((f"Check at {m['point']}", m["check_sprt"]) for m in measurements if m["check_sprt"]),
+    ]

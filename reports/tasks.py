@@ -1,0 +1,26 @@
+"""Imports `rendering` only when a task runs: the web server has no use for WeasyPrint."""
+
+from typing import Any
+
+from background import queue
+
+
+@queue.handler("reports.draft")
+def draft(**arguments: Any) -> None:
+    from reports import rendering
+
+    rendering.draft(**arguments)
+
+
+@queue.handler("reports.issue")
+def issue(**arguments: Any) -> None:
+    from reports import rendering
+
+    rendering.issue(**arguments)
+
+
+@queue.handler("reports.rejection_letter")
+def rejection_letter(**arguments: Any) -> None:
+    from reports import rendering
+
+    rendering.rejection_letter(**arguments)

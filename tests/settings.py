@@ -1,0 +1,21 @@
+"""The product's settings, kept away from any real laboratory's data."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_folder = tempfile.mkdtemp(prefix="triplepoint-tests-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+os.environ["TRIPLEPOINT_DATA_DIR"] = _folder
+os.environ["TRIPLEPOINT_SECRET_KEY"] = "only for tests"
+os.environ.pop("REDIS_URL", None)
+os.environ["DATABASE_URL"] = os.environ.get("TRIPLEPOINT_TEST_DATABASE_URL", "")
+
+from triplepoint.settings import *  # noqa: E402, F403
+from triplepoint.settings import DATABASES  # noqa: E402
+
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, so that threads lock it as they do in production.
+    DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

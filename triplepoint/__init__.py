@@ -1,0 +1,3 @@
+"""Settings, URLs, the Celery app, the command line and the demonstration laboratory."""
+
+__all__: list[str] = []

@@ -1,0 +1,5 @@
+import sys
+
+from triplepoint.cli import main
+
+sys.exit(main())

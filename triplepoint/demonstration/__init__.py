@@ -1,0 +1,97 @@
+"""The demonstration laboratory of `serve --demo`. Everything measured in it is marked simulated."""
+
+import json
+import secrets
+import sys
+from pathlib import Path
+
+from django.contrib.auth.hashers import check_password
+from django.db import transaction
+
+from accounts import audit
+from accounts.models import Laboratory, User
+from accounts.roles import Permission, Role
+from calibration.models import Limits, Order, Service
+from calibration.workflow import orders
+from instruments.models import Cell, CheckSprt, Resistor, check_point_choices
+from triplepoint import data_folder
+from triplepoint.demonstration import jobs
+from triplepoint.first_run import found_laboratory
+
+CHECK_SPRT_OHM = 25.48
+
+
+def prepare(folder: Path) -> list[tuple[str, str, str]]:
+    """Build it on first use. Returns each account's sign-in page, username and password."""
+    laboratory = Laboratory.objects.first()
+    if laboratory and not laboratory.is_demonstration:
+        raise ValueError("this database holds a real laboratory")
+    if not laboratory:
+        print("Building the demonstration laboratory…", file=sys.stderr)
+        build()
+
+    # Kept readable so that every start can print them; nothing real is behind them.
+    file = folder / "passwords.json"
+    passwords: dict[str, str] = json.loads(file.read_text() or "{}") if file.exists() else {}
+    accounts = []
+    for role in Role:
+        if user := User.objects.filter(username=role.value).first():
+            if not user.check_password(passwords.get(user.username, "")):
+                passwords[user.username] = secrets.token_hex(8)
+                user.set_password(passwords[user.username])
+                user.save(update_fields=["password"])
+            accounts.append(("/", user.username, passwords[user.username]))
+    order = Order.objects.earliest("id")
+    if not check_password(passwords.get(order.portal_username, ""), order.portal_password):
+        clerk = next((u for u in User.objects.all() if u.may(Permission.WORK)), None)
+        if clerk:
+            passwords[order.portal_username] = orders.replace_portal_password(order, clerk)
+    accounts.append(("/portal/", order.portal_username, passwords.get(order.portal_username, "")))
+    data_folder.write_private(file, json.dumps(passwords))
+    return accounts
+
+
+@transaction.atomic
+def build() -> None:
+    staff = {
+        role: User(
+            username=role.value, full_name=f"Demo {str(role.label).lower()}", roles=[role.value]
+        )
+        for role in Role
+    }
+    laboratory = Laboratory(
+        name="Demonstration Thermometry Laboratory",
+        address="1 Example Road\nExample Town",
+        email="thermometry@laboratory.example",
+        currency="EUR",
+        is_demonstration=True,
+    )
+    for user in staff.values():
+        user.set_unusable_password()
+    found_laboratory(laboratory, staff[Role.ADMINISTRATOR])
+    for role, user in staff.items():
+        if role != Role.ADMINISTRATOR:
+            audit.save(user, staff[Role.ADMINISTRATOR], Permission.ADMINISTER)
+    _equip(staff[Role.QUALITY_MANAGER])
+    jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY])
+
+
+def _equip(manager: User) -> None:
+    for service in Service.objects.all():
+        service.fee = 250 + 900 * len(service.parameters.get("subranges", []))
+        audit.save(service, manager, Permission.SET_SERVICES)
+    resistor = Resistor(
+        name="100 Ω standard",
+        certificate="DEMO-R-1",
+        resistance_ohm=100.000_42,
+        expanded_uncertainty_ppm=0.1,
+    )
+    cells = list(Cell.objects.all())
+    for cell in cells:
+        cell.certificate = f"DEMO-{cell.point}-1"
+    check_sprts = [
+        CheckSprt(name=f"{point} check SPRT", point=point, r_tpw_ohm=CHECK_SPRT_OHM)
+        for point, _ in check_point_choices()
+    ]
+    for item in (Limits.objects.get(), resistor, *cells, *check_sprts):
+        audit.save(item, manager, Permission.SET_STANDARDS)

@@ -1,0 +1,44 @@
+"""`GET /health`."""
+
+from collections.abc import Callable
+
+from django.db import connection
+from django.http import HttpRequest, JsonResponse
+
+from accounts.access import public
+from triplepoint.celery import app
+
+
+def _database() -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT COUNT(*) FROM background_task WHERE id = 0")
+    return True
+
+
+def _broker() -> bool:
+    with app.connection_for_write() as broker:
+        return bool(broker.ensure_connection(max_retries=0).default_channel.client.ping())
+
+
+def _worker() -> bool:
+    with app.connection_for_write() as broker:
+        return bool(app.control.ping(timeout=1.5, limit=1, connection=broker))
+
+
+def _answers(probe: Callable[[], bool]) -> bool:
+    try:
+        return probe()
+    except Exception:
+        return False
+
+
+def answering() -> dict[str, bool]:
+    parts = {"database": _answers(_database), "broker": _answers(_broker)}
+    parts["worker"] = parts["broker"] and _answers(_worker)
+    return parts
+
+
+@public
+def health(request: HttpRequest) -> JsonResponse:
+    parts = answering()
+    return JsonResponse(parts, status=200 if all(parts.values()) else 503)

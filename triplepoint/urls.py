@@ -1,0 +1,13 @@
+from django.urls import include, path
+
+from triplepoint import first_run, health
+
+urlpatterns = [
+    path("health", health.health, name="health"),
+    path("first-run/", first_run.first_run, name="first_run"),
+    path("", include("accounts.urls")),
+    path("", include("instruments.urls")),
+    path("", include("calibration.urls")),
+    path("", include("reports.urls")),
+    path("", include("portal.urls")),
+]
