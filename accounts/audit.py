@@ -71,8 +71,7 @@ def save(subject: Versioned, user: User, permission: Permission) -> None:
     summary = f"{str(subject._meta.verbose_name).capitalize()} {verb}: {subject}"
     if changed and not adding:
         summary += "; " + "; ".join(
-            f"{name} from {_shown(before.get(name))} to {_shown(after.get(name))}"
-            for name in changed
+            _change(name, before.get(name), after.get(name)) for name in changed
         )
     record(
         user,
@@ -90,6 +89,8 @@ def _values(subject: models.Model) -> dict[str, Any]:
     for field in subject._meta.concrete_fields:
         if field.name not in _NOT_RECORDED and not field.primary_key:
             value = getattr(subject, field.name)
+            if field.choices and value:
+                value = str(getattr(subject, f"get_{field.name}_display")())
             if isinstance(value, dict):
                 values |= value
             elif isinstance(value, list) and value and isinstance(value[0], dict):
@@ -102,6 +103,11 @@ def _values(subject: models.Model) -> dict[str, Any]:
                     str(value) if isinstance(value, models.Model) else value
                 )
     return values
+
+
+def _change(name: str, before: object, after: object) -> str:
+    was = "set" if before is None or before == "" else f"from {_shown(before)}"
+    return f"{name} {was} to {_shown(after)}"
 
 
 def _shown(value: object) -> str:

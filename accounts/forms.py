@@ -63,4 +63,4 @@ class UserForm(ModelForm):
 class LaboratoryForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Laboratory
-        fields = ["name", "address", "email", "phone", "currency"]
+        fields = ["name", "address", "email", "phone", "currency", "measuring_system"]

@@ -63,6 +63,12 @@ class Laboratory(Versioned):
     email = models.EmailField("e-mail", blank=True)
     phone = models.CharField(max_length=60, blank=True)
     currency = models.CharField(max_length=10, blank=True, help_text="Of the fees, such as EUR.")
+    measuring_system = models.CharField(
+        "how resistance is measured",
+        max_length=200,
+        blank=True,
+        help_text="For the report's method, such as “AC ratio bridge at 30 Hz”.",
+    )
     is_demonstration = models.BooleanField(default=False, editable=False)
 
     class Meta:

@@ -7,6 +7,7 @@ from calibration.models import Limits, Measurement
 from calibration.plan import Plan
 from common.refusals import Link, link
 from instruments.models import Cell
+from thermometry.its90 import FIXED_POINTS
 
 
 def take(plan: Plan) -> dict[str, Any]:
@@ -74,6 +75,13 @@ def _cell(cell: Cell) -> dict[str, Any]:
 def _warnings(plan: Plan) -> list[str]:
     uploads = dict.fromkeys(each.upload for each in plan.run if each.upload)
     found = [f"{upload.name}: {text}" for upload in uploads for text in upload.warnings]
+    found += [
+        f"the corrected result from {each.cell} is taken to be at the "
+        f"{FIXED_POINTS[each.point].description}, as its file says, though that cell realizes the "
+        f"{FIXED_POINTS[each.cell.point].description}; the two are 2 mK apart"
+        for each in plan.run
+        if each.point != each.cell.point
+    ]
     if plan.run[0].point != "TPW" and not plan.tpw_before:
         point = plan.run[0].point
         found.append(f"no TPW was measured before {point}, so the change across it is not checked")

@@ -72,6 +72,8 @@ class Sectioned(forms.BaseForm):
     """Lays the fields out under headings. Fields that no section names come last."""
 
     sections: Mapping[str, Sequence[str]] = {}
+    # Not marked as optional, since other answers can make them necessary.
+    sometimes_required: Sequence[str] = ()
     # Questions so rare that they appear only when a refusal asks them.
     asked_on_refusal: Sequence[str] = ()
 

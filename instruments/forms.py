@@ -29,6 +29,7 @@ class CheckSprtForm(ModelForm):
 class CellForm(ModelForm):
     _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
     sections = {"Identity": _IDENTITY, "Realization": _REALIZATION}
+    sometimes_required = ("pressure_kpa",)
 
     class Meta(ModelForm.Meta):
         model = Cell

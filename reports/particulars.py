@@ -10,7 +10,8 @@ def of(job: Job) -> dict[str, Any]:
     laboratory, thermometer, order = Laboratory.objects.get(), job.thermometer, job.order
     return {
         "laboratory": {
-            name: getattr(laboratory, name) for name in ("name", "address", "email", "phone")
+            name: getattr(laboratory, name)
+            for name in ("name", "address", "email", "phone", "measuring_system")
         },
         "thermometer": {
             "lab_id": thermometer.lab_id,

@@ -15,6 +15,7 @@ def content(
     budgets = [SubrangeUncertainty(**each) for each in results["uncertainty"]]
     measurements = inputs["measurements"]
     days = sorted({each["measured_on"] for each in measurements})
+    system = particulars["laboratory"]["measuring_system"]
     numbers = sprt_results.content(result, results["fixed_points_mk"], budgets)
     if not result.meets_purity:
         # Only a thermometer that is shown to meet the criterion is a "standard" one.
@@ -28,8 +29,8 @@ def content(
         "measured_by": _listed(each["recorded_by"] for each in measurements),
         "method": [
             f"Condition on arrival: {_sentence(particulars['condition'])}",
-            *_annealing(inputs["stabilization"]),
-            _measuring(measurements, result),
+            f"{_annealing(inputs['stabilization'])} {_measuring(measurements, result)}",
+            *([f"Resistance measurement: {_sentence(system)}"] if system else []),
         ],
         "departures": _departures(inputs),
         "equipment": _equipment(inputs),
@@ -45,16 +46,16 @@ def _sentence(text: str) -> str:
     return text if text.endswith((".", "!", "?")) else f"{text}."
 
 
-def _annealing(stabilization: Mapping[str, Any]) -> list[str]:
+def _annealing(stabilization: Mapping[str, Any]) -> str:
     cycles = [
         f"{a['duration_h']:g} h at {a['temperature_c']:g} °C" for a in stabilization["anneals"]
     ]
     if not cycles:
-        return ["The thermometer was not annealed."]
+        return "The thermometer was not annealed."
     if len(cycles) == 1:
-        return [f"The thermometer was first annealed for {cycles[0]}."]
+        return f"The thermometer was first annealed for {cycles[0]}."
     each = f"each for {cycles[0]}" if len(set(cycles)) == 1 else f"for {', then '.join(cycles)}"
-    return [f"The thermometer was first annealed {len(cycles)} times, {each}."]
+    return f"The thermometer was first annealed {len(cycles)} times, {each}."
 
 
 def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:

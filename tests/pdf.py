@@ -1,9 +1,11 @@
+import functools
 import io
 import re
 
 from pypdf import PdfReader
 
 
+@functools.cache
 def pages_of(content):
     """Each page's text, with white space folded."""
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]

@@ -2,16 +2,7 @@
 
 from decimal import ROUND_HALF_UP, Decimal
 
-__all__ = [
-    "coefficient",
-    "fixed",
-    "plain",
-    "ratio",
-    "resistance",
-    "significant",
-    "uncertainty",
-    "with_uncertainty",
-]
+__all__: list[str] = []
 
 
 def fixed(value: float, decimals: int) -> str:

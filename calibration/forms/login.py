@@ -1,5 +1,6 @@
 """The forms of step 1."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -25,6 +26,7 @@ class CustomerChoice(Form):
     )
     customer_name = forms.CharField(label="New customer's name", max_length=200, required=False)
     customer_address = NoteField(label="New customer's address", max_length=500, required=False)
+    sometimes_required: Sequence[str] = (*_CUSTOMER, "insulation_megohm")
 
     def clean(self) -> dict[str, Any] | None:
         known = self.cleaned_data.get("customer")
@@ -121,6 +123,7 @@ class InspectionForm(Form):
         widget=forms.RadioSelect,
     )
     sections = {"Construction": CONSTRUCTION_FIELDS, "Incoming inspection": _INSPECTION}
+    sometimes_required: Sequence[str] = ("insulation_megohm",)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -169,6 +172,7 @@ class CustomerForm(ModelForm):
 
 class BatchChoiceForm(Form):
     batch = forms.ModelChoiceField(Batch.objects.all(), required=False, empty_label="A new batch")
+    sometimes_required = ("batch",)
 
     def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -143,6 +143,7 @@ class AnnealForm(Form):
         help_text="It is printed on the report.",
         required=False,
     )
+    sometimes_required = ("consent",)
 
 
 class CallForm(Form):
@@ -171,6 +172,7 @@ class UploadForm(Circumstances):
     kept_name = forms.CharField(max_length=255, required=False, widget=forms.HiddenInput)
     kept_content = forms.CharField(required=False, widget=forms.HiddenInput)
     sections = {"Results": ["file", "corrections", "current_ma", "waiver_reason"]}
+    sometimes_required = ("file", "current_ma")
 
     def __init__(self, *args: Any, points: Sequence[str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -202,7 +204,7 @@ class UploadForm(Circumstances):
         self.data = self.data.copy()  # type: ignore[attr-defined]
         self.data["kept_name"] = self._name
         self.data["kept_content"] = base64.b64encode(self._content).decode()
-        self.fields["file"].help_text = f"{self._name} is kept. Choose another only to replace it."
+        self["file"].label = f"File: {self._name} is kept, unless you choose another"
         return data
 
     def results_file(self) -> ResultsFile:

@@ -79,11 +79,13 @@ def job_list(request: StaffRequest) -> HttpResponse:
 def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
     plan, in_run = Plan(job), Measurement.Purpose.CALIBRATION
+    guidance = guide(job, plan)
+    shown = {action.link.url for action in guidance.actions}
     context = {
         "job": job,
         "plan": plan,
-        "guidance": guide(job, plan),
-        "other_actions": _other_actions(request, job, plan),
+        "guidance": guidance,
+        "other_actions": [a for a in _other_actions(request, job, plan) if a.url not in shown],
         "annealing": stabilization.annealing_rule(job) if job.step > Step.LOGIN else None,
         "stabilization_rows": [each for each in plan.recorded if each.purpose != in_run],
         "calibration_rows": [each for each in plan.recorded if each.purpose == in_run],

@@ -53,7 +53,8 @@ def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
     if twin and not is_new:
         raise Refusal(
             f"That serial number is on file for {twin} (ID {twin.lab_id}). If this is the same "
-            "thermometer, spell it that way, so that it keeps its history. If not, tick this.",
+            "thermometer, spell it that way, so that it keeps its history. "
+            "If not, tick the box below the serial number.",
             Link(f"See {twin.lab_id}", twin.get_absolute_url()),
             field="is_new",
         )

@@ -64,7 +64,7 @@ def record_point(
         if lacks_plateau(job, entry.point) and not without_check_sprt:
             raise Refusal(
                 f"The check SPRT has not opened a plateau at {entry.point}. Open one first, or "
-                "tick this if there was no check.",
+                "tick the box to say that there was no check.",
                 link("Go to the batch", "batch", job.batch_id),
                 field="without_check_sprt",
             )

@@ -75,12 +75,12 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
 def _with_current(readings: list[sprt.Reading], current_ma: float | None) -> list[sprt.Reading]:
     in_file = {each.current_ma for each in readings} - {None}
     if in_file and current_ma is not None and in_file != {current_ma}:
-        raise Refusal("The file gives its own currents: leave this empty.", field="current_ma")
+        raise Refusal("The file gives its own currents, so enter none.", field="current_ma")
     if in_file:
         return readings
     if current_ma is None:
         raise Refusal(
-            "The file has no current_ma column, so give the current here.", field="current_ma"
+            "The file has no current_ma column, so the current must be entered.", field="current_ma"
         )
     return [replace(each, current_ma=current_ma) for each in readings]
 
@@ -97,7 +97,7 @@ def _waive_skipped(plan: Plan, point: str, reason: str, user: User) -> None:
         if not reason.strip():
             raise Refusal(
                 f"The file has no {item.point} before {point}. A redundant point that was not "
-                "measured needs a waiver: give the reason here.",
+                "measured needs a waiver: give its reason.",
                 field="waiver_reason",
             )
         measuring.add_waiver(plan, item.point, reason, user)

@@ -10,6 +10,7 @@ from reports.layout import plots
 from thermometry import formatting, its90, sprt, uncertainty
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import checks
+from thermometry.sprt.tables import TableRow
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
 
 _USER_TPW_MK = 0.1
@@ -41,6 +42,7 @@ def content(
     """With no `budgets`, no uncertainty is stated, and the plots are for 1 mK at each point."""
     working = result.calibrations[-1]
     calibration = working.calibration
+    rows = sprt.ratio_table(calibration)
     plotted = {each.subrange: each.fixed_points_mk for each in budgets} or {
         name: dict.fromkeys(its90.SUBRANGES[name].points, 1.0) for name in result.subranges
     }
@@ -60,7 +62,8 @@ def content(
         "user_tpw_plot": plots.user_tpw(calibration.range_k, _USER_TPW_MK),
         "user_tpw_mk": formatting.plain(_USER_TPW_MK),
         "table_set": working.title.lower().replace(" ma", " mA"),
-        "table_pages": _table_pages(calibration),
+        "table_pages": _table_pages(rows),
+        "interpolation_mk": formatting.uncertainty(_interpolation_mk(calibration, rows)),
     }
 
 
@@ -189,13 +192,23 @@ def _small_uncertainty(size_mk: float) -> str:
     return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"
 
 
-def _table_pages(calibration: its90.Calibration) -> list[list[str]]:
+def _interpolation_mk(calibration: its90.Calibration, rows: Sequence[TableRow]) -> float:
+    """The worst error of a straight line between two rows."""
+    row_k = np.array([row.t90_c for row in rows]) + ZERO_CELSIUS_K
+    t90_k = np.linspace(row_k[0], row_k[-1], 50 * (len(rows) - 1) + 1)
+    interpolated_k = np.interp(calibration.ratio(t90_k), [row.w for row in rows], row_k)
+    return 1000 * float(np.abs(interpolated_k - t90_k).max())
+
+
+def _table_pages(rows: Sequence[TableRow]) -> list[list[str]]:
     """Blocks of preformatted text, which WeasyPrint sets four times faster than table cells."""
     blocks: dict[int, list[str]] = {}
-    for row in sprt.ratio_table(calibration):
+    for row in rows:
         t90_c, w, dt_dw = row.as_text()
         line = f"{_signed(t90_c):>4} {w:>11} {dt_dw:>9}"
-        blocks.setdefault(int(row.t90_c // _TABLE_ROWS_PER_BLOCK), []).append(line)
+        # The last row or two join the block before, rather than start one.
+        block = min(row.t90_c, rows[-1].t90_c - 2) // _TABLE_ROWS_PER_BLOCK
+        blocks.setdefault(int(block), []).append(line)
     heading = f"{'t/°C':>4} {'W(t)':>11} {'dt/dW':>9}"
     texts = ["\n".join([heading, *lines]) for lines in blocks.values()]
     size = _TABLE_BLOCKS_PER_PAGE

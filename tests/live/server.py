@@ -11,7 +11,7 @@ import urllib.request
 from pathlib import Path
 
 # Not a measure of speed: only how long to wait before calling something stuck.
-PATIENCE_S = 30
+PATIENCE_S = 180
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 

@@ -30,11 +30,19 @@ TABLE_16 = {
 }
 
 
-def example(subrange):
+def from_totals(point):
+    return TABLE_14[point][1]
+
+
+def from_components(point):
+    return 2 * uncertainty.combined_mk(size for _, _, size in nist.cell_budget(point))
+
+
+def example(subrange, expanded_mk):
     points = POINTS[subrange].replace("Ga", "GaTP").split()
     return uncertainty.SubrangeUncertainty(
         subrange,
-        {point: TABLE_14[point][1] for point in points},
+        {point: expanded_mk(point) for point in points},
         *nist.NON_UNIQUENESS_MK[subrange],
         nist.EXTRAPOLATION_MK.get(subrange, 0),
     )
@@ -48,13 +56,19 @@ def test_table_14_totals(point):
 
 
 @pytest.mark.parametrize("subrange", TABLE_16)
-def test_table_16(subrange):
-    assert example(subrange).maximum_mk() == pytest.approx(TABLE_16[subrange], abs=0.01)
+@pytest.mark.parametrize("expanded_mk", [from_totals, from_components])
+def test_table_16(subrange, expanded_mk):
+    assert example(subrange, expanded_mk).maximum_mk() == pytest.approx(
+        TABLE_16[subrange], abs=0.01
+    )
 
 
 @pytest.mark.parametrize(("subrange", "expected_mk"), [("Ar-TPW", 0.50), ("TPW-Zn", 1.59)])
-def test_table_17(subrange, expected_mk):
-    assert example(subrange).maximum_in_use_mk() == pytest.approx(expected_mk, abs=0.01)
+@pytest.mark.parametrize("expanded_mk", [from_totals, from_components])
+def test_table_17(subrange, expected_mk, expanded_mk):
+    assert example(subrange, expanded_mk).maximum_in_use_mk() == pytest.approx(
+        expected_mk, abs=0.01
+    )
 
 
 def test_extrapolation_term_never_hides_a_larger_propagated_one():

@@ -2,6 +2,5 @@
 
 from thermometry.files.calibrations import read_calibration
 from thermometry.files.fixed_point_results import read_readings
-from thermometry.files.table import Table, read_table
 
-__all__ = ["Table", "read_calibration", "read_readings", "read_table"]
+__all__ = ["read_calibration", "read_readings"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from thermometry import formatting, its90
 from thermometry._arrays import RangeError
-from thermometry.files import Table, read_table
+from thermometry.files.table import Table, read_table
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 from triplepoint.cli.inputs import (
     Commands,

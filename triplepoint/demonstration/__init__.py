@@ -64,6 +64,7 @@ def build() -> None:
         address="1 Example Road\nExample Town",
         email="thermometry@laboratory.example",
         currency="EUR",
+        measuring_system="AC ratio bridge at 30 Hz",
         is_demonstration=True,
     )
     for user in staff.values():

@@ -44,12 +44,12 @@ def create(technician: User, signatory: User) -> None:
     institute = bench.order("Example Standards Institute", "PO-1041")
     maker = bench.order("Example Instruments", "4500-7712")
 
-    shipped, approved, _, failed = finished = [
+    shipped, approved, drafted, failed = finished = [
         bench.stabilized(order, code)
         for order, code in (
-            (institute, "33200C"),
             (institute, "33260C"),
-            (institute, "33250C"),
+            (institute, "33270C"),
+            (institute, "33200C"),
             (maker, "33290C"),
         )
     ]
@@ -57,13 +57,15 @@ def create(technician: User, signatory: User) -> None:
     batch = bench.batch(finished)
     while BatchPlan(batch).next_point:
         bench.plateau(batch)
-    for job in finished:
+    for job in (shipped, approved, failed):
         analysis.request_analysis(_fresh(job), technician)
     _run_tasks()
-    for job in (shipped, approved):
-        approval.approve(_fresh(job), signatory)
+    approval.approve(_fresh(shipped), signatory)
     _run_tasks()
     logout.ship(_fresh(shipped), timezone.localdate(), "Courier", "DEMO-0001", technician)
+    # From here on, tasks are left to the workers, so that the first start is not kept waiting.
+    approval.approve(_fresh(approved), signatory)
+    analysis.request_analysis(_fresh(drafted), technician)
 
     bench.plateau(bench.batch([bench.stabilized(maker, code) for code in ("33240C", "33290C")]))
     bench.water_point(bench.arrived(institute, "33200C"))
@@ -72,7 +74,6 @@ def create(technician: User, signatory: User) -> None:
     bench.water_point(bumped)
 
     interruptions.reject(bench.arrived(maker, "33280C"), "A potential lead is open.", technician)
-    _run_tasks()
     bench.ordered(institute, "33270C")
     bench.log_in(bench.next_thermometer(), maker.customer)
 

@@ -1,0 +1,100 @@
+"""`triplepoint serve` as real processes."""
+
+import os
+import re
+import signal
+import socket
+import stat
+import subprocess
+
+import pytest
+
+from tests import pdf
+from tests.live.browser import Person
+from tests.live.server import Server, command, environment, is_running, wait_for
+
+HEALTHY = (200, {"database": True, "broker": True, "worker": True})
+
+
+def refusal(folder, *arguments):
+    done = subprocess.run(
+        command("serve", *arguments), env=environment(folder), capture_output=True, text=True
+    )
+    assert done.returncode == 2
+    return done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_one_signal_stops_every_part(tmp_path, number):
+    with Server(tmp_path) as server:
+        parts = server.descendants()
+        for part in ("valkey-server", "gunicorn", " worker", " beat"):
+            assert any(part in line for line in parts.values())
+        server.process.send_signal(number)
+        assert server.process.wait() == (-number if number == signal.SIGKILL else 0)
+        wait_for(lambda: not any(map(is_running, parts)), "the parts to stop")
+
+
+def test_first_start(tmp_path):
+    with Server(tmp_path) as server:
+        assert server.health() == HEALTHY
+        secret = tmp_path / "data/secret_key"
+        assert stat.S_IMODE(secret.stat().st_mode) == 0o600
+        first_run = re.search(r"/first-run/\S+", server.output)[0]
+        for path in ("/", "/sign-in/", "/first-run/", "/first-run/?token=wrong"):
+            status, page = server.get(path)
+            assert (status, "not set up yet" in page) == (403, True)
+        assert server.get(first_run)[0] == 200
+        assert server.get("/static/triplepoint.css")[0] == 200
+        status, page = server.get("/nowhere")
+        assert (status, "URLconf" in page) == (404, False)
+        assert "is using this data folder" in refusal(tmp_path, "--port", "0")
+
+        (broker,) = (pid for pid, line in server.descendants().items() if "valkey" in line)
+        os.kill(broker, signal.SIGSTOP)
+        assert server.health() == (503, {"database": True, "broker": False, "worker": False})
+        os.kill(broker, signal.SIGKILL)
+        wait_for(lambda: server.health() == HEALTHY, "a new broker")
+    with Server(tmp_path) as server:
+        assert first_run in server.output
+
+
+def test_a_port_in_use(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "already in use" in refusal(tmp_path, "--port", str(taken.getsockname()[1]))
+
+
+def test_demonstration(browser, tmp_path):
+    with Server(tmp_path, "--demo") as server:
+        *staff, (order, order_password) = passwords = list(server.passwords.items())
+        people = {name: Person(browser, server.url).sign_in(name, word) for name, word in staff}
+        assert list(people) == ["technician", "signatory", "quality_manager", "administrator"]
+        tallies = people["administrator"].page.locator(".tallies b").all_inner_texts()
+        assert len(tallies) == 5
+        assert "0" not in tallies
+
+        # The batch in progress, typed in: its check SPRT moves by 1 mK, so tin is planned again.
+        technician = people["technician"]
+        technician.follow("Open the Sn plateau")
+        technician.submit("Open the plateau", {"Resistance (Ω)": "48.2250"})
+        technician.follow("Close the Sn plateau")
+        technician.submit("Close the plateau", {"Resistance (Ω)": "48.2251"})
+        technician.sees("Sn plateau failed: the check SPRT moved by 1.057 mK")
+        technician.sees("Open the Sn plateau", "#next")
+
+        signatory = people["signatory"]
+        signatory.follow("Job 3 · 1003")
+        signatory.sees("waiting for a signatory", "#next")
+        signatory.follow("Review and approve")
+        signatory.submit("Approve the report")
+        signatory.sees("is issued", "#next")
+        pages = pdf.pages_of(signatory.download("Report of Calibration"))
+        assert all("SIMULATED DATA" in page for page in pages)
+
+        customer = Person(browser, server.url)
+        customer.go("/portal/")
+        customer.submit("Show the status", {"Username": order, "Password": order_password})
+        customer.sees("Report approved, shipped")
+    assert [path.name for path in (tmp_path / "data").iterdir()] == ["demo"]
+    with Server(tmp_path, "--demo") as server:
+        assert list(server.passwords.items()) == passwords

@@ -1,0 +1,164 @@
+"""Every route, against every role and at every step."""
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from accounts.models import Laboratory
+from calibration.models import Customer, Order
+from calibration.plan import Plan
+from calibration.workflow import analysis, interruptions, logout, plateaus
+from calibration.workflow.uploads import ResultsFile, upload_results
+from instruments.models import Cell
+from reports import approval
+from reports.models import Document
+from tests.lab import everything_stored
+
+T, S, Q, A = "technician", "signatory", "quality_manager", "administrator"
+PUBLIC = "health first_run sign_in sign_out portal portal_sign_out"
+ROUTES = {
+    (T, S, Q, A): """dashboard jobs job job_progress batches batch orders order customers customer
+        thermometers thermometer register equipment services settings audit_trail
+        change_password document download_upload""",
+    (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
+        waive_annealing record_point waive_point upload_results set_aside retype measure_again
+        ship open_plateau close_plateau abandon_plateau enter_order edit_order add_to_order
+        portal_password add_customer edit_customer edit_thermometer""",
+    (T, S): "request_analysis",
+    (T, S, Q): "hold resume cancel reject record_call retry",
+    (S,): "grant_concession review send_back",
+    (Q,): "edit_limits add_equipment edit_equipment",
+    (Q, A): "edit_service confirm_services",
+    (A,): "users add_user edit_user edit_laboratory",
+}
+ALLOWED = {name: roles for roles, names in ROUTES.items() for name in names.split()}
+MARKUP = "<script>{{x}}</script>"
+
+
+def routes(patterns=None, parameters=()):
+    for each in patterns or get_resolver().url_patterns:
+        names = (*parameters, *each.pattern.converters)
+        if isinstance(each, URLResolver):
+            yield from routes(each.url_patterns, names)
+        else:
+            yield each.name, names
+
+
+def addresses(lab, job):
+    """An address for every route, about `job` where it concerns one."""
+    measurement = job.measurements.last()
+    subjects = {
+        "batch": job.batch,
+        "open_plateau": job.batch,
+        "close_plateau": job.batch and job.batch.plateaus.first(),
+        "abandon_plateau": job.batch and job.batch.plateaus.first(),
+        "document": Document.objects.first(),
+        "download_upload": job.uploads.first(),
+        "edit_service": job.service,
+        "edit_user": lab.technician,
+        **dict.fromkeys(["order", "edit_order", "add_to_order", "portal_password"], job.order),
+        **dict.fromkeys(["customer", "edit_customer"], job.customer),
+        **dict.fromkeys(["thermometer", "edit_thermometer"], job.thermometer),
+        **dict.fromkeys(["equipment", "edit_equipment"], Cell.objects.first()),
+    }
+    for name, parameters in routes():
+        subject = subjects.get(name, job)
+        values = {"pk": subject and subject.pk, "kind": "cell", "point": "Ga"}
+        values["measurement_id"] = measurement and measurement.pk
+        arguments = [values[each] for each in parameters]
+        if name not in PUBLIC.split() and all(arguments):
+            yield name, reverse(name, args=arguments)
+
+
+def test_the_table_has_every_route():
+    assert sorted(name for name, _ in routes()) == sorted([*ALLOWED, *PUBLIC.split()])
+
+
+def test_every_role_on_every_route(lab):
+    job = lab.at_calibration("33270C")
+    check_sprt, cell_entry = lab.check_sprt("In"), lab.entry("In")
+    plateaus.open_plateau(job.batch, check_sprt, cell_entry, lab.technician)
+    file = ResultsFile("r.csv", b"point,resistance_ohm\nTPW,25.7234", True, lab.today, 1.0)
+    upload_results(job, file, lab.technician)
+    lab.analysed("33260C", render=True)
+    customer = Client()
+    username = Order.objects.first().portal_username
+    assert customer.post("/portal/", {"username": username, "password": lab.portal_password}).url
+    staff = {role: lab.client(user) for role, user in lab.staff.items()}
+
+    before, urls = everything_stored(), dict(addresses(lab, job))
+    assert set(urls) == set(ALLOWED)
+    for name, url in urls.items():
+        for outsider in (Client(), customer):
+            for response in (outsider.get(url), outsider.post(url)):
+                assert response.url.startswith("/sign-in/"), name
+        for role, client in staff.items():
+            if role in ALLOWED[name]:
+                assert client.get(url).status_code in (200, 204), (name, role)
+            else:
+                assert client.get(url).status_code == client.post(url).status_code == 403, name
+    assert everything_stored() == before
+
+
+def test_verbs_check_the_role_themselves(lab):
+    job = lab.analysed("33270C", Ga=1.0)
+    for verb in (
+        lambda: analysis.grant_concession(job, "Mine.", lab.technician),
+        lambda: approval.approve(job, lab.administrator),
+        lambda: logout.ship(job, lab.today, "Courier", "", lab.signatory),
+        lambda: interruptions.cancel(job, "Mine.", lab.administrator),
+    ):
+        with pytest.raises(PermissionDenied):
+            verb()
+
+
+def rejected(lab):
+    job = lab.log_in(lab.thermometer(MARKUP), passed=False)
+    interruptions.reject(job, MARKUP, lab.technician)
+    return job
+
+
+def on_a_plateau(lab):
+    job = lab.at_calibration("33260C")
+    plateaus.open_plateau(job.batch, lab.check_sprt("Ga"), lab.entry("Ga"), lab.technician)
+    lab.measure_rest(job)
+    assert Plan(job).open_plateau
+    return job
+
+
+def held(lab):
+    job = lab.at_stabilization(customer_r_tpw_ohm=25.7)
+    lab.water_point(job)
+    interruptions.hold(job, MARKUP, lab.technician)
+    return job
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda lab: lab.ordered("33290C", lab.thermometer(MARKUP)),
+        lambda lab: lab.log_in(lab.thermometer(MARKUP)),
+        lambda lab: lab.at_stabilization(),
+        held,
+        on_a_plateau,
+        lambda lab: lab.analysed("33270C", Ga=1.0),
+        lambda lab: lab.analysed("33260C"),
+        rejected,
+    ],
+)
+def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
+    Customer.objects.update(name=MARKUP, address=MARKUP)
+    Laboratory.objects.update(name=MARKUP)
+    lab.customer.refresh_from_db()
+    job = make(lab)
+    clients = {role: lab.client(user) for role, user in lab.staff.items()}
+    stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}
+    for name, url in addresses(lab, job):
+        client = clients[ALLOWED[name][0]]
+        for response in (
+            client.get(url, {"q": MARKUP + "\0", "page": "x"}),
+            client.post(url, stale),
+        ):
+            assert response.status_code in (200, 204, 302), name
+            assert MARKUP not in response.text, name
