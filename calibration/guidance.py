@@ -63,14 +63,16 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
 def _background_work(job: Job) -> Guidance | None:
     # Only the newest task matters: asking for work again supersedes what was asked before.
     task = queue.latest(job)
-    if task is None or task.state == Task.State.DONE:
+    # The task may have ended since the job was read; the page then catches up by itself.
+    awaited = not job.issued_document if job.outcome else bool(job.analysis_request)
+    if task is None or (task.state == Task.State.DONE and not awaited):
         return None
     if job.outcome == Outcome.CANCELLED or (not job.outcome and job.step < Step.ANALYSIS):
         return None
     if task.state == Task.State.FAILED:
         retry = _do(job, "Try again", "retry", Permission.INTERRUPT)
         return Guidance(f"{task.title} failed. {task.error}", (retry,), needs_attention=True)
-    queued = "" if task.state == Task.State.RUNNING else " (waiting for a worker)"
+    queued = " (waiting for a worker)" if task.state == Task.State.WAITING else ""
     return Guidance(f"{task.title}…{queued}", in_progress=True)
 
 
@@ -115,7 +117,11 @@ def _stabilization(plan: Plan) -> Guidance:
             f"{rule.temperature_c:g} °C.",
             tuple(actions),
         )
-    return Guidance(f"Measure {need.value}.", (_do(job, "Record R(TPW)", "record_water_point"),))
+    actions = [_do(job, "Record R(TPW)", "record_water_point")]
+    if plan.unmeasured_anneal:
+        actions.append(_do(job, "The anneal was entered wrongly", "set_anneal_aside"))
+        return Guidance(f"Measure {need.value} of {plan.unmeasured_anneal}.", tuple(actions))
+    return Guidance(f"Measure {need.value}.", tuple(actions))
 
 
 def _calibration(plan: Plan) -> Guidance:
@@ -174,9 +180,6 @@ def _analysis(job: Job) -> Guidance:
         analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)
         situation = f"The signatory sent the draft back: {job.sent_back_reason}"
         return Guidance(situation, (analyse, again, reject), needs_attention=True)
-    failures = "; ".join(
-        f"{check.title}: {check.value_text} (limit {check.limit_text})"
-        for check in job.analysis.failed_checks
-    )
+    failures = "; ".join(check.summary for check in job.analysis.failed_checks)
     concede = _do(job, "Grant a concession", "grant_concession", Permission.APPROVE)
     return Guidance(f"Failed. {failures}.", (again, concede, reject), needs_attention=True)

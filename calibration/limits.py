@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from calibration.models import Limits
 from thermometry import sprt
+from thermometry.sprt import plausibility
 from thermometry.uncertainty import published
 
 
@@ -44,6 +45,8 @@ def _limits() -> Iterator[Limit]:
     yield Limit("redundant_ga_mk", group, "Gallium as a redundant point", nist.redundant_ga_mk)
     yield Limit("redundant_in_mk", group, "Indium as a redundant point", nist.redundant_in_mk)
     yield Limit("hg_extrapolation_mk", group, "Extrapolation to mercury", nist.hg_extrapolation_mk)
+    span_ppm = plausibility.NOTABLE_SENSITIVITY_SPAN_PPM
+    yield Limit("consistency_ppm", group, "Agreement of the points (not NIST's)", span_ppm, "ppm")
     for index, (number, numeral) in enumerate(((1, "I"), (3, "III"))):
         group = f"Non-uniqueness of type {numeral}, k = 2"
         for name, sizes_mk in published.NON_UNIQUENESS_MK.items():

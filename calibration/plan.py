@@ -39,7 +39,7 @@ class Plan:
         valid = [each for each in self.recorded if each.counts]
         self.stabilization = [each for each in valid if each.purpose != _Purpose.CALIBRATION]
         self.run = [each for each in valid if each.purpose == _Purpose.CALIBRATION]
-        self.anneals = list(job.anneals.all())
+        self.anneals = list(job.anneals.filter(set_aside=None))
         self.waivers = {each.point: each for each in job.waivers.all()}
 
     @property
@@ -61,7 +61,9 @@ class Plan:
             place = places.get(planned.point)
             found = [] if place is None else self.run[place : place + 2]
             measurement, water = [*found, None, None][:2]
-            waiver = None if measurement else self.waivers.get(planned.point)
+            # A change of service can have made a waived point a defining one.
+            is_skipped = planned.redundant and not measurement
+            waiver = self.waivers.get(planned.point) if is_skipped else None
             items.append(Item(planned.point, planned.redundant, waiver, measurement, water))
         return items
 
@@ -86,14 +88,18 @@ class Plan:
     @property
     def tpw_before(self) -> Measurement | None:
         """Stabilization's last R(TPW), where the run follows straight on from it."""
-        if not self.stabilization or (self.run and self.run[0].point == "TPW"):
+        if not self.stabilization:
             return None
-        for each in self.recorded:
-            if self.run and each.sequence >= self.run[0].sequence:
-                break
-            if not each.counts and each.set_aside.cause == SetAside.Cause.MEASURE_AGAIN:
-                return None
-        return self.stabilization[-1]
+        last = self.stabilization[-1]
+        since = [
+            (each.point, None if each.counts else each.set_aside.cause)
+            for each in self.recorded
+            if each.sequence > last.sequence
+        ]
+        if any(cause == SetAside.Cause.NEW_RUN for _, cause in since):
+            return None
+        visited = [point for point, cause in since if cause != SetAside.Cause.MISTAKE]
+        return None if visited[:1] == ["TPW"] else last
 
 
 class BatchPlan:

@@ -1,13 +1,14 @@
 """Everything that an analysis rests on, copied as plain values."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-from calibration.models import Limits, Measurement
+from calibration.models import Limits, Measurement, Waiver
 from calibration.plan import Plan
 from common.refusals import Link, link
 from instruments.models import Cell
 from thermometry.its90 import FIXED_POINTS
+from thermometry.its90.fixed_points import scale_point
 
 
 def take(plan: Plan) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def take(plan: Plan) -> dict[str, Any]:
             ],
             "checks": plan.stabilization[-1].checks if plan.anneals else [],
         },
-        "waivers": [{"point": i.point, "reason": i.waiver.reason} for i in plan.items if i.waiver],
+        "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
         "examples": [each.label for each in unconfirmed(plan)],
         "simulated": any(each.simulated for each in plan.stabilization + plan.run),
         "warnings": _warnings(plan),
@@ -46,6 +47,19 @@ def unconfirmed(plan: Plan) -> list[Link]:
     if not plan.job.ordered_service.confirmed_at:
         found.append(link(f"service {plan.job.ordered_service.code}", "services"))
     return found
+
+
+def _waiver(plan: Plan, waiver: Waiver) -> dict[str, Any]:
+    """Waiving a point does not undo its failure in an earlier analysis."""
+    name = f"redundant_{waiver.point.lower()}"
+    earlier = [c for each in plan.job.analyses.all() for c in each.checks if c.name == name]
+    failures = [replace(c, note="since set aside") for c in earlier[-1:] if not c.passed]
+    return {
+        "point": waiver.point,
+        "reason": waiver.reason,
+        "was_measured": any(scale_point(each.point) == waiver.point for each in plan.recorded),
+        "failures": [asdict(each) for each in failures],
+    }
 
 
 def _measurement(measurement: Measurement) -> dict[str, Any]:
@@ -77,10 +91,20 @@ def _warnings(plan: Plan) -> list[str]:
     found = [f"{upload.name}: {text}" for upload in uploads for text in upload.warnings]
     found += [
         f"the corrected result from {each.cell} is taken to be at the "
-        f"{FIXED_POINTS[each.point].description}, as its file says, though that cell realizes the "
+        f"{FIXED_POINTS[each.point].description}, as entered, though that cell realizes the "
         f"{FIXED_POINTS[each.cell.point].description}; the two are 2 mK apart"
         for each in plan.run
         if each.point != each.cell.point
+    ]
+    altered = dict.fromkeys(
+        each.cell
+        for each in plan.run
+        if not each.already_corrected and each.conditions not in (None, each.cell.conditions)
+    )
+    found += [
+        f"the depth, pressure or self-heating of {cell} has been changed since it was used. The "
+        "earlier figures are applied; if they were wrong, enter those results again"
+        for cell in altered
     ]
     if plan.run[0].point != "TPW" and not plan.tpw_before:
         point = plan.run[0].point

@@ -20,6 +20,7 @@ _JOB = [
     path("water-point/", stabilization.record_water_point, name="record_water_point"),
     path("call/", stabilization.record_call, name="record_call"),
     path("anneal/", stabilization.record_anneal, name="record_anneal"),
+    path("anneal/set-aside/", stabilization.set_anneal_aside, name="set_anneal_aside"),
     path("waive-annealing/", stabilization.waive_annealing, name="waive_annealing"),
     path("points/<slug:point>/", measuring.record_point, name="record_point"),
     path("points/<slug:point>/waive/", measuring.waive_point, name="waive_point"),

@@ -5,6 +5,7 @@ from typing import Any
 
 from reports.layout import sprt_results
 from thermometry import sprt
+from thermometry.its90 import FIXED_POINTS
 from thermometry.uncertainty import SubrangeUncertainty
 
 
@@ -30,6 +31,7 @@ def content(
         "method": [
             f"Condition on arrival: {_sentence(particulars['condition'])}",
             f"{_annealing(inputs['stabilization'])} {_measuring(measurements, result)}",
+            *_carried_over(inputs),
             *([f"Resistance measurement: {_sentence(system)}"] if system else []),
         ],
         "departures": _departures(inputs),
@@ -59,11 +61,13 @@ def _annealing(stabilization: Mapping[str, Any]) -> str:
 
 
 def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
-    order = ", ".join(each["point"] for each in measurements if each["point"] != "TPW")
+    points = [each["point"] for each in measurements if each["point"] != "TPW"]
     currents = sorted({r["current_ma"] for each in measurements for r in each["readings"]})
     stated = _listed([f"{each:g} mA" for each in currents if each] or ["zero power"])
     if currents == [0]:
         at = "The resistances were entered already extrapolated to zero power."
+    elif 0 in currents:
+        at = f"The resistances were entered at {stated}, and already extrapolated to zero power."
     elif len(result.calibrations) == 2:
         at = f"The currents were {stated}; the zero-power values are extrapolated from them."
     else:
@@ -75,9 +79,20 @@ def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
     else:
         corrections = f"The results are corrected for {effects}."
     return (
-        f"It was measured in fixed-point cells in the order {order}, and at the water triple "
-        f"point (TPW) after each. {at} {corrections}"
+        f"It was measured in fixed-point cells at {_listed(points)}, "
+        f"{'each time ' if len(points) > 1 else ''}followed by the water triple point (TPW). "
+        f"{at} {corrections}"
     )
+
+
+def _carried_over(inputs: Mapping[str, Any]) -> list[str]:
+    pairs = ((inputs["cells"][str(m["cell"])]["point"], m["point"]) for m in inputs["measurements"])
+    return [
+        f"The result from the cell at the {FIXED_POINTS[realized].description} was entered as "
+        f"corrected to the {FIXED_POINTS[stated].description}."
+        for realized, stated in pairs
+        if realized != stated
+    ]
 
 
 def _departures(inputs: Mapping[str, Any]) -> list[str]:
@@ -90,10 +105,10 @@ def _departures(inputs: Mapping[str, Any]) -> list[str]:
         for number, anneal in enumerate(stabilization["anneals"], 1)
         if anneal["note"]
     ]
-    found += [
-        f"The redundant point {each['point']} was not measured. {_sentence(each['reason'])}"
-        for each in inputs["waivers"]
-    ]
+    for waiver in inputs["waivers"]:
+        fate = "measured, set aside and not repeated" if waiver["was_measured"] else "not measured"
+        point, reason = waiver["point"], _sentence(waiver["reason"])
+        found.append(f"The redundant point {point} was {fate}. {reason}")
     unchecked = [
         each["point"]
         for each in inputs["measurements"]

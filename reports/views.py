@@ -1,5 +1,5 @@
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
@@ -16,7 +16,12 @@ from reports.models import Document
 @requires(Permission.VIEW)
 def document(request: StaffRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Document, pk=pk)
-    name = f"{found} {found.job.thermometer.lab_id}.pdf".replace(" ", "-")
+    # The stored bytes cannot say that they are withdrawn, so the page and the file's name do.
+    is_withdrawn = found.standing == "withdrawn"
+    if is_withdrawn and "withdrawn" not in request.GET:
+        return render(request, "reports/withdrawn.html", {"document": found, "job": found.job})
+    mark = "WITHDRAWN " if is_withdrawn else ""
+    name = f"{mark}{found} {found.job.thermometer.lab_id}.pdf".replace(" ", "-")
     return files.send(found.stored_name, found.sha256, name, "application/pdf")
 
 

@@ -9,6 +9,12 @@ class ResumeForm(Form):
     note = NoteField(required=False)
 
 
+class CancelForm(ReasonForm):
+    by_mistake = forms.BooleanField(
+        label="The job was entered by mistake, so there is nothing to send back", required=False
+    )
+
+
 class RejectForm(ReasonForm):
     charge_fee = forms.BooleanField(label="Charge the fee for a rejection", required=False)
 

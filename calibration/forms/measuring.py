@@ -61,7 +61,7 @@ class Circumstances(Form):
     def circumstances(self) -> dict[str, Any]:
         data = self.cleaned_data
         return {
-            "already_corrected": data["corrections"] == "corrected",
+            "already_corrected": data["corrections"] != "as_read",
             "measured_on": data["measured_on"],
             "resistor": data["resistor"],
         }
@@ -72,8 +72,10 @@ class EntryForm(Circumstances):
     current_1_ma = _current("Current (mA)", help_text="0 for a value already at zero power.")
     resistance_2_ohm = _resistance("Second resistance (Ω)", required=False)
     current_2_ma = _current("Second current (mA)", required=False)
+    confirmed = forms.BooleanField(label="I have checked it, and it is right", required=False)
+    asked_on_refusal = ("confirmed",)
     sections = {
-        "Readings": _READINGS,
+        "Readings": [*_READINGS, "confirmed"],
         "Circumstances": ["corrections", "check_sprt", "cell", "resistor", "measured_on"],
     }
 
@@ -82,6 +84,13 @@ class EntryForm(Circumstances):
         self.fields["cell"] = CellField(
             Cell.objects.filter(pk=cell.pk) if cell else Cell.serving(point)
         )
+        if point == "Ga":
+            # Its two points are 2 mK apart, so "the defined temperature" would be a guess.
+            corrections: Any = self.fields["corrections"]
+            corrections.choices = corrections.choices[:1] + [
+                (each.name, f"Already corrected to the {each.description}, {each.t90_k} K")
+                for each in (its90.FIXED_POINTS["Ga"], its90.FIXED_POINTS["GaTP"])
+            ]
         self.fields["resistance_1_ohm"].widget.attrs["autofocus"] = True
 
     def clean(self) -> dict[str, Any] | None:
@@ -94,13 +103,15 @@ class EntryForm(Circumstances):
         return super().clean()
 
     def entry(self) -> Entry:
-        cell = self.cleaned_data["cell"]
-        first_ohm, first_ma, second_ohm, second_ma = (self.cleaned_data[n] for n in _READINGS)
+        data = self.cleaned_data
+        cell = data["cell"]
+        point = data["corrections"] if data["corrections"] in its90.FIXED_POINTS else cell.point
+        first_ohm, first_ma, second_ohm, second_ma = (data[name] for name in _READINGS)
         with refusing_bad_values():
-            readings = [sprt.Reading(cell.point, first_ohm, first_ma)]
+            readings = [sprt.Reading(point, first_ohm, first_ma)]
             if second_ohm is not None:
-                readings.append(sprt.Reading(cell.point, second_ohm, second_ma))
-        return Entry(readings, cell, **self.circumstances())
+                readings.append(sprt.Reading(point, second_ohm, second_ma))
+        return Entry(readings, cell, confirmed=data["confirmed"], **self.circumstances())
 
 
 def like_last_time(last: Measurement | None, usual_ma: Sequence[float]) -> dict[str, Any]:
@@ -133,7 +144,7 @@ class OpeningForm(EntryForm):
 
 
 class AnnealForm(Form):
-    temperature_c = NumberField(label="Temperature (°C)", min_value=100, max_value=10_000)
+    temperature_c = NumberField(label="Temperature (°C)", min_value=0, max_value=10_000)
     duration_h = NumberField(label="Time at that temperature (h)", min_value=0.01, max_value=1000)
     consent = forms.CharField(
         label="Who at the customer agreed to annealing", max_length=200, required=False
@@ -222,7 +233,7 @@ class UploadForm(Circumstances):
 class MeasureAgainForm(ReasonForm):
     points = forms.MultipleChoiceField(
         label="Points to measure again",
-        help_text="Each is set aside with the TPW after it. After a change of R(TPW), take all.",
+        help_text="With all of them, a new run starts. Otherwise every R(TPW) still counts.",
         widget=forms.CheckboxSelectMultiple,
     )
     field_order = ["points", "reason"]

@@ -30,7 +30,7 @@ class LimitsForm(Form):
                     label=f"{limit.label} ({limit.unit})",
                     help_text=example,
                     min_value=0 if limit.may_be_zero else 0.001,
-                    max_value=1000,
+                    max_value=1000 if limit.unit == "mK" else 100_000,
                 )
             else:
                 self.fields[limit.key] = forms.IntegerField(

@@ -686,14 +686,25 @@ class Migration(migrations.Migration):
                             ("mistake", "Mistake"),
                             ("plateau", "Plateau"),
                             ("measure_again", "Measure Again"),
+                            ("new_run", "New Run"),
                         ],
                         max_length=15,
                     ),
                 ),
                 ("reason", models.TextField()),
                 (
+                    "anneal",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="set_aside",
+                        to="calibration.anneal",
+                    ),
+                ),
+                (
                     "measurement",
                     models.OneToOneField(
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="set_aside",
                         to="calibration.measurement",

@@ -64,6 +64,10 @@ class Plateau(models.Model):
         return scale_point(self.cell.point)
 
     @property
+    def opening(self) -> "Measurement":
+        return self.measurements.get(purpose=Measurement.Purpose.OPENING)
+
+    @property
     def verdict(self) -> sprt.Check | None:
         if self.change_mk is None or self.limit_mk is None:
             return None
@@ -194,8 +198,13 @@ class SetAside(Recorded):
         MISTAKE = "mistake"
         PLATEAU = "plateau"
         MEASURE_AGAIN = "measure_again"
+        NEW_RUN = "new_run"
 
-    measurement = models.OneToOneField(Measurement, models.PROTECT, related_name="set_aside")
+    # One or the other.
+    measurement = models.OneToOneField(
+        Measurement, models.PROTECT, null=True, related_name="set_aside"
+    )
+    anneal = models.OneToOneField(Anneal, models.PROTECT, null=True, related_name="set_aside")
     cause = models.CharField(max_length=15, choices=Cause)
     reason = models.TextField()
 

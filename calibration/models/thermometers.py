@@ -64,6 +64,15 @@ class Thermometer(Versioned):
     def get_absolute_url(self) -> str:
         return reverse("thermometer", args=[self.pk])
 
+    @property
+    def construction(self) -> str:
+        if not self.kind:
+            return "Not inspected yet"
+        return (
+            f"{self.nominal_ohm:g} Ω {self.get_kind_display()}; {self.diameter_mm:g} mm "
+            f"{self.get_sheath_display()} sheath; {self.get_support_display()} support"
+        )
+
     def spelled_identity(self) -> str:
         """The same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
         maker, model = (re.sub(r"\W", "", each) for each in (self.manufacturer, self.model))

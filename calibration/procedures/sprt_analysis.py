@@ -5,6 +5,7 @@ from dataclasses import asdict, fields, replace
 from typing import Any
 
 from thermometry import sprt, uncertainty
+from thermometry.sprt.plausibility import sensitivity_span_ppm
 from thermometry.uncertainty.propagation import defining_only
 
 
@@ -17,8 +18,15 @@ def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
         _measurement(inputs["tpw_before"]) if inputs["tpw_before"] else None,
     )
     annealing = [sprt.Check(**each) for each in inputs["stabilization"]["checks"]]
+    carried = [sprt.Check(**each) for waiver in inputs["waivers"] for each in waiver["failures"]]
+    first = result.calibrations[0]
+    span_ppm = sensitivity_span_ppm(first.ratios, first.temperatures_k)
+    limit_ppm = limits["consistency_ppm"]
+    consistency = sprt.Check("consistency", span_ppm, limit_ppm, "ppm", span_ppm <= limit_ppm, "≤")
     result = replace(
-        result, checks=annealing + result.checks, warnings=inputs["warnings"] + result.warnings
+        result,
+        checks=[*annealing, *result.checks, *carried, consistency],
+        warnings=inputs["warnings"] + result.warnings,
     )
     points_mk = _points_mk(inputs)
     return result.as_json() | {

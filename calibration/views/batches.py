@@ -33,7 +33,10 @@ def batch_list(request: StaffRequest) -> HttpResponse:
 def batch_detail(request: StaffRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(Batch, pk=pk)
     plan = BatchPlan(batch)
-    items = [{item.point: item for item in each.items} for each in plan.plans]
+    items = [
+        {item.point: item for item in each.items if not (item.is_pending and each.job.outcome)}
+        for each in plan.plans
+    ]
     context = {
         "batch": batch,
         "plan": plan,
@@ -80,7 +83,7 @@ def open_plateau(request: StaffRequest, pk: int, point: str) -> HttpResponse:
 @requires(Permission.WORK)
 def close_plateau(request: StaffRequest, pk: int) -> HttpResponse:
     plateau = get_object_or_404(Plateau, pk=pk)
-    opening = plateaus.opening_of(plateau)
+    opening = plateau.opening
     initial = forms.like_last_time(opening, usual_currents_ma(plateau.check_sprt.r_tpw_ohm))
     form = forms.EntryForm(posted(request), point=plateau.point, cell=plateau.cell, initial=initial)
 

@@ -119,8 +119,8 @@ def cancel(request: StaffRequest, pk: int) -> HttpResponse:
     return job_page(
         request,
         job,
-        ReasonForm(posted(request)),
-        lambda data: interruptions.cancel(job, data["reason"], request.user),
+        forms.CancelForm(posted(request)),
+        lambda data: interruptions.cancel(job, user=request.user, **data),
         guard=lambda: interruptions.expect_endable(job, request.user),
         title="Cancel the job",
         intro=f"{_finality(job)} No fee is charged.",

@@ -14,9 +14,9 @@ from calibration.models import Job, Measurement, Outcome, Step
 from calibration.plan import Plan
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
-from calibration.workflow import orders, stabilization
+from calibration.workflow import stabilization
 from common.pages import PAGE_SIZE, search_page
-from common.refusals import Link, Refusal, link
+from common.refusals import Link, link
 
 _RELATED = ("thermometer", "customer", "order", "service", "batch")
 _SEARCHED = [
@@ -112,7 +112,7 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
     endable = undecided or (may(Permission.APPROVE) and job.outcome == Outcome.APPROVED)
     movable = job.step in (Step.STABILIZATION, Step.CALIBRATION)
     offered = (
-        ("Change what was ordered", "amend_request", work and _is_amendable(job)),
+        ("Change what was ordered", "amend_request", work and job.order and not plan.run),
         ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
         ("Measure again", "measure_again", work and plan.run and job.step < Step.LOGOUT),
         (
@@ -131,12 +131,4 @@ def _correctable(plan: Plan) -> list[Measurement]:
     job = plan.job
     if job.outcome or job.step == Step.LOGOUT:
         return []
-    return plan.run or plan.stabilization[-1:]
-
-
-def _is_amendable(job: Job) -> bool:
-    try:
-        orders.expect_amendable(job)
-    except Refusal:
-        return False
-    return True
+    return plan.run or ([] if plan.unmeasured_anneal else plan.stabilization[-1:])

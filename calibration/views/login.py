@@ -17,7 +17,7 @@ from calibration.views.base import get_job, job_page
 from calibration.workflow import batches, login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
-from common.pages import form_page, posted
+from common.pages import PAGE_SIZE, form_page, posted
 
 
 def _prefilled(request: StaffRequest) -> dict[str, Any]:
@@ -135,6 +135,10 @@ def log_in(request: StaffRequest) -> HttpResponse:
         intro="One that has been here before keeps its laboratory ID, and one that was ordered "
         "joins its order.",
         submit="Log it in",
+        template="calibration/log_in.html",
+        expected=Job.objects.filter(closed_at=None, arrived_on=None).select_related(
+            "thermometer", "customer"
+        )[:PAGE_SIZE],
         back=reverse("dashboard"),
     )
 

@@ -163,6 +163,7 @@ def retype(request: StaffRequest, pk: int, measurement_id: int) -> HttpResponse:
         cell=wrong.cell,
         initial=initial | {"measured_on": wrong.measured_on},
     )
+    form.fields["measured_on"].disabled = True
     return job_page(
         request,
         job,

@@ -9,7 +9,7 @@ from calibration.models import Step
 from calibration.plan import Plan
 from calibration.views.base import get_job, job_page
 from calibration.views.measuring import starting_values
-from calibration.workflow import stabilization
+from calibration.workflow import corrections, stabilization
 from calibration.workflow.stabilization import Need
 from common.forms import ReasonForm
 from common.pages import posted
@@ -79,4 +79,19 @@ def waive_annealing(request: StaffRequest, pk: int) -> HttpResponse:
         guard=lambda: stabilization.expect_waivable(job),
         title="The customer waives annealing",
         submit="Record the waiver",
+    )
+
+
+@requires(Permission.WORK)
+def set_anneal_aside(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return job_page(
+        request,
+        job,
+        ReasonForm(posted(request)),
+        lambda data: corrections.set_anneal_aside(job, data["reason"], request.user),
+        guard=lambda: corrections.expect_unmeasured_anneal(job),
+        title="Set the last anneal aside",
+        intro="It stays in the audit trail, and can then be entered again.",
+        submit="Set it aside",
     )

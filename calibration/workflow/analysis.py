@@ -83,7 +83,7 @@ def carry_out(
             inputs=inputs,
             results=results,
         )
-        failures = "; ".join(f"{c.title}: {c.value_text}" for c in analysis.failed_checks)
+        failures = "; ".join(check.summary for check in analysis.failed_checks)
         summary = f"Analysed. Failed: {failures}" if failures else "Analysed: every check passed"
         audit.record(None, "job.analysed", job, summary, analysis=analysis.pk)
         if not failures:

@@ -3,7 +3,7 @@
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.models import Job, Measurement, SetAside, Step
+from calibration.models import Anneal, Job, Measurement, SetAside, Step
 from calibration.plan import Plan
 from calibration.workflow.entries import Entry, set_aside_rows
 from calibration.workflow.measuring import draft_in_run
@@ -17,8 +17,8 @@ def affected_by_setting_aside(job: Job, measurement: Measurement) -> list[Measur
     plan = Plan(job)
     if measurement in plan.stabilization:
         # Allowed during the hold for a call too, since a typing error may be its cause.
-        if plan.run or job.step > Step.CALIBRATION or measurement != plan.stabilization[-1]:
-            raise Refusal("Later measurements were judged against this one. Set those aside first.")
+        if plan.run or plan.unmeasured_anneal or measurement != plan.stabilization[-1]:
+            raise Refusal("Later work is judged against this measurement. Set that aside first.")
         return [measurement]
     _expect_in_run(plan, measurement)
     served = left_without_water(plan, measurement)
@@ -27,10 +27,13 @@ def affected_by_setting_aside(job: Job, measurement: Measurement) -> list[Measur
 
 def left_without_water(plan: Plan, water: Measurement) -> Measurement | None:
     """The point before a TPW, once the thermometer has moved on and it cannot be repeated."""
-    if water.point != "TPW" or water not in plan.run[1:-1]:
+    if water.point != "TPW" or water not in plan.run[1:]:
         return None
     before = plan.run[plan.run.index(water) - 1]
-    return None if before.point == "TPW" else before
+    # A visit to another cell counts even if its result does not.
+    later = (m for m in plan.recorded if m.sequence > water.sequence)
+    following = next((m for m in later if m.counts or m.point != "TPW"), None)
+    return before if following and "TPW" not in (before.point, following.point) else None
 
 
 def _expect_in_run(plan: Plan, measurement: Measurement) -> None:
@@ -56,6 +59,25 @@ def set_aside(job: Job, measurement: Measurement, reason: str, user: User) -> No
         audit.record(user, "job.set_aside", job, summary, measurements=[m.pk for m in affected])
 
 
+def expect_unmeasured_anneal(job: Job) -> Anneal:
+    expect_step(job, Step.STABILIZATION)
+    if anneal := Plan(job).unmeasured_anneal:
+        return anneal
+    raise Refusal("An anneal can be set aside only while no R(TPW) after it counts.")
+
+
+def set_anneal_aside(job: Job, reason: str, user: User) -> None:
+    with transition(job, user, Permission.WORK):
+        anneal = expect_unmeasured_anneal(job)
+        SetAside.objects.create(
+            anneal=anneal,
+            cause=SetAside.Cause.MISTAKE,
+            reason=require_text(reason),
+            recorded_by=user,
+        )
+        audit.record(user, "job.set_aside", job, f"Set aside the anneal of {anneal}: {reason}")
+
+
 def expect_retypable(job: Job, measurement: Measurement) -> Plan:
     expect_undecided(job)
     plan = Plan(job)
@@ -71,6 +93,8 @@ def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) 
         plan = expect_retypable(job, wrong)
         if entry.cell != wrong.cell:
             raise Refusal(f"It was measured in {wrong.cell}.", field="cell")
+        if entry.measured_on != wrong.measured_on:
+            raise Refusal(f"It was measured on {wrong.measured_on}.", field="measured_on")
         draft = draft_in_run(plan, entry, [each for each in plan.run if each != wrong])
         set_aside_rows([wrong], SetAside.Cause.MISTAKE, f"Retyped: {require_text(reason)}", user)
         right = draft.save(
@@ -95,17 +119,22 @@ def expect_measure_again(job: Job) -> Plan:
 
 
 def measure_again(job: Job, points: list[str], reason: str, user: User) -> None:
-    """Set aside these points, each with the TPW after it, so that they are planned again."""
+    """Set these points aside, so that they are planned again.
+
+    Their TPW values stay, so that no change of R(TPW) drops out of the checks. With every point
+    chosen, a new run starts and nothing of the old one counts.
+    """
     with transition(job, user, Permission.WORK):
         plan = expect_measure_again(job)
-        measured = {item.point: item for item in plan.items if item.measurement}
+        measured = {item.point: item.measurement for item in plan.items if item.measurement}
         if not points or not set(points) <= set(measured):
             raise Refusal("Choose from the points that have been measured.", field="points")
-        chosen = [measured[point] for point in dict.fromkeys(points)]
-        affected = [m for item in chosen for m in (item.measurement, item.water) if m]
-        if len(chosen) == len(measured):
-            affected = plan.run
-        set_aside_rows(affected, SetAside.Cause.MEASURE_AGAIN, require_text(reason), user)
+        if set(points) == set(measured):
+            affected, cause = plan.run, SetAside.Cause.NEW_RUN
+        else:
+            affected = [each for point, each in measured.items() if point in points]
+            cause = SetAside.Cause.MEASURE_AGAIN
+        set_aside_rows(affected, cause, require_text(reason), user)
         back_to_calibration(job)
         summary = f"To be measured again: {', '.join(points)}. {reason}"
         audit.record(user, "job.measure_again", job, summary, measurements=[m.pk for m in affected])

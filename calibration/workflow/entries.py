@@ -18,6 +18,9 @@ from thermometry.sprt import plausibility
 # Further than this from the defined temperature, it is not a cell's realization.
 _REALIZATION_WITHIN_K = 0.1
 _LEAST_SELF_HEATING_MK = -1.0  # below zero by more than any noise
+_DOUBTFUL_SELF_HEATING_MK = -0.05
+# Between two readings of a stable thermometer in one cell, this much is a knock or a typing error.
+DOUBTFUL_CHANGE_MK = 10.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Entry:
     already_corrected: bool
     measured_on: date
     resistor: Resistor | None = None
+    confirmed: bool = False  # someone has looked again at a value that was queried
 
     @property
     def point(self) -> str:
@@ -36,6 +40,20 @@ class Entry:
         """Names the row, for an entry from a file."""
         text = self.readings[0].about(message)
         return Refusal(text[0].upper() + text[1:])
+
+    def query(self, doubt: str) -> None:
+        """Refuse a value that is possible but more likely mistyped, until it is confirmed."""
+        if not self.confirmed:
+            raise Refusal(
+                f"{doubt} Check the entry; if it is right, confirm it.", field="confirmed"
+            )
+
+    def require_not_before(self, earlier: Measurement | None) -> None:
+        if earlier and self.measured_on < earlier.measured_on:
+            raise Refusal(
+                f"This cannot be of {self.measured_on}, since it follows the {earlier}.",
+                field="measured_on",
+            )
 
     def __str__(self) -> str:
         values = "; ".join(f"{r.resistance_ohm!r} Ω at {r.current_ma:g} mA" for r in self.readings)
@@ -69,6 +87,8 @@ class Draft:
                 f"the two resistances at {entry.point} imply a self-heating of {heating_mk:.1f} "
                 "mK, where an SPRT has a few. Check them, and which current each belongs to."
             )
+        if heating_mk < _DOUBTFUL_SELF_HEATING_MK:
+            entry.query("The higher current has the lower resistance.")
 
     def save(self, user: User, purpose: Measurement.Purpose, **fields: Any) -> Measurement:
         row = self._row

@@ -51,9 +51,14 @@ def expect_rejectable(job: Job, user: User) -> None:
         raise Refusal("The thermometer has not arrived. Cancel the job instead.")
 
 
-def cancel(job: Job, reason: str, user: User) -> None:
+def cancel(job: Job, reason: str, user: User, *, by_mistake: bool = False) -> None:
+    """`by_mistake` closes a job that should never have been entered, with nothing to return."""
     with transition(job, user, Permission.INTERRUPT):
         expect_endable(job, user)
+        if by_mistake:
+            if job.measurements.filter(set_aside=None).exists():
+                raise Refusal("Its measurements must be set aside first.", field="by_mistake")
+            reason, job.arrived_on = f"Entered by mistake. {require_text(reason)}", None
         _end(job, Outcome.CANCELLED, reason, user, fee=None)
         if not job.arrived_on:
             job.closed_at = timezone.now()

@@ -41,7 +41,8 @@ def visit(named: Thermometer, customer: Customer, user: User, *, is_new: bool = 
     job = thermometer.jobs.filter(closed_at=None).first()
     if job and job.customer != customer:
         raise Refusal(
-            f"{thermometer} has an open job for another customer, {job.customer}.",
+            f"{thermometer} has an open job for another customer, {job.customer}. If that is "
+            "wrong, cancel it as entered by mistake.",
             Link(f"See {job}", job.get_absolute_url()),
         )
     return job or Job.objects.create(thermometer=thermometer, customer=customer)
@@ -119,7 +120,8 @@ def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
         return
     if thermometer.kind and thermometer.jobs.exclude(pk=job.pk).exclude(arrived_on=None).exists():
         raise Refusal(
-            f"This differs from what was recorded for {thermometer.lab_id} on an earlier visit.",
+            f"On an earlier visit, {thermometer.lab_id} was recorded as a "
+            f"{thermometer.construction}.",
             Link("See its record", thermometer.get_absolute_url()),
             field=differing[0],
         )
@@ -168,7 +170,12 @@ def correct_thermometer(thermometer: Thermometer, user: User) -> None:
     Laboratory.lock()
     others = Thermometer.objects.exclude(pk=thermometer.pk)
     if twin := others.filter(identity=thermometer.spelled_identity()).first():
-        raise Refusal(f"That is the identity of {twin.lab_id}.", field="serial_number")
+        raise Refusal(
+            f"That is the identity of {twin.lab_id}. If they are one thermometer, cancel this "
+            f"one's job as entered by mistake, and enter it again for {twin.lab_id}.",
+            Link(f"See {twin.lab_id}", twin.get_absolute_url()),
+            field="serial_number",
+        )
     measured = Measurement.objects.filter(job__thermometer=thermometer, set_aside=None)
     if measured.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
         raise Refusal("Its measurements rule out that resistance.", field="nominal_ohm")

@@ -5,11 +5,13 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.plan import Plan
-from calibration.workflow.entries import Draft, Entry, draft_for
+from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
 from calibration.workflow.transition import expect_step, require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
 from instruments.models import CheckSprt
 from thermometry.sprt.analysis import require_same_currents
+from thermometry.sprt.measurements import change_mk
+from thermometry.sprt.plausibility import exceeds_pure_platinum
 
 
 def expect_measuring(job: Job) -> Plan:
@@ -80,6 +82,9 @@ def append(plan: Plan, entry: Entry, user: User, upload: Upload | None = None) -
     plateau = open_plateau_at(plan.job, entry.point)
     if plateau and plateau.cell != entry.cell:
         raise entry.refusal(f"the open {plateau} is in {plateau.cell}, not {entry.cell}.")
+    entry.require_not_before((plan.stabilization + plan.run)[-1])
+    if plateau:
+        entry.require_not_before(plateau.opening)
     draft = draft_in_run(plan, entry, plan.run)
     measurement = draft.save(user, Measurement.Purpose.CALIBRATION, plateau=plateau, upload=upload)
     plan.run.append(measurement)
@@ -91,6 +96,13 @@ def draft_in_run(plan: Plan, entry: Entry, others: list[Measurement]) -> Draft:
     if others:
         with refusing_bad_values():
             require_same_currents([others[0].with_corrections(), draft.corrected])
+    water = [each for each in plan.stabilization + others if each.point == "TPW"][-1]
+    if entry.point == "TPW":
+        moved_mk = change_mk(water.with_corrections(), draft.corrected)
+        if abs(moved_mk) > DOUBTFUL_CHANGE_MK:
+            entry.query(f"That is {moved_mk:+.1f} mK from the {water}.")
+    elif exceeds_pure_platinum(draft.corrected, water.r_tpw_ohm or 0.0):
+        entry.query(f"That makes W({entry.point}) further from 1 than pure platinum allows.")
     return draft
 
 

@@ -11,7 +11,8 @@ from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from calibration.models import Customer, Job, Order, Service, Step, Thermometer
 from calibration.plan import Plan
-from calibration.workflow import login
+from calibration.procedures import AnnealingRule
+from calibration.workflow import login, stabilization
 from calibration.workflow.transition import expect_undecided, transition
 from common.refusals import Link, Refusal
 
@@ -91,21 +92,41 @@ def expect_amendable(job: Job) -> None:
     expect_undecided(job)
     if not job.order:
         raise Refusal(f"{job} has no order yet.")
-    plan = Plan(job)
-    if job.step > Step.STABILIZATION or plan.stabilization or plan.anneals:
-        raise Refusal(
-            "What was ordered can be changed only before the first measurement or anneal. "
-            "Set the as-received value aside, or cancel the job and enter it again."
-        )
+    if Plan(job).run:
+        raise Refusal("What was ordered can be changed only before the first fixed point.")
 
 
 def amend_request(job: Job, request: Request, user: User) -> None:
     with transition(job, user, Permission.WORK):
         expect_amendable(job)
-        before = _describe(job)
+        plan, before = Plan(job), _describe(job)
+        if plan.stabilization and request.customer_r_tpw_ohm != job.customer_r_tpw_ohm:
+            raise Refusal(
+                "The as-received value was judged against the present one. Set it aside first.",
+                field="customer_r_tpw_ohm",
+            )
+        annealed_by = stabilization.annealing_rule(job) if plan.anneals else None
         _apply(job, request)
+        if annealed_by:
+            _require_anneals_suffice(job, annealed_by)
         audit.record(user, "job.amended", job, f"Changed from {before} to {_describe(job)}")
         login.start_if_ready(job, user)
+        if plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
+            job.step = Step.STABILIZATION
+        elif job.step == Step.STABILIZATION:
+            stabilization.finish_if_ready(job, user)
+
+
+def _require_anneals_suffice(job: Job, annealed_by: AnnealingRule) -> None:
+    rule = stabilization.annealing_rule(job)
+    if job.annealing_waiver:
+        raise Refusal("It has been annealed already.", field="waive_annealing")
+    if rule and rule.temperature_c > annealed_by.temperature_c:
+        raise Refusal(
+            f"That service needs annealing at {rule.temperature_c:g} °C, and it was annealed for "
+            f"a range that needs {annealed_by.temperature_c:g} °C. Cancel, and enter a new job.",
+            field="service",
+        )
 
 
 def _apply(job: Job, request: Request) -> None:
@@ -115,7 +136,8 @@ def _apply(job: Job, request: Request) -> None:
             raise Refusal(f"{service.code} is not offered.", field="service")
         job.service, job.fee_code, job.fee = service, service.code, service.fee
     job.customer_r_tpw_ohm = request.customer_r_tpw_ohm
-    job.annealing_waiver = "Asked for on the order." if request.waive_annealing else ""
+    waiver = job.annealing_waiver or "Asked for on the order."
+    job.annealing_waiver = waiver if request.waive_annealing else ""
     if job.thermometer.kind and (job.passed_inspection or not job.arrived_on):
         login.require_match(job)
 

@@ -10,7 +10,7 @@ from accounts.roles import Permission
 from calibration import limits
 from calibration.models import Batch, Job, Measurement, Plateau, SetAside
 from calibration.plan import BatchPlan
-from calibration.workflow.entries import Draft, Entry, set_aside_rows
+from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, set_aside_rows
 from calibration.workflow.transition import lock_batch, require_text
 from common.refusals import Refusal
 from instruments.models import CheckSprt
@@ -50,16 +50,14 @@ def expect_open(plateau: Plateau) -> None:
         raise Refusal(f"The {plateau} has been closed already: it was {plateau.state}.")
 
 
-def opening_of(plateau: Plateau) -> Measurement:
-    return plateau.measurements.get(purpose=Measurement.Purpose.OPENING)
-
-
 @transaction.atomic
 def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
     """Accept the plateau's results, or set them aside. Returns which, and why."""
     _take(plateau, user)
-    opening = opening_of(plateau)
-    if (entry.cell, entry.already_corrected) != (opening.cell, opening.already_corrected):
+    opening = plateau.opening
+    entry.require_not_before(plateau.measurements.filter(set_aside=None).latest("measured_on"))
+    as_opened = (opening.cell, opening.point, opening.already_corrected)
+    if (entry.cell, entry.readings[0].point, entry.already_corrected) != as_opened:
         raise Refusal("The closing check must be made and entered as the opening one was.")
     r_tpw_ohm = plateau.check_sprt.r_tpw_ohm
     draft = Draft(entry, None, r_tpw_ohm, r_tpw_ohm)
@@ -68,7 +66,13 @@ def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
         raise Refusal(f"The opening check was at {describe_currents(before.currents_ma)}.")
     draft.save(user, Measurement.Purpose.CLOSING, plateau=plateau, conditions=opening.conditions)
     first_ohm, second_ohm = (each.at(each.sets_ma[0]).resistance_ohm for each in (before, after))
-    plateau.change_mk = equivalent_mk(second_ohm - first_ohm, r_tpw_ohm, plateau.cell.point)
+    change_mk = equivalent_mk(second_ohm - first_ohm, r_tpw_ohm, plateau.cell.point)
+    if abs(change_mk) > DOUBTFUL_CHANGE_MK:
+        entry.query(
+            f"That is {change_mk:+.1f} mK from the opening value, {opening.readings.first()}, "
+            "and would set the plateau's results aside."
+        )
+    plateau.change_mk = change_mk
     plateau.limit_mk = limits.current()[f"plateau_{plateau.point}_mk"]
     verdict = plateau.verdict
     assert verdict is not None

@@ -14,9 +14,8 @@ from calibration.workflow import login
 from calibration.workflow.entries import Entry, draft_for
 from calibration.workflow.transition import expect_step, expect_undecided, require_text, transition
 from common.refusals import Refusal, link
-from thermometry import sprt
 from thermometry.sprt.checks import within
-from thermometry.sprt.measurements import describe_currents, equivalent_mk
+from thermometry.sprt.measurements import change_mk, describe_currents, equivalent_mk
 
 # An annealing furnace is not held closer than this to its set point.
 _ANNEAL_TOLERANCE_C = 10
@@ -76,14 +75,12 @@ def record_water_point(job: Job, entry: Entry, user: User) -> Measurement:
             measurement = _after_anneal(plan, entry, user)
         else:
             measurement = _as_received(job, entry, user)
-        verdicts = "".join(
-            f". {c.title}: {c.value_text}, limit {c.limit_text}" for c in measurement.verdicts
-        )
+        verdicts = "".join(f". {check.summary}" for check in measurement.verdicts)
         summary = f"R(TPW) {measurement.get_purpose_display()}: {entry}{verdicts}"
         audit.record(user, "job.measured", job, summary, measurement=measurement.pk)
         if job.awaiting_call:
             audit.record(user, "job.held", job, "Held until the customer has been called")
-        _finish_if_ready(job, user)
+        finish_if_ready(job, user)
     return measurement
 
 
@@ -94,18 +91,19 @@ def _as_received(job: Job, entry: Entry, user: User) -> Measurement:
     now, limit_mk = draft.corrected, limits.current()["as_received_mk"]
     checks = []
     if last := last_water_point(job):
-        change_mk = _change_mk(last.with_corrections(), now)
-        checks.append(within("as_received_history", change_mk, limit_mk, f"of {last.measured_on}"))
+        moved_mk = change_mk(last.with_corrections(), now)
+        checks.append(within("as_received_history", moved_mk, limit_mk, f"of {last.measured_on}"))
     if job.customer_r_tpw_ohm:
         # The customer's value is at the working current, so it includes self-heating.
         here_ohm = now.at(now.sets_ma[-1]).r_tpw_ohm
-        change_mk = equivalent_mk(here_ohm - job.customer_r_tpw_ohm, here_ohm)
-        checks.append(within("as_received_customer", change_mk, limit_mk))
+        moved_mk = equivalent_mk(here_ohm - job.customer_r_tpw_ohm, here_ohm)
+        checks.append(within("as_received_customer", moved_mk, limit_mk))
     job.awaiting_call = not all(check.passed for check in checks)
     return draft.save(user, Measurement.Purpose.AS_RECEIVED, checks=list(map(asdict, checks)))
 
 
 def _after_anneal(plan: Plan, entry: Entry, user: User) -> Measurement:
+    entry.require_not_before(plan.stabilization[-1])
     draft = draft_for(plan.job, entry, plan.stabilization[-1].r_tpw_ohm)
     before = plan.stabilization[-1].with_corrections()
     if not before.common_set_ma(draft.corrected):
@@ -116,9 +114,9 @@ def _after_anneal(plan: Plan, entry: Entry, user: User) -> Measurement:
     allowed = limits.current()
     check = within(
         "anneal_repeat",
-        _change_mk(before, draft.corrected),
+        change_mk(before, draft.corrected),
         allowed["anneal_repeat_mk"],
-        f"anneal {len(plan.anneals)} of at most {allowed['anneal_cycles']:g}",
+        f"cycle {len(plan.anneals)} of at most {allowed['anneal_cycles']:g}",
     )
     return draft.save(
         user,
@@ -136,13 +134,6 @@ def last_water_point(job: Job) -> Measurement | None:
     return earlier.order_by("job_id", "sequence").last()
 
 
-def _change_mk(before: sprt.Measurement, after: sprt.Measurement) -> float:
-    """At zero power or a shared current; failing both, at the lowest that each has."""
-    shared = before.common_set_ma(after)
-    before_ohm, after_ohm = (m.at((shared or m.sets_ma)[0]).r_tpw_ohm for m in (before, after))
-    return equivalent_mk(after_ohm - before_ohm, after_ohm)
-
-
 def expect_call(job: Job) -> None:
     expect_undecided(job)
     if not job.awaiting_call:
@@ -156,7 +147,7 @@ def record_call(job: Job, spoke_to: str, agreed: str, user: User) -> None:
         agreed = require_text(agreed, "What was agreed", "agreed")
         job.awaiting_call = False
         audit.record(user, "job.customer_called", job, f"Called {spoke_to}: {agreed}")
-        _finish_if_ready(job, user)
+        finish_if_ready(job, user)
 
 
 def record_anneal(
@@ -169,7 +160,7 @@ def record_anneal(
 ) -> None:
     with transition(job, user, Permission.WORK):
         rule = expect_anneal(job)
-        if temperature_c > rule.ceiling_c:
+        if temperature_c > rule.ceiling_c + _ANNEAL_TOLERANCE_C:
             raise Refusal(
                 f"{temperature_c:g} °C is above the {rule.ceiling_c:g} °C that this thermometer "
                 "can stand.",
@@ -177,6 +168,7 @@ def record_anneal(
             )
         follows_protocol = (
             abs(temperature_c - rule.temperature_c) <= _ANNEAL_TOLERANCE_C
+            and temperature_c <= rule.ceiling_c
             and rule.duration_h <= duration_h <= 3 * rule.duration_h
         )
         if not (follows_protocol or departure.strip()):
@@ -185,7 +177,7 @@ def record_anneal(
                 f"{duration_h:g} h at {temperature_c:g} °C. Correct the entry, or say why.",
                 field="departure",
             )
-        if rule.needs_consent and not (consent.strip() or job.anneals.exists()):
+        if rule.needs_consent and not (consent.strip() or Plan(job).anneals):
             raise Refusal(
                 "A thermometer used only from 0 °C to 30 °C is annealed only if the customer "
                 "agrees. Say who did.",
@@ -208,7 +200,7 @@ def expect_waivable(job: Job) -> None:
     expect_step(job, Step.STABILIZATION)
     if job.annealing_waiver or annealing_rule(job) is None:
         raise Refusal("No annealing is planned.")
-    if job.anneals.exists():
+    if Plan(job).anneals:
         raise Refusal("It has been annealed already, so it must now prove stable.")
 
 
@@ -217,10 +209,10 @@ def waive_annealing(job: Job, reason: str, user: User) -> None:
         expect_waivable(job)
         job.annealing_waiver = require_text(reason)
         audit.record(user, "job.annealing_waived", job, f"Annealing waived: {reason}")
-        _finish_if_ready(job, user)
+        finish_if_ready(job, user)
 
 
-def _finish_if_ready(job: Job, user: User) -> None:
+def finish_if_ready(job: Job, user: User) -> None:
     if not job.awaiting_call and need(Plan(job)) is Need.NOTHING:
         job.step = Step.CALIBRATION
         audit.record(user, "job.stabilized", job, "Stabilization complete")

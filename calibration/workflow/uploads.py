@@ -59,6 +59,7 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
                 file.already_corrected,
                 file.measured_on,
                 file.resistor,
+                confirmed=True,  # nobody typed it, and the analysis points out what is odd
             )
             measuring.append(plan, entry, user, upload)
         if file.waiver_reason and all(item.redundant for item in plan.items if item.is_pending):

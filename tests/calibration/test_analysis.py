@@ -35,6 +35,7 @@ def test_appendix_a_thermometer_passes_every_criterion(lab):
         "redundant_ga": True,
         "redundant_in": True,
         "hg_extrapolation": True,
+        "consistency": True,
     }
     assert job.step == Step.LOGOUT
 

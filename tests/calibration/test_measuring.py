@@ -93,8 +93,6 @@ def test_resistances_entered_against_the_wrong_currents(lab):
 
 def test_a_cell_that_may_not_be_used(lab):
     job, yesterday = lab.at_calibration(), lab.today - timedelta(1)
-    with refused("arrived only on"):
-        measuring.record_point(job, replace(lab.entry("Zn"), measured_on=yesterday), lab.technician)
     Cell.objects.filter(point="Zn").update(due_on=yesterday)
     with refused("certificate of Zn cell expired"):
         lab.record(job, "Zn")
@@ -199,5 +197,5 @@ class TestCorrections:
     def test_stabilization_is_fixed_once_the_run_rests_on_it(self, lab):
         job = lab.at_calibration()
         lab.record(job, "Zn")
-        with refused("judged against this one"):
+        with refused("judged against this measurement"):
             corrections.set_aside(job, Plan(job).stabilization[0], "Why not.", lab.technician)

@@ -116,6 +116,15 @@ def test_an_anneal_off_the_protocol(lab):
     assert job.anneals.get().departure == "The maker's advice."
 
 
+def test_a_furnace_just_over_the_ceiling_needs_a_reason(lab):
+    job = lab.at_stabilization("33200C")
+    lab.water_point(job)
+    with refused("The protocol is"):
+        stabilization.record_anneal(job, 675.5, 2.5, lab.technician)
+    stabilization.record_anneal(job, 675.5, 2.5, lab.technician, departure="Overshoot.")
+    assert job.anneals.count() == 1
+
+
 def test_the_customer_is_asked_before_a_0_to_30_thermometer_is_annealed(lab):
     job = lab.at_stabilization("33260C")
     lab.water_point(job)

@@ -173,6 +173,7 @@ def test_from_login_to_the_customers_page(browser, tmp_path):
         "The customer waived annealing",
         "The redundant point In was not measured. No indium cell was ready.",
         "No check SPRT was measured on the plateau at Zn, Sn, Ga and Hg",
+        "was entered as corrected to the gallium melting point",
         "meets the purity criterion for a defining instrument",
     ):
         assert present in text

@@ -94,4 +94,5 @@ def test_only_a_signatory_withdraws_an_approved_report(lab, job):
     interruptions.reject(job, "Dropped in packing.", lab.signatory, charge_fee=False)
     lab.work(job)
     assert job.documents.get(kind="report").standing == "withdrawn"
+    assert "is withdrawn" in fetch(lab, job.documents.get(kind="report")).text
     assert job.issued_document == job.documents.get(kind="letter").number

@@ -170,7 +170,9 @@ def test_a_slipped_decimal_point_is_blamed_on_its_own_row(points, factor):
         ([("Ga", 41.05), ("TPW", 25.5)], "cannot be right"),
         ([("Ga", 28.5, 1), ("TPW", 25.5, 2)], "TPW has 2 mA, but Ga has 1 mA"),
         ([("Ga", 28.5, 1), ("Ga", 28.5, 2), ("TPW", 25.5, 1)], "at all points or at none"),
-        ([("Ga", 28.5, 1), ("Ga", 28.5)], "current is missing"),
+        ([("Ga", 28.5, 1), ("Ga", 28.5)], "current_ma is missing"),
+        ([("Ga", 28.5, 1, 18), ("Ga", 28.5, 2)], "immersion_cm is missing, though another row"),
+        ([("Ga", 28.5, 1), ("Ga", 28.5, 14.14)], "too far apart"),
         ([("Ga", 28.5, i) for i in (1, 2, 3)], "give one or two"),
         ([("Ga", 28.5, 1), ("Ga", 28.5, 1.001)], "too close"),
         ([("Ga", 28.5, 1, 180)], "immersion, 180 cm"),
@@ -201,3 +203,10 @@ def test_likely_typing_errors_are_warned_of(rows, warning):
     readings = [Reading(*row) for row in [*rows, ("TPW", 25.5, 1), ("TPW", 25.5001, 2)]]
     (only,) = analyse(["TPW-Ga"], readings).warnings
     assert warning in only
+
+
+def test_points_that_disagree_are_warned_of():
+    readings = run("Hg TPW Ar TPW")
+    readings[2] = Reading("Ar", sprt_4415_ohm("Ar") + 0.1)
+    (only,) = analyse(["Ar-TPW"], readings).warnings
+    assert "the points agree poorly" in only

@@ -22,6 +22,7 @@ ROUTES = {
         thermometers thermometer register equipment services settings audit_trail
         change_password document download_upload""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
+        set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
         ship open_plateau close_plateau abandon_plateau enter_order edit_order add_to_order
         portal_password add_customer edit_customer edit_thermometer""",

@@ -42,7 +42,7 @@ def _choose(sets: list[dict[str, Any]], current_ma: float | None) -> dict[str, A
         None if each.get("current_ma") is None else _number(each["current_ma"], "current_ma")
         for each in sets
     ]
-    if current_ma is None and len(sets) == 1:
+    if len(sets) == 1 and None in (current_ma, currents[0]):
         return sets[0]
     if current_ma is None:
         raise ValueError(f"it has sets for {describe_currents(currents)}: choose with --current")

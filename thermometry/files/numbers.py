@@ -9,7 +9,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # 25.539 184 53
 _GROUPED_FRACTION = re.compile(r"[+-]?[0-9]+[.,](?:[0-9]{3}\s)+[0-9]{1,4}")
-_NOT_GIVEN = frozenset({"", "-", "--", "–", "—", "n/a", "na"})
+_NOT_GIVEN = frozenset({"", "-", "--", "–", "—", "n/a", "na", "nan"})
 
 
 def is_blank(text: str) -> bool:

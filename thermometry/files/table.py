@@ -83,7 +83,21 @@ def read_table(content: bytes, required: Sequence[str], most_bytes: int, most_ro
         rows.append(Row(row.number, (row.cells + [""] * width)[:width]))
     if not rows:
         raise ValueError(f"there are no rows below the header in row {header.number}")
-    return Table(headings, rows)
+    table = Table(headings, rows)
+    if delimiter == "," and "resistance_ohm" in table.columns[:-1]:
+        _require_unsplit(table, table.columns.index("resistance_ohm"))
+    return table
+
+
+def _require_unsplit(table: Table, index: int) -> None:
+    """An unquoted decimal comma leaves the whole ohms here and the rest in the next column."""
+    for row in table.rows:
+        whole, rest = (cell.strip() for cell in row.cells[index : index + 2])
+        if whole.isdecimal() and rest.isdecimal() and len(rest) >= 3:
+            raise ValueError(
+                f"row {row.number}: '{whole},{rest}' could be one number or two cells; "
+                f"write {whole}.{rest} or {whole}.0,{rest}"
+            )
 
 
 def _names(row: Row) -> list[str]:

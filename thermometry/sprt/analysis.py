@@ -111,6 +111,7 @@ def analyse(
     first = sets[0]
     for measurement in measurements:
         warnings += plausibility.oddities(measurement, first.r_tpw_ohm)
+    warnings += plausibility.run_oddities(measurements, first.ratios, first.temperatures_k)
     warnings += _repeats_and_unused(chosen, pairs, first)
 
     upper = Deviation(chosen[-1], first.coefficients)

@@ -20,6 +20,7 @@ TITLES = {
     "redundant_ga": "Gallium, measured minus calculated",
     "redundant_in": "Indium, measured minus calculated",
     "hg_extrapolation": "Mercury, measured minus extrapolated",
+    "consistency": "Agreement of the points in (W − 1)/(Wr − 1)",
     "anneal_repeat": "Change of R(TPW) over an anneal",
     "as_received_history": "As received, minus the last value here",
     "as_received_customer": "As received, minus the customer's value",
@@ -54,7 +55,7 @@ class Check:
 
     @property
     def value_text(self) -> str:
-        decimals = 3 if self.unit else 8
+        decimals = {"mK": 3, "ppm": 0, "": 8}[self.unit]
         # A value that fails must not look equal to its limit.
         while (
             not self.passed
@@ -68,6 +69,11 @@ class Check:
     @property
     def limit_text(self) -> str:
         return f"{self.relation} {formatting.plain(self.limit)} {self.unit}".strip()
+
+    @property
+    def summary(self) -> str:
+        note = f" ({self.note})" if self.note else ""
+        return f"{self.title}{note}: {self.value_text} (limit {self.limit_text})"
 
 
 def within(name: str, value_mk: float, limit_mk: float, note: str = "") -> Check:
@@ -87,7 +93,9 @@ def purity_checks(ratios: Mapping[str, float]) -> list[Check]:
         checks = [replace(found[0], passed=True, note=note)]
     if (w := ratios.get("Ag")) is not None:
         if w < LEAST_W_AG:
-            checks = [replace(c, passed=False, note=f"{c.note}; W(Ag) is too low") for c in checks]
+            checks = [
+                replace(c, passed=False, note=f"{c.note}, overruled by a low W(Ag)") for c in checks
+            ]
         checks.append(Check("purity_ag", w, LEAST_W_AG, "", w >= LEAST_W_AG, "≥", "W(Ag)"))
     return checks
 

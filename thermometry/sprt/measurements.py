@@ -17,6 +17,8 @@ IMMERSION_RANGE_CM = (0.0, 60.0)
 PRESSURE_RANGE_KPA = (0.0, 300.0)
 # Closer currents multiply the noise of the zero-power value by more than seven.
 _LEAST_CURRENT_RATIO = 1.1
+# Laboratories use √2 or 2. Beyond this, a decimal point has slipped.
+_GREATEST_CURRENT_RATIO = 4
 
 
 @dataclass(frozen=True)
@@ -94,18 +96,21 @@ class Measurement:
     def __post_init__(self) -> None:
         if len({reading.point for reading in self.readings}) != 1:
             raise ValueError("a measurement needs readings, all at one point")
-        currents = {reading.current_ma for reading in self.readings}
-        stated = sorted(current for current in currents if current is not None)
-        if stated and None in currents:
-            blank = next(each for each in self.readings if each.current_ma is None)
-            raise ValueError(blank.about("the current is missing"))
-        listed = ", ".join(f"{current:g}" for current in stated)
-        if len(stated) > 2:
-            raise ValueError(self.about(f"{self.point} has currents {listed} mA; give one or two"))
-        if len(stated) == 2 and stated[1] < _LEAST_CURRENT_RATIO * stated[0]:
-            raise ValueError(
-                self.about(f"the currents {listed} mA are too close to extrapolate to zero power")
-            )
+        # A blank beside a value would count as another temperature, and be extrapolated.
+        for name in ("current_ma", "immersion_cm", "pressure_kpa", "t90_c"):
+            blank = [each for each in self.readings if getattr(each, name) is None]
+            if 0 < len(blank) < len(self.readings):
+                cause = f"{name} is missing, though another row of this {self.point} gives it"
+                raise ValueError(blank[0].about(cause))
+        currents = self.currents_ma
+        listed = f"{self.point} has currents {', '.join(f'{each:g}' for each in currents)} mA"
+        if len(currents) > 2:
+            raise ValueError(self.about(f"{listed}; give one or two"))
+        if len(currents) == 2 and currents[0] > 0:
+            if currents[1] < _LEAST_CURRENT_RATIO * currents[0]:
+                raise ValueError(self.about(f"{listed}, too close to extrapolate to zero power"))
+            if currents[1] > _GREATEST_CURRENT_RATIO * currents[0]:
+                raise ValueError(self.about(f"{listed}, too far apart; check the decimal point"))
 
     @property
     def point(self) -> str:
@@ -160,6 +165,13 @@ def group_readings(readings: Iterable[Reading]) -> list[Measurement]:
 def equivalent_mk(difference_ohm: float, r_tpw_ohm: float, point: str = "TPW") -> float:
     """A change of resistance as a change of temperature at a fixed point."""
     return 1000 * difference_ohm / r_tpw_ohm / float(unchecked_slope(fixed_point(point).t90_k))
+
+
+def change_mk(before: Measurement, after: Measurement) -> float:
+    """Of R(273.16 K): at zero power or a shared current, or else at the lowest that each has."""
+    shared = before.common_set_ma(after)
+    before_ohm, after_ohm = (m.at((shared or m.sets_ma)[0]).r_tpw_ohm for m in (before, after))
+    return equivalent_mk(after_ohm - before_ohm, after_ohm)
 
 
 def describe_currents(currents_ma: Sequence[float | None]) -> str:

@@ -1,11 +1,11 @@
 """Refuses readings that no platinum thermometer could give, and warns of odd ones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median_low
 
 from thermometry.its90.reference import unchecked_ratio
-from thermometry.sprt.measurements import Measurement, Reading, equivalent_mk
+from thermometry.sprt.measurements import Measurement, Reading, describe_currents, equivalent_mk
 
 # Industrial platinum is 2.3 % less sensitive than the reference function; an SPRT about 0.02 %.
 _SENSITIVITY_TOLERANCE = 0.05
@@ -13,6 +13,8 @@ _SENSITIVITY_TOLERANCE = 0.05
 _TPW_TOLERANCE = 0.002
 # The reference function describes platinum about as pure as any.
 _GREATEST_SENSITIVITY = 1.0005
+# The real SPRTs in the tests stay under 60.
+NOTABLE_SENSITIVITY_SPAN_PPM = 300.0
 _NOTABLE_SPREAD_MK = 1.0
 NOTABLE_SELF_HEATING_MK = 30.0
 
@@ -78,11 +80,47 @@ def oddities(measurement: Measurement, r_tpw_ohm: float) -> list[str]:
     heating_mk = self_heating_mk(measurement, r_tpw_ohm)
     if not 0 <= heating_mk <= NOTABLE_SELF_HEATING_MK:
         found.append(f"the self-heating at {point} is {heating_mk:.2f} mK, unlike an SPRT's")
+    if exceeds_pure_platinum(measurement, r_tpw_ohm):
+        found.append(f"W({point}) is further from 1 than pure platinum allows")
+    return [measurement.about(each) for each in found]
+
+
+def exceeds_pure_platinum(measurement: Measurement, r_tpw_ohm: float) -> bool:
     reduced = measurement.at(measurement.sets_ma[0])
     w = reduced.resistance_ohm / r_tpw_ohm
-    if point != "TPW" and (w - 1) / (reduced.wr - 1) > _GREATEST_SENSITIVITY:
-        found.append(f"W({point}) = {w:.7f} is further from 1 than pure platinum allows")
-    return [measurement.about(each) for each in found]
+    return measurement.point != "TPW" and (w - 1) / (reduced.wr - 1) > _GREATEST_SENSITIVITY
+
+
+def sensitivity_span_ppm(ratios: Mapping[str, float], temperatures_k: Mapping[str, float]) -> float:
+    """How far the points disagree in (W - 1)/(Wr - 1), or lie above pure platinum's 1.
+
+    From argon up, impurity and strain lower that quotient nearly alike at every temperature. So it
+    exposes a gross error even at a point that has no redundant point to check it.
+    """
+    quotients = _sensitivities(ratios, temperatures_k)
+    return 1e6 * (max(quotients) - min(*quotients, 1.0))
+
+
+def run_oddities(
+    measurements: Sequence[Measurement],
+    ratios: Mapping[str, float],
+    temperatures_k: Mapping[str, float],
+) -> list[str]:
+    found = []
+    higher_ma = sorted({current for each in measurements for current in each.currents_ma[1:]})
+    if higher_ma and higher_ma[-1] > 1.01 * higher_ma[0]:
+        found.append(f"the second current varies: {describe_currents(higher_ma)}")
+    quotients = _sensitivities(ratios, temperatures_k)
+    # Industrial platinum, which is far from 1, varies more.
+    allowed = NOTABLE_SENSITIVITY_SPAN_PPM / 1e6 + 0.2 * max(1 - max(quotients), 0)
+    if max(quotients) - min(quotients) > allowed:
+        found.append("the points agree poorly in (W − 1)/(Wr − 1); look for a typing error")
+    return found
+
+
+def _sensitivities(ratios: Mapping[str, float], temperatures_k: Mapping[str, float]) -> list[float]:
+    warm = {point: t90_k for point, t90_k in temperatures_k.items() if t90_k > 70}
+    return [(ratios[point] - 1) / (float(unchecked_ratio(t)) - 1) for point, t in warm.items()]
 
 
 def _estimate_ohm(reading: Reading) -> float:
