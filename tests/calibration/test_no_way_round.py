@@ -95,6 +95,16 @@ def test_doubtful_values_are_queried_before_they_do_harm(lab):
     assert plateau.state == "failed"
 
 
+def test_the_page_offers_to_confirm_only_what_was_queried(lab):
+    job = lab.at_calibration()
+    client, url = lab.client(lab.technician), reverse("record_point", args=[job.pk, "TPW"])
+    typed = {"resistance_1_ohm": "25.7334", "current_1_ma": 1, "corrections": "as_read"}
+    typed |= {"cell": lab.entry("TPW").cell.pk, "measured_on": lab.today}
+    assert 'name="confirmed"' not in client.get(url).text
+    assert 'name="confirmed"' in client.post(url, typed).text
+    assert client.post(url, typed | {"confirmed": "on"}).status_code == 302
+
+
 def test_dates_follow_the_order_of_work(lab):
     job, entry = lab.at_stabilization(), lab.entry("TPW")
     with refused("arrived only on"):
