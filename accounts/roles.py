@@ -19,6 +19,7 @@ class Permission(Enum):
     INTERRUPT = "hold, resume, cancel or reject a job"
     APPROVE = "approve reports and grant concessions"
     SET_STANDARDS = "change limits and the equipment register"
+    TEST_CONNECTIONS = "test the connection to an instrument"
     SET_SERVICES = "change services and fees"
     ADMINISTER = "manage users and the laboratory's identity"
 
@@ -38,6 +39,7 @@ _ROLES = {
     Permission.INTERRUPT: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.APPROVE: (Role.SIGNATORY,),
     Permission.SET_STANDARDS: (Role.QUALITY_MANAGER,),
+    Permission.TEST_CONNECTIONS: (Role.TECHNICIAN, Role.QUALITY_MANAGER),
     Permission.SET_SERVICES: (Role.QUALITY_MANAGER, Role.ADMINISTRATOR),
     Permission.ADMINISTER: (Role.ADMINISTRATOR,),
 }

@@ -61,6 +61,11 @@ def form_page(
     return render(request, template, context)
 
 
+def reload_when(finished: bool) -> HttpResponse:
+    """The answer to a page that polls while a worker is busy."""
+    return HttpResponse(status=204, headers={"HX-Refresh": "true"} if finished else {})
+
+
 def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
     """The asked-for page of the rows in which every word of `q` occurs in one of `fields`."""
     for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:

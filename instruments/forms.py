@@ -5,35 +5,35 @@ from django import forms
 from common.forms import ModelForm, NumberField
 from instruments.models import Cell, CheckSprt, Resistor
 
-_IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
+IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
 _SPARE_ROWS = 4
 _MOST_ROWS = 60
 
 
 class ResistorForm(ModelForm):
-    sections = {"Identity": _IDENTITY, "Value": ["resistance_ohm", "expanded_uncertainty_ppm"]}
+    sections = {"Identity": IDENTITY, "Value": ["resistance_ohm", "expanded_uncertainty_ppm"]}
 
     class Meta(ModelForm.Meta):
         model = Resistor
-        fields = [*_IDENTITY, "resistance_ohm", "expanded_uncertainty_ppm"]
+        fields = [*IDENTITY, "resistance_ohm", "expanded_uncertainty_ppm"]
 
 
 class CheckSprtForm(ModelForm):
-    sections = {"Identity": _IDENTITY, "Use": ["point", "r_tpw_ohm"]}
+    sections = {"Identity": IDENTITY, "Use": ["point", "r_tpw_ohm"]}
 
     class Meta(ModelForm.Meta):
         model = CheckSprt
-        fields = [*_IDENTITY, "point", "r_tpw_ohm"]
+        fields = [*IDENTITY, "point", "r_tpw_ohm"]
 
 
 class CellForm(ModelForm):
     _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
-    sections = {"Identity": _IDENTITY, "Realization": _REALIZATION}
+    sections = {"Identity": IDENTITY, "Realization": _REALIZATION}
     sometimes_required = ("pressure_kpa",)
 
     class Meta(ModelForm.Meta):
         model = Cell
-        fields = [*_IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
+        fields = [*IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
 
     def __init__(self, *args: Any, in_use: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -5,9 +5,12 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
-from common.models import Confirmable, Versioned
+from common.models import Confirmable, Immutable, Versioned
 from common.refusals import Link, Refusal
+from instruments.drivers import DRIVERS
+from instruments.drivers.base import Driver
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 
@@ -155,3 +158,44 @@ class CheckSprt(Equipment):
     @classmethod
     def serving(cls, point: str) -> "models.QuerySet[CheckSprt]":
         return cls.objects.filter(in_service=True, point=point)
+
+
+class Instrument(Equipment):
+    """A bridge, scanner, voltmeter or controller that a worker can talk to."""
+
+    driver = models.CharField(max_length=40, editable=False)  # a key of DRIVERS
+    address = models.CharField(
+        "VISA address",
+        max_length=200,
+        unique=True,
+        help_text="Such as GPIB0::4::INSTR, ASRL/dev/ttyUSB0::INSTR or TCPIP::host::1000::SOCKET.",
+    )
+    settings = models.JSONField(default=dict)
+
+    @property
+    def about_driver(self) -> dict[str, str]:
+        driver = self.driver_class
+        return {"model": driver.model, "kind": driver.kind, "evidence": driver.evidence}
+
+    @property
+    def driver_class(self) -> type[Driver[Any]]:
+        return DRIVERS[self.driver]
+
+    def make_driver(self) -> Driver[Any]:
+        """Only a worker may use what this returns."""
+        return self.driver_class(self.address, **self.settings)
+
+
+class ConnectionTest(Immutable):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="tests")
+    at = models.DateTimeField(default=timezone.now)
+    address = models.CharField(max_length=200)
+    succeeded = models.BooleanField()
+    finding = models.TextField()
+    exchange = models.JSONField()  # [["sent" or "received", text]]
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.finding

@@ -2,22 +2,25 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
+from background import queue
 from common.forms import ModelForm
 from common.pages import form_page, posted
-from instruments import forms
-from instruments.models import Cell, CheckSprt, Equipment, Resistor
+from instruments import connections, forms
+from instruments.instrument_form import InstrumentForm
+from instruments.models import Cell, CheckSprt, Equipment, Instrument, Resistor
 from thermometry import its90
 
 _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "cell": (Cell, forms.CellForm),
     "resistor": (Resistor, forms.ResistorForm),
     "checksprt": (CheckSprt, forms.CheckSprtForm),
+    "instrument": (Instrument, InstrumentForm),
 }
 
 
@@ -35,6 +38,7 @@ def _hottest_first(item: Cell | CheckSprt) -> float:
 def register(request: StaffRequest) -> HttpResponse:
     context = {
         "cells": sorted(Cell.objects.all(), key=_hottest_first),
+        "instruments": Instrument.objects.all(),
         "resistors": Resistor.objects.all(),
         "check_sprts": sorted(CheckSprt.objects.all(), key=_hottest_first),
     }
@@ -45,34 +49,40 @@ def register(request: StaffRequest) -> HttpResponse:
 def detail(request: StaffRequest, kind: str, pk: int) -> HttpResponse:
     item = get_object_or_404(_kind(kind)[0], pk=pk)
     context = {"item": item, "kind": kind, "entries": audit.trail(item)}
+    if isinstance(item, Instrument):
+        context |= {"being_tested": connections.is_being_tested(item), "task": queue.latest(item)}
     return render(request, "instruments/detail.html", context)
 
 
 @requires(Permission.SET_STANDARDS)
 def edit(request: StaffRequest, kind: str, pk: int | None = None) -> HttpResponse:
     model, form_class = _kind(kind)
+    if model is Instrument and not pk:
+        return redirect("choose_driver")
     item = get_object_or_404(model, pk=pk) if pk else model()
-    options: dict[str, Any] = {}
-    is_example = False
-    if isinstance(item, Cell) and pk:
-        options["in_use"] = item.measurements.exists()
-        is_example = item.confirmed_at is None
+    options = {"in_use": item.measurements.exists()} if isinstance(item, Cell) and pk else {}
+    form = form_class(posted(request), instance=item, **options)  # type: ignore[arg-type]
+    if isinstance(item, Cell) and pk and not item.confirmed_at:
+        return equipment_form_page(
+            request,
+            form,
+            title=str(item),
+            intro="These figures are an example from NIST SP 250-81. Replace them with your own "
+            "cell's; saving confirms them.",
+            submit="Save and confirm",
+        )
+    title = str(item) if pk else f"Add a {model._meta.verbose_name}"
+    return equipment_form_page(request, form, title=title)
+
+
+def equipment_form_page(request: StaffRequest, form: ModelForm, **options: Any) -> HttpResponse:
+    item: Equipment = form.instance
 
     def act(data: dict[str, Any]) -> str:
         audit.save(item, request.user, Permission.SET_STANDARDS)
         messages.success(request, f"Saved {item}.")
-        return reverse("register")
+        # An instrument's next step is the test on its own page.
+        return item.get_absolute_url() if isinstance(item, Instrument) else reverse("register")
 
-    return form_page(
-        request,
-        form_class(posted(request), instance=item, **options),
-        act,
-        title=str(item) if pk else f"Add a {model._meta.verbose_name}",
-        intro=is_example
-        and "These figures are an example from NIST SP 250-81. Replace them with your own cell's; "
-        "saving confirms them.",
-        submit="Save and confirm" if is_example else "Save",
-        subject=item,
-        template="instruments/edit.html",
-        back=reverse("register"),
-    )
+    options |= {"template": "instruments/edit.html", "back": reverse("register")}
+    return form_page(request, form, act, subject=item, **options)

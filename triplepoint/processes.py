@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 _PR_SET_PDEATHSIG = 1
+# Looked up now: after a fork, another thread might hold the loader's lock for ever.
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 _STOP_WITHIN_S = 10
 # A child that ends this often in a minute will not be mended by another start.
 _MOST_ENDINGS = 5
@@ -18,8 +20,8 @@ _MOST_ENDINGS = 5
 
 def _stop_with_parent() -> None:
     """So that even kill -9 of the parent leaves nothing running."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 @dataclass

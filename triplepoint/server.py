@@ -17,6 +17,7 @@ import django
 from django.core.management import call_command
 from django.db import DatabaseError, connections
 
+from instruments.simulation.laboratory import SimulatedLaboratory
 from triplepoint import data_folder, processes
 from triplepoint.cli.inputs import CommandError, refusing
 from triplepoint.processes import Child
@@ -50,7 +51,8 @@ def serve(host: str, port: int, *, demo: bool) -> int:
 
         local = (_EVERY_ADDRESS.get(host, host), listener.getsockname()[1])
         address = f"http://{_bracketed(local[0])}:{local[1]}"
-        greeting = _prepare_database(address, folder, demo=demo)
+        simulated = stack.enter_context(SimulatedLaboratory()) if demo else None
+        greeting = _prepare_database(address, folder, simulated)
         if not stopping.is_set():
             for part in parts:
                 part.start()
@@ -134,7 +136,7 @@ def _celery(scratch: Path) -> list[Child]:
     ]
 
 
-def _prepare_database(address: str, folder: Path, *, demo: bool) -> str:
+def _prepare_database(address: str, folder: Path, simulated: SimulatedLaboratory | None) -> str:
     """Migrate, and return what to tell the user once everything answers."""
     with refusing("settings"):
         django.setup()
@@ -147,9 +149,9 @@ def _prepare_database(address: str, folder: Path, *, demo: bool) -> str:
     except DatabaseError as error:
         raise CommandError(f"the database cannot be used: {error}") from None
     lines = [f"Triplepoint is ready at {address}/", f"Data folder: {folder}"]
-    if demo:
+    if simulated:
         with refusing("--demo"):
-            accounts = demonstration.prepare(folder)
+            accounts = demonstration.prepare(folder, simulated.instruments())
         lines += ["", f"  {'Sign in at':<14}{'Username':<18}Password"]
         lines += [f"  {page:<14}{name:<18}{password}" for page, name, password in accounts]
     elif not Laboratory.objects.exists():

@@ -15,7 +15,7 @@ from calibration.plan import Plan
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
 from calibration.workflow import stabilization
-from common.pages import PAGE_SIZE, search_page
+from common.pages import PAGE_SIZE, reload_when, search_page
 from common.refusals import Link, link
 
 _RELATED = ("thermometer", "customer", "order", "service", "batch")
@@ -98,9 +98,7 @@ def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def progress(request: StaffRequest, pk: int) -> HttpResponse:
     """Polled while a worker has the job; tells the page to reload once it has finished."""
-    guidance = guide(get_job(pk))
-    headers = {} if guidance.in_progress else {"HX-Refresh": "true"}
-    return HttpResponse(status=204, headers=headers)
+    return reload_when(not guide(get_job(pk)).in_progress)
 
 
 def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:

@@ -82,6 +82,11 @@ def test_demonstration(browser, tmp_path):
         technician.sees("Sn plateau failed: the check SPRT moved by 1.057 mK")
         technician.sees("Open the Sn plateau", "#next")
 
+        technician.follow("Equipment")
+        technician.follow("Simulated Isotech microK")
+        technician.submit("Test connection")
+        technician.sees("Passed Isothermal Technology,microK", "#connection")
+
         signatory = people["signatory"]
         signatory.follow("Job 3 · 1003")
         signatory.sees("waiting for a signatory", "#next")

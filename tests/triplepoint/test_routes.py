@@ -10,7 +10,7 @@ from calibration.models import Customer, Order
 from calibration.plan import Plan
 from calibration.workflow import analysis, interruptions, logout, plateaus
 from calibration.workflow.uploads import ResultsFile, upload_results
-from instruments.models import Cell
+from instruments.models import Cell, Instrument
 from reports import approval
 from reports.models import Document
 from tests.lab import everything_stored
@@ -29,7 +29,8 @@ ROUTES = {
     (T, S): "request_analysis",
     (T, S, Q): "hold resume cancel reject record_call retry",
     (S,): "grant_concession review send_back",
-    (Q,): "edit_limits add_equipment edit_equipment",
+    (T, Q): "test_connection",
+    (Q,): "edit_limits add_equipment edit_equipment choose_driver add_instrument",
     (Q, A): "edit_service confirm_services",
     (A,): "users add_user edit_user edit_laboratory",
 }
@@ -57,6 +58,7 @@ def addresses(lab, job):
         "document": Document.objects.first(),
         "download_upload": job.uploads.first(),
         "edit_service": job.service,
+        "test_connection": Instrument.objects.first(),
         "edit_user": lab.technician,
         **dict.fromkeys(["order", "edit_order", "add_to_order", "portal_password"], job.order),
         **dict.fromkeys(["customer", "edit_customer"], job.customer),
@@ -65,7 +67,7 @@ def addresses(lab, job):
     }
     for name, parameters in routes():
         subject = subjects.get(name, job)
-        values = {"pk": subject and subject.pk, "kind": "cell", "point": "Ga"}
+        values = {"pk": subject and subject.pk, "kind": "cell", "point": "Ga", "driver": "asl-f18"}
         values["measurement_id"] = measurement and measurement.pk
         arguments = [values[each] for each in parameters]
         if name not in PUBLIC.split() and all(arguments):
@@ -83,6 +85,7 @@ def test_every_role_on_every_route(lab):
     file = ResultsFile("r.csv", b"point,resistance_ohm\nTPW,25.7234", True, lab.today, 1.0)
     upload_results(job, file, lab.technician)
     lab.analysed("33260C", render=True)
+    Instrument.objects.create(name="Bridge", driver="asl-f18", address="GPIB0::4::INSTR")
     customer = Client()
     username = Order.objects.first().portal_username
     assert customer.post("/portal/", {"username": username, "password": lab.portal_password}).url

@@ -15,13 +15,13 @@ from calibration.models import Limits, Order, Service
 from calibration.workflow import orders
 from instruments.models import Cell, CheckSprt, Resistor, check_point_choices
 from triplepoint import data_folder
-from triplepoint.demonstration import jobs
+from triplepoint.demonstration import instruments, jobs
 from triplepoint.first_run import found_laboratory
 
 CHECK_SPRT_OHM = 25.48
 
 
-def prepare(folder: Path) -> list[tuple[str, str, str]]:
+def prepare(folder: Path, simulated: list[dict[str, str]]) -> list[tuple[str, str, str]]:
     """Build it on first use. Returns each account's sign-in page, username and password."""
     laboratory = Laboratory.objects.first()
     if laboratory and not laboratory.is_demonstration:
@@ -29,6 +29,7 @@ def prepare(folder: Path) -> list[tuple[str, str, str]]:
     if not laboratory:
         print("Building the demonstration laboratory…", file=sys.stderr)
         build()
+    instruments.register(simulated)
 
     # Kept readable so that every start can print them; nothing real is behind them.
     file = folder / "passwords.json"

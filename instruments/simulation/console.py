@@ -1,0 +1,61 @@
+"""The hands of the simulated laboratory: one typed line moves a thermometer or causes a fault."""
+
+import shlex
+
+from instruments.simulation.laboratory import SimulatedLaboratory
+from instruments.simulation.wire import LINK_FAULTS
+
+HELP = f"""\
+move THERMOMETER PLACE            a cell, a furnace or "room"
+realize CELL                      start a new plateau
+wait HOURS                        jump ahead
+fault INSTRUMENT KIND [REPLIES]   {", ".join(LINK_FAULTS)}
+overload INSTRUMENT on|off
+flaw THERMOMETER KIND on|off      open_lead, unstable, wet
+warm FURNACE KELVINS              such as: warm "oil bath" 0.05
+list                              thermometers and places"""
+
+
+def obey(laboratory: SimulatedLaboratory, line: str) -> str:
+    """Raises ValueError for a line that cannot be carried out."""
+    with laboratory.world.lock:
+        laboratory.world.catch_up()
+        try:
+            return _obey(laboratory, shlex.split(line)) or "Done."
+        except KeyError as error:
+            raise ValueError(f"there is no {error}; `list` and `help` say what there is") from None
+
+
+def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
+    world = laboratory.world
+    match words:
+        case ["move", name, place]:
+            world.move(name, place)
+        case ["realize", cell]:
+            world.cells[cell].elapsed_s = 0
+        case ["wait", hours]:
+            world.advance(3600 * _between(hours, 0, 1000))
+        case ["fault", name, kind, *replies] if len(replies) < 2:
+            laboratory.wires[name].set_fault(kind, int(replies[0]) if replies else 1)
+        case ["overload", name, "on" | "off" as state]:
+            laboratory.wires[name].device.overloaded = state == "on"
+        case ["flaw", name, "open_lead" | "unstable" | "wet" as kind, "on" | "off" as state]:
+            setattr(world.thermometers[name], kind, state == "on")
+        case ["warm", furnace, kelvins]:
+            world.furnaces[furnace].offset_c = _between(kelvins, -1, 100)
+        case ["list"]:
+            where = (
+                f"port {n}: {t} in {world.thermometers[t].place}" for n, t in world.ports.items()
+            )
+            return "\n".join([*where, f"places: {', '.join([*world.cells, *world.furnaces])}"])
+        case ["help"] | []:
+            return HELP
+        case _:
+            raise ValueError("that is not a command; `help` lists them")
+    return None
+
+
+def _between(text: str, low: float, high: float) -> float:
+    if not low <= float(text) <= high:
+        raise ValueError(f"{text} is not between {low} and {high}")
+    return float(text)

@@ -1,0 +1,67 @@
+"""Where a simulated thermometer can be."""
+
+import math
+from dataclasses import dataclass
+
+# Temperature in K and hydrostatic head in mK/cm: SP 250-81 Tables 1 and 7.
+FIXED_POINTS = {
+    "Ag": (1234.93, 0.054),
+    "Al": (933.473, 0.016),
+    "Zn": (692.677, 0.027),
+    "Sn": (505.078, 0.022),
+    "In": (429.7485, 0.033),
+    "GaTP": (302.9166, -0.012),
+    "TPW": (273.16, -0.0073),
+    "Hg": (234.3156, 0.071),
+    "Ar": (83.8058, 0.033),
+}
+
+
+@dataclass
+class Cell:
+    point: str
+    immersion_cm: float
+    plateau_h: float = 16.0
+    impurity_mk: float = 0.005  # the depression is this over the liquid fraction
+    elapsed_s: float = 0.0
+
+    def temperature_k(self) -> float:
+        defined_k, head_mk_per_cm = FIXED_POINTS[self.point]
+        liquid = 1 - self.elapsed_s / 3600 / self.plateau_h
+        # Once it has frozen, the cell falls to its furnace, half a kelvin below.
+        depression_mk = min(self.impurity_mk / liquid, 500) if liquid > 0 else 500
+        return defined_k + (head_mk_per_cm * self.immersion_cm - depression_mk) / 1000
+
+    def advance(self, step_s: float) -> None:
+        self.elapsed_s += step_s
+
+
+@dataclass
+class Furnace:
+    """A furnace, bath or cryostat, with its controller."""
+
+    range_c: tuple[float, float]
+    setpoint_c: float
+    rate_c_per_min: float = 0.0  # 0 for no ramp
+    offset_c: float = 0.0  # how far it is from where its controller holds it
+    sensor_broken: bool = False
+
+    def __post_init__(self) -> None:
+        self._working_c = self._held_c = self.setpoint_c
+
+    def temperature_c(self) -> float:
+        return self._held_c + self.offset_c
+
+    def temperature_k(self) -> float:
+        return self.temperature_c() + 273.15
+
+    def aim_at(self, setpoint_c: float) -> bool:
+        is_possible = self.range_c[0] <= setpoint_c <= self.range_c[1]
+        if is_possible:
+            self.setpoint_c = setpoint_c
+        return is_possible
+
+    def advance(self, step_s: float) -> None:
+        most_c = self.rate_c_per_min * step_s / 60 or math.inf
+        self._working_c += max(-most_c, min(most_c, self.setpoint_c - self._working_c))
+        self._held_c += (self._working_c - self._held_c) * -math.expm1(-step_s / 120)

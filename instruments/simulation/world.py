@@ -1,0 +1,91 @@
+"""The physical state that all the simulated instruments share."""
+
+import math
+import random
+import threading
+import time
+from collections.abc import Iterable
+
+from instruments.simulation.places import FIXED_POINTS, Cell, Furnace
+from instruments.simulation.platinum import Thermometer
+
+ROOM_K = 296.15
+_WELL_MK_PER_MW = 0.1 / 0.0255  # 0.1 mK for 1 mA in 25.5 Ω
+_RESISTORS_OHM = {1: 1.000_001_3, 10: 9.999_972, 100: 100.000_42}  # at 25 °C
+_RESISTOR_PER_K = 2e-6
+_IMMERSION_CM = {"Ar": 10.9, "TPW": 30.0}
+
+
+class World:
+    """Hold `lock` while using it."""
+
+    def __init__(self, speed: float = 1.0, seed: int = 1990) -> None:
+        self.speed = speed
+        self.lock = threading.RLock()
+        self.random = random.Random(seed)
+        self.now_s = 0.0
+        self._real_s = time.monotonic()
+        self.cells = {name: Cell(name, _IMMERSION_CM.get(name, 18.0)) for name in FIXED_POINTS}
+        self.cells["TPW"].plateau_h = self.cells["GaTP"].plateau_h = math.inf
+        self.furnaces = {
+            "annealing furnace": Furnace((100, 1100), 475.0),
+            "high-temperature furnace": Furnace((0, 1100), 475.0),
+            "oil bath": Furnace((-40, 150), 25.0),
+            "cryostat": Furnace((-269, 50), -196.0),
+        }
+        nominal_ohm = {f"SPRT-{number}": 25.5 for number in range(1, 6)}
+        nominal_ohm |= {"capsule": 25.5, "HTSPRT": 0.25, "check": 25.5, "HT-check": 2.5}
+        self.thermometers = {name: self._thermometer(each) for name, each in nominal_ohm.items()}
+        self.ports = dict(enumerate(self.thermometers, 1))
+        self.emf_v = 0.016_120_49  # across the voltmeters
+
+    def _thermometer(self, nominal_ohm: float) -> Thermometer:
+        return Thermometer(
+            nominal_ohm * self.random.uniform(0.99, 1.01),
+            a=self.random.uniform(-2e-4, -1e-4),
+            b=self.random.uniform(-1e-5, -4e-6),
+            strain_mk=self.random.uniform(0.5, 3),
+        )
+
+    def catch_up(self) -> None:
+        real_s = time.monotonic()
+        self.advance((real_s - self._real_s) * self.speed)
+        self._real_s = real_s
+
+    def advance(self, duration_s: float) -> None:
+        # Steps of 30 s follow a ramp well. After a long idle they grow, to keep a reply prompt.
+        steps = min(max(math.ceil(duration_s / 30), 1), 1000)
+        places: list[Cell | Furnace] = [*self.cells.values(), *self.furnaces.values()]
+        for _ in range(steps):
+            for place in places:
+                place.advance(duration_s / steps)
+            for each in self.thermometers.values():
+                each.advance(duration_s / steps, self._temperature_k(each.place))
+        self.now_s += duration_s
+
+    def _temperature_k(self, place: str) -> float:
+        found = self.cells.get(place) or self.furnaces.get(place)
+        return found.temperature_k() if found else ROOM_K
+
+    def move(self, name: str, place: str) -> None:
+        if place != "room" and place not in self.cells and place not in self.furnaces:
+            raise KeyError(place)
+        thermometer = self.thermometers[name]
+        thermometer.place = place
+        if thermometer.unstable:
+            thermometer.strain_mk += self.random.uniform(0.5, 2)
+
+    def resistance_ohm(self, ports: Iterable[int], current_ma: float) -> float:
+        """Of whatever is on these ports, in parallel; infinite if nothing is."""
+        plugged = [self.thermometers[self.ports[port]] for port in ports if port in self.ports]
+        return _parallel(each.resistance_ohm(current_ma, _WELL_MK_PER_MW) for each in plugged)
+
+    def reference_ohm(self, nominals_ohm: Iterable[int]) -> float:
+        warming_k = self.furnaces["oil bath"].temperature_c() - 25
+        factor = 1 + _RESISTOR_PER_K * warming_k
+        return _parallel(_RESISTORS_OHM[each] * factor for each in nominals_ohm)
+
+
+def _parallel(resistances_ohm: Iterable[float]) -> float:
+    conductance = sum(1 / each for each in resistances_ohm)
+    return 1 / conductance if conductance else math.inf
