@@ -38,11 +38,26 @@ def handler(name: str) -> Callable[[_Handler], _Handler]:
     return register
 
 
-def enqueue(name: str, title: str, subject: models.Model, **arguments: Any) -> Task:
+def enqueue(
+    name: str,
+    title: str,
+    subject: models.Model,
+    *,
+    queue: str = "",
+    after: timedelta = timedelta(0),
+    **arguments: Any,
+) -> Task:
+    """A task for later waits as a row, until a sweep finds it due."""
     task = Task.objects.create(
-        name=name, title=title, subject=audit.key(subject), arguments=arguments
+        name=name,
+        title=title,
+        subject=audit.key(subject),
+        queue=queue,
+        due_at=timezone.now() + after,
+        arguments=arguments,
     )
-    transaction.on_commit(partial(_wake, task.pk))
+    if not after:
+        transaction.on_commit(partial(_wake, task.pk))
     return task
 
 
@@ -99,7 +114,9 @@ def _give_back(tasks: models.QuerySet[Task], error: str, delay: timedelta) -> No
 
 def _wake(task_id: int) -> None:
     try:
-        current_app.send_task("background.run", [task_id], retry=False)
+        queue = Task.objects.values_list("queue", flat=True).get(pk=task_id) or None
+        # Every sweep sends another, so those for an absent worker need not be kept.
+        current_app.send_task("background.run", [task_id], queue=queue, retry=False, expires=60)
     except Exception as error:
         # The row is safe, and the next sweep will try again.
         logger.warning("The broker did not take task %s: %s", task_id, error)

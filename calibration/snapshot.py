@@ -33,7 +33,11 @@ def take(plan: Plan) -> dict[str, Any]:
         },
         "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
         "examples": [each.label for each in unconfirmed(plan)],
-        "simulated": any(each.simulated for each in plan.stabilization + plan.run),
+        "instruments": sorted(
+            (each.identity() for each in {m.run.bench.bridge for m in plan.run if m.run}),
+            key=lambda each: each["name"],
+        ),
+        "simulated": _is_simulated(plan),
         "warnings": _warnings(plan),
     }
 
@@ -47,6 +51,15 @@ def unconfirmed(plan: Plan) -> list[Link]:
     if not plan.job.ordered_service.confirmed_at:
         found.append(link(f"service {plan.job.ordered_service.code}", "services"))
     return found
+
+
+def _is_simulated(plan: Plan) -> bool:
+    """A simulated check SPRT vouches for nothing, so it counts too."""
+    plateaus = [each.plateau_id for each in plan.run if each.plateau_id]
+    checks = Measurement.objects.filter(plateau__in=plateaus, job=None)
+    firings = [each.firing for each in plan.anneals if each.firing]
+    measurements = [*plan.stabilization, *plan.run, *checks]
+    return any(m.simulated for m in measurements) or any(f.simulated for f in firings)
 
 
 def _waiver(plan: Plan, waiver: Waiver) -> dict[str, Any]:

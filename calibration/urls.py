@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from calibration.views import (
     batches,
+    bench,
     decisions,
     jobs,
     login,
@@ -45,6 +46,10 @@ urlpatterns = [
     path("jobs/new/", login.log_in, name="log_in"),
     path("jobs/<int:pk>/", include(_JOB)),
     path("uploads/<int:pk>/", measuring.download_upload, name="download_upload"),
+    path("bench/", bench.bench_page, name="bench"),
+    path("bench/measure/", bench.measure, name="measure"),
+    path("bench/watch/", bench.watch, name="watch"),
+    path("bench/anneal/", bench.start_firing, name="start_firing"),
     path("batches/", batches.batch_list, name="batches"),
     path("batches/<int:pk>/", batches.batch_detail, name="batch"),
     path("batches/<int:pk>/open/<slug:point>/", batches.open_plateau, name="open_plateau"),

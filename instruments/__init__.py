@@ -1,3 +1,3 @@
-"""The equipment register, the drivers, and the simulated laboratory."""
+"""The equipment register, drivers, benches, furnaces, and the simulated laboratory."""
 
 __all__: list[str] = []

@@ -3,13 +3,13 @@
 from django.db import transaction
 
 from accounts import audit
-from accounts.models import User
+from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from background import queue
 from background.models import Task
 from common.refusals import Refusal
 from instruments.drivers.errors import InstrumentError
-from instruments.models import ConnectionTest, Instrument
+from instruments.models import ConnectionTest, Firing, Instrument, Run
 
 
 def is_being_tested(instrument: Instrument) -> bool:
@@ -20,11 +20,21 @@ def is_being_tested(instrument: Instrument) -> bool:
 @transaction.atomic
 def request_test(instrument: Instrument, user: User) -> None:
     user.require(Permission.TEST_CONNECTIONS)
-    Instrument.objects.select_for_update().get(pk=instrument.pk)
+    Laboratory.lock()
     # Two owners of one link would take each other's replies.
     if is_being_tested(instrument):
         raise Refusal(f"{instrument} is being tested already.")
-    queue.enqueue("instruments.test", "Testing", instrument, instrument_id=instrument.pk)
+    if any(instrument in run.bench.instruments for run in Run.objects.filter(state__in=Run.ACTIVE)):
+        raise Refusal(f"{instrument} is in use for a measurement.")
+    if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists():
+        raise Refusal(f"{instrument} is in use for an anneal.")
+    queue.enqueue(
+        "instruments.test",
+        "Testing",
+        instrument,
+        queue=instrument.queue_name,
+        instrument_id=instrument.pk,
+    )
     audit.record(user, "instrument.test_requested", instrument, "Connection test requested")
 
 
@@ -39,11 +49,11 @@ def carry_out_test(instrument_id: int) -> None:
         instrument=instrument,
         address=instrument.address,
         succeeded=succeeded,
-        finding=_printable(finding),
-        exchange=[[direction, _printable(text)] for direction, text in driver.link.exchange],
+        finding=printable(finding),
+        exchange=[[direction, printable(text)] for direction, text in driver.link.exchange],
     )
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Line noise shows as escapes, and PostgreSQL would refuse a NUL."""
     return "".join(each if each.isprintable() else f"\\x{ord(each):02x}" for each in text)

@@ -6,16 +6,23 @@ from common.forms import ModelForm, NumberField
 from instruments.models import Cell, CheckSprt, Resistor
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
+_RESISTOR = [
+    "resistance_ohm",
+    "expanded_uncertainty_ppm",
+    "drift_ppm_per_year",
+    "certified_at_c",
+    "coefficient_ppm_per_k",
+]
 _SPARE_ROWS = 4
 _MOST_ROWS = 60
 
 
 class ResistorForm(ModelForm):
-    sections = {"Identity": IDENTITY, "Value": ["resistance_ohm", "expanded_uncertainty_ppm"]}
+    sections = {"Identity": IDENTITY, "Value": _RESISTOR}
 
     class Meta(ModelForm.Meta):
         model = Resistor
-        fields = [*IDENTITY, "resistance_ohm", "expanded_uncertainty_ppm"]
+        fields = [*IDENTITY, *_RESISTOR]
 
 
 class CheckSprtForm(ModelForm):

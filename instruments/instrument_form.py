@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
+from instruments.drivers.base import Controller
 from instruments.drivers.link import normal_address
 from instruments.forms import IDENTITY
 from instruments.models import Instrument
@@ -41,7 +42,7 @@ def _field_for(setting: "dataclasses.Field[Any]") -> forms.Field:
 class InstrumentForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Instrument
-        fields = [*IDENTITY, "address"]
+        fields = [*IDENTITY, "address", "station", "clock_speed"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -50,7 +51,10 @@ class InstrumentForm(ModelForm):
             self.fields[setting.name] = _field_for(setting)
             self.initial[setting.name] = self.instance.settings.get(setting.name, setting.default)
         names = [setting.name for setting in self._settings]
-        self.sections = {"Identity": IDENTITY, "Connection": ["address", *names]}
+        if not issubclass(self.instance.driver_class, Controller):
+            del self.fields["clock_speed"]
+        connection = ["address", "station", *names, "clock_speed"]
+        self.sections = {"Identity": IDENTITY, "Connection": connection}
 
     def clean_address(self) -> str:
         try:

@@ -1,9 +1,17 @@
 from django.urls import path
 
-from instruments import instrument_views, views
+from instruments import bench_views, furnace_views, instrument_views, views
 
 urlpatterns = [
     path("equipment/", views.register, name="register"),
+    path("equipment/benches/new/", bench_views.edit_bench, name="add_bench"),
+    path("equipment/benches/<int:pk>/", bench_views.edit_bench, name="edit_bench"),
+    path("equipment/cell/<int:pk>/checklist/", furnace_views.checklist, name="checklist"),
+    path("firings/<int:pk>/", furnace_views.firing_detail, name="firing"),
+    path("firings/<int:pk>/control/", furnace_views.control_firing, name="control_firing"),
+    path("runs/<int:pk>/", bench_views.run_detail, name="run"),
+    path("runs/<int:pk>/progress/", bench_views.run_progress, name="run_progress"),
+    path("runs/<int:pk>/control/", bench_views.control_run, name="control_run"),
     path("equipment/drivers/", instrument_views.choose_driver, name="choose_driver"),
     path("equipment/drivers/<slug:driver>/add/", instrument_views.add, name="add_instrument"),
     path(

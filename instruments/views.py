@@ -13,7 +13,7 @@ from common.forms import ModelForm
 from common.pages import form_page, posted
 from instruments import connections, forms
 from instruments.instrument_form import InstrumentForm
-from instruments.models import Cell, CheckSprt, Equipment, Instrument, Resistor
+from instruments.models import Bench, Cell, CheckSprt, Equipment, Instrument, Resistor
 from thermometry import its90
 
 _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
@@ -39,6 +39,7 @@ def register(request: StaffRequest) -> HttpResponse:
     context = {
         "cells": sorted(Cell.objects.all(), key=_hottest_first),
         "instruments": Instrument.objects.all(),
+        "benches": Bench.objects.select_related("bridge", "scanner", "oil_bath"),
         "resistors": Resistor.objects.all(),
         "check_sprts": sorted(CheckSprt.objects.all(), key=_hottest_first),
     }

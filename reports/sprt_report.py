@@ -124,6 +124,7 @@ def _equipment(inputs: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     cells = [inputs["cells"][str(pk)] for pk in dict.fromkeys(m["cell"] for m in measurements)]
     return [
         *((f"Cell at {cell['point']}", cell) for cell in cells),
+        *(("Bridge", each) for each in inputs.get("instruments", [])),
         *(("Reference resistor", each) for each in inputs["resistors"]),
         *((f"Check at {m['point']}", m["check_sprt"]) for m in measurements if m["check_sprt"]),
     ]

@@ -10,3 +10,15 @@ def lab(db):
     from tests.lab import Lab
 
     return Lab()
+
+
+@pytest.fixture
+def bench():
+    from tests.simulated import Simulated
+
+    with Simulated() as bench:
+        yield bench
+        for driver in bench.drivers:
+            driver.close()
+    # No driver may send a command that its instrument does not have.
+    assert {name: w.device.ignored for name, w in bench.wires.items() if w.device.ignored} == {}

@@ -22,7 +22,9 @@ def _broker() -> bool:
 
 def _worker() -> bool:
     with app.connection_for_write() as broker:
-        return bool(app.control.ping(timeout=1.5, limit=1, connection=broker))
+        # A bench worker alone would analyse nothing.
+        ordinary = {"pattern": "celery@*", "matcher": "glob"}
+        return bool(app.control.ping(timeout=1.5, limit=1, connection=broker, **ordinary))
 
 
 def _answers(probe: Callable[[], bool]) -> bool:

@@ -17,13 +17,15 @@ import django
 from django.core.management import call_command
 from django.db import DatabaseError, connections
 
-from instruments.simulation.laboratory import SimulatedLaboratory
+from instruments.simulation.laboratory import DEMONSTRATION_SPEED, SimulatedLaboratory
 from triplepoint import data_folder, processes
 from triplepoint.cli.inputs import CommandError, refusing
 from triplepoint.processes import Child
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _SLOW_START_S = 60
+_APP = "--quiet --app triplepoint.celery"
+_WORKER = f"{_APP} worker --without-gossip --without-mingle --without-heartbeat"
 
 
 def serve(host: str, port: int, *, demo: bool) -> int:
@@ -51,7 +53,7 @@ def serve(host: str, port: int, *, demo: bool) -> int:
 
         local = (_EVERY_ADDRESS.get(host, host), listener.getsockname()[1])
         address = f"http://{_bracketed(local[0])}:{local[1]}"
-        simulated = stack.enter_context(SimulatedLaboratory()) if demo else None
+        simulated = stack.enter_context(SimulatedLaboratory(DEMONSTRATION_SPEED)) if demo else None
         greeting = _prepare_database(address, folder, simulated)
         if not stopping.is_set():
             for part in parts:
@@ -127,11 +129,17 @@ def _web_server(listener: socket.socket) -> Child:
     return Child("web server", _python("gunicorn", arguments), inherits=[listener.fileno()])
 
 
+def bench_worker_command(queue: str) -> list[str]:
+    """Threads, since it mostly waits; and its own queue, so that no report delays a reading."""
+    options = f"--pool threads --concurrency 8 --queues {queue} --hostname {queue}@%h"
+    return _python("celery", f"{_WORKER} {options}")
+
+
 def _celery(scratch: Path) -> list[Child]:
-    app = "--quiet --app triplepoint.celery"
-    worker = f"{app} worker --concurrency 2 --without-gossip --without-mingle --without-heartbeat"
+    app, worker = _APP, f"{_WORKER} --concurrency 2"
     return [
         Child("worker", _python("celery", worker)),
+        Child("bench worker", bench_worker_command("bench")),
         Child("scheduler", _python("celery", f"{app} beat --schedule", str(scratch / "schedule"))),
     ]
 

@@ -4,7 +4,7 @@ from django.utils import timezone
 from accounts.models import User
 from calibration.models.jobs import Batch, Job
 from common.models import Immutable
-from instruments.models import Cell, CheckSprt, Resistor
+from instruments.models import Cell, CheckSprt, Firing, Resistor, Run
 from thermometry import its90, sprt
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt.checks import within
@@ -24,6 +24,7 @@ class Anneal(Recorded):
     duration_h = models.FloatField()
     departure = models.TextField(blank=True)  # why it differs from the protocol
     consent = models.TextField(blank=True)  # who agreed, where the customer must be asked
+    firing = models.ForeignKey(Firing, models.PROTECT, null=True, related_name="anneals")
 
     class Meta:
         ordering = ["id"]
@@ -109,6 +110,7 @@ class Measurement(Recorded):
     plateau = models.ForeignKey(Plateau, models.PROTECT, null=True, related_name="measurements")
     anneal = models.ForeignKey(Anneal, models.PROTECT, null=True, related_name="measurements")
     upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="measurements")
+    run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="measurement")
     already_corrected = models.BooleanField()
     # The cell's immersion, pressure and self-heating on the day. Null while they were only the
     # example's, so that the laboratory's own count once it has entered them.

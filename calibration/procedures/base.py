@@ -10,6 +10,8 @@ class AnnealingRule:
     temperature_c: float
     duration_h: float
     ceiling_c: float  # what the thermometer itself can stand
+    heat_h: float  # from 475 °C, and back to it
+    cool_h: float
     steps: tuple[str, ...]
     needs_consent: bool = False
 

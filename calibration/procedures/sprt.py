@@ -100,6 +100,8 @@ class SprtFixedPoints:
             temperature_c,
             duration_h,
             _CEILING_C[reach[1]],
+            heat_h,
+            cool_h,
             ("Put on powder-free gloves and wipe the sheath with ethanol.", *steps),
             needs_consent=service.parameters["subranges"] == ["TPW-Ga"],
         )

@@ -82,6 +82,8 @@ def expect_retypable(job: Job, measurement: Measurement) -> Plan:
     expect_undecided(job)
     plan = Plan(job)
     _expect_in_run(plan, measurement)
+    if measurement.run:
+        raise Refusal("The bench measured this. Set it aside, and measure again.")
     if measurement.upload:
         raise Refusal("This came from a file. Set it aside, and upload the right one.")
     return plan

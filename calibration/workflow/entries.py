@@ -10,8 +10,8 @@ from django.db.models import Max
 from accounts.models import Laboratory, User
 from calibration.models import Job, Measurement, Reading, SetAside
 from common.refusals import Refusal, refusing_bad_values
-from instruments.models import Cell, Resistor
-from thermometry import its90, sprt
+from instruments.models import Cell, Resistor, Run
+from thermometry import formatting, its90, sprt
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import plausibility
 
@@ -31,6 +31,7 @@ class Entry:
     measured_on: date
     resistor: Resistor | None = None
     confirmed: bool = False  # someone has looked again at a value that was queried
+    run: Run | None = None  # where the bench measured it
 
     @property
     def point(self) -> str:
@@ -56,7 +57,9 @@ class Entry:
             )
 
     def __str__(self) -> str:
-        values = "; ".join(f"{r.resistance_ohm!r} Ω at {r.current_ma:g} mA" for r in self.readings)
+        values = "; ".join(
+            f"{formatting.plain(r.resistance_ohm)} Ω at {r.current_ma:g} mA" for r in self.readings
+        )
         return f"{values} ({'already corrected' if self.already_corrected else 'as read'})"
 
 
@@ -75,7 +78,9 @@ class Draft:
             already_corrected=entry.already_corrected,
             conditions=entry.cell.conditions if entry.cell.confirmed_at else None,
             nominal_ohm=nominal_ohm,
-            simulated=Laboratory.objects.get().is_demonstration,
+            run=entry.run,
+            simulated=Laboratory.objects.get().is_demonstration
+            or bool(entry.run and entry.run.simulated),
         )
         with refusing_bad_values():
             self.corrected = self._row.correct(list(entry.readings))

@@ -14,11 +14,13 @@ from calibration.workflow import login
 from calibration.workflow.entries import Entry, draft_for
 from calibration.workflow.transition import expect_step, expect_undecided, require_text, transition
 from common.refusals import Refusal, link
+from instruments.models import Firing
 from thermometry.sprt.checks import within
 from thermometry.sprt.measurements import change_mk, describe_currents, equivalent_mk
 
 # An annealing furnace is not held closer than this to its set point.
 _ANNEAL_TOLERANCE_C = 10
+LONGEST_SOAK_FACTOR = 3
 
 
 class Need(Enum):
@@ -157,6 +159,7 @@ def record_anneal(
     user: User,
     departure: str = "",
     consent: str = "",
+    firing: Firing | None = None,
 ) -> None:
     with transition(job, user, Permission.WORK):
         rule = expect_anneal(job)
@@ -169,7 +172,7 @@ def record_anneal(
         follows_protocol = (
             abs(temperature_c - rule.temperature_c) <= _ANNEAL_TOLERANCE_C
             and temperature_c <= rule.ceiling_c
-            and rule.duration_h <= duration_h <= 3 * rule.duration_h
+            and rule.duration_h <= duration_h <= LONGEST_SOAK_FACTOR * rule.duration_h
         )
         if not (follows_protocol or departure.strip()):
             raise Refusal(
@@ -190,6 +193,7 @@ def record_anneal(
             duration_h=duration_h,
             departure=departure.strip(),
             consent=consent.strip(),
+            firing=firing,
             recorded_by=user,
         )
         notes = "".join(f". {each}" for each in (anneal.departure, anneal.consent) if each)

@@ -7,7 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
-from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError, OverloadError
+from instruments.drivers.errors import (
+    BadReplyError,
+    InstrumentError,
+    LinkError,
+    OverloadError,
+    UnsupportedError,
+)
 from instruments.drivers.link import Link
 from instruments.drivers.settings import LinkSettings
 
@@ -42,6 +48,7 @@ class Driver(ABC, Generic[S]):
     def __init__(self, address: str, **settings: Any) -> None:
         self.settings = self.Settings(**settings)
         self.link = Link(address, self.settings)
+        self.identity = ""
         self._trusted = False
 
     def __enter__(self) -> Self:
@@ -54,9 +61,9 @@ class Driver(ABC, Generic[S]):
         """Returns the instrument's identity, since an open that succeeds proves nothing."""
         self._trusted = False
         self.link.open()
-        identity = self._identify()
+        self.identity = self._identify()
         self._trusted = True
-        return identity
+        return self.identity
 
     def close(self) -> None:
         if self._trusted:
@@ -137,6 +144,7 @@ class BridgeSetup:
 
 class Bridge(Driver[S]):
     kind = "bridge"
+    gives_ratio: ClassVar[bool] = True  # otherwise ohms
     _setup: BridgeSetup | None = None
 
     def configure(self, setup: BridgeSetup) -> float:
@@ -153,6 +161,14 @@ class Bridge(Driver[S]):
             raise InstrumentError("the bridge has not been configured")
         with self._talking():
             return self._read(self._setup)
+
+    def has_current(self, asked_ma: float) -> bool:
+        """It asks nothing of the instrument."""
+        try:
+            self._current_ma(asked_ma)
+        except UnsupportedError:
+            return False
+        return True
 
     def rebalance(self) -> None:
         """Make the bridge find its balance anew. One that does so for every reading need not."""

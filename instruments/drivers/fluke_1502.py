@@ -19,6 +19,7 @@ class Fluke1502Settings(LinkSettings):
 class Fluke1502(Bridge[Fluke1502Settings]):
     model = "Fluke 1502A"
     evidence = "Manual pages. Its reply for an open probe is not known."
+    gives_ratio = False
     Settings = Fluke1502Settings
     identity_form = r"(HART|FLUKE),1502A?,.*"
 

@@ -20,6 +20,7 @@ class MilliKSettings(LinkSettings):
 class IsotechMilliK(Bridge[MilliKSettings]):
     model = "Isotech milliK"
     evidence = "Manual pages and two public drivers. Its digits and overload reply are not known."
+    gives_ratio = False
     Settings = MilliKSettings
     identity_form = r"Isothermal Technology,milliK,.*"
 

@@ -6,6 +6,8 @@ from instruments.simulation.devices import bridges, controllers, scanners, voltm
 from instruments.simulation.wire import Wire
 from instruments.simulation.world import World
 
+DEMONSTRATION_SPEED = 50
+
 
 class SimulatedLaboratory:
     def __init__(self, speed: float = 1.0, seed: int = 1990) -> None:

@@ -36,6 +36,9 @@ class World:
         nominal_ohm = {f"SPRT-{number}": 25.5 for number in range(1, 6)}
         nominal_ohm |= {"capsule": 25.5, "HTSPRT": 0.25, "check": 25.5, "HT-check": 2.5}
         self.thermometers = {name: self._thermometer(each) for name, each in nominal_ohm.items()}
+        # A register has to know these two, as it would from their certificates.
+        self.thermometers["check"].r_tpw_ohm = 25.48
+        self.thermometers["HT-check"].r_tpw_ohm = 2.5
         self.ports = dict(enumerate(self.thermometers, 1))
         self.emf_v = 0.016_120_49  # across the voltmeters
 

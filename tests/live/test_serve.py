@@ -11,7 +11,7 @@ import pytest
 
 from tests import pdf
 from tests.live.browser import Person
-from tests.live.server import Server, command, environment, is_running, wait_for
+from tests.live.server import PATIENCE_S, Server, command, environment, is_running, wait_for
 
 HEALTHY = (200, {"database": True, "broker": True, "worker": True})
 
@@ -86,6 +86,20 @@ def test_demonstration(browser, tmp_path):
         technician.follow("Simulated Isotech microK")
         technician.submit("Test connection")
         technician.sees("Passed Isothermal Technology,microK", "#connection")
+
+        # One button, and a worker that is killed while it measures.
+        technician.follow("Bench")
+        step = technician.page.locator("#steps tr", has_text="s/n SPRT-1")
+        step.get_by_role("combobox").select_option(label="Port 1")
+        step.get_by_role("button", name="Measure").click()
+        technician.page.locator(".run circle").first.wait_for(timeout=PATIENCE_S * 1000)
+        (worker,) = (pid for pid, line in server.descendants().items() if "--queues bench" in line)
+        os.kill(worker, signal.SIGKILL)
+        technician.photograph()
+        technician.sees("Done", ".run")
+        technician.page.locator(".run h2 a").click()
+        rows = technician.page.locator("tr", has=technician.page.locator("code")).all_inner_texts()
+        assert sum(row.endswith("Yes") for row in rows) == 72
 
         signatory = people["signatory"]
         signatory.follow("Job 3 · 1003")

@@ -6,11 +6,13 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from accounts.models import Laboratory
+from calibration import bench_steps
 from calibration.models import Customer, Order
 from calibration.plan import Plan
-from calibration.workflow import analysis, interruptions, logout, plateaus
+from calibration.workflow import analysis, automatic, interruptions, logout, plateaus
 from calibration.workflow.uploads import ResultsFile, upload_results
-from instruments.models import Cell, Instrument
+from instruments import furnaces
+from instruments.models import Bench, Cell, Firing, Instrument, Run
 from reports import approval
 from reports.models import Document
 from tests.lab import everything_stored
@@ -20,21 +22,32 @@ PUBLIC = "health first_run sign_in sign_out portal portal_sign_out"
 ROUTES = {
     (T, S, Q, A): """dashboard jobs job job_progress batches batch orders order customers customer
         thermometers thermometer register equipment services settings audit_trail
+        bench run run_progress firing
         change_password document download_upload""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
         ship open_plateau close_plateau abandon_plateau enter_order edit_order add_to_order
+        measure control_run watch start_firing control_firing checklist
         portal_password add_customer edit_customer edit_thermometer""",
     (T, S): "request_analysis",
     (T, S, Q): "hold resume cancel reject record_call retry",
     (S,): "grant_concession review send_back",
     (T, Q): "test_connection",
-    (Q,): "edit_limits add_equipment edit_equipment choose_driver add_instrument",
+    (
+        Q,
+    ): "edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench edit_bench",
     (Q, A): "edit_service confirm_services",
     (A,): "users add_user edit_user edit_laboratory",
 }
 ALLOWED = {name: roles for roles, names in ROUTES.items() for name in names.split()}
+EXPECTED = {
+    "job_progress": 204,
+    "test_connection": 204,
+    "measure": 302,
+    "control_run": 302,
+    "control_firing": 302,
+}
 MARKUP = "<script>{{x}}</script>"
 
 
@@ -59,11 +72,14 @@ def addresses(lab, job):
         "download_upload": job.uploads.first(),
         "edit_service": job.service,
         "test_connection": Instrument.objects.first(),
+        **dict.fromkeys(["firing", "control_firing"], Firing.objects.first()),
+        "edit_bench": Bench.objects.first(),
+        **dict.fromkeys(["run", "run_progress", "control_run"], Run.objects.first()),
         "edit_user": lab.technician,
         **dict.fromkeys(["order", "edit_order", "add_to_order", "portal_password"], job.order),
         **dict.fromkeys(["customer", "edit_customer"], job.customer),
         **dict.fromkeys(["thermometer", "edit_thermometer"], job.thermometer),
-        **dict.fromkeys(["equipment", "edit_equipment"], Cell.objects.first()),
+        **dict.fromkeys(["equipment", "edit_equipment", "checklist"], Cell.objects.first()),
     }
     for name, parameters in routes():
         subject = subjects.get(name, job)
@@ -85,7 +101,13 @@ def test_every_role_on_every_route(lab):
     file = ResultsFile("r.csv", b"point,resistance_ohm\nTPW,25.7234", True, lab.today, 1.0)
     upload_results(job, file, lab.technician)
     lab.analysed("33260C", render=True)
-    Instrument.objects.create(name="Bridge", driver="asl-f18", address="GPIB0::4::INSTR")
+    bridge = Instrument.objects.create(name="B", driver="isotech-millik", address="GPIB0::4::INSTR")
+    bench = Bench.objects.create(name="Bench", bridge=bridge, ports={"1": [1]})
+    automatic.start(bench, bench_steps.due()[0].key, 1, lab.technician)
+    furnace = Instrument.objects.create(name="F", driver="fluke-hart", address="GPIB0::5::INSTR")
+    furnaces.start(
+        furnace, "F", furnaces.Programme(475, 8, 0, 0, 500), {"anneals_before": {}}, lab.technician
+    )
     customer = Client()
     username = Order.objects.first().portal_username
     assert customer.post("/portal/", {"username": username, "password": lab.portal_password}).url
@@ -99,7 +121,7 @@ def test_every_role_on_every_route(lab):
                 assert response.url.startswith("/sign-in/"), name
         for role, client in staff.items():
             if role in ALLOWED[name]:
-                assert client.get(url).status_code in (200, 204), (name, role)
+                assert client.get(url).status_code == EXPECTED.get(name, 200), (name, role)
             else:
                 assert client.get(url).status_code == client.post(url).status_code == 403, name
     assert everything_stored() == before

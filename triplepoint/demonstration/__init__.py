@@ -7,6 +7,7 @@ from pathlib import Path
 
 from django.contrib.auth.hashers import check_password
 from django.db import transaction
+from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Laboratory, User
@@ -85,6 +86,8 @@ def _equip(manager: User) -> None:
     resistor = Resistor(
         name="100 Ω standard",
         certificate="DEMO-R-1",
+        calibrated_on=timezone.localdate(),
+        coefficient_ppm_per_k=2.0,
         resistance_ohm=100.000_42,
         expanded_uncertainty_ppm=0.1,
     )

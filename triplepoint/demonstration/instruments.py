@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from django.db import transaction
 
 from instruments.drivers import DRIVERS
-from instruments.models import Instrument
+from instruments.models import Bench, Instrument, Resistor
+from instruments.simulation.laboratory import DEMONSTRATION_SPEED
 
 _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
 
@@ -19,4 +20,30 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
         Instrument.objects.filter(name=name).update(address=name)
     for name, each in zip(names, simulated, strict=True):
         new = {"driver": _KEYS[each["model"]], "address": each["address"]}
-        Instrument.objects.update_or_create(new, new | {"settings": {"pause_s": 0.0}}, name=name)
+        first = {"settings": _settings(new["driver"]), "clock_speed": DEMONSTRATION_SPEED}
+        Instrument.objects.update_or_create(new, {**new, **first}, name=name)
+    if not Bench.objects.exists():
+        _add_bench()
+
+
+def _settings(driver: str) -> dict[str, float]:
+    """The simulators need no pauses."""
+    known = DRIVERS[driver].Settings
+    return {name: 0.0 for name in ("pause_s", "period_s") if hasattr(known, name)}
+
+
+def _add_bench() -> None:
+    bridge, scanner, oil_bath = (
+        Instrument.objects.get(name=f"Simulated {model}")
+        for model in ("ASL F900", "HP 3488A", "Fluke 1504")
+    )
+    resistor = Resistor.objects.earliest("id")
+    Bench.objects.create(
+        name="Simulated bench",
+        bridge=bridge,
+        scanner=scanner,
+        oil_bath=oil_bath,
+        ports={str(port): [99 + port] for port in range(1, 10)},
+        resistors={str(resistor.pk): [202]},
+        moves_simulated=True,
+    )

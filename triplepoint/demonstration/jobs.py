@@ -77,6 +77,13 @@ def create(technician: User, signatory: User) -> None:
     bench.ordered(institute, "33270C")
     bench.log_in(bench.next_thermometer(), maker.customer)
 
+    # The one on port 1 of the simulated bench, for measuring automatically.
+    on_the_bench = bench.next_thermometer()
+    on_the_bench.serial_number = "SPRT-1"
+    request = orders.Request(Service.objects.get(code="33270C"), waive_annealing=True)
+    orders.order_calibration(maker, on_the_bench, request, technician)
+    bench.log_in(on_the_bench, maker.customer)
+
 
 def _fresh(job: Job) -> Job:
     job.refresh_from_db()

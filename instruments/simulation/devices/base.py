@@ -48,6 +48,15 @@ class Device:
             self.ignored = [*self.ignored[-20:], command]
         return None
 
+    @on(r"SIMULATE PORT (\d+) IN (\w+)")
+    def lend_hands(self, port: str, cell: str) -> None:
+        """No real instrument has this. It stands in for the technician's hands."""
+        world = self.world
+        if int(port) in world.ports and cell in world.cells:
+            world.move(world.ports[int(port)], cell)
+            world.cells[cell].elapsed_s = 0
+            world.advance(1800)
+
     def noisy(self, value: float, deviation: float) -> float:
         return value + self.world.random.gauss(0, deviation)
 

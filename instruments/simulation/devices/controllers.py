@@ -20,7 +20,7 @@ class FlukeHart(_Controller, Echoing):
 
     @on(r"\*ver")
     def identity(self) -> str:
-        return "ver.9116,1.00"
+        return "ver.9116,SIMULATED"
 
     @on("u=([cf])")
     def choose_unit(self, letter: str) -> None:

@@ -5,12 +5,9 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
 
-from common.models import Confirmable, Immutable, Versioned
+from common.models import Confirmable, Versioned
 from common.refusals import Link, Refusal
-from instruments.drivers import DRIVERS
-from instruments.drivers.base import Driver
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 
@@ -139,9 +136,31 @@ class Resistor(Equipment):
     expanded_uncertainty_ppm = models.FloatField(
         "its uncertainty, k = 2 (µΩ/Ω)", validators=between(0, 1000)
     )
+    drift_ppm_per_year = models.FloatField(
+        "drift since then (µΩ/Ω per year)", default=0.0, validators=between(-100, 100)
+    )
+    certified_at_c = models.FloatField("certified at (°C)", default=25.0, validators=between(0, 60))
+    coefficient_ppm_per_k = models.FloatField(
+        "temperature coefficient (µΩ/Ω per K)", default=0.0, validators=between(-100, 100)
+    )
 
     class Meta:
         verbose_name = "reference resistor"
+
+    def value_on(self, day: date) -> dict[str, float]:
+        """What a ratio is multiplied by that day, before the temperature correction."""
+        self.require_usable(day)
+        if self.calibrated_on is None or self.calibrated_on > day:
+            raise Refusal(
+                f"{self} has no certificate dated {day} or earlier.",
+                Link(f"See {self}", self.get_absolute_url()),
+            )
+        years = (day - self.calibrated_on).days / 365.25
+        return {
+            "resistance_ohm": self.resistance_ohm * (1 + 1e-6 * self.drift_ppm_per_year * years),
+            "certified_at_c": self.certified_at_c,
+            "coefficient_ppm_per_k": self.coefficient_ppm_per_k,
+        }
 
 
 class CheckSprt(Equipment):
@@ -158,44 +177,3 @@ class CheckSprt(Equipment):
     @classmethod
     def serving(cls, point: str) -> "models.QuerySet[CheckSprt]":
         return cls.objects.filter(in_service=True, point=point)
-
-
-class Instrument(Equipment):
-    """A bridge, scanner, voltmeter or controller that a worker can talk to."""
-
-    driver = models.CharField(max_length=40, editable=False)  # a key of DRIVERS
-    address = models.CharField(
-        "VISA address",
-        max_length=200,
-        unique=True,
-        help_text="Such as GPIB0::4::INSTR, ASRL/dev/ttyUSB0::INSTR or TCPIP::host::1000::SOCKET.",
-    )
-    settings = models.JSONField(default=dict)
-
-    @property
-    def about_driver(self) -> dict[str, str]:
-        driver = self.driver_class
-        return {"model": driver.model, "kind": driver.kind, "evidence": driver.evidence}
-
-    @property
-    def driver_class(self) -> type[Driver[Any]]:
-        return DRIVERS[self.driver]
-
-    def make_driver(self) -> Driver[Any]:
-        """Only a worker may use what this returns."""
-        return self.driver_class(self.address, **self.settings)
-
-
-class ConnectionTest(Immutable):
-    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="tests")
-    at = models.DateTimeField(default=timezone.now)
-    address = models.CharField(max_length=200)
-    succeeded = models.BooleanField()
-    finding = models.TextField()
-    exchange = models.JSONField()  # [["sent" or "received", text]]
-
-    class Meta:
-        ordering = ["-id"]
-
-    def __str__(self) -> str:
-        return self.finding

@@ -1,12 +1,10 @@
-import pytest
-
 from instruments.drivers import DRIVERS
 from instruments.simulation.laboratory import SimulatedLaboratory
 
 BY_MODEL = {driver.model: driver for driver in DRIVERS.values()}
 
 
-class Bench(SimulatedLaboratory):
+class Simulated(SimulatedLaboratory):
     """The simulated laboratory, reached through the real drivers and real PyVISA."""
 
     def __init__(self):
@@ -33,13 +31,3 @@ class Bench(SimulatedLaboratory):
             self.world.move(name, place)
             self.world.advance(3600 * hours)
         return self.world.thermometers[name]
-
-
-@pytest.fixture
-def bench():
-    with Bench() as bench:
-        yield bench
-        for driver in bench.drivers:
-            driver.close()
-    # No driver may send a command that its instrument does not have.
-    assert {name: w.device.ignored for name, w in bench.wires.items() if w.device.ignored} == {}

@@ -1,0 +1,93 @@
+"""The bench page: what is being measured, and one button for each next step."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from calibration import bench_steps
+from calibration.forms.bench import FiringForm, MeasureForm, WatchForm
+from calibration.workflow import automatic, furnace_anneals
+from common.pages import form_page, posted
+from common.refusals import Refusal
+from instruments import progress
+from instruments.models import Bench, Cell, Firing, Run
+
+
+@requires(Permission.VIEW)
+def bench_page(request: StaffRequest) -> HttpResponse:
+    benches = list(Bench.objects.all())
+    latest = [run for bench in benches if (run := bench.runs.first())]
+    busy = [run for run in latest if run.state in Run.ACTIVE]
+    steps = []
+    for step in bench_steps.due():
+        last = Run.objects.filter(item=step.request.item).first()
+        if last not in busy:
+            steps.append({"step": step, "socket": last and f"{last.bench_id}/{last.port}"})
+    free = [bench for bench in benches if bench not in [run.bench for run in busy]]
+    context = {
+        "benches": benches,
+        "runs": [progress.of(run) for run in latest],
+        "steps": steps,
+        "firings": Firing.objects.exclude(phase=Firing.Phase.ENDED),
+        "to_anneal": furnace_anneals.waiting(),
+        "cells": Cell.objects.filter(in_service=True),
+        "sockets": [(f"{b.pk}/{port}", b, port) for b in free for port in b.port_numbers],
+    }
+    return render(request, "calibration/bench.html", context)
+
+
+@requires(Permission.WORK)
+def measure(request: StaffRequest) -> HttpResponse:
+    form = MeasureForm(request.POST)
+    if form.is_valid():
+        bench_id, port = map(int, form.cleaned_data["socket"].split("/"))
+        try:
+            if bench := Bench.objects.filter(pk=bench_id).first():
+                automatic.start(bench, form.cleaned_data["step"], port, request.user)
+        except Refusal as refusal:
+            messages.error(request, refusal.message)
+    elif request.method == "POST":
+        messages.error(request, "Choose the port that the thermometer is plugged into.")
+    return redirect("bench")
+
+
+@requires(Permission.WORK)
+def watch(request: StaffRequest) -> HttpResponse:
+    def act(data: dict[str, Any]) -> str:
+        automatic.watch(user=request.user, **data)
+        return reverse("bench")
+
+    return form_page(
+        request,
+        WatchForm(posted(request)),
+        act,
+        title="Watch a plateau",
+        intro="The readings are kept with the run, and belong to no job. Cancel it to stop sooner.",
+        submit="Start watching",
+        back=reverse("bench"),
+    )
+
+
+@requires(Permission.WORK)
+def start_firing(request: StaffRequest) -> HttpResponse:
+    form = FiringForm(posted(request))
+
+    def act(data: dict[str, Any]) -> str:
+        jobs = [form.waiting[key] for key in dict.fromkeys(data["jobs"])]
+        firing = furnace_anneals.start(data["furnace"], jobs, request.user, data["consent"])
+        return firing.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title="Anneal in a furnace",
+        intro="The furnace goes to 475 °C first. Keep the thermometers out until it is ready.",
+        submit="Prepare the furnace",
+        back=reverse("bench"),
+    )

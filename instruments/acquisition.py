@@ -1,0 +1,200 @@
+"""The task that takes a run's readings (NIST SP 250-81 sections 4.4 and 6.4.7).
+
+Every reading is stored as it arrives. Only whole sets count, so after any interruption, a killed
+worker included, the run goes on with the first set that is not whole.
+"""
+
+import time
+import uuid
+from contextlib import ExitStack
+from datetime import timedelta
+from statistics import fmean, stdev
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from background import queue
+from background.models import Task
+from instruments.connections import printable
+from instruments.drivers.base import Bridge, BridgeSetup, Sample
+from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
+from instruments.models import RawReading, Run
+from instruments.oil_bath import OilBathWatch
+from instruments.runs import whole_sets
+
+_MOST_LINK_FAULTS = 3  # in a row, without a whole set between them
+_MOST_UNBALANCED = 200
+
+
+class _NotOursError(Exception):
+    """The run was paused, cancelled, or given to another worker."""
+
+
+def carry_out(run_id: int) -> None:
+    owner = uuid.uuid4()
+    if not Run.objects.filter(pk=run_id, state=Run.State.MEASURING).update(owner=owner):
+        return
+    acquisition = _Acquisition(Run.objects.get(pk=run_id), owner)
+    try:
+        acquisition.wait_for_the_bridge()
+        with ExitStack() as stack:
+            acquisition.measure(stack)
+        acquisition.conclude()
+    except InstrumentError as error:
+        acquisition.mine.update(state=Run.State.FAILED, message=printable(str(error)))
+    except _NotOursError:
+        pass
+
+
+class _Acquisition:
+    def __init__(self, run: Run, owner: uuid.UUID) -> None:
+        self.run, self.plan = run, run.plan
+        self.mine = Run.objects.filter(pk=run.pk, owner=owner, state=Run.State.MEASURING)
+        self.oil_bath: OilBathWatch | None = None
+        self.scanner: Any = None
+
+    def say(self, message: str) -> None:
+        if not self.mine.update(message=printable(message)):
+            raise _NotOursError
+
+    def wait_for_the_bridge(self) -> None:
+        """After a pause or a cancellation, an earlier task may still be inside a reading."""
+        run_ids = list(self.run.bench.runs.values_list("pk", flat=True)[:5])
+        running = Task.objects.filter(
+            name="instruments.measure",
+            state=Task.State.RUNNING,
+            subject__in=[f"run:{pk}" for pk in run_ids],
+        )
+        while running.count() > 1:
+            self.say("Waiting for the bridge to be free.")
+            time.sleep(0.2)
+
+    def measure(self, stack: ExitStack) -> None:
+        bench, plan = self.run.bench, self.plan
+        bridge = stack.enter_context(bench.bridge.make_driver())
+        assert isinstance(bridge, Bridge), "the bench's form allows nothing else"
+        if bench.scanner:
+            self.scanner = stack.enter_context(bench.scanner.make_driver())
+        if bench.oil_bath and plan["resistor"]:
+            limits = (plan["oil_bath_c"], plan["oil_bath_limit_k"], bench.oil_bath_interval_s)
+            self.oil_bath = stack.enter_context(OilBathWatch(bench.oil_bath.make_driver(), *limits))
+        for asked_ma in plan["currents_ma"]:
+            faults, current_ma = 0, None
+            while current_ma is None or self._needs_more(current_ma):
+                try:
+                    if current_ma is None:
+                        current_ma = self._set_up(bridge, asked_ma)
+                    else:
+                        self._take_set(bridge, current_ma)
+                        faults = 0
+                except (LinkError, BadReplyError) as error:
+                    faults, current_ma = faults + 1, None
+                    if faults == _MOST_LINK_FAULTS:
+                        raise
+                    self.say(f"Trying again: {error}.")
+
+    def _needs_more(self, current_ma: float) -> bool:
+        if watch_h := self.plan["watch_h"]:
+            return timezone.now() < self.run.started_at + timedelta(hours=watch_h)
+        return bool(len(whole_sets(self.run)[current_ma]) < self.plan["sets"])
+
+    def _set_up(self, bridge: Bridge[Any], asked_ma: float) -> float:
+        plan = self.plan
+        reference_ohm = plan["resistor"]["resistance_ohm"] if plan["resistor"] else 100.0
+        own_inputs = {}
+        if self.scanner:
+            self.scanner.select(plan["port_channels"] + plan["resistor_channels"])
+        else:
+            reference = next(iter(plan["resistor_channels"]), None)
+            own_inputs = {"channel": plan["port_channels"][0], "reference_channel": reference}
+        nominal_ohm = float(f"{reference_ohm:.2g}")
+        current_ma = bridge.configure(
+            BridgeSetup(asked_ma, plan["most_ohm"], nominal_ohm, **own_inputs)
+        )
+        # Every simulated bridge says so when asked who it is.
+        if "SIMULATED" in bridge.identity:
+            self.mine.update(simulated=True)
+            if plan["moves_simulated"] and not self.run.readings.exists():
+                bridge.link.write(f"SIMULATE PORT {self.run.port} IN {plan['point']}")
+        return current_ma
+
+    def _take_set(self, bridge: Bridge[Any], current_ma: float) -> None:
+        """Leaves the set unfinished if the oil bath strays during it."""
+        watch = self.oil_bath
+        while watch and (trouble := watch.trouble):
+            self.say(f"Waiting for the oil bath: {trouble}.")
+            time.sleep(min(watch.interval_s, 0.25))
+        self.say("")
+        excursions = watch.excursions if watch else 0
+        sweep = 1 + (self.run.readings.aggregate(last=Max("sweep"))["last"] or 0)
+        bridge.rebalance()
+        balanced = unbalanced = 0
+        while balanced < self.plan["discarded"] + self.plan["readings"]:
+            sample = bridge.read()
+            balanced, unbalanced = balanced + sample.balanced, unbalanced + (not sample.balanced)
+            strayed = bool(watch and (watch.trouble or watch.excursions != excursions))
+            settled = sample.balanced and balanced > self.plan["discarded"]
+            resistance_ohm = self._resistance_ohm(sample)
+            plausible = self.plan["least_ohm"] <= resistance_ohm <= self.plan["most_ohm"]
+            with transaction.atomic():
+                if not self.mine.select_for_update().exists():
+                    raise _NotOursError
+                RawReading.objects.create(
+                    run=self.run,
+                    sweep=sweep,
+                    current_ma=current_ma,
+                    text=sample.text,
+                    resistance_ohm=resistance_ohm,
+                    oil_bath_c=watch.temperature_c if watch else None,
+                    counted=settled and plausible and not strayed,
+                )
+            if strayed:
+                return
+            if settled and not plausible:
+                raise InstrumentError(
+                    f"{resistance_ohm:.6g} Ω is not this thermometer at {self.plan['point']}, "
+                    f"which reads {self.plan['least_ohm']:.6g} Ω to {self.plan['most_ohm']:.6g} Ω. "
+                    f"Is it on port {self.run.port}, and in that cell?"
+                )
+            if unbalanced > _MOST_UNBALANCED and self.plan["watch_h"]:
+                return
+            if unbalanced > _MOST_UNBALANCED:
+                raise InstrumentError("the bridge does not balance. Is the temperature steady?")
+
+    def _resistance_ohm(self, sample: Sample) -> float:
+        resistor = self.plan["resistor"]
+        if resistor is None:
+            return sample.value
+        measured_c = self.oil_bath.temperature_c if self.oil_bath else None
+        bath_c = self.plan["oil_bath_c"] if measured_c is None else measured_c
+        change = 1e-6 * resistor["coefficient_ppm_per_k"] * (bath_c - resistor["certified_at_c"])
+        return float(sample.value * resistor["resistance_ohm"] * (1 + change))
+
+    @transaction.atomic
+    def conclude(self) -> None:
+        if self.plan["watch_h"]:
+            self.mine.update(state=Run.State.DONE, message="")
+            return
+        results = []
+        for current_ma, sets in sorted(whole_sets(self.run).items()):
+            values = [reading.resistance_ohm for readings in sets for reading in readings]
+            results.append(
+                {
+                    "current_ma": current_ma,
+                    "resistance_ohm": fmean(values),
+                    "deviation_ohm": stdev(values),
+                    "count": len(values),
+                }
+            )
+        worst_ohm = max(each["deviation_ohm"] for each in results)
+        limit_ohm = self.plan["deviation_limit_ohm"]
+        if worst_ohm > limit_ohm:
+            message = (
+                f"the standard deviation is {1e6 * worst_ohm:.3g} µΩ, and the limit is "
+                f"{1e6 * limit_ohm:.3g} µΩ. Let the thermometer settle, and repeat."
+            )
+            self.mine.update(state=Run.State.FAILED, results=results, message=message)
+        elif self.mine.update(state=Run.State.MEASURED, results=results, message=""):
+            queue.enqueue(self.run.booking["task"], "Booking", self.run, run_id=self.run.pk)

@@ -1,0 +1,100 @@
+"""A bench's instruments, wiring and pattern."""
+
+import re
+from typing import Any
+
+from django import forms
+
+from common.forms import ModelForm, NoteField
+from instruments.drivers import DRIVERS
+from instruments.models import Bench, Instrument, Resistor, Run
+
+_INSTRUMENTS = ["name", "bridge", "scanner"]
+_OIL_BATH = ["oil_bath", "oil_bath_c", "oil_bath_limit_k", "oil_bath_interval_s"]
+_PATTERN = ["sets", "readings", "discarded", "deviation_limit_microhm", "moves_simulated"]
+_CHANNELS = r"\d{1,3}(?:[ ,]+\d{1,3})*"
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(each) for each in re.findall(r"\d+", text)]
+
+
+def _listed(channels: list[int]) -> str:
+    return " ".join(map(str, channels))
+
+
+class BenchForm(ModelForm):
+    wiring = NoteField(
+        label="Ports",
+        help_text="One on each line, such as “1: 100” or, for a pair of cards, “1: 100 200”. The "
+        "channels are the scanner's, or without one the bridge's own.",
+    )
+
+    class Meta(ModelForm.Meta):
+        model = Bench
+        fields = [*_INSTRUMENTS, *_OIL_BATH, *_PATTERN]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        bench = self.instance
+        for name, method in (
+            ("bridge", "rebalance"),
+            ("scanner", "select"),
+            ("oil_bath", "read_temperature"),
+        ):
+            able = [key for key, driver in DRIVERS.items() if hasattr(driver, method)]
+            field: Any = self.fields[name]
+            field.queryset = Instrument.objects.filter(driver__in=able)
+        lines = (f"{port}: {_listed(bench.ports[str(port)])}" for port in bench.port_numbers)
+        self.initial["wiring"] = "\n".join(lines)
+        self._resistors = {f"resistor_{each.pk}": each for each in Resistor.objects.all()}
+        for name, resistor in self._resistors.items():
+            wired = bench.resistors.get(str(resistor.pk))
+            self.fields[name] = forms.RegexField(
+                rf"^(?:direct|{_CHANNELS})$",
+                label=f"Channels of {resistor}",
+                help_text="“direct” if it needs no switching; empty if it is not on this bench.",
+                required=False,
+                initial=None if wired is None else _listed(wired) or "direct",
+            )
+        self.sections = {
+            "Instruments": _INSTRUMENTS,
+            "Wiring": ["wiring", *self._resistors],
+            "The resistors' oil bath": _OIL_BATH,
+            "Pattern": _PATTERN,
+        }
+
+    def clean_wiring(self) -> dict[str, list[int]]:
+        ports: dict[str, list[int]] = {}
+        for line in filter(str.strip, self.cleaned_data["wiring"].splitlines()):
+            match = re.fullmatch(rf"\s*(\d{{1,3}})\s*:\s*({_CHANNELS})\s*", line, re.ASCII)
+            if not match or str(int(match[1])) in ports:
+                raise forms.ValidationError(f"“{line}” is not a new port with its channels.")
+            ports[str(int(match[1]))] = _numbers(match[2])
+        return ports
+
+    def clean(self) -> dict[str, Any] | None:
+        data, bench = self.cleaned_data, self.instance
+        if bench.pk and bench.runs.filter(state__in=Run.ACTIVE).exists():
+            raise forms.ValidationError("It cannot be changed while a measurement is under way.")
+        bench.ports = data.get("wiring", {})
+        bench.resistors = {
+            str(resistor.pk): _numbers(data[name])
+            for name, resistor in self._resistors.items()
+            if data.get(name)
+        }
+        wired = [*bench.ports.values(), *bench.resistors.values()]
+        channels = [channel for each in wired for channel in each]
+        if len(set(channels)) < len(channels):
+            self.add_error("wiring", "A channel is wired twice.")
+        elif not data.get("scanner") and any(len(each) > 1 for each in wired):
+            self.add_error("wiring", "Without a scanner, each has one channel of the bridge.")
+        if sum(not each for each in bench.resistors.values()) and len(bench.resistors) > 1:
+            raise forms.ValidationError("A resistor that is not switched must be the only one.")
+        chosen = [data[name] for name in ("bridge", "scanner", "oil_bath") if data.get(name)]
+        taken = [i for other in Bench.objects.exclude(pk=bench.pk) for i in other.instruments]
+        if len(set(chosen) - set(taken)) < len(chosen):
+            raise forms.ValidationError("An instrument can have only one use, on one bench.")
+        if len({each.station for each in chosen}) > 1:
+            raise forms.ValidationError("Its instruments must all be on one station.")
+        return super().clean()

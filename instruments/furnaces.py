@@ -1,0 +1,182 @@
+"""Annealing on a furnace (NIST SP 250-81 Table 11).
+
+The controller does each ramp itself, and is never given a set-point above the ceiling. So with no
+worker the furnace ends its ramp and holds there. A short task looks in once a minute, and all its
+state is in the row, so a restart loses nothing.
+"""
+
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import Laboratory, User
+from accounts.roles import Permission
+from background import queue
+from background.models import Task
+from common.refusals import Link, Refusal
+from instruments import connections
+from instruments.drivers.base import Controller
+from instruments.drivers.errors import InstrumentError
+from instruments.models import Bench, Firing, FurnaceReading, Instrument
+
+LOADING_C = 475.0
+_AT_TEMPERATURE_K = 5.0
+# Table 11's hotter soaks are at the ceiling itself, so a controller's ripple must not trip it.
+_RIPPLE_K = 2.0
+_INTERVAL_S = 60
+_Phase = Firing.Phase
+
+
+@dataclass(frozen=True)
+class Programme:
+    soak_c: float
+    soak_h: float
+    heat_h: float
+    cool_h: float
+    ceiling_c: float  # the lowest of any thermometer in the furnace
+
+    def rate_c_per_min(self, hours: float) -> float | None:
+        return (self.soak_c - LOADING_C) / (60 * hours) if hours else None
+
+
+@transaction.atomic
+def start(
+    furnace: Instrument, label: str, programme: Programme, booking: dict[str, Any], user: User
+) -> Firing:
+    user.require(Permission.WORK)
+    Laboratory.lock()
+    if not issubclass(furnace.driver_class, Controller) or Bench.objects.filter(oil_bath=furnace):
+        raise Refusal(f"{furnace} is not a furnace.")
+    if max(programme.soak_c, LOADING_C) > programme.ceiling_c:
+        raise Refusal(
+            f"{programme.soak_c:g} °C is above the {programme.ceiling_c:g} °C that one of these "
+            "thermometers can stand."
+        )
+    furnace.require_usable(timezone.localdate())
+    if other := furnace.firings.exclude(phase=_Phase.ENDED).first():
+        raise Refusal(f"{furnace} is busy: {other}.", Link("See it", other.get_absolute_url()))
+    if connections.is_being_tested(furnace):
+        raise Refusal(f"{furnace} is being tested.")
+    firing = Firing.objects.create(
+        furnace=furnace,
+        label=label[:300],
+        programme=asdict(programme),
+        booking=booking,
+        requested_by=user,
+        simulated=furnace.clock_speed != 1,
+    )
+    audit.record(user, "firing.started", firing, f"Started on {furnace}: {firing}")
+    _look_again(firing, after_s=0)
+    return firing
+
+
+@transaction.atomic
+def control(firing: Firing, action: str, user: User) -> None:
+    """The action "loaded" says that the thermometers are in; "cancel" cools them by protocol."""
+    user.require(Permission.WORK)
+    firing = Firing.objects.select_for_update().get(pk=firing.pk)
+    if action == "loaded" and firing.phase == _Phase.READY:
+        firing.phase = _Phase.HEATING
+    elif action == "cancel" and firing.phase != _Phase.ENDED and not firing.stop_reason:
+        is_empty = firing.phase in (_Phase.PREPARING, _Phase.READY)
+        firing.phase = _Phase.ENDED if is_empty else _Phase.COOLING
+        firing.stop_reason = f"Cancelled by {user}."
+    else:
+        raise Refusal(f"That no longer applies. {firing.get_phase_display()}.")
+    firing.version += 1
+    firing.save()
+    audit.record(user, f"firing.{action}", firing, f"{action.capitalize()}: {firing}")
+    # The next look is brought forward, and revived if it had failed.
+    looks = Task.objects.filter(subject=audit.key(firing), state__in=("waiting", "failed"))
+    looks.update(state=Task.State.WAITING, due_at=timezone.now(), attempts=0)
+
+
+def look(firing_id: int) -> None:
+    """The task: make sure of the set-point, log the temperature, and move on if it is time."""
+    firing = Firing.objects.get(pk=firing_id)
+    if firing.phase == _Phase.ENDED:
+        return
+    seen_phase, sample = firing.phase, None
+    with firing.furnace.make_driver() as controller:
+        assert isinstance(controller, Controller), "start allows nothing else"
+        try:
+            sample = controller.read_temperature()
+            firing.simulated |= "SIMULATED" in controller.identity
+            _advance(firing, sample.value)
+            _hold(controller, firing)
+            firing.message = ""
+        except InstrumentError as error:
+            # Nothing moves on until the controller has taken the set-point that goes with it.
+            firing.refresh_from_db(fields=["phase", "soak_started_at", "soaked_h", "stop_reason"])
+            firing.message = connections.printable(f"The furnace does not obey: {error}.")
+    with transaction.atomic():
+        if sample:
+            FurnaceReading.objects.create(
+                firing=firing, phase=seen_phase, temperature_c=sample.value, text=sample.text
+            )
+        # Someone may have cancelled meanwhile. Then the next look starts from that.
+        if Firing.objects.filter(pk=firing.pk, version=firing.version).update(
+            version=firing.version + 1
+        ):
+            firing.version += 1
+            firing.save()
+            if firing.phase != seen_phase:
+                summary = f"{firing.get_phase_display()}. {firing.stop_reason}".strip()
+                audit.record(None, "firing.phase", firing, summary)
+            if firing.phase == _Phase.ENDED and not firing.stop_reason:
+                queue.enqueue(firing.booking["task"], "Booking", firing, firing_id=firing.pk)
+        if firing.phase != _Phase.ENDED:
+            _look_again(firing, _INTERVAL_S / firing.furnace.clock_speed)
+
+
+def _advance(firing: Firing, temperature_c: float) -> None:
+    programme, now = Programme(**firing.programme), timezone.now()
+    at_loading = abs(temperature_c - LOADING_C) <= _AT_TEMPERATURE_K
+    at_soak = abs(temperature_c - programme.soak_c) <= _AT_TEMPERATURE_K
+    if firing.phase in (_Phase.PREPARING, _Phase.READY):
+        firing.phase = _Phase.READY if at_loading else _Phase.PREPARING
+    elif temperature_c > programme.ceiling_c + _RIPPLE_K and not firing.stop_reason:
+        firing.phase = _Phase.COOLING
+        ceiling = f"the ceiling of {programme.ceiling_c:g} °C"
+        firing.stop_reason = f"The furnace read {temperature_c:g} °C, above {ceiling}."
+    elif firing.phase == _Phase.COOLING:
+        firing.phase = _Phase.ENDED if at_loading else _Phase.COOLING
+    elif not at_soak:
+        # The soak is unbroken time at temperature, so a dip starts it again.
+        firing.phase, firing.soak_started_at = _Phase.HEATING, None
+    else:
+        firing.phase, firing.soak_started_at = _Phase.SOAKING, firing.soak_started_at or now
+        soaked_h = (
+            (now - firing.soak_started_at).total_seconds() / 3600 * firing.furnace.clock_speed
+        )
+        if soaked_h >= programme.soak_h:
+            firing.phase, firing.soaked_h = _Phase.COOLING, soaked_h
+
+
+def _hold(controller: Controller[Any], firing: Firing) -> None:
+    """Set the furnace for the phase, unless it is set so: a panel or a power cut can change it."""
+    programme = Programme(**firing.programme)
+    setpoint_c, rate = LOADING_C, None
+    if firing.phase in (_Phase.HEATING, _Phase.SOAKING):
+        setpoint_c, rate = programme.soak_c, programme.rate_c_per_min(programme.heat_h)
+    elif firing.phase in (_Phase.COOLING, _Phase.ENDED):
+        rate = programme.rate_c_per_min(programme.cool_h)
+    if abs(controller.read_setpoint().value - setpoint_c) > 0.1:
+        controller.set_temperature(setpoint_c, rate)
+
+
+def _look_again(firing: Firing, after_s: float) -> None:
+    # A look that ran twice must not leave two chains of looks.
+    if not Task.objects.filter(subject=audit.key(firing), state=Task.State.WAITING).exists():
+        queue.enqueue(
+            "instruments.look_at_furnace",
+            "Looking at the furnace",
+            firing,
+            queue=firing.furnace.queue_name,
+            after=timedelta(seconds=after_s),
+            firing_id=firing.pk,
+        )

@@ -1,0 +1,29 @@
+from instruments.models.benches import Bench, RawReading, RealizationTick, Run
+from instruments.models.connected import ConnectionTest, Instrument, station_queue
+from instruments.models.equipment import (
+    Cell,
+    CheckSprt,
+    Equipment,
+    Resistor,
+    check_point_choices,
+    point_choices,
+)
+from instruments.models.firings import Firing, FurnaceReading
+
+__all__ = [
+    "Bench",
+    "Cell",
+    "CheckSprt",
+    "ConnectionTest",
+    "Equipment",
+    "Firing",
+    "FurnaceReading",
+    "Instrument",
+    "RawReading",
+    "RealizationTick",
+    "Resistor",
+    "Run",
+    "check_point_choices",
+    "point_choices",
+    "station_queue",
+]

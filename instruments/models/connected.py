@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+
+from common.models import Immutable
+from instruments.drivers import DRIVERS
+from instruments.drivers.base import Driver
+from instruments.models.equipment import Equipment, between
+
+
+def station_queue(station: str) -> str:
+    return f"station.{station}" if station else "bench"
+
+
+class Instrument(Equipment):
+    """A bridge, scanner, voltmeter or controller that a worker can talk to."""
+
+    driver = models.CharField(max_length=40, editable=False)  # a key of DRIVERS
+    address = models.CharField(
+        "VISA address",
+        max_length=200,
+        unique=True,
+        help_text="Such as GPIB0::4::INSTR, ASRL/dev/ttyUSB0::INSTR or TCPIP::host::1000::SOCKET.",
+    )
+    station = models.SlugField(
+        max_length=40,
+        blank=True,
+        help_text="The name given to `triplepoint station` on the computer that it is plugged "
+        "into. Leave it empty for the server.",
+    )
+    clock_speed = models.FloatField(
+        default=1.0,
+        validators=between(1, 1e5),
+        help_text="1, unless it is simulated with a fast clock. Anything else marks its anneals "
+        "as simulated.",
+    )
+    settings = models.JSONField(default=dict)
+
+    @property
+    def queue_name(self) -> str:
+        return station_queue(self.station)
+
+    @property
+    def about_driver(self) -> dict[str, str]:
+        driver = self.driver_class
+        return {"model": driver.model, "kind": driver.kind, "evidence": driver.evidence}
+
+    @property
+    def driver_class(self) -> type[Driver[Any]]:
+        return DRIVERS[self.driver]
+
+    def make_driver(self) -> Driver[Any]:
+        """Only a worker may use what this returns."""
+        return self.driver_class(self.address, **self.settings)
+
+
+class ConnectionTest(Immutable):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="tests")
+    at = models.DateTimeField(default=timezone.now)
+    address = models.CharField(max_length=200)
+    succeeded = models.BooleanField()
+    finding = models.TextField()
+    exchange = models.JSONField()  # [["sent" or "received", text]]
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.finding

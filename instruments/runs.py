@@ -1,0 +1,130 @@
+"""Starting, pausing, resuming and cancelling a run on a bench."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import Laboratory, User
+from accounts.roles import Permission
+from background import queue
+from common.refusals import Link, Refusal, link
+from instruments import connections
+from instruments.drivers.base import Bridge
+from instruments.models import Bench, RawReading, Resistor, Run
+
+_PATTERN = ("sets", "readings", "discarded", "oil_bath_c", "oil_bath_limit_k", "moves_simulated")
+
+
+@dataclass(frozen=True)
+class Request:
+    label: str
+    item: str
+    point: str
+    nominal_ohm: float
+    currents_ma: tuple[float, ...]
+    least_ohm: float  # what this thermometer can read here
+    most_ohm: float
+    watch_h: float = 0.0  # to record a plateau for this long, with no result to book
+
+
+@transaction.atomic
+def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], user: User) -> Run:
+    user.require(Permission.WORK)
+    Laboratory.lock()
+    for other in Run.objects.filter(state__in=Run.ACTIVE):
+        if other.bench == bench or other.item == request.item:
+            raise Refusal(
+                f"{other.bench} is busy: {other}.", Link("See it", other.get_absolute_url())
+            )
+    if str(port) not in bench.ports:
+        raise Refusal(f"{bench} has no port {port}.")
+    today = timezone.localdate()
+    for instrument in bench.instruments:
+        instrument.require_usable(today)
+        if connections.is_being_tested(instrument):
+            raise Refusal(f"{instrument} is being tested.")
+    bridge = bench.bridge.make_driver()
+    assert isinstance(bridge, Bridge), "the bench's form allows nothing else"
+    if not bridge.has_current(request.currents_ma[0]):
+        raise Refusal(f"{bench.bridge} has no current of {request.currents_ma[0]:g} mA.")
+    resistor = _resistor(bench, request.nominal_ohm) if bridge.gives_ratio else None
+    plan = asdict(request) | {name: getattr(bench, name) for name in _PATTERN}
+    plan |= {
+        "currents_ma": [each for each in request.currents_ma if bridge.has_current(each)],
+        "deviation_limit_ohm": 1e-6 * bench.deviation_limit_microhm * request.nominal_ohm / 25.5,
+        "port_channels": bench.ports[str(port)],
+        "resistor_channels": bench.resistors[str(resistor.pk)] if resistor else [],
+        "resistor": resistor.value_on(today) if resistor else None,
+        "instruments": [each.identity() for each in bench.instruments],
+    }
+    run = Run.objects.create(
+        bench=bench,
+        label=request.label[:300],
+        item=request.item,
+        port=port,
+        resistor=resistor,
+        plan=plan,
+        booking=booking,
+        requested_by=user,
+    )
+    audit.record(user, "run.started", run, f"Started on {bench}, port {port}: {run}")
+    _enqueue(run)
+    return run
+
+
+def _resistor(bench: Bench, nominal_ohm: float) -> Resistor:
+    """SP 250-81 section 4.4: 1 Ω, 10 Ω and 100 Ω for 0.25 Ω, 2.5 Ω and 25.5 Ω."""
+    wired = Resistor.objects.filter(pk__in=list(bench.resistors)).order_by("-in_service", "-due_on")
+    for resistor in wired:
+        if 3.3 < resistor.resistance_ohm / nominal_ohm < 5:
+            return resistor
+    raise Refusal(
+        f"No resistor of about {float(f'{4 * nominal_ohm:.1g}'):g} Ω is wired to {bench}.",
+        link("See the equipment", "register"),
+    )
+
+
+def _enqueue(run: Run) -> None:
+    queue_name = run.bench.bridge.queue_name
+    queue.enqueue("instruments.measure", "Measuring", run, queue=queue_name, run_id=run.pk)
+
+
+_State = Run.State
+# Each action: the states that allow it, and the state that it leads to.
+ACTIONS = {
+    "pause": ((_State.MEASURING,), _State.PAUSED),
+    "resume": ((_State.PAUSED,), _State.MEASURING),
+    "cancel": (Run.ACTIVE, _State.CANCELLED),
+}
+
+
+@transaction.atomic
+def control(run: Run, action: str, user: User) -> None:
+    """The worker notices at its next reading, and lets the bridge go."""
+    user.require(Permission.WORK)
+    allowed, state = ACTIONS[action]
+    changed = Run.objects.filter(pk=run.pk, state__in=allowed).update(
+        state=state, owner=None, message=""
+    )
+    run.refresh_from_db()
+    if not changed:
+        raise Refusal(f"This measurement is {run.state}, so you cannot {action} it.")
+    audit.record(user, f"run.{action}", run, f"{state.label}: {run}")
+    if state == _State.MEASURING:
+        _enqueue(run)
+
+
+def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
+    """By current, the counted readings of each sweep that was finished."""
+    sweeps = defaultdict(list)
+    for reading in run.readings.filter(counted=True):
+        sweeps[reading.sweep].append(reading)
+    found = defaultdict(list)
+    for readings in sweeps.values():
+        if len(readings) == run.plan["readings"]:
+            found[readings[0].current_ma].append(readings)
+    return found

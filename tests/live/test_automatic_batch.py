@@ -1,0 +1,103 @@
+"""Five simulated SPRTs from as received to approved reports, by buttons alone."""
+
+import json
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from tests import pdf, published
+from tests.live.browser import Person
+from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
+from tests.live.server import PATIENCE_S, Server, command, environment
+from tests.rig import largest_error_mk
+from thermometry import its90
+
+NAMES = [f"SPRT-{number}" for number in range(1, 6)]
+
+
+@contextmanager
+def station(server, name):
+    (line,) = (each for each in server.descendants().values() if "valkey" in each)
+    broker = {"REDIS_URL": "redis+socket://" + re.search(r"/\S+broker\.sock", line)[0]}
+    env = environment(server.folder) | broker
+    with subprocess.Popen(command("station", name), env=env) as process:
+        try:
+            yield
+        finally:
+            process.terminate()
+
+
+def measure_everything(technician):
+    technician.follow("Bench")
+    page, count = technician.page, 0
+    while (rows := page.locator("#steps tr:has(form)")).count():
+        label = rows.first.get_by_role("link").inner_text()
+        port = re.search(r"SPRT-(\d)", label)
+        rows.first.get_by_role("combobox").select_option(label=f"Port {port[1] if port else 8}")
+        with page.expect_navigation():
+            rows.first.get_by_role("button").click()
+        page.locator(".run .badge.good, .run .badge.bad").wait_for(timeout=PATIENCE_S * 1000)
+        page.wait_for_load_state()
+        assert page.locator(".run .badge.good").count(), page.locator(".run").inner_text()
+        count += 1
+        assert count < 100
+    return count
+
+
+def anneal(technician, server, simulated):
+    technician.follow("Anneal in a furnace")
+    for box in technician.page.get_by_role("checkbox").all():
+        box.check()
+    technician.submit("Prepare the furnace", {"Furnace": "Furnace"})
+    with station(server, "annealing"):
+        technician.sees("Ready: put the thermometers in")
+        for name in NAMES:
+            simulated.put(name, "annealing furnace", hours=0)
+        technician.submit("They are in")
+        technician.sees("The anneal is recorded")
+
+
+def test_from_aluminium_to_argon(browser, bench, tmp_path):
+    seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(bench.instruments())]
+    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
+    subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
+    for name in NAMES:
+        bench.world.thermometers[name].strain_mk = 0.15
+
+    with Server(tmp_path) as server:
+        technician = Person(browser, server.url).sign_in("technician", PASSWORD)
+        assert measure_everything(technician) == 5
+        assert bench.world.speed == ANNEALING_SPEED
+        anneal(technician, server, bench)
+        bench.world.speed = 50_000
+        assert measure_everything(technician) == 5
+        for number in range(1, 6):
+            technician.go(f"/jobs/{number}/batch/")
+            technician.submit("Put it in the batch", {"Batch": "B2" if number > 1 else "A new"})
+        # At each of seven points: two checks, and five thermometers with their water points.
+        assert measure_everything(technician) == 7 * 12
+        technician.photograph()
+
+        for number in range(1, 6):
+            technician.go(f"/jobs/{number}/analyse/")
+            technician.submit("Start the analysis")
+        signatory = Person(browser, server.url).sign_in("signatory", PASSWORD)
+        for number in range(1, 6):
+            signatory.go(f"/jobs/{number}/")
+            signatory.sees(re.compile("waiting for a signatory|Failed"), "#next")
+            assert "Failed" not in signatory.page.locator("#next").inner_text()
+            signatory.follow("Review and approve")
+            signatory.submit("Approve the report")
+        for number, name in enumerate(NAMES, 1):
+            signatory.go(f"/jobs/{number}/")
+            signatory.sees("is issued", "#next")
+            report = signatory.download("Report of Calibration")
+            assert all("SIMULATED DATA" in page for page in pdf.pages_of(report))
+            r_tpw_ohm = float(re.search(r"R\(273.16 K\) / Ω (\S+)", pdf.text_of(report))[1])
+            zero_power = {key: both[0] for key, both in pdf.coefficients_in(report).items()}
+            printed = its90.Calibration(r_tpw_ohm, zero_power)
+            error_mk = largest_error_mk(printed, bench.world.thermometers[name])
+            print(f"{name}: at most {error_mk:.3f} mK from the truth")
+            assert error_mk < 0.1
+    assert "Traceback" not in server.output
