@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.urls import reverse
 
+from accounts import audit
 from accounts.roles import Permission
 from background import queue
 from background.models import Task
@@ -12,6 +13,7 @@ from calibration.plan import BatchPlan, Plan
 from calibration.workflow import measuring, stabilization
 from calibration.workflow.stabilization import Need
 from common.refusals import Link, link
+from instruments.models import Firing, Run
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,9 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
     if job.step == Step.LOGIN:
         return _login(job)
     if job.step == Step.STABILIZATION:
-        return _stabilization(plan or Plan(job))
+        return _in_equipment(job) or _stabilization(plan or Plan(job))
     if job.step == Step.CALIBRATION:
-        return _calibration(plan or Plan(job))
+        return _in_equipment(job) or _calibration(plan or Plan(job))
     if job.step == Step.ANALYSIS:
         return _analysis(job)
     review = _do(job, "Review and approve", "review", Permission.APPROVE)
@@ -74,6 +76,16 @@ def _background_work(job: Job) -> Guidance | None:
         return Guidance(f"{task.title} failed. {task.error}", (retry,), needs_attention=True)
     queued = " (waiting for a worker)" if task.state == Task.State.WAITING else ""
     return Guidance(f"{task.title}…{queued}", in_progress=True)
+
+
+def _in_equipment(job: Job) -> Guidance | None:
+    if run := Run.objects.filter(item=audit.key(job), state__in=Run.ACTIVE).first():
+        return Guidance(f"On {run.bench}: {run}.", (Action(link("Go to the bench", "bench")),))
+    for firing in Firing.objects.exclude(phase=Firing.Phase.ENDED):
+        if str(job.pk) in firing.booking["anneals_before"]:
+            watch = Action(Link("See the furnace", firing.get_absolute_url()))
+            return Guidance(f"{firing}. {firing.get_phase_display()}.", (watch,))
+    return None
 
 
 def _decided(job: Job) -> Guidance:

@@ -17,6 +17,7 @@ from calibration.views.settings import setting_up
 from calibration.workflow import stabilization
 from common.pages import PAGE_SIZE, reload_when, search_page
 from common.refusals import Link, link
+from instruments.models import Bench
 
 _RELATED = ("thermometer", "customer", "order", "service", "batch")
 _SEARCHED = [
@@ -122,7 +123,10 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
         ("Reject", "reject", endable and job.arrived_on),
         ("Cancel", "cancel", endable),
     )
-    return [link(label, route, job.pk) for label, route, shown in offered if shown]
+    links = [link(label, route, job.pk) for label, route, shown in offered if shown]
+    if work and movable and Bench.objects.exists():
+        links.insert(0, link("Measure on the bench", "bench"))
+    return links
 
 
 def _correctable(plan: Plan) -> list[Measurement]:

@@ -114,6 +114,7 @@ def test_a_stopped_anneal_cools_by_the_protocol_and_does_not_count(kiln, lab, ca
     job = kiln.job("33200C")
     kiln.load(job)
     firing = kiln.until("soaking")
+    assert "See the furnace" in lab.client(lab.technician).get(job.get_absolute_url()).text
     if cause == "Cancelled":
         url = reverse("control_firing", args=[firing.pk])
         lab.client(lab.technician).post(url, {"action": "cancel"})

@@ -4,14 +4,17 @@ import os
 import re
 import signal
 import socket
+import sqlite3
 import stat
 import subprocess
+from collections import Counter
+from contextlib import closing
 
 import pytest
 
 from tests import pdf
 from tests.live.browser import Person
-from tests.live.server import PATIENCE_S, Server, command, environment, is_running, wait_for
+from tests.live.server import Server, command, environment, is_running, wait_for
 
 HEALTHY = (200, {"database": True, "broker": True, "worker": True})
 
@@ -64,6 +67,33 @@ def test_a_port_in_use(tmp_path):
         assert "already in use" in refusal(tmp_path, "--port", str(taken.getsockname()[1]))
 
 
+def stored(server, query):
+    with closing(sqlite3.connect(server.folder / "data/demo/triplepoint.sqlite3")) as database:
+        return database.execute(query).fetchall()
+
+
+def measure_with_a_worker_killed(technician, server):
+    readings = "SELECT id, sweep, counted, text FROM instruments_rawreading ORDER BY id"
+    (worker,) = (pid for pid, line in server.descendants().items() if "--queues bench" in line)
+    technician.follow("Bench")
+    step = technician.page.locator("#steps tr", has_text="s/n SPRT-1")
+    step.get_by_role("combobox").select_option(label="Port 1")
+    step.get_by_role("button", name="Measure").click()
+    wait_for(lambda: len(stored(server, readings)) > 20, "the second set")
+    os.kill(worker, signal.SIGKILL)
+    before = stored(server, readings)
+    technician.sees("Measuring", ".run")
+
+    technician.sees("Done", ".run")
+    after = stored(server, readings)
+    assert after[: len(before)] == before
+    counts = Counter(sweep for _, sweep, counted, _ in after if counted)
+    assert (list(counts.values()).count(9), max(counts.values())) == (8, 9)
+    attempts = "SELECT attempts FROM background_task WHERE name = 'instruments.measure'"
+    assert stored(server, attempts) == [(2,)]
+    assert stored(server, "SELECT COUNT(run_id) FROM calibration_measurement") == [(1,)]
+
+
 def test_demonstration(browser, tmp_path):
     with Server(tmp_path, "--demo") as server:
         *staff, (order, order_password) = passwords = list(server.passwords.items())
@@ -87,19 +117,7 @@ def test_demonstration(browser, tmp_path):
         technician.submit("Test connection")
         technician.sees("Passed Isothermal Technology,microK", "#connection")
 
-        # One button, and a worker that is killed while it measures.
-        technician.follow("Bench")
-        step = technician.page.locator("#steps tr", has_text="s/n SPRT-1")
-        step.get_by_role("combobox").select_option(label="Port 1")
-        step.get_by_role("button", name="Measure").click()
-        technician.page.locator(".run circle").first.wait_for(timeout=PATIENCE_S * 1000)
-        (worker,) = (pid for pid, line in server.descendants().items() if "--queues bench" in line)
-        os.kill(worker, signal.SIGKILL)
-        technician.photograph()
-        technician.sees("Done", ".run")
-        technician.page.locator(".run h2 a").click()
-        rows = technician.page.locator("tr", has=technician.page.locator("code")).all_inner_texts()
-        assert sum(row.endswith("Yes") for row in rows) == 72
+        measure_with_a_worker_killed(technician, server)
 
         signatory = people["signatory"]
         signatory.follow("Job 3 · 1003")
