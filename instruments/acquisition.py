@@ -4,6 +4,8 @@ Every reading is stored as it arrives. Only whole sets count, so after any inter
 worker included, the run goes on with the first set that is not whole.
 """
 
+import fcntl
+import math
 import time
 import uuid
 from contextlib import ExitStack
@@ -11,12 +13,12 @@ from datetime import timedelta
 from statistics import fmean, stdev
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
 from background import queue
-from background.models import Task
 from instruments.connections import printable
 from instruments.drivers.base import Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
@@ -38,8 +40,8 @@ def carry_out(run_id: int) -> None:
         return
     acquisition = _Acquisition(Run.objects.get(pk=run_id), owner)
     try:
-        acquisition.wait_for_the_bridge()
         with ExitStack() as stack:
+            acquisition.take_the_bench(stack)
             acquisition.measure(stack)
         acquisition.conclude()
     except InstrumentError as error:
@@ -59,17 +61,19 @@ class _Acquisition:
         if not self.mine.update(message=printable(message)):
             raise _NotOursError
 
-    def wait_for_the_bridge(self) -> None:
-        """After a pause or a cancellation, an earlier task may still be inside a reading."""
-        run_ids = list(self.run.bench.runs.values_list("pk", flat=True)[:5])
-        running = Task.objects.filter(
-            name="instruments.measure",
-            state=Task.State.RUNNING,
-            subject__in=[f"run:{pk}" for pk in run_ids],
+    def take_the_bench(self, stack: ExitStack) -> None:
+        """An earlier worker may still be inside a reading, even one that was given up for lost.
+        The system frees this lock when that one ends or dies.
+        """
+        file = stack.enter_context(
+            (settings.DATA_DIR / f"bench-{self.run.bench_id}.lock").open("w")
         )
-        while running.count() > 1:
-            self.say("Waiting for the bridge to be free.")
-            time.sleep(0.2)
+        while True:
+            try:
+                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                self.say("Waiting for the bridge to be free.")
+                time.sleep(0.2)
 
     def measure(self, stack: ExitStack) -> None:
         bench, plan = self.run.bench, self.plan
@@ -80,27 +84,31 @@ class _Acquisition:
         if bench.oil_bath and plan["resistor"]:
             limits = (plan["oil_bath_c"], plan["oil_bath_limit_k"], bench.oil_bath_interval_s)
             self.oil_bath = stack.enter_context(OilBathWatch(bench.oil_bath.make_driver(), *limits))
-        for asked_ma in plan["currents_ma"]:
-            faults, current_ma = 0, None
-            while current_ma is None or self._needs_more(current_ma):
-                try:
-                    if current_ma is None:
-                        current_ma = self._set_up(bridge, asked_ma)
-                    else:
-                        self._take_set(bridge, current_ma)
-                        faults = 0
-                except (LinkError, BadReplyError) as error:
-                    faults, current_ma = faults + 1, None
-                    if faults == _MOST_LINK_FAULTS:
-                        raise
-                    self.say(f"Trying again: {error}.")
+        faults, set_up_ma = 0, None
+        while current_ma := self._next_current_ma():
+            try:
+                if current_ma != set_up_ma:
+                    self._set_up(bridge, current_ma)
+                    set_up_ma = current_ma
+                self._take_set(bridge, current_ma)
+                faults = 0
+            except (LinkError, BadReplyError) as error:
+                faults, set_up_ma = faults + 1, None
+                if faults == _MOST_LINK_FAULTS:
+                    raise
+                self.say(f"Trying again: {error}.")
+        if self.oil_bath and "SIMULATED" in self.oil_bath.identity:
+            self.mine.update(simulated=True)
 
-    def _needs_more(self, current_ma: float) -> bool:
+    def _next_current_ma(self) -> float | None:
+        currents_ma: list[float] = self.plan["currents_ma"]
         if watch_h := self.plan["watch_h"]:
-            return timezone.now() < self.run.started_at + timedelta(hours=watch_h)
-        return bool(len(whole_sets(self.run)[current_ma]) < self.plan["sets"])
+            is_over = timezone.now() >= self.run.started_at + timedelta(hours=watch_h)
+            return None if is_over else currents_ma[0]
+        taken = whole_sets(self.run)
+        return next((each for each in currents_ma if len(taken[each]) < self.plan["sets"]), None)
 
-    def _set_up(self, bridge: Bridge[Any], asked_ma: float) -> float:
+    def _set_up(self, bridge: Bridge[Any], current_ma: float) -> None:
         plan = self.plan
         reference_ohm = plan["resistor"]["resistance_ohm"] if plan["resistor"] else 100.0
         own_inputs = {}
@@ -110,15 +118,12 @@ class _Acquisition:
             reference = next(iter(plan["resistor_channels"]), None)
             own_inputs = {"channel": plan["port_channels"][0], "reference_channel": reference}
         nominal_ohm = float(f"{reference_ohm:.2g}")
-        current_ma = bridge.configure(
-            BridgeSetup(asked_ma, plan["most_ohm"], nominal_ohm, **own_inputs)
-        )
+        bridge.configure(BridgeSetup(current_ma, plan["most_ohm"], nominal_ohm, **own_inputs))
         # Every simulated bridge says so when asked who it is.
         if "SIMULATED" in bridge.identity:
             self.mine.update(simulated=True)
             if plan["moves_simulated"] and not self.run.readings.exists():
                 bridge.link.write(f"SIMULATE PORT {self.run.port} IN {plan['point']}")
-        return current_ma
 
     def _take_set(self, bridge: Bridge[Any], current_ma: float) -> None:
         """Leaves the set unfinished if the oil bath strays during it."""
@@ -190,11 +195,15 @@ class _Acquisition:
             )
         worst_ohm = max(each["deviation_ohm"] for each in results)
         limit_ohm = self.plan["deviation_limit_ohm"]
-        if worst_ohm > limit_ohm:
-            message = (
-                f"the standard deviation is {1e6 * worst_ohm:.3g} µΩ, and the limit is "
-                f"{1e6 * limit_ohm:.3g} µΩ. Let the thermometer settle, and repeat."
-            )
+        rise_ohm = results[-1]["resistance_ohm"] - results[0]["resistance_ohm"]
+        if worst_ohm > limit_ohm or rise_ohm < -5 * worst_ohm / math.sqrt(results[0]["count"]):
+            cause = "the higher current gave the lower resistance"
+            if worst_ohm > limit_ohm:
+                cause = (
+                    f"the standard deviation is {1e6 * worst_ohm:.3g} µΩ, and the limit is "
+                    f"{1e6 * limit_ohm:.3g} µΩ"
+                )
+            message = f"{cause}. Let the thermometer settle, and repeat."
             self.mine.update(state=Run.State.FAILED, results=results, message=message)
         elif self.mine.update(state=Run.State.MEASURED, results=results, message=""):
             queue.enqueue(self.run.booking["task"], "Booking", self.run, run_id=self.run.pk)

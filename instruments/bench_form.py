@@ -23,6 +23,20 @@ def _listed(channels: list[int]) -> str:
     return " ".join(map(str, channels))
 
 
+def _require_switchable(bench: Bench, bridge: Instrument, *, has_scanner: bool) -> None:
+    """A channel that nothing switches would credit a reading to the wrong resistor or port."""
+    driver: Any = bridge.driver_class
+    switched = [bool(each) for each in bench.resistors.values()]
+    if driver.selects_reference and (has_scanner or not all(switched)):
+        raise forms.ValidationError(
+            f"{bridge} chooses its own inputs. Use no scanner, and give each resistor its channel."
+        )
+    if not has_scanner and len(bench.ports) > 1 and not driver.selects_input:
+        raise forms.ValidationError(f"Without a scanner, {bridge} has only one port.")
+    if not has_scanner and any(switched) and not driver.selects_reference:
+        raise forms.ValidationError(f"Without a scanner, the resistor of {bridge} is “direct”.")
+
+
 class BenchForm(ModelForm):
     wiring = NoteField(
         label="Ports",
@@ -37,6 +51,7 @@ class BenchForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         bench = self.instance
+        self.fields["wiring"].widget.attrs["rows"] = 8
         for name, method in (
             ("bridge", "rebalance"),
             ("scanner", "select"),
@@ -44,7 +59,7 @@ class BenchForm(ModelForm):
         ):
             able = [key for key, driver in DRIVERS.items() if hasattr(driver, method)]
             field: Any = self.fields[name]
-            field.queryset = Instrument.objects.filter(driver__in=able)
+            field.queryset = Instrument.objects.filter(driver__in=able, anneals_to_c=None)
         lines = (f"{port}: {_listed(bench.ports[str(port)])}" for port in bench.port_numbers)
         self.initial["wiring"] = "\n".join(lines)
         self._resistors = {f"resistor_{each.pk}": each for each in Resistor.objects.all()}
@@ -91,6 +106,8 @@ class BenchForm(ModelForm):
             self.add_error("wiring", "Without a scanner, each has one channel of the bridge.")
         if sum(not each for each in bench.resistors.values()) and len(bench.resistors) > 1:
             raise forms.ValidationError("A resistor that is not switched must be the only one.")
+        if data.get("bridge"):
+            _require_switchable(bench, data["bridge"], has_scanner=bool(data.get("scanner")))
         chosen = [data[name] for name in ("bridge", "scanner", "oil_bath") if data.get(name)]
         taken = [i for other in Bench.objects.exclude(pk=bench.pk) for i in other.instruments]
         if len(set(chosen) - set(taken)) < len(chosen):

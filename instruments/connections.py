@@ -17,6 +17,12 @@ def is_being_tested(instrument: Instrument) -> bool:
     return task is not None and task.state in (Task.State.WAITING, Task.State.RUNNING)
 
 
+def present_use(instrument: Instrument) -> str:
+    if any(instrument in run.bench.instruments for run in Run.objects.filter(state__in=Run.ACTIVE)):
+        return "a measurement"
+    return "an anneal" if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists() else ""
+
+
 @transaction.atomic
 def request_test(instrument: Instrument, user: User) -> None:
     user.require(Permission.TEST_CONNECTIONS)
@@ -24,10 +30,8 @@ def request_test(instrument: Instrument, user: User) -> None:
     # Two owners of one link would take each other's replies.
     if is_being_tested(instrument):
         raise Refusal(f"{instrument} is being tested already.")
-    if any(instrument in run.bench.instruments for run in Run.objects.filter(state__in=Run.ACTIVE)):
-        raise Refusal(f"{instrument} is in use for a measurement.")
-    if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists():
-        raise Refusal(f"{instrument} is in use for an anneal.")
+    if use := present_use(instrument):
+        raise Refusal(f"{instrument} is in use for {use}.")
     queue.enqueue(
         "instruments.test",
         "Testing",

@@ -7,6 +7,7 @@ state is in the row, so a restart loses nothing.
 
 from dataclasses import asdict, dataclass
 from datetime import timedelta
+from itertools import pairwise
 from typing import Any
 
 from django.db import transaction
@@ -19,7 +20,7 @@ from background import queue
 from background.models import Task
 from common.refusals import Link, Refusal
 from instruments import connections
-from instruments.drivers.base import Controller
+from instruments.drivers.base import Controller, Sample
 from instruments.drivers.errors import InstrumentError
 from instruments.models import Bench, Firing, FurnaceReading, Instrument
 
@@ -28,6 +29,8 @@ _AT_TEMPERATURE_K = 5.0
 # Table 11's hotter soaks are at the ceiling itself, so a controller's ripple must not trip it.
 _RIPPLE_K = 2.0
 _INTERVAL_S = 60
+_FRESH_FOR = timedelta(minutes=3)
+_LONGEST_GAP = timedelta(minutes=10)
 _Phase = Firing.Phase
 
 
@@ -49,8 +52,10 @@ def start(
 ) -> Firing:
     user.require(Permission.WORK)
     Laboratory.lock()
-    if not issubclass(furnace.driver_class, Controller) or Bench.objects.filter(oil_bath=furnace):
-        raise Refusal(f"{furnace} is not a furnace.")
+    if not furnace.anneals_to_c or Bench.objects.filter(oil_bath=furnace):
+        raise Refusal(f"{furnace} is not an annealing furnace.")
+    if programme.soak_c > furnace.anneals_to_c:
+        raise Refusal(f"{furnace} may anneal only up to {furnace.anneals_to_c:g} °C.")
     if max(programme.soak_c, LOADING_C) > programme.ceiling_c:
         raise Refusal(
             f"{programme.soak_c:g} °C is above the {programme.ceiling_c:g} °C that one of these "
@@ -67,20 +72,37 @@ def start(
         programme=asdict(programme),
         booking=booking,
         requested_by=user,
-        simulated=furnace.clock_speed != 1,
+        simulated=furnace.simulated or furnace.clock_speed != 1,
     )
     audit.record(user, "firing.started", firing, f"Started on {furnace}: {firing}")
     _look_again(firing, after_s=0)
     return firing
 
 
+def is_fresh(firing: Firing) -> bool:
+    return firing.readings.filter(at__gt=timezone.now() - _FRESH_FOR).exists()
+
+
+def unobserved_h(firing: Firing) -> float:
+    """The time in the soak that the log does not cover."""
+    gaps = (b.at - a.at for a, b in pairwise(firing.readings.all()) if b.phase == _Phase.SOAKING)
+    return sum(gap.total_seconds() for gap in gaps if gap > _LONGEST_GAP) / 3600
+
+
 @transaction.atomic
 def control(firing: Firing, action: str, user: User) -> None:
-    """The action "loaded" says that the thermometers are in; "cancel" cools them by protocol."""
+    """The action "loaded" says that the thermometers are in; "cancel" cools them by protocol;
+    "abandon" leaves a furnace that will not cool to the people at its panel.
+    """
     user.require(Permission.WORK)
     firing = Firing.objects.select_for_update().get(pk=firing.pk)
     if action == "loaded" and firing.phase == _Phase.READY:
+        if not is_fresh(firing):
+            raise Refusal("The furnace has not been read lately. Keep the thermometers out.")
         firing.phase = _Phase.HEATING
+    elif action == "abandon" and firing.phase == _Phase.COOLING and firing.stop_reason:
+        firing.phase = _Phase.ENDED
+        firing.message = f"Abandoned by {user}. The furnace may still be hot: check its panel."
     elif action == "cancel" and firing.phase != _Phase.ENDED and not firing.stop_reason:
         is_empty = firing.phase in (_Phase.PREPARING, _Phase.READY)
         firing.phase = _Phase.ENDED if is_empty else _Phase.COOLING
@@ -100,19 +122,10 @@ def look(firing_id: int) -> None:
     firing = Firing.objects.get(pk=firing_id)
     if firing.phase == _Phase.ENDED:
         return
-    seen_phase, sample = firing.phase, None
+    seen_phase = firing.phase
     with firing.furnace.make_driver() as controller:
-        assert isinstance(controller, Controller), "start allows nothing else"
-        try:
-            sample = controller.read_temperature()
-            firing.simulated |= "SIMULATED" in controller.identity
-            _advance(firing, sample.value)
-            _hold(controller, firing)
-            firing.message = ""
-        except InstrumentError as error:
-            # Nothing moves on until the controller has taken the set-point that goes with it.
-            firing.refresh_from_db(fields=["phase", "soak_started_at", "soaked_h", "stop_reason"])
-            firing.message = connections.printable(f"The furnace does not obey: {error}.")
+        assert isinstance(controller, Controller), "only a controller's form allows annealing"
+        sample = _tend(controller, firing)
     with transaction.atomic():
         if sample:
             FurnaceReading.objects.create(
@@ -133,6 +146,34 @@ def look(firing_id: int) -> None:
             _look_again(firing, _INTERVAL_S / firing.furnace.clock_speed)
 
 
+def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
+    before = (firing.phase, firing.soak_started_at, firing.soaked_h)
+    sample, errors = None, []
+    try:
+        sample = controller.read_temperature()
+        firing.simulated |= "SIMULATED" in controller.identity
+        _advance(firing, sample.value)
+    except InstrumentError as error:
+        errors.append(error)
+    try:
+        # Blind, it may still be told to cool, but never to heat.
+        if sample or firing.phase == _Phase.COOLING:
+            _hold(controller, firing, sample.value if sample else None)
+    except InstrumentError as error:
+        errors.append(error)
+    firing.message = ""
+    if errors:
+        firing.message = connections.printable(f"The furnace does not obey: {errors[0]}.")
+        if firing.stop_reason:
+            firing.phase = _Phase.COOLING
+        elif firing.phase == _Phase.READY:
+            firing.phase = _Phase.PREPARING
+        else:
+            # Nothing moves on until the controller has taken the set-point that goes with it.
+            firing.phase, firing.soak_started_at, firing.soaked_h = before
+    return sample
+
+
 def _advance(firing: Firing, temperature_c: float) -> None:
     programme, now = Programme(**firing.programme), timezone.now()
     at_loading = abs(temperature_c - LOADING_C) <= _AT_TEMPERATURE_K
@@ -144,7 +185,8 @@ def _advance(firing: Firing, temperature_c: float) -> None:
         ceiling = f"the ceiling of {programme.ceiling_c:g} °C"
         firing.stop_reason = f"The furnace read {temperature_c:g} °C, above {ceiling}."
     elif firing.phase == _Phase.COOLING:
-        firing.phase = _Phase.ENDED if at_loading else _Phase.COOLING
+        is_cool = temperature_c <= LOADING_C + _AT_TEMPERATURE_K
+        firing.phase = _Phase.ENDED if is_cool else _Phase.COOLING
     elif not at_soak:
         # The soak is unbroken time at temperature, so a dip starts it again.
         firing.phase, firing.soak_started_at = _Phase.HEATING, None
@@ -157,9 +199,17 @@ def _advance(firing: Firing, temperature_c: float) -> None:
             firing.phase, firing.soaked_h = _Phase.COOLING, soaked_h
 
 
-def _hold(controller: Controller[Any], firing: Firing) -> None:
+def _hold(controller: Controller[Any], firing: Firing, temperature_c: float | None) -> None:
     """Set the furnace for the phase, unless it is set so: a panel or a power cut can change it."""
     programme = Programme(**firing.programme)
+    limit_c, last = programme.ceiling_c + _RIPPLE_K, firing.readings.last()
+    if temperature_c is not None and firing.stop_reason:
+        # Above the ceiling, heat does more harm than fast cooling. Below it, the ramp resumes.
+        if temperature_c > limit_c:
+            controller.set_temperature(LOADING_C)
+            return
+        if last and last.temperature_c > limit_c:
+            controller.set_temperature(round(min(temperature_c, programme.ceiling_c), 1))
     setpoint_c, rate = LOADING_C, None
     if firing.phase in (_Phase.HEATING, _Phase.SOAKING):
         setpoint_c, rate = programme.soak_c, programme.rate_c_per_min(programme.heat_h)

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
+from instruments import connections
 from instruments.drivers.base import Controller
 from instruments.drivers.link import normal_address
 from instruments.forms import IDENTITY
@@ -42,7 +43,7 @@ def _field_for(setting: "dataclasses.Field[Any]") -> forms.Field:
 class InstrumentForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Instrument
-        fields = [*IDENTITY, "address", "station", "clock_speed"]
+        fields = [*IDENTITY, "address", "station", "anneals_to_c", "simulated", "clock_speed"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -52,8 +53,8 @@ class InstrumentForm(ModelForm):
             self.initial[setting.name] = self.instance.settings.get(setting.name, setting.default)
         names = [setting.name for setting in self._settings]
         if not issubclass(self.instance.driver_class, Controller):
-            del self.fields["clock_speed"]
-        connection = ["address", "station", *names, "clock_speed"]
+            del self.fields["clock_speed"], self.fields["anneals_to_c"]
+        connection = ["address", "station", "anneals_to_c", *names, "simulated", "clock_speed"]
         self.sections = {"Identity": IDENTITY, "Connection": connection}
 
     def clean_address(self) -> str:
@@ -63,5 +64,7 @@ class InstrumentForm(ModelForm):
             raise forms.ValidationError(f"{error}.") from None
 
     def clean(self) -> dict[str, Any] | None:
+        if self.instance.pk and (use := connections.present_use(self.instance)):
+            raise forms.ValidationError(f"It cannot be changed while it is in use for {use}.")
         self.instance.settings = {s.name: self.cleaned_data.get(s.name) for s in self._settings}
         return super().clean()

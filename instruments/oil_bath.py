@@ -29,6 +29,10 @@ class OilBathWatch:
         self._thread.join()
 
     @property
+    def identity(self) -> str:
+        return str(self._driver.identity)
+
+    @property
     def trouble(self) -> str:
         is_stale = time.monotonic() - self._read_at > 2 * self.interval_s + 3
         return self._trouble or ("it is silent" if is_stale else "")

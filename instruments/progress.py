@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from background import queue
+from instruments import furnaces
 from instruments.models import Firing, Run
 from instruments.runs import ACTIONS, whole_sets
 from thermometry import formatting
@@ -57,6 +58,7 @@ def of_firing(firing: Firing) -> dict[str, Any]:
         "firing": firing,
         "last": readings[-1] if readings else None,
         "is_moving": not is_over,
+        "is_fresh": furnaces.is_fresh(firing),
         "is_late": not is_over and task is not None and task.due_at < overdue_at,
         "plot": _plot([(r.at.timestamp(), r.temperature_c) for r in readings], "°C", "Furnace"),
     }

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import asdict, dataclass
+from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
@@ -16,6 +17,7 @@ from instruments import connections
 from instruments.drivers.base import Bridge
 from instruments.models import Bench, RawReading, Resistor, Run
 
+_LONGEST_BREAK = timedelta(minutes=10)
 _PATTERN = ("sets", "readings", "discarded", "oil_bath_c", "oil_bath_limit_k", "moves_simulated")
 
 
@@ -49,12 +51,13 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
             raise Refusal(f"{instrument} is being tested.")
     bridge = bench.bridge.make_driver()
     assert isinstance(bridge, Bridge), "the bench's form allows nothing else"
-    if not bridge.has_current(request.currents_ma[0]):
+    currents_ma = [bridge.actual_current_ma(each) for each in request.currents_ma]
+    if not currents_ma[0]:
         raise Refusal(f"{bench.bridge} has no current of {request.currents_ma[0]:g} mA.")
     resistor = _resistor(bench, request.nominal_ohm) if bridge.gives_ratio else None
     plan = asdict(request) | {name: getattr(bench, name) for name in _PATTERN}
     plan |= {
-        "currents_ma": [each for each in request.currents_ma if bridge.has_current(each)],
+        "currents_ma": [each for each in currents_ma if each],
         "deviation_limit_ohm": 1e-6 * bench.deviation_limit_microhm * request.nominal_ohm / 25.5,
         "port_channels": bench.ports[str(port)],
         "resistor_channels": bench.resistors[str(resistor.pk)] if resistor else [],
@@ -70,6 +73,7 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
         plan=plan,
         booking=booking,
         requested_by=user,
+        simulated=any(each.simulated for each in bench.instruments),
     )
     audit.record(user, "run.started", run, f"Started on {bench}, port {port}: {run}")
     _enqueue(run)
@@ -119,12 +123,20 @@ def control(run: Run, action: str, user: User) -> None:
 
 
 def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
-    """By current, the counted readings of each sweep that was finished."""
+    """By current, the counted readings of each sweep that was finished.
+
+    A long break voids the sets before it: a drift between the two currents would pass for
+    self-heating, and go straight into the zero-power value.
+    """
     sweeps = defaultdict(list)
     for reading in run.readings.filter(counted=True):
         sweeps[reading.sweep].append(reading)
-    found = defaultdict(list)
+    found: dict[float, list[list[RawReading]]] = defaultdict(list)
+    last_end = None
     for readings in sweeps.values():
         if len(readings) == run.plan["readings"]:
+            if last_end and readings[0].at - last_end > _LONGEST_BREAK:
+                found.clear()
             found[readings[0].current_ma].append(readings)
+            last_end = readings[-1].at
     return found

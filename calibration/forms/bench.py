@@ -6,8 +6,6 @@ from django import forms
 
 from calibration.workflow import furnace_anneals, stabilization
 from common.forms import Form, NumberField
-from instruments.drivers import DRIVERS
-from instruments.drivers.base import Controller
 from instruments.models import Bench, Cell, CheckSprt, Instrument
 
 
@@ -29,10 +27,8 @@ class WatchForm(Form):
 class FiringForm(Form):
     jobs = forms.MultipleChoiceField(label="Thermometers", widget=forms.CheckboxSelectMultiple)
     furnace = forms.ModelChoiceField(
-        Instrument.objects.filter(
-            in_service=True,
-            driver__in=[key for key, driver in DRIVERS.items() if issubclass(driver, Controller)],
-        )
+        Instrument.objects.filter(in_service=True).exclude(anneals_to_c=None),
+        help_text="Those that the register allows for annealing.",
     )
     consent = forms.CharField(
         label="Who at the customer agreed",

@@ -64,7 +64,11 @@ def book(firing_id: int) -> None:
     if firing.booked:
         return
     soak_c, soaked_h = firing.programme["soak_c"], round(firing.soaked_h or 0, 2)
-    is_long = soaked_h > stabilization.LONGEST_SOAK_FACTOR * firing.programme["soak_h"]
+    departure = ""
+    if unobserved_h := furnaces.unobserved_h(firing):
+        departure = f"The furnace was unattended, and not logged, for {unobserved_h:.1f} h of it."
+    elif soaked_h > stabilization.LONGEST_SOAK_FACTOR * firing.programme["soak_h"]:
+        departure = "The soak ran longer than planned."
     unbooked = []
     for job in Job.objects.filter(pk__in=list(firing.booking["anneals_before"])):
         try:
@@ -75,7 +79,7 @@ def book(firing_id: int) -> None:
                 soak_c,
                 soaked_h,
                 firing.requested_by,
-                departure="The soak ran on while the furnace was unattended." if is_long else "",
+                departure=departure,
                 consent=firing.booking["consent"],
                 firing=firing,
             )

@@ -145,6 +145,8 @@ class BridgeSetup:
 class Bridge(Driver[S]):
     kind = "bridge"
     gives_ratio: ClassVar[bool] = True  # otherwise ohms
+    selects_input: ClassVar[bool] = False
+    selects_reference: ClassVar[bool] = False
     _setup: BridgeSetup | None = None
 
     def configure(self, setup: BridgeSetup) -> float:
@@ -162,13 +164,12 @@ class Bridge(Driver[S]):
         with self._talking():
             return self._read(self._setup)
 
-    def has_current(self, asked_ma: float) -> bool:
-        """It asks nothing of the instrument."""
+    def actual_current_ma(self, asked_ma: float) -> float | None:
+        """None if it has no such current. It asks nothing of the instrument."""
         try:
-            self._current_ma(asked_ma)
+            return self._current_ma(asked_ma)
         except UnsupportedError:
-            return False
-        return True
+            return None
 
     def rebalance(self) -> None:
         """Make the bridge find its balance anew. One that does so for every reading need not."""

@@ -23,6 +23,7 @@ class Fluke1594Settings(LinkSettings):
 class Fluke1594(Bridge[Fluke1594Settings]):
     model = "Fluke 1594A/1595A"
     evidence = "Manual pages and one public driver. The current is set at the panel."
+    selects_input = True
     Settings = Fluke1594Settings
     identity_form = r"FLUKE,159[45]A?,.*"
 

@@ -20,6 +20,7 @@ class IsotechMicroK(Bridge[MicroKSettings]):
 
     model = "Isotech microK"
     evidence = "Manual pages, four public drivers and a real log. Its identity is unconfirmed."
+    selects_input = selects_reference = True
     Settings = MicroKSettings
     identity_form = r"(?i).*(micro ?K|isothermal).*"
 

@@ -21,6 +21,7 @@ class IsotechMilliK(Bridge[MilliKSettings]):
     model = "Isotech milliK"
     evidence = "Manual pages and two public drivers. Its digits and overload reply are not known."
     gives_ratio = False
+    selects_input = True
     Settings = MilliKSettings
     identity_form = r"Isothermal Technology,milliK,.*"
 

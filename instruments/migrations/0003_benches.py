@@ -14,14 +14,35 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="instrument",
+            name="anneals_to_c",
+            field=models.FloatField(
+                blank=True,
+                help_text="Only for an annealing furnace. Any other is never heated.",
+                null=True,
+                validators=[
+                    django.core.validators.MinValueValidator(475),
+                    django.core.validators.MaxValueValidator(1100),
+                ],
+                verbose_name="may anneal up to (°C)",
+            ),
+        ),
+        migrations.AddField(
+            model_name="instrument",
             name="clock_speed",
             field=models.FloatField(
                 default=1.0,
-                help_text="1, unless it is simulated with a fast clock. Anything else marks its anneals as simulated.",
+                help_text="1, unless it is simulated.",
                 validators=[
                     django.core.validators.MinValueValidator(1),
                     django.core.validators.MaxValueValidator(100000.0),
                 ],
+            ),
+        ),
+        migrations.AddField(
+            model_name="instrument",
+            name="simulated",
+            field=models.BooleanField(
+                default=False, verbose_name="it is simulated, and what it gives is marked so"
             ),
         ),
         migrations.AddField(

@@ -29,11 +29,18 @@ class Instrument(Equipment):
         help_text="The name given to `triplepoint station` on the computer that it is plugged "
         "into. Leave it empty for the server.",
     )
+    anneals_to_c = models.FloatField(
+        "may anneal up to (°C)",
+        null=True,
+        blank=True,
+        validators=between(475, 1100),
+        help_text="Only for an annealing furnace. Any other is never heated.",
+    )
+    simulated = models.BooleanField(
+        "it is simulated, and what it gives is marked so", default=False
+    )
     clock_speed = models.FloatField(
-        default=1.0,
-        validators=between(1, 1e5),
-        help_text="1, unless it is simulated with a fast clock. Anything else marks its anneals "
-        "as simulated.",
+        default=1.0, validators=between(1, 1e5), help_text="1, unless it is simulated."
     )
     settings = models.JSONField(default=dict)
 

@@ -5,13 +5,14 @@ from datetime import timedelta
 
 import pytest
 from django.db import connection
+from django.db.models import F
 from django.urls import reverse
 
 from calibration import bench_steps
 from calibration.models import Job, Measurement, Step
 from calibration.plan import Plan
 from calibration.workflow import automatic, interruptions
-from instruments import connections, runs
+from instruments import acquisition, connections, runs
 from instruments.models import Bench, CheckSprt, Instrument, RawReading, Resistor, Run
 from tests.lab import CAPSULE, HIGH_TEMPERATURE, Lab, refused
 from tests.live.server import wait_for
@@ -187,6 +188,8 @@ def test_what_is_refused_before_it_starts(rig, lab):
         ({"wiring": "1: 100\n1: 101"}, "is not a new port"),
         ({"wiring": "1: 100\n2: 202"}, "wired twice"),
         ({"wiring": "1: 10 11", "scanner": ""}, "Without a scanner"),
+        ({"scanner": ""}, "has only one port"),
+        ({"scanner": "", "wiring": "1: 1"}, "is “direct”"),
     ],
 )
 def test_wiring_in_the_browser(rig, lab, typed, cause):
@@ -267,3 +270,29 @@ def test_two_bridges_measure_at_once(transactional_db, bench):
         truth = rig.world.thermometers[job.thermometer.serial_number]
         measured = job.measurements.get().with_corrections().at(0).r_tpw_ohm
         assert measured == pytest.approx(truth.r_tpw_ohm, abs=5e-6)
+
+
+@pytest.mark.parametrize(("break_min", "sweeps"), [(1, 8), (60, 12)])
+def test_a_long_break_between_the_currents_voids_the_first(
+    rig, lab, monkeypatch, break_min, sweeps
+):
+    job, truth = rig.job(), rig.world.thermometers["SPRT-1"]
+    run = rig.start()
+    take_set = acquisition._Acquisition._take_set
+
+    def pausing(self, bridge, current_ma):
+        if current_ma > 1:
+            runs.control(run, "pause", lab.technician)
+        take_set(self, bridge, current_ma)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(acquisition._Acquisition, "_take_set", pausing)
+        assert rig.work(run).state == "paused"
+    run.readings.model._base_manager.update(at=F("at") - timedelta(minutes=break_min))
+    truth.strain_mk = 1.0 if break_min > 10 else 0
+    runs.control(run, "resume", lab.technician)
+    assert rig.work(run).readings.last().sweep >= sweeps
+    measured_ohm = job.measurements.get().with_corrections().at(0).r_tpw_ohm
+    assert measured_ohm == pytest.approx(
+        truth.r_tpw_ohm * (1 + truth.strain_mk * 3.9885e-6), abs=2e-6
+    )

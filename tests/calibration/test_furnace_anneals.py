@@ -10,7 +10,7 @@ from background import queue
 from background.models import Task
 from calibration.workflow import furnace_anneals
 from instruments import furnaces, realization
-from instruments.models import Cell, Firing, Instrument
+from instruments.models import Cell, Firing, FurnaceReading, Instrument
 from tests.lab import CAPSULE, HIGH_TEMPERATURE, refused
 
 
@@ -22,11 +22,13 @@ class Kiln:
         self.furnace = Instrument.objects.create(
             name="Furnace",
             driver="fluke-hart",
+            anneals_to_c=1000,
             address=simulated.wires["9116a"].address,
             settings={"pause_s": 0, "timeout_s": 2},
         )
         self.elapsed, now = timedelta(0), timezone.now
         monkeypatch.setattr(timezone, "now", lambda: now() + self.elapsed)
+        monkeypatch.setattr(FurnaceReading._meta.get_field("at"), "get_default", timezone.now)
 
     def job(self, code, scale=1.0, **construction):
         job = self.lab.at_stabilization(code, self.lab.thermometer(**construction))
@@ -109,21 +111,60 @@ def test_what_may_not_go_in(kiln, lab):
     assert kiln.until("ready").readings.last().temperature_c < 480
 
 
-@pytest.mark.parametrize("cause", ["Cancelled", "above the ceiling of 675 °C"])
-def test_a_stopped_anneal_cools_by_the_protocol_and_does_not_count(kiln, lab, cause):
-    job = kiln.job("33200C")
+def test_a_cancelled_anneal_cools_by_the_protocol_and_does_not_count(kiln, lab):
+    job, client = kiln.job("33200C"), lab.client(lab.technician)
     kiln.load(job)
     firing = kiln.until("soaking")
-    assert "See the furnace" in lab.client(lab.technician).get(job.get_absolute_url()).text
-    if cause == "Cancelled":
-        url = reverse("control_firing", args=[firing.pk])
-        lab.client(lab.technician).post(url, {"action": "cancel"})
-    else:
-        kiln.place.offset_c = 4
-    firing = kiln.finish()
-    assert cause in firing.stop_reason
-    assert hours_in(firing, "cooling") == pytest.approx(3, abs=0.2)
+    assert "See the furnace" in client.get(job.get_absolute_url()).text
+    client.post(reverse("control_firing", args=[firing.pk]), {"action": "cancel"})
+    assert hours_in(kiln.finish(), "cooling") == pytest.approx(3, abs=0.2)
     assert (job.anneals.count(), furnace_anneals.waiting()) == (0, [job])
+
+
+@pytest.mark.parametrize("obeys_at_first", [True, False])
+def test_above_the_ceiling_it_drops_at_once_and_then_ramps(kiln, monkeypatch, obeys_at_first):
+    job = kiln.job("33200C")
+    kiln.load(job)
+    kiln.until("soaking")
+    kiln.place.rate_c_per_min = 0
+    kiln.place.aim_at(900)
+    with monkeypatch.context() as patch:
+        if not obeys_at_first:
+            patch.setattr(kiln.place, "aim_at", lambda setpoint_c: False)
+        assert "above the ceiling of 675 °C" in kiln.until("cooling", step_min=1).stop_reason
+    for _ in range(4):
+        kiln.until("cooling", step_min=1)
+    assert 550 < kiln.place.temperature_c() < 675
+    assert kiln.place.rate_c_per_min == pytest.approx(200 / 180, abs=0.001)
+    assert kiln.finish().stop_reason
+    assert not job.anneals.exists()
+
+
+def test_a_furnace_that_cannot_be_read_is_still_told_to_cool(kiln, lab):
+    job = kiln.job("33200C")
+    kiln.load(job)
+    furnaces.control(kiln.until("soaking"), "cancel", lab.technician)
+    kiln.place.offset_c = float("nan")
+    firing = kiln.until("cooling")
+    assert ("does not obey" in firing.message, kiln.place.setpoint_c) == (True, 475)
+    furnaces.control(firing, "abandon", lab.technician)
+    assert furnace_anneals.waiting() == [job]
+
+
+def test_only_a_furnace_known_to_be_at_475_is_loaded(kiln, lab):
+    job = kiln.job("33200C")
+    for limit_c, cause in ((None, "not an annealing furnace"), (500, "only up to 500 °C")):
+        kiln.furnace.anneals_to_c = limit_c
+        with refused(cause):
+            furnace_anneals.start(kiln.furnace, [job], lab.technician)
+    kiln.furnace.anneals_to_c = 700
+    furnace_anneals.start(kiln.furnace, [job], lab.technician)
+    firing = kiln.until("ready")
+    kiln.unattended(60)
+    with refused("not been read lately"):
+        furnaces.control(firing, "loaded", lab.technician)
+    url = reverse("edit_equipment", args=["instrument", kiln.furnace.pk])
+    assert "in use for an anneal" in lab.client(lab.manager).post(url, {"name": "F"}).text
 
 
 def test_with_no_worker_it_holds_and_the_real_soak_is_recorded(kiln, lab):
@@ -135,7 +176,7 @@ def test_with_no_worker_it_holds_and_the_real_soak_is_recorded(kiln, lab):
     assert "No worker is looking" in lab.client(lab.signatory).get(firing.get_absolute_url()).text
     kiln.finish()
     assert job.anneals.get().duration_h == pytest.approx(10.08, abs=0.02)
-    assert "unattended" in job.anneals.get().departure
+    assert "not logged, for 10.1 h" in job.anneals.get().departure
 
 
 def test_a_power_cut_starts_the_soak_again(kiln):

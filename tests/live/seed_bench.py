@@ -29,6 +29,7 @@ if __name__ == "__main__":
         name="Furnace",
         driver="fluke-hart",
         address=wires["9116a"].address,
+        anneals_to_c=1000,
         station="annealing",
         clock_speed=ANNEALING_SPEED,
         settings={"pause_s": 0},

@@ -104,7 +104,9 @@ def test_every_role_on_every_route(lab):
     bridge = Instrument.objects.create(name="B", driver="isotech-millik", address="GPIB0::4::INSTR")
     bench = Bench.objects.create(name="Bench", bridge=bridge, ports={"1": [1]})
     automatic.start(bench, bench_steps.due()[0].key, 1, lab.technician)
-    furnace = Instrument.objects.create(name="F", driver="fluke-hart", address="GPIB0::5::INSTR")
+    furnace = Instrument.objects.create(
+        name="F", driver="fluke-hart", address="GPIB0::5::INSTR", anneals_to_c=500
+    )
     furnaces.start(
         furnace, "F", furnaces.Programme(475, 8, 0, 0, 500), {"anneals_before": {}}, lab.technician
     )

@@ -8,6 +8,7 @@ from instruments.drivers import DRIVERS
 from instruments.models import Bench, Instrument, Resistor
 from instruments.simulation.laboratory import DEMONSTRATION_SPEED
 
+_FURNACES = ("9116a", "eurotherm")
 _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
 
 
@@ -21,6 +22,7 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
     for name, each in zip(names, simulated, strict=True):
         new = {"driver": _KEYS[each["model"]], "address": each["address"]}
         first = {"settings": _settings(new["driver"]), "clock_speed": DEMONSTRATION_SPEED}
+        first |= {"simulated": True, "anneals_to_c": 1000 if each["name"] in _FURNACES else None}
         Instrument.objects.update_or_create(new, {**new, **first}, name=name)
     if not Bench.objects.exists():
         _add_bench()
