@@ -37,7 +37,7 @@ def take(plan: Plan) -> dict[str, Any]:
             (each.identity() for each in {m.run.bench.bridge for m in plan.run if m.run}),
             key=lambda each: each["name"],
         ),
-        "simulated": _is_simulated(plan),
+        "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
     }
 
@@ -53,7 +53,7 @@ def unconfirmed(plan: Plan) -> list[Link]:
     return found
 
 
-def _is_simulated(plan: Plan) -> bool:
+def is_simulated(plan: Plan) -> bool:
     """A simulated check SPRT vouches for nothing, so it counts too."""
     plateaus = [each.plateau_id for each in plan.run if each.plateau_id]
     checks = Measurement.objects.filter(plateau__in=plateaus, job=None)

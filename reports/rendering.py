@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import Laboratory, User
+from calibration import snapshot
 from calibration.models import Analysis, Job, Step
 from calibration.plan import Plan
 from calibration.procedures.sprt import SprtFixedPoints
@@ -59,13 +60,14 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
         return
     job, laboratory = Job.objects.get(pk=job_id), Laboratory.objects.get()
     user, printed = User.objects.get(pk=user_id), particulars.of(job)
+    plan = Plan(job)
     if job.step == Step.STABILIZATION:
-        checks = [check for each in Plan(job).stabilization for check in each.verdicts]
+        checks = [check for each in plan.stabilization for check in each.verdicts]
     else:
         checks = job.analysis.checks if job.analysis else []
     content = printed | {
         "template": "rejection_letter.html",
-        "simulated": laboratory.is_demonstration,
+        "simulated": laboratory.is_demonstration or snapshot.is_simulated(plan),
         "number": number,
         "day": day,
         "contact": job.order.contact_name if job.order else "",

@@ -122,6 +122,14 @@ def test_rejection_letter(lab):
     assert job.status == "Rejected, returned"
 
 
+def test_a_rejection_on_simulated_data_is_marked_in_a_real_laboratory(lab):
+    Laboratory.objects.update(is_demonstration=True)
+    job = lab.analysed("33270C", Ga=0.9)
+    Laboratory.objects.update(is_demonstration=False)
+    interruptions.reject(job, "It fails at gallium.", lab.technician)
+    assert "SIMULATED DATA" in pdf.text_of(newest(lab, job))
+
+
 @pytest.mark.parametrize("sizes", [[], ["Hg=0.15", "Ga=0.07", "Sn=0.28", "Zn=0.51"]])
 def test_report_of_the_fit_command(tmp_path, capsys, sizes):
     arguments = ["fit", str(published.EXAMPLES / "sprt-419-028-npl.csv"), "--json"]
