@@ -1,9 +1,11 @@
 """The two kinds of page that recur: a form that calls a verb, and a list."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -59,6 +61,15 @@ def form_page(
     context |= {"form": form, "title": title, "submit": submit, "refusal": refusal}
     context |= {"version": seen_version, "blocked": bool(refusal and not form.is_bound)}
     return render(request, template, context)
+
+
+@contextmanager
+def refusal_as_message(request: HttpRequest) -> Iterator[None]:
+    """For a button, which has no form to come back to."""
+    try:
+        yield
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
 
 
 def reload_when(finished: bool) -> HttpResponse:

@@ -11,8 +11,7 @@ from django.urls import reverse
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from common.pages import form_page, posted, reload_when
-from common.refusals import Refusal
+from common.pages import form_page, posted, refusal_as_message, reload_when
 from instruments import progress, runs
 from instruments.bench_form import BenchForm
 from instruments.models import Bench, Run
@@ -54,8 +53,6 @@ def run_progress(request: StaffRequest, pk: int) -> HttpResponse:
 def control_run(request: StaffRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     if (action := request.POST.get("action", "")) in runs.ACTIONS:
-        try:
+        with refusal_as_message(request):
             runs.control(run, action, request.user)
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
     return redirect("bench")

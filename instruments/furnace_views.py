@@ -1,13 +1,12 @@
 """A firing's page, and a cell's checklist."""
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from common.refusals import Refusal
+from common.pages import refusal_as_message
 from instruments import furnaces, progress, realization
 from instruments.models import Cell, Firing
 
@@ -23,10 +22,8 @@ def firing_detail(request: StaffRequest, pk: int) -> HttpResponse:
 def control_firing(request: StaffRequest, pk: int) -> HttpResponse:
     firing = get_object_or_404(Firing, pk=pk)
     if action := request.POST.get("action"):
-        try:
+        with refusal_as_message(request):
             furnaces.control(firing, action, request.user)
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
     return redirect(firing)
 
 
@@ -37,8 +34,6 @@ def checklist(request: StaffRequest, pk: int) -> HttpResponse:
     if not (done.isdecimal() and len(done) < 3):
         context = {"cell": cell, **realization.state_of(cell)}
         return render(request, "instruments/checklist.html", context)
-    try:
+    with refusal_as_message(request):
         realization.tick(cell, int(done), request.user)
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
     return redirect("checklist", cell.pk)

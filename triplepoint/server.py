@@ -136,11 +136,10 @@ def bench_worker_command(queue: str) -> list[str]:
 
 
 def _celery(scratch: Path) -> list[Child]:
-    app, worker = _APP, f"{_WORKER} --concurrency 2"
     return [
-        Child("worker", _python("celery", worker)),
+        Child("worker", _python("celery", f"{_WORKER} --concurrency 2")),
         Child("bench worker", bench_worker_command("bench")),
-        Child("scheduler", _python("celery", f"{app} beat --schedule", str(scratch / "schedule"))),
+        Child("scheduler", _python("celery", f"{_APP} beat --schedule", str(scratch / "schedule"))),
     ]
 
 

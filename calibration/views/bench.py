@@ -12,8 +12,7 @@ from accounts.roles import Permission
 from calibration import bench_steps
 from calibration.forms.bench import FiringForm, MeasureForm, WatchForm
 from calibration.workflow import automatic, furnace_anneals
-from common.pages import form_page, posted
-from common.refusals import Refusal
+from common.pages import form_page, posted, refusal_as_message
 from instruments import progress
 from instruments.models import Bench, Cell, Firing, Run
 
@@ -46,11 +45,9 @@ def measure(request: StaffRequest) -> HttpResponse:
     form = MeasureForm(request.POST)
     if form.is_valid():
         bench_id, port = map(int, form.cleaned_data["socket"].split("/"))
-        try:
+        with refusal_as_message(request):
             if bench := Bench.objects.filter(pk=bench_id).first():
                 automatic.start(bench, form.cleaned_data["step"], port, request.user)
-        except Refusal as refusal:
-            messages.error(request, refusal.message)
     elif request.method == "POST":
         messages.error(request, "Choose the port that the thermometer is plugged into.")
     return redirect("bench")

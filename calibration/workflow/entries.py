@@ -12,7 +12,7 @@ from calibration.models import Job, Measurement, Reading, SetAside
 from common.refusals import Refusal, refusing_bad_values
 from instruments.models import Cell, Resistor, Run
 from thermometry import formatting, its90, sprt
-from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
+from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import plausibility
 
 # Further than this from the defined temperature, it is not a cell's realization.
@@ -147,7 +147,7 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
                 "an immersion depth or pressure is given for resistances that are already "
                 "corrected, which would correct them twice."
             )
-        defined_c = its90.FIXED_POINTS[point].t90_k - ZERO_CELSIUS_K
+        defined_c = its90.FIXED_POINTS[point].t90_c
         if each.t90_c is not None and abs(each.t90_c - defined_c) > _REALIZATION_WITHIN_K:
             raise entry.refusal(f"{each.t90_c:g} °C is too far from {point} for a cell to realize.")
 
