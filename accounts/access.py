@@ -10,6 +10,8 @@ from django.utils.deprecation import MiddlewareMixin
 
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
+from common import unsaved
+from common.pages import reload_when
 
 _View = TypeVar("_View", bound=Callable[..., Any])
 
@@ -39,6 +41,9 @@ class AccessMiddleware(MiddlewareMixin):
         if view.permission is None:
             return None
         if not isinstance(request.user, User):
+            if "HX-Request" in request.headers:
+                return reload_when(True)
+            unsaved.keep(request)
             return redirect_to_login(request.get_full_path())
         request.user.require(view.permission)
         return None

@@ -1,11 +1,14 @@
 """Writing the audit trail, and changing a record so that no change is lost."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.db import models, transaction
 from django.utils import timezone
 
-from accounts.models import AuditEntry, User
+from accounts import chain
+from accounts.models import AuditEntry, AuditHead, Laboratory, User
 from accounts.roles import Permission
 from common.models import Confirmable, Versioned
 from common.refusals import Conflict
@@ -17,11 +20,22 @@ def key(subject: models.Model) -> str:
     return f"{subject._meta.model_name}:{subject.pk}"
 
 
+@contextmanager
+def exclusive() -> Iterator[None]:
+    """A transaction that may write to the trail. Such transactions take turns, as the chain
+    needs. The lock comes before any other, so that two of them cannot wait for each other.
+    """
+    with transaction.atomic():
+        Laboratory.objects.select_for_update().values_list("pk").get()
+        yield
+
+
+@exclusive()
 def record(
     user: User | None, action: str, subject: models.Model, summary: str, **details: Any
 ) -> None:
     """`user` is None for what the software does by itself."""
-    AuditEntry.objects.create(
+    entry = AuditEntry(
         user=user,
         actor=user.full_name if user else "Triplepoint",
         action=action,
@@ -29,6 +43,19 @@ def record(
         summary=summary,
         details=details,
     )
+    chain.append(entry, AuditHead)
+
+
+@exclusive()
+def seal(row: models.Model, contents: Callable[[Any], object]) -> None:
+    """Fix in the chain the `contents` of a record that never changes, as it was stored."""
+    stored = type(row)._base_manager.get(pk=row.pk)
+    chain.append(AuditEntry(**chain.seal_fields(stored, contents(stored))), AuditHead)
+
+
+def is_as_sealed(row: models.Model, contents: Callable[[Any], object]) -> bool:
+    first = trail(row).filter(action=chain.SEALED).last()
+    return first is not None and first.details == chain.seal_fields(row, contents(row))["details"]
 
 
 def trail(*subjects: models.Model | None) -> models.QuerySet[AuditEntry]:
@@ -52,7 +79,7 @@ def claim(subject: Versioned) -> None:
     subject.version += 1
 
 
-@transaction.atomic
+@exclusive()
 def save(subject: Versioned, user: User, permission: Permission) -> None:
     """Add or change a record, noting each field's old and new value. Saving also confirms."""
     user.require(permission)
@@ -71,7 +98,7 @@ def save(subject: Versioned, user: User, permission: Permission) -> None:
     summary = f"{str(subject._meta.verbose_name).capitalize()} {verb}: {subject}"
     if changed and not adding:
         summary += "; " + "; ".join(
-            _change(name, before.get(name), after.get(name)) for name in changed
+            change(name, before.get(name), after.get(name)) for name in changed
         )
     record(
         user,
@@ -105,7 +132,7 @@ def _values(subject: models.Model) -> dict[str, Any]:
     return values
 
 
-def _change(name: str, before: object, after: object) -> str:
+def change(name: str, before: object, after: object) -> str:
     was = "set" if before is None or before == "" else f"from {_shown(before)}"
     return f"{name} {was} to {_shown(after)}"
 
@@ -113,6 +140,8 @@ def _change(name: str, before: object, after: object) -> str:
 def _shown(value: object) -> str:
     if isinstance(value, list):
         value = ", ".join(map(str, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if value is None or value == "":
         return "nothing"
     text = str(value)

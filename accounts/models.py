@@ -4,10 +4,12 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import PermissionDenied
 from django.core.serializers.json import DjangoJSONEncoder
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from accounts import numbering
 from accounts.roles import Permission, Role
 from common.models import Immutable, Versioned
 
@@ -70,6 +72,58 @@ class Laboratory(Versioned):
         help_text="For the report's method, such as “AC ratio bridge at 30 Hz”.",
     )
     is_demonstration = models.BooleanField(default=False, editable=False)
+    country = models.CharField(
+        max_length=2,
+        blank=True,
+        validators=[RegexValidator(r"^[A-Z]{2}\Z", "Give two capital letters, such as DE.")],
+        help_text="Its ISO 3166 code, such as DE, for the digital certificate.",
+    )
+    contact_name = models.CharField(
+        "technical contact", max_length=120, blank=True, help_text="Whom customers should ask."
+    )
+    public_url = models.URLField(
+        "address for customers",
+        max_length=120,
+        blank=True,
+        validators=[
+            RegexValidator(
+                r"^https?://[!-~]+\Z", "Give an http or https address, with no accented letters."
+            ),
+            RegexValidator(r"[?#@]", "Give only the site's address.", inverse_match=True),
+        ],
+        help_text="Where they reach this site. QR codes and e-mails lead there.",
+    )
+    turnaround_days = models.PositiveSmallIntegerField(
+        "usual turnaround (days)", default=42, validators=[MaxValueValidator(730)]
+    )
+
+    logo_sha256 = models.CharField("logo", max_length=64, blank=True, editable=False)
+    accreditation = models.TextField(
+        "accreditation text", max_length=600, blank=True, help_text="For the first page's foot."
+    )
+    paper = models.CharField(
+        max_length=6, choices=[("A4", "A4"), ("letter", "Letter")], default="A4"
+    )
+    number_pattern = models.CharField(
+        "numbering",
+        max_length=30,
+        default="{YYYY}-{NNNN}",
+        validators=[numbering.validate],
+        help_text="{YYYY} or {YY} is the year, and with it the count starts again each year. "
+        "{NNNN} is the count, with at least as many digits as there are Ns.",
+    )
+
+    measurer_may_approve = models.BooleanField(
+        "whoever measured a thermometer may approve its report", default=False
+    )
+    portal_downloads = models.BooleanField(
+        "customers may download their issued reports from the status page", default=False
+    )
+    idle_minutes = models.PositiveSmallIntegerField(
+        "sign out when idle for (minutes)",
+        default=30,
+        validators=[MinValueValidator(5), MaxValueValidator(720)],
+    )
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
@@ -77,10 +131,10 @@ class Laboratory(Versioned):
     def __str__(self) -> str:
         return self.name
 
-    @classmethod
-    def lock(cls) -> None:
-        """Take turns, until the transaction ends, at work that has no row of its own to lock."""
-        cls.objects.select_for_update().get()
+    def url_of(self, path: str, otherwise: str = "") -> str:
+        """The address that customers use for `path`; `otherwise` is a site to fall back on."""
+        site = (self.public_url or otherwise).rstrip("/")
+        return site and site + path
 
 
 class Counter(models.Model):
@@ -108,9 +162,33 @@ class AuditEntry(Immutable):
     subject = models.CharField(max_length=60, db_index=True)  # such as "job:12"
     summary = models.TextField()
     details = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    previous_sha256 = models.CharField(max_length=64, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True, db_index=True)
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return self.summary
+
+
+class AuditHead(models.Model):
+    """Where the chain ends, without which the loss of its newest entries would not show."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
+    length = models.PositiveBigIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return self.sha256
+
+
+class Failures(models.Model):
+    """Recent wrong passwords or codes, for one name at one door."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    count = models.PositiveSmallIntegerField(default=0)
+    last_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return self.key

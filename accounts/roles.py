@@ -21,7 +21,7 @@ class Permission(Enum):
     SET_STANDARDS = "change limits and the equipment register"
     TEST_CONNECTIONS = "test the connection to an instrument"
     SET_SERVICES = "change services and fees"
-    ADMINISTER = "manage users and the laboratory's identity"
+    ADMINISTER = "manage users and the laboratory's settings"
 
     @property
     def roles(self) -> tuple[Role, ...]:

@@ -28,3 +28,28 @@ class Task(models.Model):
 
     def __str__(self) -> str:
         return f"{self.title} ({self.state})"
+
+
+class Mail(models.Model):
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        SENT = "sent"
+        KEPT = "kept", "Not sent"
+        FAILED = "failed"
+
+    created_at = models.DateTimeField(default=timezone.now)
+    about = models.CharField(max_length=60, db_index=True)  # as in the audit trail
+    to = models.EmailField(blank=True)
+    subject = models.CharField(max_length=300)
+    body = models.TextField()
+    message_id = models.CharField(max_length=120)
+    state = models.CharField(max_length=10, choices=State)
+    note = models.TextField(blank=True)  # why it has not gone
+    attempts = models.PositiveSmallIntegerField(default=0)
+    sent_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.subject

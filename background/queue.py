@@ -94,7 +94,7 @@ def sweep() -> None:
         _wake(task_id)
 
 
-@transaction.atomic
+@audit.exclusive()
 def retry(subject: models.Model, user: User) -> None:
     user.require(Permission.INTERRUPT)
     failed = Task.objects.filter(subject=audit.key(subject), state=Task.State.FAILED)

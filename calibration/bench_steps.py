@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from accounts import audit
 from calibration.models import Batch, Job, Plateau, Step
+from calibration.models.jobs import UNDECIDED
 from calibration.plan import BatchPlan, Plan
 from calibration.procedures import procedure_of
 from calibration.procedures.sprt import usual_currents_ma
@@ -35,7 +36,8 @@ class BenchStep:
 
 def due() -> list[BenchStep]:
     steps: list[BenchStep] = []
-    working = Job.objects.filter(outcome="", hold_reason="", awaiting_call=False).order_by("id")
+    here = Job.objects.filter(UNDECIDED, closed_at=None)
+    working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
     for job in working.filter(step=Step.STABILIZATION):
         plan = Plan(job)
         if stabilization.need(plan) in (Need.AS_RECEIVED, Need.AFTER_ANNEAL):

@@ -35,7 +35,7 @@ def _do(job: Job, label: str, route: str, permission: Permission = Permission.WO
 
 
 def guide(job: Job, plan: Plan | None = None) -> Guidance:
-    if job.closed_at:
+    if job.is_closed and (job.issued_document or job.outcome != Outcome.APPROVED):
         return Guidance(f"{job.status}.")
     if job.awaiting_call:
         return Guidance(
@@ -48,7 +48,7 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
         return Guidance(f"On hold: {job.hold_reason}", (resume,), needs_attention=True)
     if waiting := _background_work(job):
         return waiting
-    if job.outcome:
+    if job.is_decided:
         return _decided(job)
     if job.step == Step.LOGIN:
         return _login(job)
@@ -59,6 +59,9 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
     if job.step == Step.ANALYSIS:
         return _analysis(job)
     review = _do(job, "Review and approve", "review", Permission.APPROVE)
+    if job.amendment:
+        situation = f"The amendment of report {job.approval} is waiting for a signatory."
+        return Guidance(situation, (review,))
     return Guidance("The draft report is waiting for a signatory.", (review,))
 
 
@@ -66,10 +69,10 @@ def _background_work(job: Job) -> Guidance | None:
     # Only the newest task matters: asking for work again supersedes what was asked before.
     task = queue.latest(job)
     # The task may have ended since the job was read; the page then catches up by itself.
-    awaited = not job.issued_document if job.outcome else bool(job.analysis_request)
+    awaited = not job.issued_document if job.is_decided else bool(job.analysis_request)
     if task is None or (task.state == Task.State.DONE and not awaited):
         return None
-    if job.outcome == Outcome.CANCELLED or (not job.outcome and job.step < Step.ANALYSIS):
+    if job.outcome == Outcome.CANCELLED or (not job.is_decided and job.step < Step.ANALYSIS):
         return None
     if task.state == Task.State.FAILED:
         retry = _do(job, "Try again", "retry", Permission.INTERRUPT)
@@ -89,6 +92,10 @@ def _in_equipment(job: Job) -> Guidance | None:
 
 
 def _decided(job: Job) -> Guidance:
+    if job.is_withdrawn:
+        amend = _do(job, "Amend the report", "amend", Permission.APPROVE)
+        situation = f"Report {job.approval} is withdrawn. Amend it, or reject or cancel the job."
+        return Guidance(situation, (amend,), needs_attention=True)
     situation = {
         Outcome.APPROVED: f"Report {job.issued_document} is issued. Ship it with the thermometer.",
         Outcome.REJECTED: "Rejected. Return the thermometer with the letter.",
@@ -187,11 +194,16 @@ def batch_guidance(plan: BatchPlan) -> Guidance:
 
 def _analysis(job: Job) -> Guidance:
     again = _do(job, "Measure again", "measure_again")
-    reject = _do(job, "Reject", "reject", Permission.INTERRUPT)
+    reject = [] if job.closed_at else [_do(job, "Reject", "reject", Permission.INTERRUPT)]
     if job.sent_back_reason or not job.analysis:
         analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)
         situation = f"The signatory sent the draft back: {job.sent_back_reason}"
-        return Guidance(situation, (analyse, again, reject), needs_attention=True)
+        if job.amendment:
+            situation = (
+                f"Report {job.approval} is to be amended: {job.sent_back_reason} "
+                "Correct the measurements below, or the equipment, and analyse again."
+            )
+        return Guidance(situation, (analyse, again, *reject), needs_attention=True)
     failures = "; ".join(check.summary for check in job.analysis.failed_checks)
     concede = _do(job, "Grant a concession", "grant_concession", Permission.APPROVE)
-    return Guidance(f"Failed. {failures}.", (again, concede, reject), needs_attention=True)
+    return Guidance(f"Failed. {failures}.", (again, concede, *reject), needs_attention=True)

@@ -112,7 +112,8 @@ class BatchPlan:
     @property
     def ready(self) -> list[Plan]:
         """A job that is held or still stabilizing does not keep the others waiting."""
-        return [p for p in self.plans if p.job.is_active and p.job.step == Step.CALIBRATION]
+        here = (each for each in self.plans if not each.job.closed_at)
+        return [p for p in here if p.job.is_active and p.job.step == Step.CALIBRATION]
 
     @property
     def points(self) -> list[str]:

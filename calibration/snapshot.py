@@ -33,13 +33,37 @@ def take(plan: Plan) -> dict[str, Any]:
         },
         "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
         "examples": [each.label for each in unconfirmed(plan)],
-        "instruments": sorted(
-            (each.identity() for each in {m.run.bench.bridge for m in plan.run if m.run}),
-            key=lambda each: each["name"],
-        ),
+        "instruments": _bridges(plan),
         "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
     }
+
+
+def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+    """`inputs`, with whatever both hold as it was in `earlier`: a cell that has been certified
+    again since is not what the thermometer was measured in.
+    """
+
+    def as_then(name: str) -> list[dict[str, Any]]:
+        then = {each["id"]: each for each in earlier.get(name, [])}
+        return [then.get(each["id"], each) for each in inputs[name]]
+
+    kept = {
+        "limits": inputs["limits"] | earlier["limits"],
+        "cells": {pk: earlier["cells"].get(pk, cell) for pk, cell in inputs["cells"].items()},
+        "resistors": as_then("resistors"),
+        "instruments": as_then("instruments"),
+        "measurements": as_then("measurements"),
+    }
+    if (before := earlier["tpw_before"]) and before["id"] == (inputs["tpw_before"] or {}).get("id"):
+        kept["tpw_before"] = before
+    checks = {
+        m["check_sprt"]["id"]: m["check_sprt"] for m in earlier["measurements"] if m["check_sprt"]
+    }
+    for measurement in kept["measurements"]:
+        if (check := measurement["check_sprt"]) and check["id"] in checks:
+            check |= checks[check["id"]] | {k: check[k] for k in ("change_mk", "limit_mk")}
+    return inputs | kept
 
 
 def unconfirmed(plan: Plan) -> list[Link]:
@@ -89,6 +113,13 @@ def _measurement(measurement: Measurement) -> dict[str, Any]:
         | {"change_mk": plateau.change_mk, "limit_mk": plateau.limit_mk},
         "readings": [asdict(each) for each in measurement.with_corrections().readings],
     }
+
+
+def _bridges(plan: Plan) -> list[dict[str, Any]]:
+    """A run keeps its own, since its bench may have been rewired since."""
+    used = [each.bridge.identity() for each in plan.run if each.bridge]
+    used += [each.run.plan["instruments"][0] for each in plan.run if each.run]
+    return sorted({each["id"]: each for each in used}.values(), key=lambda each: each["name"])
 
 
 def _cell(cell: Cell) -> dict[str, Any]:

@@ -33,13 +33,22 @@ def _read(name: str) -> bytes | None:
         return None
 
 
-def send(stored_name: str, sha256: str, name: str, content_type: str) -> HttpResponse:
-    """The stored bytes, or an error if they are no longer what was stored."""
+def intact(stored_name: str, sha256: str) -> bytes | None:
+    """The stored bytes, unless they are no longer what was stored."""
     content = _read(stored_name)
-    if content is None or digest(content) != sha256:
+    return content if content is not None and digest(content) == sha256 else None
+
+
+def send(stored_name: str, sha256: str, name: str, content_type: str) -> HttpResponse:
+    content = intact(stored_name, sha256)
+    if content is None:
         message = "The stored file is missing or has been altered. Restore it from a backup."
         return HttpResponse(message, content_type="text/plain", status=500)
-    as_attachment = content_type != "application/pdf"
-    printable = "".join(each if each.isprintable() else " " for each in name)
+    return download(content, name, content_type)
+
+
+def download(content: bytes, name: str, content_type: str) -> HttpResponse:
+    as_attachment = content_type not in ("application/pdf", "image/png")
+    printable = "".join(each if each.isprintable() and each not in "/\\" else "-" for each in name)
     headers = {"Content-Disposition": content_disposition_header(as_attachment, printable)}
     return HttpResponse(content, content_type=content_type, headers=headers)

@@ -1,5 +1,6 @@
 """Filters for every template. Numbers go through the formatter; a missing one is a dash."""
 
+import json
 from collections.abc import Callable, Mapping
 
 from django import template
@@ -25,3 +26,8 @@ def fixed(value: float | None, decimals: int) -> str:
 @register.filter
 def get(mapping: Mapping[str, object], key: str) -> object:
     return mapping.get(key)
+
+
+@register.filter
+def from_json(text: object) -> object:
+    return json.loads(str(text))

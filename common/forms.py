@@ -65,6 +65,8 @@ def field_for(model_field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Fie
         kwargs["form_class"] = DayField
     elif isinstance(model_field, models.TextField):
         kwargs |= {"form_class": NoteField, "widget": NoteField.widget}
+    elif isinstance(model_field, models.URLField):
+        kwargs["assume_scheme"] = "https"
     return model_field.formfield(**kwargs)
 
 

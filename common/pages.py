@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
+from common import unsaved
 from common.models import Versioned
 from common.refusals import Conflict, Refusal
 
@@ -19,6 +20,10 @@ PAGE_SIZE = 50
 
 def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
+
+
+def site_of(request: HttpRequest) -> str:
+    return request.build_absolute_uri("/")
 
 
 def form_page(
@@ -41,6 +46,7 @@ def form_page(
     """
     current_version = seen_version = subject.version if subject else 0
     refusal = None
+    unsaved.restore(request, form)
     try:
         if form.is_bound:
             sent = request.POST.get("version", "")
@@ -77,9 +83,13 @@ def reload_when(finished: bool) -> HttpResponse:
     return HttpResponse(status=204, headers={"HX-Refresh": "true"} if finished else {})
 
 
-def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
-    """The asked-for page of the rows in which every word of `q` occurs in one of `fields`."""
+def searched(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> QuerySet[Any]:
+    """The rows in which every word of `q` occurs in one of `fields`."""
     for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:
         matches = [(f"{field}__icontains", word[:100]) for field in fields]
         rows = rows.filter(Q(*matches, _connector=Q.OR))
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    return rows
+
+
+def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
+    return Paginator(searched(request, rows, fields), PAGE_SIZE).get_page(request.GET.get("page"))

@@ -10,7 +10,6 @@ import time
 import uuid
 from contextlib import ExitStack
 from datetime import timedelta
-from statistics import fmean, stdev
 from typing import Any
 
 from django.conf import settings
@@ -24,7 +23,7 @@ from instruments.drivers.base import Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
 from instruments.models import RawReading, Run
 from instruments.oil_bath import OilBathWatch
-from instruments.runs import whole_sets
+from instruments.runs import means, whole_sets
 
 _MOST_LINK_FAULTS = 3  # in a row, without a whole set between them
 _MOST_UNBALANCED = 200
@@ -182,17 +181,7 @@ class _Acquisition:
         if self.plan["watch_h"]:
             self.mine.update(state=Run.State.DONE, message="")
             return
-        results = []
-        for current_ma, sets in sorted(whole_sets(self.run).items()):
-            values = [reading.resistance_ohm for readings in sets for reading in readings]
-            results.append(
-                {
-                    "current_ma": current_ma,
-                    "resistance_ohm": fmean(values),
-                    "deviation_ohm": stdev(values),
-                    "count": len(values),
-                }
-            )
+        results = means(self.run)
         worst_ohm = max(each["deviation_ohm"] for each in results)
         limit_ohm = self.plan["deviation_limit_ohm"]
         rise_ohm = results[-1]["resistance_ohm"] - results[0]["resistance_ohm"]

@@ -1,9 +1,7 @@
 """“Test connection”. The page asks; a worker talks to the instrument."""
 
-from django.db import transaction
-
 from accounts import audit
-from accounts.models import Laboratory, User
+from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from background.models import Task
@@ -23,10 +21,9 @@ def present_use(instrument: Instrument) -> str:
     return "an anneal" if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists() else ""
 
 
-@transaction.atomic
+@audit.exclusive()
 def request_test(instrument: Instrument, user: User) -> None:
     user.require(Permission.TEST_CONNECTIONS)
-    Laboratory.lock()
     # Two owners of one link would take each other's replies.
     if is_being_tested(instrument):
         raise Refusal(f"{instrument} is being tested already.")

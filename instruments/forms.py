@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
-from instruments.models import Cell, CheckSprt, Resistor
+from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
 _RESISTOR = [
@@ -23,6 +23,12 @@ class ResistorForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Resistor
         fields = [*IDENTITY, *_RESISTOR]
+
+
+class ManualBridgeForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = ManualBridge
+        fields = IDENTITY
 
 
 class CheckSprtForm(ModelForm):

@@ -10,11 +10,10 @@ from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import Laboratory, User
+from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from background.models import Task
@@ -46,12 +45,11 @@ class Programme:
         return (self.soak_c - LOADING_C) / (60 * hours) if hours else None
 
 
-@transaction.atomic
+@audit.exclusive()
 def start(
     furnace: Instrument, label: str, programme: Programme, booking: dict[str, Any], user: User
 ) -> Firing:
     user.require(Permission.WORK)
-    Laboratory.lock()
     if not furnace.anneals_to_c or Bench.objects.filter(oil_bath=furnace):
         raise Refusal(f"{furnace} is not an annealing furnace.")
     if programme.soak_c > furnace.anneals_to_c:
@@ -89,7 +87,7 @@ def unobserved_h(firing: Firing) -> float:
     return sum(gap.total_seconds() for gap in gaps if gap > _LONGEST_GAP) / 3600
 
 
-@transaction.atomic
+@audit.exclusive()
 def control(firing: Firing, action: str, user: User) -> None:
     """The action "loaded" says that the thermometers are in; "cancel" cools them by protocol;
     "abandon" leaves a furnace that will not cool to the people at its panel.
@@ -126,7 +124,7 @@ def look(firing_id: int) -> None:
     with firing.furnace.make_driver() as controller:
         assert isinstance(controller, Controller), "only a controller's form allows annealing"
         sample = _tend(controller, firing)
-    with transaction.atomic():
+    with audit.exclusive():
         if sample:
             FurnaceReading.objects.create(
                 firing=firing, phase=seen_phase, temperature_c=sample.value, text=sample.text

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
@@ -101,11 +100,10 @@ def state_of(cell: Cell) -> dict[str, Any]:
     }
 
 
-@transaction.atomic
+@audit.exclusive()
 def tick(cell: Cell, done: int, user: User) -> None:
     """Note that `done` tasks are done; 0 starts again. The timers advise, and forbid nothing."""
     user.require(Permission.WORK)
-    Cell.objects.select_for_update().get(pk=cell.pk)
     state = state_of(cell)
     if done not in (0, state["done"] + 1) or done > len(state["tasks"]):
         raise Refusal("Someone else has moved this checklist on.")

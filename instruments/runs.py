@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from datetime import timedelta
+from statistics import fmean, stdev
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import Laboratory, User
+from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from common.refusals import Link, Refusal, link
@@ -33,10 +33,9 @@ class Request:
     watch_h: float = 0.0  # to record a plateau for this long, with no result to book
 
 
-@transaction.atomic
+@audit.exclusive()
 def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], user: User) -> Run:
     user.require(Permission.WORK)
-    Laboratory.lock()
     for other in Run.objects.filter(state__in=Run.ACTIVE):
         if other.bench == bench or other.item == request.item:
             raise Refusal(
@@ -106,7 +105,7 @@ ACTIONS = {
 }
 
 
-@transaction.atomic
+@audit.exclusive()
 def control(run: Run, action: str, user: User) -> None:
     """The worker notices at its next reading, and lets the bridge go."""
     user.require(Permission.WORK)
@@ -140,3 +139,19 @@ def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
             found[readings[0].current_ma].append(readings)
             last_end = readings[-1].at
     return found
+
+
+def means(run: Run) -> list[dict[str, Any]]:
+    """The result at each current, lowest first."""
+    results = []
+    for current_ma, sets in sorted(whole_sets(run).items()):
+        values = [reading.resistance_ohm for readings in sets for reading in readings]
+        results.append(
+            {
+                "current_ma": current_ma,
+                "resistance_ohm": fmean(values),
+                "deviation_ohm": stdev(values),
+                "count": len(values),
+            }
+        )
+    return results

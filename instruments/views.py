@@ -13,12 +13,13 @@ from common.forms import ModelForm
 from common.pages import form_page, posted
 from instruments import connections, forms
 from instruments.instrument_form import InstrumentForm
-from instruments.models import Bench, Cell, CheckSprt, Equipment, Instrument, Resistor
+from instruments.models import Bench, Cell, CheckSprt, Equipment, Instrument, ManualBridge, Resistor
 from thermometry import its90
 
 _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "cell": (Cell, forms.CellForm),
     "resistor": (Resistor, forms.ResistorForm),
+    "manualbridge": (ManualBridge, forms.ManualBridgeForm),
     "checksprt": (CheckSprt, forms.CheckSprtForm),
     "instrument": (Instrument, InstrumentForm),
 }
@@ -41,6 +42,7 @@ def register(request: StaffRequest) -> HttpResponse:
         "instruments": Instrument.objects.all(),
         "benches": Bench.objects.select_related("bridge", "scanner", "oil_bath"),
         "resistors": Resistor.objects.all(),
+        "manual_bridges": ManualBridge.objects.all(),
         "check_sprts": sorted(CheckSprt.objects.all(), key=_hottest_first),
     }
     return render(request, "instruments/register.html", context)

@@ -7,34 +7,38 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from accounts import lockout
+from accounts.idle import PORTAL_SESSION_KEY
 from calibration.models import Order
+from calibration.models.orders import PORTAL_OPEN_DAYS
 from common.refusals import Refusal
-
-OPEN_AFTER_COMPLETION = timedelta(days=60)
-_SESSION_KEY = "portal"
 
 
 def sign_in(request: HttpRequest, username: str, password: str) -> None:
     order = Order.objects.filter(portal_username=username.lower()).first()
-    if order is None:
-        make_password(password)  # takes as long as a wrong password does
-    if order is None or not check_password(password, order.portal_password):
+
+    def is_right() -> bool:
+        if order is None:
+            make_password(password)  # takes as long as a wrong password does
+        return order is not None and check_password(password, order.portal_password)
+
+    if not lockout.attempt(lockout.PORTAL, username, is_right, order) or order is None:
         raise Refusal("That username and password do not match.")
     if _has_closed(order):
         raise Refusal(
-            f"This order was completed more than {OPEN_AFTER_COMPLETION.days} days ago, "
+            f"This order was completed more than {PORTAL_OPEN_DAYS} days ago, "
             "so its status page is closed."
         )
     request.session.cycle_key()
-    request.session[_SESSION_KEY] = [order.pk, _fingerprint(order)]
+    request.session[PORTAL_SESSION_KEY] = [order.pk, _fingerprint(order)]
 
 
 def sign_out(request: HttpRequest) -> None:
-    request.session.pop(_SESSION_KEY, None)
+    request.session.pop(PORTAL_SESSION_KEY, None)
 
 
 def signed_in_order(request: HttpRequest) -> Order | None:
-    pk, fingerprint = request.session.get(_SESSION_KEY, (None, None))
+    pk, fingerprint = request.session.get(PORTAL_SESSION_KEY, (None, None))
     order = Order.objects.filter(pk=pk).first()
     return (
         order if order and fingerprint == _fingerprint(order) and not _has_closed(order) else None
@@ -48,5 +52,5 @@ def _fingerprint(order: Order) -> str:
 
 def _has_closed(order: Order) -> bool:
     closings = list(order.jobs.values_list("closed_at", flat=True))
-    cutoff = timezone.now() - OPEN_AFTER_COMPLETION
+    cutoff = timezone.now() - timedelta(PORTAL_OPEN_DAYS)
     return bool(closings) and all(each is not None and each < cutoff for each in closings)

@@ -4,5 +4,6 @@ from portal import views
 
 urlpatterns = [
     path("portal/", views.status, name="portal"),
+    path("portal/reports/<int:pk>/<slug:kind>/", views.download, name="portal_download"),
     path("portal/sign-out/", views.sign_out, name="portal_sign_out"),
 ]

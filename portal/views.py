@@ -1,15 +1,20 @@
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from accounts import audit
 from accounts.access import public
+from accounts.models import Laboratory
+from calibration.models import Order
 from common.forms import Form
 from common.pages import form_page, posted
 from portal import access
+from reports import delivery
+from reports.models import Document
 
 
 class SignInForm(Form):
@@ -17,12 +22,32 @@ class SignInForm(Form):
     password = forms.CharField(max_length=200, widget=forms.PasswordInput)
 
 
+def _downloadable(order: Order) -> list[Document]:
+    if not Laboratory.objects.get().portal_downloads:
+        return []
+    reports = Document.objects.filter(job__order=order, kind=Document.Kind.REPORT)
+    return [each for each in reports if each.standing == "issued"]
+
+
+@public
+def download(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
+    if not (order := access.signed_in_order(request)):
+        return redirect("portal")
+    if not (report := next((each for each in _downloadable(order) if each.pk == pk), None)):
+        raise Http404
+    response = delivery.send(report, kind)
+    summary = f"{report} ({kind}) downloaded from the status page"
+    audit.record(None, "order.downloaded", order, summary)
+    return response
+
+
 @public
 def status(request: HttpRequest) -> HttpResponse:
     order = access.signed_in_order(request)
     if order and request.method != "POST":
         jobs = order.jobs.select_related("thermometer", "service").order_by("id")
-        return render(request, "portal/status.html", {"order": order, "jobs": jobs})
+        context = {"order": order, "jobs": jobs, "reports": _downloadable(order)}
+        return render(request, "portal/status.html", context)
 
     def act(data: dict[str, Any]) -> str:
         access.sign_in(request, data["username"], data["password"])

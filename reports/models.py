@@ -2,8 +2,25 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from calibration.models import Analysis, Job, Outcome, Step
+from calibration.models import Analysis, Approval, Job, Outcome, Step
 from common.models import Immutable
+
+
+class SigningKey(Immutable):
+    """The public half of a key. The newest signs; the others are kept to check old reports."""
+
+    sha256 = models.CharField(max_length=64)  # of the certificate
+    subject = models.TextField()
+    issuer = models.TextField()
+    valid_until = models.DateTimeField()
+    is_self_made = models.BooleanField()
+    installed_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.subject
 
 
 class Document(Immutable):
@@ -24,12 +41,19 @@ class Document(Immutable):
     sha256 = models.CharField(max_length=64)
     created_at = models.DateTimeField(default=timezone.now)
 
+    # A draft's.
+    request = models.UUIDField(null=True, unique=True)
+    missing_glyphs = models.TextField(blank=True)
+    # A report's.
+    approval = models.OneToOneField(Approval, models.PROTECT, null=True, related_name="document")
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
+    signed_with = models.ForeignKey(SigningKey, models.PROTECT, null=True, related_name="+")
+
     class Meta:
         ordering = ["-id"]
         constraints = [
-            models.UniqueConstraint("analysis", "kind", name="one_document_per_analysis"),
             models.UniqueConstraint(
-                "number", condition=~models.Q(number=""), name="one_document_per_number"
+                "kind", "number", condition=~models.Q(number=""), name="one_of_a_kind_per_number"
             ),
         ]
 
@@ -43,8 +67,33 @@ class Document(Immutable):
     def standing(self) -> str:
         job = self.job
         if self.kind == self.Kind.DRAFT:
-            is_current = job.analysis_id == self.analysis_id and job.step == Step.LOGOUT
-            return "awaiting approval" if is_current and not job.outcome else "superseded"
-        if self.kind == self.Kind.REPORT and job.outcome != Outcome.APPROVED:
+            is_newest = (job.analysis_id, job.draft_request) == (self.analysis_id, self.request)
+            is_waiting = job.step == Step.LOGOUT and not job.is_decided
+            return "awaiting approval" if is_newest and is_waiting else "superseded"
+        if hasattr(self, "successor"):
+            return "superseded"
+        if self.approval and (self.approval.is_withdrawn or job.outcome != Outcome.APPROVED):
             return "withdrawn"
         return "issued"
+
+    @property
+    def exports(self) -> "models.QuerySet[Attachment]":
+        return self.attachments.exclude(kind=Attachment.CONTENT)
+
+
+class Attachment(Immutable):
+    """A report's results in another format; or, for a draft, everything that it prints."""
+
+    CONTENT = "content"
+
+    document = models.ForeignKey(Document, models.PROTECT, related_name="attachments")
+    kind = models.CharField(max_length=10)
+    stored_name = models.CharField(max_length=200)
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint("document", "kind", name="one_attachment_of_a_kind")]
+
+    def __str__(self) -> str:
+        return {"xml": "DCC"}.get(self.kind, self.kind.upper())

@@ -1,18 +1,38 @@
-"""Who and what a document is about."""
+"""Who and what a document is about: all that it prints which is not in an analysis."""
 
 from typing import Any
 
 from accounts.models import Laboratory
 from calibration.models import Job
+from thermometry import formatting
+
+_LABORATORY = (
+    "name",
+    "address",
+    "country",
+    "email",
+    "phone",
+    "measuring_system",
+    "accreditation",
+    "paper",
+    "logo_sha256",
+)
+# What a report of the first release, whose particulars lack these, stated.
+_EARLIER = {
+    "ambient": {},
+    "table": {"unit": "C", "quantity": "w", "step": 1.0},
+    "recalibration_months": None,
+}
 
 
 def of(job: Job) -> dict[str, Any]:
-    laboratory, thermometer, order = Laboratory.objects.get(), job.thermometer, job.order
+    thermometer, order = job.thermometer, job.order
+    ambient = {
+        "temperature_c": (job.ambient_low_c, job.ambient_high_c),
+        "humidity_percent": (job.humidity_low_percent, job.humidity_high_percent),
+    }
     return {
-        "laboratory": {
-            name: getattr(laboratory, name)
-            for name in ("name", "address", "email", "phone", "measuring_system")
-        },
+        "laboratory": of_laboratory(),
         "thermometer": {
             "lab_id": thermometer.lab_id,
             "kind": thermometer.get_kind_display(),
@@ -28,4 +48,20 @@ def of(job: Job) -> dict[str, Any]:
         "service": job.service.code if job.service else "",
         "arrived_on": str(job.arrived_on),
         "condition": job.condition,
+        "ambient": {
+            name: [formatting.plain(low), formatting.plain(high)]
+            for name, (low, high) in ambient.items()
+            if low is not None and high is not None
+        },
+        "table": {"unit": job.table_unit, "quantity": job.table_quantity, "step": job.table_step},
+        "recalibration_months": job.recalibration_months,
     }
+
+
+def of_laboratory() -> dict[str, Any]:
+    laboratory = Laboratory.objects.get()
+    return {name: getattr(laboratory, name) for name in _LABORATORY}
+
+
+def completed(stored: dict[str, Any]) -> dict[str, Any]:
+    return _EARLIER | stored

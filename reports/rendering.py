@@ -1,71 +1,119 @@
 """Making and storing documents. Each function is a task, and safe to run twice."""
 
+import json
+import uuid
+from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
-from accounts.models import Laboratory, User
+from accounts.models import AuditHead, Laboratory, User
+from calibration import seals as calibration_seals
 from calibration import snapshot
-from calibration.models import Analysis, Job, Step
+from calibration.models import Analysis, Approval, Job, Step
 from calibration.plan import Plan
-from calibration.procedures.sprt import SprtFixedPoints
 from calibration.workflow import logout
-from common import files
-from reports import particulars, sprt_report
-from reports.layout import pdf
-from reports.models import Document
+from common import files, qr
+from reports import contents, keys, particulars, seals, signatures
+from reports.layout import exports, pdf
+from reports.layout.sprt_results import check_as_text
+from reports.models import Attachment, Document, SigningKey
 
-_CONTENT = {SprtFixedPoints.name: sprt_report.content}
+_Kind = Document.Kind
 
 
-def draft(analysis_id: int) -> None:
+def draft(analysis_id: int, request: str | None = None) -> None:
     analysis = Analysis.objects.get(pk=analysis_id)
-    if not analysis.documents.filter(kind=Document.Kind.DRAFT).exists():
-        printed = particulars.of(analysis.job)
-        content = _report(analysis, printed) | {"mark": "DRAFT"}
-        _store(
-            Document(job=analysis.job, analysis=analysis, kind=Document.Kind.DRAFT),
-            printed,
-            content,
-        )
+    job, asked = analysis.job, uuid.UUID(request) if request else None
+    same = {"job": job, "analysis": analysis, "kind": _Kind.DRAFT, "request": asked}
+    if job.draft_request != asked or Document.objects.filter(**same).exists():
+        return
+    printed = particulars.of(job)
+    content = contents.report(analysis, printed)
+    if job.amendment:
+        content["amendment"] = contents.amendment(job.amendment, analysis, content)
+    marked = content | {"mark": "DRAFT"}
+    rendered = pdf.render(marked, exports.of(marked))
+    attached = {Attachment.CONTENT: json.dumps(content).encode()}
+    _store(
+        same, rendered.data, attached, particulars=printed, missing_glyphs=rendered.missing_glyphs
+    )
 
 
-def issue(analysis_id: int) -> None:
-    """The approved draft again, with its number and signatory and without its mark."""
-    analysis = Analysis.objects.get(pk=analysis_id)
-    approval = analysis.approval
-    if not analysis.documents.filter(kind=Document.Kind.REPORT).exists():
-        printed = analysis.documents.get(kind=Document.Kind.DRAFT).particulars
-        content = _report(analysis, printed) | {
-            "number": approval.report_number,
-            "approval": {
-                "name": approval.name,
-                "job_title": approval.job_title,
-                "day": str(timezone.localdate(approval.at)),
-            },
-        }
-        document = Document(
-            job=analysis.job,
-            analysis=analysis,
-            kind=Document.Kind.REPORT,
-            number=approval.report_number,
-        )
-        _store(document, printed, content)
+def issue(analysis_id: int, approval_id: int | None = None) -> None:
+    """The approved draft's own content, with number, signatory and QR code, signed."""
+    approvals = Approval.objects.filter(analysis=analysis_id)
+    approval = approvals.get(pk=approval_id) if approval_id else approvals.earliest("id")
+    same = {"job": approval.analysis.job, "kind": _Kind.REPORT, "approval": approval}
+    if Document.objects.filter(**same).exists():
+        return
+    shown, key = _approved_draft(approval), keys.current()
+    drafted = contents.stored_with(shown)
+    content = drafted | {
+        "number": approval.report_number,
+        "approval": {
+            "name": approval.name,
+            "job_title": approval.job_title,
+            "day": str(timezone.localdate(approval.at)),
+        },
+        "signature": _signature_text(key),
+        "check_url": approval.check_url,
+        "qr": approval.check_url and qr.svg(approval.check_url),
+    }
+    exported = exports.of(content)
+    rendered = pdf.render(content, exported)
+    if rendered.missing_glyphs:
+        raise ValueError(f"no font on the worker's machine has {rendered.missing_glyphs!a}")
+    head = AuditHead.objects.get().sha256
+    _store(
+        same,
+        signatures.sign(rendered.data, keys.path_of(key).read_bytes(), head),
+        {each.kind: each.data for each in exported}
+        | {Attachment.CONTENT: json.dumps(drafted).encode()},
+        analysis=approval.analysis,
+        number=approval.report_number,
+        particulars=shown.particulars,
+        replaces=approval.amendment and approval.amendment.replaces.document,
+        signed_with=key,
+    )
+
+
+def _approved_draft(approval: Approval) -> Document:
+    drafts = approval.analysis.documents.filter(kind=_Kind.DRAFT)
+    shown = (
+        drafts.filter(sha256=approval.draft_sha256) if approval.draft_sha256 else drafts
+    ).first()
+    if not (
+        shown
+        and audit.is_as_sealed(shown, seals.document)
+        and audit.is_as_sealed(approval, calibration_seals.approval)
+        and audit.is_as_sealed(approval.analysis, calibration_seals.analysis)
+    ):
+        raise ValueError("what was approved has been altered since, so it is not signed")
+    return shown
+
+
+def _signature_text(key: SigningKey) -> str:
+    if key.is_self_made:
+        return "The PDF is digitally signed with a self-made key, which no authority has certified."
+    return "The PDF is digitally signed with the laboratory's key."
 
 
 def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
-    if Document.objects.filter(number=number).exists():
-        return
     job, laboratory = Job.objects.get(pk=job_id), Laboratory.objects.get()
+    same = {"job": job, "kind": _Kind.LETTER, "number": number}
+    if Document.objects.filter(**same).exists():
+        return
     user, printed = User.objects.get(pk=user_id), particulars.of(job)
     plan = Plan(job)
     if job.step == Step.STABILIZATION:
         checks = [check for each in plan.stabilization for check in each.verdicts]
     else:
         checks = job.analysis.checks if job.analysis else []
-    content = printed | {
+    content = {
+        **printed,
+        **contents.letterhead(printed["laboratory"]),
         "template": "rejection_letter.html",
         "simulated": laboratory.is_demonstration or snapshot.is_simulated(plan),
         "number": number,
@@ -73,37 +121,33 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
         "contact": job.order.contact_name if job.order else "",
         "step": job.get_step_display().lower(),
         "reason": job.outcome_reason,
-        "checks": [check for check in checks if not check.passed],
+        "checks": [check_as_text(check) for check in checks if not check.passed],
         "fee_code": job.fee_code,
         "fee": "" if job.fee is None else f"{job.fee} {laboratory.currency}".strip(),
         "author": {"name": user.full_name, "job_title": user.job_title},
     }
-    _store(Document(job=job, kind=Document.Kind.LETTER, number=number), printed, content)
+    rendered = pdf.render(content)
+    _store(same, rendered.data, {}, particulars=printed, missing_glyphs=rendered.missing_glyphs)
 
 
-def _report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
-    content = _CONTENT[analysis.procedure](analysis.inputs, analysis.results, printed)
-    content["simulated"] = analysis.inputs["simulated"]
-    if concession := getattr(analysis, "concession", None):
-        content["concession"] = {
-            "name": concession.name,
-            "reason": concession.reason,
-            "day": str(timezone.localdate(concession.at)),
-        }
-    return content
+def _stored(data: bytes, kind: str) -> dict[str, str]:
+    name = files.store(f"{files.name_for('documents', data)}.{kind}", data)
+    return {"stored_name": name, "sha256": files.digest(data)}
 
 
-def _store(document: Document, printed: dict[str, Any], content: dict[str, Any]) -> None:
-    # Rendering takes seconds, so it stays outside the transaction.
-    data = pdf.render(content)
-    document.particulars, document.sha256 = printed, files.digest(data)
-    document.stored_name = files.store(f"{files.name_for('documents', data)}.pdf", data)
-    with transaction.atomic():
-        job = Job.objects.select_for_update().get(pk=document.job_id)
-        if job.documents.filter(kind=document.kind, analysis=document.analysis).exists():
+def _store(same: dict[str, Any], data: bytes, attached: Mapping[str, bytes], **fields: Any) -> None:
+    """Unless another worker has just stored the `same` document."""
+    document = Document(**same, **fields, **_stored(data, "pdf"))
+    attachments = [Attachment(kind=kind, **_stored(each, kind)) for kind, each in attached.items()]
+    with audit.exclusive():
+        if Document.objects.filter(**same).exists():
             return
-        document.job = job
+        document.job = job = Job.objects.get(pk=document.job_id)
         document.save()
+        for attachment in attachments:
+            attachment.document = document
+            attachment.save()
+        audit.seal(document, seals.document)
         audit.record(None, "document.stored", job, f"{document} stored", sha256=document.sha256)
         if document.standing == "issued":
             logout.note_issued(job.pk, document.number)

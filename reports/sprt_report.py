@@ -1,11 +1,14 @@
 """The content of an SPRT's report, from its analysis."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reports.layout import sprt_results
-from thermometry import sprt
+from thermometry import formatting, sprt
 from thermometry.its90 import FIXED_POINTS
+from thermometry.its90.fixed_points import scale_point
+from thermometry.sprt import history
 from thermometry.uncertainty import SubrangeUncertainty
 
 
@@ -17,7 +20,9 @@ def content(
     measurements = inputs["measurements"]
     days = sorted({each["measured_on"] for each in measurements})
     system = particulars["laboratory"]["measuring_system"]
-    numbers = sprt_results.content(result, results["fixed_points_mk"], budgets)
+    numbers = sprt_results.content(
+        result, results["fixed_points_mk"], budgets, particulars["table"]
+    )
     if not result.meets_purity:
         # Only a thermometer that is shown to meet the criterion is a "standard" one.
         kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
@@ -27,16 +32,66 @@ def content(
         **particulars,
         **numbers,
         "measured": days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}",
+        "measured_days": [days[0], days[-1]],
         "measured_by": _listed(each["recorded_by"] for each in measurements),
         "method": [
-            f"Condition on arrival: {_sentence(particulars['condition'])}",
             f"{_annealing(inputs['stabilization'])} {_measuring(measurements, result)}",
             *_carried_over(inputs),
             *([f"Resistance measurement: {_sentence(system)}"] if system else []),
         ],
         "departures": _departures(inputs),
         "equipment": _equipment(inputs),
+        "traceability": _traceability(inputs),
     }
+
+
+def stated_results(content: Mapping[str, Any]) -> dict[str, str]:
+    """Each printed result by name, to tell what an amendment changes."""
+    stated = {}
+    for index, title in enumerate(content["set_titles"]):
+        for row in content["coefficients"]:
+            stated[f"{row['name']}, {title}"] = f"{row['texts'][index]} {row['unit']}".strip()
+        for point in content["points"]:
+            stated[f"W, {point['name'].lower()}, {title}"] = point["ratios"][index]
+    for point in content["points"]:
+        stated[f"U, {point['name'].lower()}"] = f"{point['expanded_mk']} mK"
+    for row in content["maxima"]:
+        sizes = f"{row['expanded_mk']} mK; {row['in_use_mk']} mK over the range of use"
+        stated[f"Largest U, {row['name']}"] = sizes
+    return stated | {"Purity": content["purity"]}
+
+
+def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """From one analysis's results to another's, for the signatory."""
+    then, now = history.comparable_sets(*map(sprt.Result.from_json, (earlier, later)))
+    sizes_mk = [
+        {scale_point(point): size for point, size in each["fixed_points_mk"].items()}
+        for each in (earlier, later)
+    ]
+    rows = []
+    for each in history.changes(then, now):
+        is_water = each.point == "TPW"
+        write = formatting.resistance if is_water else formatting.ratio
+        rows.append(
+            (
+                "R(273.16 K) / Ω" if is_water else f"W({each.point})",
+                write(each.earlier),
+                write(each.later),
+                formatting.fixed(each.change_mk, 2),
+                formatting.uncertainty(math.hypot(*(sizes[each.point] for sizes in sizes_mk))),
+            )
+        )
+    note = f"Both are at: {now.title}."
+    if then.current_ma != now.current_ma:
+        note = f"The change includes self-heating. Then: {then.title}. Now: {now.title}."
+    return {"rows": rows, "note": note}
+
+
+def _traceability(inputs: Mapping[str, Any]) -> str:
+    text = "The temperatures are traceable to the ITS-90 through the cells below"
+    if inputs["resistors"] or inputs.get("instruments"):
+        return f"{text}, and the resistances to the SI ohm through the other standards listed."
+    return f"{text}. The bridge and reference resistor were not recorded."
 
 
 def _listed(words: Iterable[str]) -> str:

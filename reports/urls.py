@@ -1,8 +1,14 @@
 from django.urls import path
 
-from reports import views
+from reports.views import check, documents, key, review
 
 urlpatterns = [
-    path("jobs/<int:pk>/review/", views.review, name="review"),
-    path("documents/<int:pk>/", views.document, name="document"),
+    path("jobs/<int:pk>/review/", review.review, name="review"),
+    path("jobs/<int:pk>/packing-list/", documents.packing_list, name="packing_list"),
+    path("jobs/<int:pk>/fees/", documents.fee_statement, name="fee_statement"),
+    path("orders/<int:pk>/acceptance/", documents.acceptance_form, name="acceptance_form"),
+    path("documents/<int:pk>/", documents.document, name="document"),
+    path("documents/<int:pk>/<slug:kind>/", documents.document, name="document_as"),
+    path("settings/key/", key.signing_key, name="signing_key"),
+    path("check/<slug:token>/", check.check, name="check"),
 ]

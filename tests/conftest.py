@@ -22,3 +22,9 @@ def bench():
             driver.close()
     # No driver may send a command that its instrument does not have.
     assert {name: w.device.ignored for name, w in bench.wires.items() if w.device.ignored} == {}
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that the other processes share the rest meanwhile."""
+    items.sort(key=lambda item: item.path.name != "test_automatic_batch.py")

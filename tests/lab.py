@@ -3,6 +3,7 @@
 Its thermometers behave as the one of SP 250-81 Appendix A, by `tests.published`.
 """
 
+import io
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
@@ -11,8 +12,10 @@ import pytest
 from django.apps import apps
 from django.test import Client
 from django.utils import timezone
+from PIL import Image
 
-from accounts.models import Laboratory, User
+from accounts.identity import Proof
+from accounts.models import Failures, Laboratory, User
 from accounts.roles import Role
 from background import queue
 from background.models import Task
@@ -22,10 +25,13 @@ from calibration.workflow import analysis, batches, login, measuring, orders, st
 from calibration.workflow.entries import Entry
 from common.refusals import Refusal
 from instruments.models import Cell, CheckSprt
+from reports import approval
 from tests import published
 from thermometry.sprt import Reading
 from triplepoint.first_run import found_laboratory
 
+PASSWORD = "three phases at once"
+AMBIENT = {"ambient_low_c": 22.5, "ambient_high_c": 23.5}
 LONG_STEM = {
     "kind": "long_stem",
     "nominal_ohm": 25.5,
@@ -37,9 +43,16 @@ CAPSULE = LONG_STEM | {"kind": "capsule", "sheath": "platinum", "diameter_mm": 5
 HIGH_TEMPERATURE = LONG_STEM | {"kind": "high_temperature", "nominal_ohm": 0.25}
 
 
+def image(kind, size=(300, 100)):
+    file = io.BytesIO()
+    Image.new("L", size).save(file, kind)
+    return file.getvalue()
+
+
 def everything_stored():
     ours = ("accounts", "background", "instruments", "calibration", "reports")
     models = [model for name in ours for model in apps.get_app_config(name).get_models()]
+    models.remove(Failures)  # a wrong password is meant to leave its trace
     return {model: list(model._base_manager.order_by("pk").values()) for model in models}
 
 
@@ -59,6 +72,7 @@ class Lab:
             for role in Role
         }
         for user in self.staff.values():
+            user.set_password(PASSWORD)
             user.save()
         self.technician, self.signatory, self.manager, self.administrator = self.staff.values()
         found_laboratory(Laboratory(name="Test Laboratory", address="Here"), self.administrator)
@@ -95,8 +109,11 @@ class Lab:
         self.portal_password = orders.enter_order(order, self.technician)
         return order
 
+    def request(self, code, **options):
+        return orders.Request(Service.objects.get(code=code), **options)
+
     def ordered(self, code, thermometer, **request):
-        asked = orders.Request(Service.objects.get(code=code), **request)
+        asked = self.request(code, **request)
         return orders.order_calibration(self.order(), thermometer, asked, self.technician)
 
     def log_in(self, thermometer, passed=True, **options):
@@ -148,7 +165,7 @@ class Lab:
         return job
 
     def analyse(self, job, *, render=False):
-        analysis.request_analysis(job, self.technician)
+        analysis.request_analysis(job, self.technician, AMBIENT)
         self.work(job, render=render)
         return job
 
@@ -156,6 +173,22 @@ class Lab:
         return self.analyse(
             self.measure_rest(self.at_calibration(code), **shifts_mk), render=render
         )
+
+    def proof(self, user=None):
+        return Proof(user or self.signatory, with_code=False)
+
+    def approve(self, job, user=None):
+        draft = approval.draft_of(job)
+        return approval.approve(job, draft and draft.sha256, self.proof(user), "http://testserver/")
+
+    def issue(self, job):
+        self.work(job)
+        self.approve(job)
+        self.work(job)
+        return job.documents.filter(kind="report").first()
+
+    def issued(self, code="33260C", **shifts_mk):
+        return self.issue(self.analysed(code, **shifts_mk))
 
     def work(self, job, *, render=True):
         """Do what the workers would. Rendering takes seconds, so most tests leave it queued."""

@@ -2,6 +2,7 @@ import functools
 import io
 import re
 
+from django.core.files.storage import default_storage
 from pypdf import PdfReader
 
 
@@ -21,8 +22,17 @@ def coefficients_in(content):
     return {name: [float(each) for each in values.split()] for name, values in rows}
 
 
-def ratio_table_in(content):
-    rows = re.findall(
-        r"(−?\d+) (\d\.\d{8})(?: (\d+\.\d{4})\b)?", text_of(content).partition("dt/dW")[2]
-    )
-    return {int(t.replace("−", "-")): (float(w), float(s) if s else None) for t, w, s in rows}
+def table_in(content):
+    """Temperature to value and slope."""
+    found = {}
+    for page in PdfReader(io.BytesIO(content)).pages:
+        if text := page.extract_text().replace("−", "-").partition("Table of")[2]:
+            rows = re.findall(r"(-?[\d.]+) +(-?\d+\.\d{7,})(?: {1,3}(\d+\.\d{3,5})\b)?", text)
+            found |= {float(t): (float(v), float(s) if s else None) for t, v, s in rows}
+    return found
+
+
+def read(stored):
+    """The bytes of a document or an attachment."""
+    with default_storage.open(stored.stored_name) as file:
+        return file.read()

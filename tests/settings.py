@@ -9,7 +9,8 @@ _folder = tempfile.mkdtemp(prefix="triplepoint-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["TRIPLEPOINT_DATA_DIR"] = _folder
 os.environ["TRIPLEPOINT_SECRET_KEY"] = "only for tests"
-os.environ.pop("REDIS_URL", None)
+for _name in ("REDIS_URL", "TRIPLEPOINT_SMTP_URL", "TRIPLEPOINT_MAIL_FROM"):
+    os.environ.pop(_name, None)
 os.environ["DATABASE_URL"] = os.environ.get("TRIPLEPOINT_TEST_DATABASE_URL", "")
 
 from triplepoint.settings import *  # noqa: E402, F403

@@ -50,6 +50,8 @@ class FirstRunForm(UserForm):
         super().__init__(*args, **kwargs)
         del self.fields["is_active"]
         self.fields.update(LaboratoryForm().fields)
+        for name in ("country", "public_url", "turnaround_days"):
+            self.fields[name].validators = list(Laboratory._meta.get_field(name).validators)  # type: ignore[union-attr]
         roles: Any = self.fields["roles"]
         roles.choices = [choice for choice in Role.choices if choice[0] != Role.ADMINISTRATOR]
         roles.label, roles.required = "Your roles besides administrator", False
@@ -67,7 +69,7 @@ def first_run(request: HttpRequest) -> HttpResponse:
         administrator = form.instance
         administrator.roles = [*data["roles"], Role.ADMINISTRATOR.value]
         administrator.set_password(data["new_password"])
-        identity = {name: data[name] for name in LaboratoryForm.Meta.fields}
+        identity = {n: data[n] for n in LaboratoryForm.Meta.fields if data[n] is not None}
         found_laboratory(Laboratory(**identity), administrator)
         login(request, administrator)
         return reverse("dashboard")

@@ -158,7 +158,7 @@ def _prepare_database(address: str, folder: Path, simulated: SimulatedLaboratory
     lines = [f"Triplepoint is ready at {address}/", f"Data folder: {folder}"]
     if simulated:
         with refusing("--demo"):
-            accounts = demonstration.prepare(folder, simulated.instruments())
+            accounts = demonstration.prepare(folder, simulated.instruments(), address)
         lines += ["", f"  {'Sign in at':<14}{'Username':<18}Password"]
         lines += [f"  {page:<14}{name:<18}{password}" for page, name, password in accounts]
     elif not Laboratory.objects.exists():

@@ -1,6 +1,7 @@
 """Django's settings, from the environment. docs/running.md lists the variables."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django_htmx",
+    "django_otp.plugins.otp_totp",
     "accounts",
     "background",
     "instruments",
@@ -49,6 +51,7 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
+    "accounts.idle.sign_out_when_idle",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -98,9 +101,14 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign_in"
 LOGIN_REDIRECT_URL = "dashboard"
+OTP_TOTP_ISSUER = "Triplepoint"
+OTP_TOTP_THROTTLE_FACTOR = 0  # accounts.lockout counts the failures
 SESSION_COOKIE_AGE = 12 * 3600
 # A message can carry a new portal password, which must not reach the database.
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
+
+SMTP_URL = os.environ.get("TRIPLEPOINT_SMTP_URL", "")
+MAIL_FROM = os.environ.get("TRIPLEPOINT_MAIL_FROM", "")
 
 USE_I18N = False
 TIME_ZONE = os.environ.get("TRIPLEPOINT_TIME_ZONE") or tzlocal.get_localzone_name() or "UTC"
@@ -124,6 +132,9 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "background.sweep", "schedule": 5.0, "options": {"expires": 5}}
 }
+
+# pyHanko imports DSA, which nothing here uses.
+warnings.filterwarnings("ignore", "DSA is deprecated")
 
 LOGGING = {
     "version": 1,

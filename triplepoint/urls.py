@@ -6,6 +6,7 @@ urlpatterns = [
     path("health", health.health, name="health"),
     path("first-run/", first_run.first_run, name="first_run"),
     path("", include("accounts.urls")),
+    path("", include("background.urls")),
     path("", include("instruments.urls")),
     path("", include("calibration.urls")),
     path("", include("reports.urls")),

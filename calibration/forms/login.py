@@ -6,9 +6,11 @@ from typing import Any
 from django import forms
 
 from accounts.models import User
+from calibration.forms.report import WishesForm
 from calibration.models import Batch, Customer, Job, Order, Service, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
 from calibration.workflow import batches, login, orders
+from calibration.workflow.drafts import WISHES
 from common.forms import Form, ModelForm, NoteField, NumberField, PastDayField, field_for
 
 _IDENTITY = ["manufacturer", "model", "serial_number"]
@@ -16,7 +18,7 @@ _CUSTOMER = ["customer", "customer_name", "customer_address"]
 _REQUEST = ["service", "customer_r_tpw_ohm", "waive_annealing"]
 _CONTACT = ["contact_name", "contact_email", "contact_phone"]
 _SHIPPING = ["return_address", "shipping_method", "shipping_account", "insurance"]
-_ORDER = ["number", "received_on", "report_name"]
+_ORDER = ["number", "received_on", "estimated_completion", "report_name"]
 _INSPECTION = ["arrived_on", "condition", "insulation_megohm", "passed"]
 
 
@@ -26,7 +28,7 @@ class CustomerChoice(Form):
     )
     customer_name = forms.CharField(label="New customer's name", max_length=200, required=False)
     customer_address = NoteField(label="New customer's address", max_length=500, required=False)
-    sometimes_required: Sequence[str] = (*_CUSTOMER, "insulation_megohm")
+    sometimes_required: Sequence[str] = (*_CUSTOMER, *WISHES[:3], "insulation_megohm")
 
     def clean(self) -> dict[str, Any] | None:
         known = self.cleaned_data.get("customer")
@@ -58,7 +60,7 @@ class Identity(Form):
         return Thermometer(**{name: self.cleaned_data[name] for name in given})
 
 
-class RequestForm(Form):
+class RequestForm(WishesForm):
     service = forms.ModelChoiceField(Service.objects.filter(offered=True).exclude(procedure=""))
     customer_r_tpw_ohm = NumberField(
         label="Customer's R(TPW) before shipping (Ω)",
@@ -70,11 +72,11 @@ class RequestForm(Form):
     waive_annealing = forms.BooleanField(label="The customer asks for no annealing", required=False)
 
     def request(self) -> orders.Request:
-        return orders.Request(*(self.cleaned_data[name] for name in _REQUEST))
+        return orders.Request(**{n: self.cleaned_data[n] for n in _REQUEST}, wishes=self.wishes())
 
 
 class OrderItemForm(Identity, RequestForm):
-    sections = {"Thermometer": [*_IDENTITY, "is_new"], "Calibration": _REQUEST}
+    sections = {"Thermometer": [*_IDENTITY, "is_new"], "Calibration": _REQUEST, "Report": WISHES}
 
 
 class OrderForm(ModelForm):

@@ -14,6 +14,7 @@ from calibration.workflow.uploads import ResultsFile
 from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm
 from common.refusals import refusing_bad_values
 from instruments.models import Cell, CheckSprt, Resistor
+from instruments.models.connected import bridges_in_service
 from thermometry import its90, sprt
 from thermometry.files.fixed_point_results import MOST_BYTES
 from thermometry.sprt.measurements import CURRENT_RANGE_MA, RESISTANCE_RANGE_OHM
@@ -57,6 +58,9 @@ class Circumstances(Form):
         required=False,
         empty_label="Not recorded",
     )
+    bridge = forms.ModelChoiceField(
+        bridges_in_service(), required=False, empty_label="Not recorded"
+    )
 
     def circumstances(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -64,6 +68,7 @@ class Circumstances(Form):
             "already_corrected": data["corrections"] != "as_read",
             "measured_on": data["measured_on"],
             "resistor": data["resistor"],
+            "bridge": data["bridge"],
         }
 
 
@@ -76,7 +81,7 @@ class EntryForm(Circumstances):
     asked_on_refusal = ("confirmed",)
     sections = {
         "Readings": [*_READINGS, "confirmed"],
-        "Circumstances": ["corrections", "check_sprt", "cell", "resistor", "measured_on"],
+        "Circumstances": ["corrections", "check_sprt", "cell", "resistor", "bridge", "measured_on"],
     }
 
     def __init__(self, *args: Any, point: str, cell: Cell | None = None, **kwargs: Any) -> None:
@@ -122,6 +127,7 @@ def like_last_time(last: Measurement | None, usual_ma: Sequence[float]) -> dict[
         "current_2_ma": currents_ma[-1] if len(currents_ma) > 1 else usual_ma[-1],
         "corrections": "corrected" if last and last.already_corrected else "as_read",
         "resistor": last.resistor_id if last else None,
+        "bridge": last.bridge_id if last else None,
     }
 
 

@@ -1,4 +1,4 @@
-from calibration.models.analyses import Analysis, Approval, Concession
+from calibration.models.analyses import Amendment, Analysis, Approval, Concession, Withdrawal
 from calibration.models.jobs import Batch, Job, Outcome, Step
 from calibration.models.measurements import (
     Anneal,
@@ -14,6 +14,7 @@ from calibration.models.services import Limits, Service
 from calibration.models.thermometers import Thermometer
 
 __all__ = [
+    "Amendment",
     "Analysis",
     "Anneal",
     "Approval",
@@ -33,4 +34,5 @@ __all__ = [
     "Thermometer",
     "Upload",
     "Waiver",
+    "Withdrawal",
 ]

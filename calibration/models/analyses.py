@@ -1,3 +1,5 @@
+from typing import Any, Self
+
 from django.db import models
 from django.utils import timezone
 
@@ -46,7 +48,7 @@ class Analysis(Immutable):
 
 
 class Decision(Immutable):
-    """A signatory's word on one analysis, with the name and title as they were."""
+    """A signatory's word, with the name and title as they were."""
 
     signatory = models.ForeignKey(User, models.PROTECT, related_name="+")
     name = models.CharField(max_length=120)
@@ -55,6 +57,12 @@ class Decision(Immutable):
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def by(cls, user: User, **fields: Any) -> Self:
+        decision = cls(signatory=user, name=user.full_name, job_title=user.job_title, **fields)
+        decision.save()
+        return decision
 
 
 class Concession(Decision):
@@ -66,8 +74,33 @@ class Concession(Decision):
 
 
 class Approval(Decision):
-    analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="approval")
+    analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="approvals")
     report_number = models.CharField(max_length=40, unique=True)
+    amendment = models.OneToOneField("Amendment", models.PROTECT, null=True, related_name="+")
+    # These three are empty for reports that were issued without a digital signature.
+    draft_sha256 = models.CharField(max_length=64, blank=True)
+    token = models.CharField(max_length=32, blank=True, db_index=True)  # of its public page
+    check_url = models.CharField(max_length=400, blank=True)
 
     def __str__(self) -> str:
         return self.report_number
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return hasattr(self, "withdrawal")
+
+
+class Amendment(Decision):
+    replaces = models.ForeignKey(Approval, models.PROTECT, related_name="+")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Withdrawal(Decision):
+    approval = models.OneToOneField(Approval, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason

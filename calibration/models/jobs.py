@@ -6,6 +6,8 @@ from calibration.models.orders import Customer, Order
 from calibration.models.services import Service
 from calibration.models.thermometers import Thermometer
 from common.models import Versioned
+from instruments.models.equipment import between
+from thermometry.sprt import tables
 
 
 class Step(models.IntegerChoices):
@@ -20,6 +22,9 @@ class Outcome(models.TextChoices):
     APPROVED = "approved"
     REJECTED = "rejected"
     CANCELLED = "cancelled"
+
+
+UNDECIDED = models.Q(outcome="") | models.Q(amendment__isnull=False)
 
 
 class Batch(models.Model):
@@ -38,6 +43,10 @@ class Batch(models.Model):
         return reverse("batch", args=[self.pk])
 
 
+def _room(label: str, low: float, high: float) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True, validators=between(low, high))
+
+
 class Job(Versioned):
     """One visit of one thermometer. Only `calibration.workflow` changes it."""
 
@@ -50,6 +59,24 @@ class Job(Versioned):
     service = models.ForeignKey(Service, models.PROTECT, null=True, related_name="+")
     customer_r_tpw_ohm = models.FloatField(null=True)
     annealing_waiver = models.TextField(blank=True)
+    table_unit = models.CharField(
+        "table's temperatures in", max_length=1, choices=list(tables.UNITS.items()), default="C"
+    )
+    table_quantity = models.CharField(
+        "table of", max_length=10, choices=list(tables.QUANTITIES.items()), default="w"
+    )
+    table_step = models.FloatField(
+        "table's step",
+        choices=[(float(s), str(s)) for s in (0.1, 0.2, 0.5, 1, 2, 5, 10)],
+        default=1.0,
+    )
+    recalibration_months = models.PositiveSmallIntegerField(
+        "recalibration interval (months)",
+        null=True,
+        blank=True,
+        validators=between(1, 240),
+        help_text="Only if the customer asks for one on the report.",
+    )
     fee_code = models.CharField(max_length=20, blank=True)
     fee = models.DecimalField(max_digits=12, decimal_places=2, null=True)
 
@@ -59,12 +86,21 @@ class Job(Versioned):
     condition = models.TextField(blank=True)
     insulation_megohm = models.FloatField(null=True)
 
+    # The room, over the time of the measurements.
+    ambient_low_c = _room("lowest temperature (°C)", 0, 50)
+    ambient_high_c = _room("highest temperature (°C)", 0, 50)
+    humidity_low_percent = _room("lowest relative humidity (%)", 1, 100)
+    humidity_high_percent = _room("highest relative humidity (%)", 1, 100)
+
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="jobs")
     step = models.PositiveSmallIntegerField(choices=Step, default=Step.LOGIN)
     hold_reason = models.TextField(blank=True)
     awaiting_call = models.BooleanField(default=False)
     analysis = models.ForeignKey("Analysis", models.PROTECT, null=True, related_name="+")
     analysis_request = models.UUIDField(null=True)  # the one whose result is awaited
+    draft_request = models.UUIDField(null=True)  # the one whose draft may be approved
+    approval = models.ForeignKey("Approval", models.PROTECT, null=True, related_name="+")  # newest
+    amendment = models.ForeignKey("Amendment", models.PROTECT, null=True, related_name="+")  # open
     sent_back_reason = models.TextField(blank=True)
     outcome = models.CharField(max_length=10, choices=Outcome, blank=True)
     outcome_reason = models.TextField(blank=True)
@@ -104,14 +140,32 @@ class Job(Versioned):
         return bool(self.hold_reason) or self.awaiting_call
 
     @property
+    def is_decided(self) -> bool:
+        return bool(self.outcome) and not self.amendment_id
+
+    @property
+    def is_closed(self) -> bool:
+        return bool(self.closed_at) and not self.amendment_id
+
+    @property
     def is_active(self) -> bool:
-        return not (self.outcome or self.is_held)
+        return not (self.is_decided or self.is_held)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.outcome == Outcome.APPROVED and bool(
+            self.approval and self.approval.is_withdrawn
+        )
 
     @property
     def status(self) -> str:
         """One phrase, fit for the customer too."""
         if self.is_held:
             return "On hold"
+        if self.amendment_id:
+            return "Report being amended"
+        if self.is_withdrawn:
+            return "Report withdrawn"
         if self.outcome == Outcome.APPROVED:
             return "Report approved, shipped" if self.shipped_on else "Report approved"
         if self.outcome:
@@ -128,7 +182,7 @@ class Job(Versioned):
         here = "current"
         if self.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
             here = "stopped"
-        elif self.closed_at:
+        elif self.is_closed:
             here = "done"
         return [
             (

@@ -4,7 +4,7 @@ from django.utils import timezone
 from accounts.models import User
 from calibration.models.jobs import Batch, Job
 from common.models import Immutable
-from instruments.models import Cell, CheckSprt, Firing, Resistor, Run
+from instruments.models import Cell, CheckSprt, Equipment, Firing, Resistor, Run
 from thermometry import its90, sprt
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt.checks import within
@@ -107,6 +107,7 @@ class Measurement(Recorded):
     measured_on = models.DateField()
     cell = models.ForeignKey(Cell, models.PROTECT, related_name="measurements")
     resistor = models.ForeignKey(Resistor, models.PROTECT, null=True, related_name="measurements")
+    bridge = models.ForeignKey(Equipment, models.PROTECT, null=True, related_name="+")  # if no run
     plateau = models.ForeignKey(Plateau, models.PROTECT, null=True, related_name="measurements")
     anneal = models.ForeignKey(Anneal, models.PROTECT, null=True, related_name="measurements")
     upload = models.ForeignKey(Upload, models.PROTECT, null=True, related_name="measurements")

@@ -3,6 +3,8 @@ from django.urls import reverse
 
 from common.models import Versioned
 
+PORTAL_OPEN_DAYS = 60  # after completion; NIST SP 250-81 section 3.7
+
 
 class Customer(Versioned):
     name = models.CharField(max_length=200, unique=True)
@@ -24,6 +26,9 @@ class Order(Versioned):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders")
     number = models.CharField("purchase order number", max_length=60)
     received_on = models.DateField("order received on")
+    estimated_completion = models.DateField(
+        null=True, blank=True, help_text="If left empty, the usual turnaround from today."
+    )
     report_name = models.CharField(
         "name on the report", max_length=200, blank=True, help_text="If not the customer's own."
     )

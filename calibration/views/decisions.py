@@ -1,15 +1,17 @@
 """Pages that move a job on, or stop it."""
 
+from django.forms.models import model_to_dict
 from django.http import HttpResponse
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from background import queue
 from calibration.forms import closing as forms
+from calibration.forms.report import AnalysisForm
 from calibration.models import Job, Outcome, Step
 from calibration.plan import Plan
 from calibration.views.base import get_job, job_page
-from calibration.workflow import analysis, interruptions, logout
+from calibration.workflow import analysis, drafts, interruptions, logout
 from common.forms import Form, ReasonForm
 from common.pages import posted
 
@@ -18,13 +20,21 @@ from common.pages import posted
 def request_analysis(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
     intro = "It uses the measurements, cells and limits as they are now."
+    if job.amendment_id:
+        intro = "It uses the measurements as they are now."
     if job.analysis:
         intro += " The present analysis is replaced, with any concession and draft made from it."
+    # The thermometers of one batch shared the room.
+    known = Job.objects.filter(batch=job.batch_id or 0).exclude(ambient_low_c=None).first()
+    initial = model_to_dict(known if known and job.ambient_low_c is None else job, drafts.AMBIENT)
+    form = AnalysisForm(posted(request), job=job, initial=initial)
     return job_page(
         request,
         job,
-        Form(posted(request)),
-        lambda data: analysis.request_analysis(job, request.user),
+        form,
+        lambda data: analysis.request_analysis(
+            job, request.user, form.ambient(), as_today=data.get("as_today", False)
+        ),
         guard=lambda: analysis.expect_complete(job),
         title="Analyse the results",
         intro=intro,
@@ -57,7 +67,7 @@ def send_back(request: StaffRequest, pk: int) -> HttpResponse:
         job,
         ReasonForm(posted(request), help_text="What must be put right."),
         lambda data: logout.send_back(job, data["reason"], request.user),
-        guard=lambda: logout.expect_draft(job),
+        guard=lambda: drafts.expect_draft(job),
         title="Send the draft back",
         submit="Send it back",
     )

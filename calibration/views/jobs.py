@@ -31,7 +31,8 @@ _SEARCHED = [
     "batch__code",
     "issued_document",
 ]
-_OPEN = Q(closed_at=None)
+_UNISSUED = Q(outcome=Outcome.APPROVED, issued_document="")
+_OPEN = Q(closed_at=None) | Q(amendment__isnull=False) | _UNISSUED
 _FILTERS = {
     "open": ("Open", _OPEN),
     **{step.name.lower(): (str(step.label), _OPEN & Q(step=step)) for step in Step},
@@ -91,6 +92,9 @@ def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
         "stabilization_rows": [each for each in plan.recorded if each.purpose != in_run],
         "calibration_rows": [each for each in plan.recorded if each.purpose == in_run],
         "correctable": _correctable(plan) if request.user.may(Permission.WORK) else [],
+        "outdated_drafts": [
+            d for d in job.documents.filter(kind="draft") if d.standing == "superseded"
+        ],
         "entries": audit.trail(job, job.order, job.thermometer),
     }
     return render(request, "calibration/job.html", context)
@@ -103,23 +107,23 @@ def progress(request: StaffRequest, pk: int) -> HttpResponse:
 
 
 def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
-    if job.closed_at:
-        return []
-    may, active = request.user.may, job.is_active
-    work = may(Permission.WORK) and active
+    may, active, here = request.user.may, job.is_active, not job.closed_at
+    work, desk = may(Permission.WORK) and active, may(Permission.ANALYSE) and active
     undecided = may(Permission.INTERRUPT) and not job.outcome
-    endable = undecided or (may(Permission.APPROVE) and job.outcome == Outcome.APPROVED)
-    movable = job.step in (Step.STABILIZATION, Step.CALIBRATION)
+    approved = may(Permission.APPROVE) and job.outcome == Outcome.APPROVED
+    issued, endable = approved and job.issued_document, here and (undecided or approved)
+    movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION)
     offered = (
         ("Change what was ordered", "amend_request", work and job.order and not plan.run),
         ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
         ("Measure again", "measure_again", work and plan.run and job.step < Step.LOGOUT),
-        (
-            "Analyse again",
-            "request_analysis",
-            may(Permission.ANALYSE) and active and job.step >= Step.ANALYSIS,
-        ),
-        ("Hold", "hold", may(Permission.INTERRUPT) and not job.hold_reason),
+        ("Analyse again", "request_analysis", desk and job.step >= Step.ANALYSIS),
+        ("Details for the report", "report_details", desk and job.step > Step.LOGIN),
+        ("New draft", "draft_again", desk and job.step == Step.LOGOUT),
+        ("Amend the report", "amend", issued and not job.amendment_id),
+        ("Abandon the amendment", "abandon_amendment", issued and job.amendment_id),
+        ("Withdraw the report", "withdraw", issued and not job.is_withdrawn),
+        ("Hold", "hold", may(Permission.INTERRUPT) and not (job.hold_reason or job.is_closed)),
         ("Reject", "reject", endable and job.arrived_on),
         ("Cancel", "cancel", endable),
     )
@@ -131,6 +135,6 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
 
 def _correctable(plan: Plan) -> list[Measurement]:
     job = plan.job
-    if job.outcome or job.step == Step.LOGOUT:
+    if job.is_decided or job.step == Step.LOGOUT:
         return []
     return plan.run or ([] if plan.unmeasured_anneal else plan.stabilization[-1:])

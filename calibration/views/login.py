@@ -1,23 +1,25 @@
 """Pages that bring orders and thermometers in."""
 
+import json
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.forms.models import model_to_dict
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from accounts import audit
 from accounts.access import StaffRequest, requires
+from accounts.models import Laboratory
 from accounts.roles import Permission
 from calibration.forms import login as forms
 from calibration.models import Job, Order, Step, Thermometer
 from calibration.views.base import get_job, job_page
-from calibration.workflow import batches, login, orders
+from calibration.workflow import batches, drafts, login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
-from common.pages import PAGE_SIZE, form_page, posted
+from common.pages import PAGE_SIZE, form_page, posted, site_of
 
 
 def _prefilled(request: StaffRequest) -> dict[str, Any]:
@@ -28,13 +30,13 @@ def _prefilled(request: StaffRequest) -> dict[str, Any]:
 
 
 def _tell_credentials(request: StaffRequest, order: Order, password: str) -> None:
-    messages.info(
-        request,
-        f"Give the customer these now; the password is not shown again. Status page: "
-        f"{request.build_absolute_uri(reverse('portal'))}\n"
-        f"Username: {order.portal_username}\nPassword: {password}",
-        extra_tags="credentials",
-    )
+    credentials = {
+        "order": order.pk,
+        "url": Laboratory.objects.get().url_of(reverse("portal"), site_of(request)),
+        "username": order.portal_username,
+        "password": password,
+    }
+    messages.info(request, json.dumps(credentials), extra_tags="credentials")
 
 
 @requires(Permission.WORK)
@@ -42,7 +44,7 @@ def enter_order(request: StaffRequest) -> HttpResponse:
     form = forms.NewOrderForm(posted(request), initial=_prefilled(request))
 
     def act(data: dict[str, Any]) -> str:
-        with transaction.atomic():
+        with audit.exclusive():
             order = form.order(form.chosen_customer(request.user))
             password = orders.enter_order(order, request.user)
             job = orders.order_calibration(
@@ -117,7 +119,7 @@ def replace_portal_password(request: StaffRequest, pk: int) -> HttpResponse:
 def log_in(request: StaffRequest) -> HttpResponse:
     form = forms.ArrivalForm(posted(request), initial=_prefilled(request))
 
-    @transaction.atomic
+    @audit.exclusive()
     def act(data: dict[str, Any]) -> str:
         return login.log_in(
             form.named_thermometer(),
@@ -164,7 +166,7 @@ def inspect(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.WORK)
 def amend_request(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    initial = model_to_dict(job, ["service", "customer_r_tpw_ohm"])
+    initial = model_to_dict(job, ["service", "customer_r_tpw_ohm", *drafts.WISHES])
     form = forms.RequestForm(
         posted(request), initial=initial | {"waive_annealing": bool(job.annealing_waiver)}
     )

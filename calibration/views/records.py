@@ -9,6 +9,7 @@ from django.urls import reverse
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
+from background.models import Mail
 from calibration.forms.login import CustomerForm
 from calibration.models import Customer, Order, Thermometer
 from calibration.plan import Plan
@@ -61,7 +62,12 @@ def order_list(request: StaffRequest) -> HttpResponse:
 @requires(Permission.VIEW)
 def order_detail(request: StaffRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    context = {"order": order, "jobs": order.jobs.all(), "entries": audit.trail(order)}
+    context = {
+        "order": order,
+        "jobs": order.jobs.all(),
+        "letters": Mail.objects.filter(about=audit.key(order)),
+        "entries": audit.trail(order),
+    }
     return render(request, "calibration/order.html", context)
 
 

@@ -3,14 +3,13 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from accounts import audit
 from accounts.access import StaffRequest, requires
-from accounts.models import User
+from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from calibration.forms.settings import LimitsForm, ServiceForm
 from calibration.guidance import Action
@@ -59,7 +58,7 @@ def overview(request: StaffRequest) -> HttpResponse:
     context = {
         "limits": limits,
         "rows": [{"limit": limit, "value": limits.values[limit.key]} for limit in LIMITS],
-        "entries": audit.trail(limits),
+        "entries": audit.trail(limits, Laboratory.objects.get()),
     }
     return render(request, "calibration/settings.html", context)
 
@@ -116,7 +115,7 @@ def edit_service(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.SET_SERVICES)
 def confirm_services(request: StaffRequest) -> HttpResponse:
-    @transaction.atomic
+    @audit.exclusive()
     def act(data: dict[str, Any]) -> str:
         for service in Service.objects.filter(confirmed_at=None):
             audit.save(service, request.user, Permission.SET_SERVICES)

@@ -1,16 +1,19 @@
 """Step 4: the analysis, and what is decided when a check fails."""
 
 import uuid
+from collections.abc import Mapping
 from typing import Any
 
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from background import queue
-from calibration import snapshot
+from calibration import seals, snapshot
 from calibration.models import Analysis, Concession, Job, Step
+from calibration.models.jobs import UNDECIDED
 from calibration.plan import Plan
 from calibration.procedures import PROCEDURES
+from calibration.workflow import drafts
 from calibration.workflow.transition import (
     automatic_transition,
     expect_step,
@@ -43,10 +46,19 @@ def expect_complete(job: Job) -> Plan:
     return plan
 
 
-def request_analysis(job: Job, user: User) -> None:
-    """Queue an analysis of the job as it is now. It replaces any earlier one, and its draft."""
+def request_analysis(
+    job: Job, user: User, ambient: Mapping[str, Any] | None = None, *, as_today: bool = False
+) -> None:
+    """Queue an analysis of the job as it is now. It replaces any earlier one, and its draft.
+
+    An amendment keeps the issued report's equipment and limits, unless `as_today`.
+    """
     with transition(job, user, Permission.ANALYSE):
         plan = expect_complete(job)
+        drafts.apply_details(job, ambient or {}, user)
+        inputs = snapshot.take(plan)
+        if job.amendment and not as_today:
+            inputs = snapshot.with_standards_of(job.amendment.replaces.analysis.inputs, inputs)
         job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
         job.analysis_request = uuid.uuid4()
         queue.enqueue(
@@ -57,7 +69,7 @@ def request_analysis(job: Job, user: User) -> None:
             request=str(job.analysis_request),
             user_id=user.pk,
             procedure=job.ordered_service.procedure,
-            inputs=snapshot.take(plan),
+            inputs=inputs,
         )
         audit.record(user, "job.analysis_requested", job, "Analysis requested")
 
@@ -66,7 +78,7 @@ def carry_out(
     job_id: int, request: str, user_id: int, procedure: str, inputs: dict[str, Any]
 ) -> None:
     """The task. It stores nothing if the job has moved on since the request."""
-    awaited = Job.objects.filter(pk=job_id, analysis_request=request, outcome="")
+    awaited = Job.objects.filter(pk=job_id, analysis_request=request).filter(UNDECIDED)
     if not awaited.exists():
         return
     results = PROCEDURES[procedure].analyse(inputs)
@@ -83,11 +95,12 @@ def carry_out(
             inputs=inputs,
             results=results,
         )
+        audit.seal(analysis, seals.analysis)
         failures = "; ".join(check.summary for check in analysis.failed_checks)
         summary = f"Analysed. Failed: {failures}" if failures else "Analysed: every check passed"
         audit.record(None, "job.analysed", job, summary, analysis=analysis.pk)
         if not failures:
-            _start_logout(job, analysis)
+            drafts.queue_draft(job)
 
 
 def expect_failure(job: Job) -> Analysis:
@@ -105,18 +118,8 @@ def grant_concession(job: Job, reason: str, user: User) -> None:
     """Let the analysis go to a report in spite of its failed checks. The report says so."""
     with transition(job, user, Permission.APPROVE):
         analysis = expect_failure(job)
-        Concession.objects.create(
-            analysis=analysis,
-            reason=require_text(reason),
-            signatory=user,
-            name=user.full_name,
-            job_title=user.job_title,
-        )
+        concession = Concession.by(user, analysis=analysis, reason=require_text(reason))
+        audit.seal(concession, seals.concession)
         titles = "; ".join(check.title for check in analysis.failed_checks)
         audit.record(user, "job.conceded", job, f"Concession for “{titles}”: {reason}")
-        _start_logout(job, analysis)
-
-
-def _start_logout(job: Job, analysis: Analysis) -> None:
-    job.step = Step.LOGOUT
-    queue.enqueue("reports.draft", "Drafting the report", job, analysis_id=analysis.pk)
+        drafts.queue_draft(job)

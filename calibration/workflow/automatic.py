@@ -1,7 +1,6 @@
 """Measuring on a bench. Its result is booked by the same verbs as a typed one."""
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.utils import timezone
 
 from accounts import audit
@@ -63,14 +62,14 @@ def _state_of(step: bench_steps.BenchStep) -> list[int]:
     return [subject.measurements.count(), subject.anneals.count(), plateau.pk if plateau else 0]
 
 
-@transaction.atomic
+@audit.exclusive()
 def book(run_id: int) -> None:
     """The task. A result that the job can no longer take stays with its run."""
     run = Run.objects.select_for_update().get(pk=run_id)
     if run.state != Run.State.MEASURED:
         return
     try:
-        with transaction.atomic():
+        with audit.exclusive():
             run.message = _book(run)
         run.state = Run.State.DONE
     except (Refusal, PermissionDenied) as refusal:

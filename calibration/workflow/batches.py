@@ -8,7 +8,7 @@ from accounts.models import Counter, User
 from accounts.roles import Permission
 from calibration.models import Batch, Job, Step
 from calibration.plan import Plan
-from calibration.workflow.transition import expect_step, lock_batch, transition
+from calibration.workflow.transition import expect_step, transition
 from common.refusals import Link, Refusal
 
 
@@ -35,7 +35,6 @@ def put_in_batch(job: Job, batch: Batch | None, user: User) -> Batch:
         if batch is None:
             year = timezone.localdate().year
             batch = Batch.objects.create(code=f"B{year}-{Counter.take(f'batch {year}'):03}")
-        lock_batch(batch.pk)
         if batch == job.batch:
             raise Refusal(f"{job} is already in {batch}.", field="batch")
         if batch.jobs.count() >= Batch.PLACES:

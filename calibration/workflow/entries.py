@@ -7,10 +7,12 @@ from typing import Any, cast
 
 from django.db.models import Max
 
+from accounts import audit
 from accounts.models import Laboratory, User
+from calibration import seals
 from calibration.models import Job, Measurement, Reading, SetAside
 from common.refusals import Refusal, refusing_bad_values
-from instruments.models import Cell, Resistor, Run
+from instruments.models import Cell, Equipment, Resistor, Run
 from thermometry import formatting, its90, sprt
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import plausibility
@@ -32,6 +34,7 @@ class Entry:
     resistor: Resistor | None = None
     confirmed: bool = False  # someone has looked again at a value that was queried
     run: Run | None = None  # where the bench measured it
+    bridge: Equipment | None = None  # for one that it did not
 
     @property
     def point(self) -> str:
@@ -75,6 +78,7 @@ class Draft:
             measured_on=entry.measured_on,
             cell=entry.cell,
             resistor=entry.resistor,
+            bridge=entry.bridge,
             already_corrected=entry.already_corrected,
             conditions=entry.cell.conditions if entry.cell.confirmed_at else None,
             nominal_ohm=nominal_ohm,
@@ -114,6 +118,7 @@ class Draft:
             )
             for each in self._entry.readings
         )
+        audit.seal(row, seals.measurement)
         return row
 
 
@@ -135,10 +140,12 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
             f"{its90.FIXED_POINTS[cell.point].description} ({cell.point})."
         )
     cell.require_usable(entry.measured_on)
-    if entry.resistor:
-        entry.resistor.require_usable(entry.measured_on)
+    for standard in filter(None, (entry.resistor, entry.bridge)):
+        standard.require_usable(entry.measured_on)
     if job and job.arrived_on and entry.measured_on < job.arrived_on:
         raise Refusal(f"The thermometer arrived only on {job.arrived_on}.", field="measured_on")
+    if job and job.shipped_on and entry.measured_on > job.shipped_on:
+        raise Refusal(f"The thermometer left on {job.shipped_on}.", field="measured_on")
     for each in entry.readings:
         if each.current_ma is None:
             raise entry.refusal("the current is missing.")

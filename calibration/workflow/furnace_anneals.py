@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Q
 
-from accounts.models import Laboratory, User
+from accounts import audit
+from accounts.models import User
 from calibration.models import Job, Step
 from calibration.plan import Plan
 from calibration.workflow import stabilization
@@ -27,9 +27,8 @@ def waiting() -> list[Job]:
     ]
 
 
-@transaction.atomic
+@audit.exclusive()
 def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "") -> Firing:
-    Laboratory.lock()
     if not jobs or not set(jobs) <= set(waiting()):
         raise Refusal("Choose thermometers that are waiting for an anneal.")
     rules = [stabilization.expect_anneal(job) for job in jobs]
@@ -57,7 +56,7 @@ def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "
     return furnaces.start(furnace, label, programme, booking, user)
 
 
-@transaction.atomic
+@audit.exclusive()
 def book(firing_id: int) -> None:
     """The task. It records the soak that there was, which a lost worker can have made longer."""
     firing = Firing.objects.select_for_update().get(pk=firing_id)

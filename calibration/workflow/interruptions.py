@@ -6,9 +6,10 @@ from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
 from background import queue
+from calibration import notices
 from calibration.models import Job, Outcome, Service
 from calibration.workflow.transition import expect_not_held, expect_open, require_text, transition
-from common.refusals import Refusal
+from common.refusals import Refusal, link
 
 
 def expect_holdable(job: Job) -> None:
@@ -22,6 +23,7 @@ def hold(job: Job, reason: str, user: User) -> None:
         expect_holdable(job)
         job.hold_reason = require_text(reason)
         audit.record(user, "job.held", job, f"Held: {reason}")
+        notices.tell(job, "held")
 
 
 def expect_resumable(job: Job) -> None:
@@ -39,6 +41,8 @@ def resume(job: Job, note: str, user: User) -> None:
 
 def expect_endable(job: Job, user: User) -> None:
     expect_open(job)
+    if job.amendment_id and job.closed_at:
+        raise Refusal("It has been shipped.", link("Withdraw its report", "withdraw", job.pk))
     if job.outcome == Outcome.APPROVED and not user.may(Permission.APPROVE):
         raise Refusal("That would withdraw an approved report, which only a signatory may do.")
     if job.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
@@ -69,6 +73,7 @@ def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> Non
     with transition(job, user, Permission.INTERRUPT):
         expect_rejectable(job, user)
         _end(job, Outcome.REJECTED, reason, user, Service.for_rejection() if charge_fee else None)
+        notices.tell(job, "rejected")
         today = timezone.localdate()
         queue.enqueue(
             "reports.rejection_letter",
@@ -86,6 +91,6 @@ def _end(job: Job, outcome: Outcome, reason: str, user: User, fee: Service | Non
     if job.outcome == Outcome.APPROVED:
         summary += " (the approved report is withdrawn)"
     job.outcome, job.outcome_reason, job.issued_document = outcome, reason.strip(), ""
-    job.hold_reason, job.awaiting_call = "", False
+    job.hold_reason, job.awaiting_call, job.amendment = "", False, None
     job.fee_code, job.fee = (fee.code, fee.fee) if fee else ("", None)
     audit.record(user, f"job.{outcome}", job, summary, fee_code=job.fee_code, fee=job.fee)

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db import transaction
-
 from accounts import audit
-from accounts.models import Counter, Laboratory, User
+from accounts.models import Counter, User
 from accounts.roles import Permission
 from calibration.models import Customer, Job, Measurement, Step, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
@@ -29,13 +27,13 @@ class Inspection:
     insulation_megohm: float | None = None
 
 
+@audit.exclusive()
 def visit(named: Thermometer, customer: Customer, user: User, *, is_new: bool = False) -> Job:
     """The open job of the thermometer with this identity; either is made if need be.
 
     `is_new` confirms that it is not a known one with the same serial number.
     """
     user.require(Permission.WORK)
-    Laboratory.lock()
     thermometer = Thermometer.objects.filter(identity=named.spelled_identity()).first()
     thermometer = thermometer or _register(named, user, is_new=is_new)
     job = thermometer.jobs.filter(closed_at=None).first()
@@ -70,7 +68,7 @@ def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
     return thermometer
 
 
-@transaction.atomic
+@audit.exclusive()
 def log_in(
     seen: Thermometer,
     customer: Customer,
@@ -163,11 +161,10 @@ def start_if_ready(job: Job, user: User) -> None:
         audit.record(user, "job.started", job, "Order and thermometer are both in: work may start")
 
 
-@transaction.atomic
+@audit.exclusive()
 def correct_thermometer(thermometer: Thermometer, user: User) -> None:
     """Put right a mistake in the identity or the construction."""
     user.require(Permission.WORK)
-    Laboratory.lock()
     others = Thermometer.objects.exclude(pk=thermometer.pk)
     if twin := others.filter(identity=thermometer.spelled_identity()).first():
         raise Refusal(

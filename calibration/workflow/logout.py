@@ -1,32 +1,30 @@
 """Step 5: approval and shipment."""
 
+import secrets
 from collections.abc import Callable
 from datetime import date
 
+from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 
-from accounts import audit
-from accounts.models import Counter, User
+from accounts import audit, numbering
+from accounts.identity import Proof
+from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import snapshot
-from calibration.models import Analysis, Approval, Job, Outcome, Step
+from calibration import notices, seals, snapshot
+from calibration.models import Analysis, Approval, Job, Measurement, Outcome, Step
 from calibration.plan import Plan
+from calibration.workflow.drafts import expect_draft
 from calibration.workflow.transition import (
     automatic_transition,
     expect_not_held,
     expect_open,
-    expect_step,
     require_text,
     transition,
 )
 from common.refusals import Refusal, link
-
-
-def expect_draft(job: Job) -> Analysis:
-    expect_step(job, Step.LOGOUT)
-    assert job.analysis is not None, "logout starts from an analysis"
-    return job.analysis
 
 
 def expect_approvable(job: Job) -> Analysis:
@@ -46,29 +44,74 @@ def expect_approvable(job: Job) -> Analysis:
     return analysis
 
 
-def approve(job: Job, user: User, check_draft: Callable[[Job], object]) -> Approval:
-    """`check_draft` refuses a draft that is missing or out of date; `reports` supplies it."""
+def has_measured(job: Job, user: User) -> bool:
+    """On this job, or with the check SPRT of one of its plateaus; set aside or not."""
+    plateaus = job.measurements.exclude(plateau=None).values("plateau")
+    concerned = Q(job=job) | Q(job=None, plateau__in=plateaus)
+    return Measurement.objects.filter(concerned, recorded_by=user).exists()
+
+
+def expect_independent(job: Job, user: User) -> None:
+    if has_measured(job, user) and not Laboratory.objects.get().measurer_may_approve:
+        raise Refusal(
+            "You measured this thermometer, so another signatory must approve its report. An "
+            "administrator can turn that rule off, under Settings, Rules of access."
+        )
+
+
+def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str) -> Approval:
+    """`check_draft`, which `reports` supplies, gives the SHA-256 of the draft that was shown, or
+    refuses. `site` is where the QR code leads if the laboratory has set no address.
+    """
+    user = proof.user
     with transition(job, user, Permission.APPROVE):
         analysis = expect_approvable(job)
-        check_draft(job)
-        year = timezone.localdate().year
-        approval = Approval.objects.create(
+        expect_independent(job, user)
+        token = secrets.token_urlsafe(16)
+        job.approval = approval = Approval.by(
+            user,
             analysis=analysis,
-            report_number=f"{year}-{Counter.take(f'report {year}'):04}",
-            signatory=user,
-            name=user.full_name,
-            job_title=user.job_title,
+            amendment=job.amendment,
+            draft_sha256=check_draft(job),
+            report_number=_next_number(),
+            token=token,
+            check_url=Laboratory.objects.get().url_of(reverse("check", args=[token]), site),
         )
-        job.outcome = Outcome.APPROVED
-        audit.record(user, "job.approved", job, f"Report {approval} approved", analysis=analysis.pk)
-        queue.enqueue("reports.issue", "Issuing the report", job, analysis_id=analysis.pk)
+        audit.seal(approval, seals.approval)
+        summary = f"Report {approval} approved, signed with {proof}"
+        if job.amendment:
+            summary += f"; it replaces {job.amendment.replaces}"
+        if has_measured(job, user):
+            summary += "; the signatory also measured, as the laboratory allows"
+        details = {"analysis": analysis.pk, "draft_sha256": approval.draft_sha256}
+        audit.record(user, "job.approved", job, summary, **details)
+        job.outcome, job.amendment, job.issued_document = Outcome.APPROVED, None, ""
+        queue.enqueue(
+            "reports.issue",
+            "Issuing the report",
+            job,
+            analysis_id=analysis.pk,
+            approval_id=approval.pk,
+        )
     return approval
+
+
+def _next_number() -> str:
+    pattern, year = Laboratory.objects.get().number_pattern, timezone.localdate().year
+    while True:
+        count = Counter.take(numbering.counter_name(pattern, year))
+        number = numbering.number(pattern, year, count)
+        # An earlier pattern may have given it out.
+        if not Approval.objects.filter(report_number=number).exists():
+            return number
 
 
 def note_issued(job_id: int, number: str) -> None:
     """The report or letter is stored, so the thermometer may leave."""
     with automatic_transition(job_id) as job:
         job.issued_document = number
+        if job.shipped_on:
+            notices.tell(job, "amended")
 
 
 def send_back(job: Job, reason: str, user: User) -> None:
@@ -81,6 +124,10 @@ def send_back(job: Job, reason: str, user: User) -> None:
 def expect_shippable(job: Job) -> None:
     expect_open(job)
     expect_not_held(job)
+    if job.amendment_id:
+        raise Refusal("Its report is being amended.", link("See the job", "job", job.pk))
+    if job.is_withdrawn:
+        raise Refusal("Its report is withdrawn. Amend it, or reject or cancel the job.")
     if not job.outcome:
         raise Refusal(
             "Nothing ships until a signatory has approved its report, or the job has been "
@@ -95,8 +142,8 @@ def ship(job: Job, shipped_on: date, carrier: str, tracking_number: str, user: U
     with transition(job, user, Permission.WORK):
         expect_shippable(job)
         earliest, event = job.arrived_on, "The thermometer arrived"
-        if job.outcome == Outcome.APPROVED and job.analysis:
-            earliest, event = timezone.localdate(job.analysis.approval.at), "It was approved"
+        if job.outcome == Outcome.APPROVED and job.approval:
+            earliest, event = timezone.localdate(job.approval.at), "It was approved"
         if earliest and shipped_on < earliest:
             raise Refusal(f"{event} only on {earliest}.", field="shipped_on")
         job.shipped_on, job.closed_at = shipped_on, timezone.now()
@@ -104,3 +151,4 @@ def ship(job: Job, shipped_on: date, carrier: str, tracking_number: str, user: U
         job.tracking_number = tracking_number
         tracking = f", tracking number {tracking_number}" if tracking_number else ""
         audit.record(user, "job.shipped", job, f"Shipped on {shipped_on} by {carrier}{tracking}")
+        notices.tell(job, "shipped")

@@ -1,18 +1,22 @@
 """Step 1, the paper half: purchase orders."""
 
 import secrets
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
 
 from django.contrib.auth.hashers import make_password
-from django.db import transaction
+from django.utils import timezone
 
-from accounts import audit
+from accounts import audit, lockout
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
+from calibration import notices
 from calibration.models import Customer, Job, Order, Service, Step, Thermometer
 from calibration.plan import Plan
 from calibration.procedures import AnnealingRule
-from calibration.workflow import login, stabilization
+from calibration.workflow import drafts, login, stabilization
 from calibration.workflow.transition import expect_undecided, transition
 from common.refusals import Link, Refusal
 
@@ -27,40 +31,41 @@ class Request:
     service: Service
     customer_r_tpw_ohm: float | None = None
     waive_annealing: bool = False
+    wishes: Mapping[str, Any] = field(default_factory=dict)  # of `drafts.WISHES`
 
 
-@transaction.atomic
+@audit.exclusive()
 def enter_order(order: Order, user: User) -> str:
     """Save a new order, and return its status page's password, which is not kept."""
     user.require(Permission.WORK)
-    Laboratory.lock()
     _require_new_number(order)
     order.portal_username = f"order-{_random_text(8)}"
     password = _set_password(order)
+    _estimate_completion(order)
     audit.save(order, user, Permission.WORK)
     return password
 
 
-@transaction.atomic
+@audit.exclusive()
 def change_order(order: Order, user: User) -> None:
-    Laboratory.lock()
     _require_new_number(order)
+    _estimate_completion(order)
     audit.save(order, user, Permission.WORK)
 
 
-@transaction.atomic
+@audit.exclusive()
 def replace_portal_password(order: Order, user: User) -> str:
     user.require(Permission.WORK)
     audit.claim(order)
     password = _set_password(order)
     order.save(update_fields=["portal_password"])
+    lockout.clear(order.portal_username, lockout.PORTAL)
     audit.record(user, "order.password_replaced", order, "Status page's password replaced")
     return password
 
 
-@transaction.atomic
+@audit.exclusive()
 def add_customer(name: str, address: str, user: User) -> Customer:
-    Laboratory.lock()
     if Customer.objects.filter(name__iexact=name).exists():
         raise Refusal(f"{name} is already a customer: choose it from the list.", field="customer")
     customer = Customer(name=name, address=address)
@@ -68,7 +73,7 @@ def add_customer(name: str, address: str, user: User) -> Customer:
     return customer
 
 
-@transaction.atomic
+@audit.exclusive()
 def order_calibration(
     order: Order, named: Thermometer, request: Request, user: User, *, is_new: bool = False
 ) -> Job:
@@ -84,6 +89,8 @@ def order_calibration(
         job.order = order
         _apply(job, request)
         audit.record(user, "job.ordered", job, f"Ordered on {order}: {_describe(job)}")
+        drafts.apply_details(job, request.wishes, user)
+        notices.tell(job, "accepted")
         login.start_if_ready(job, user)
     return job
 
@@ -110,6 +117,7 @@ def amend_request(job: Job, request: Request, user: User) -> None:
         if annealed_by:
             _require_anneals_suffice(job, annealed_by)
         audit.record(user, "job.amended", job, f"Changed from {before} to {_describe(job)}")
+        drafts.apply_details(job, request.wishes, user)
         login.start_if_ready(job, user)
         if plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
             job.step = Step.STABILIZATION
@@ -159,6 +167,14 @@ def _require_new_number(order: Order) -> None:
             Link("Open that order", other.get_absolute_url()),
             field="number",
         )
+
+
+def _estimate_completion(order: Order) -> None:
+    if not order.estimated_completion:
+        turnaround = timedelta(Laboratory.objects.get().turnaround_days)
+        order.estimated_completion = timezone.localdate() + turnaround
+    if order.estimated_completion < order.received_on:
+        raise Refusal("That is before the order came.", field="estimated_completion")
 
 
 def _random_text(length: int) -> str:

@@ -1,6 +1,5 @@
 """Step 3: the check SPRT before and after a batch (NIST SP 250-81 section 4.1 and Table 6)."""
 
-from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -11,7 +10,7 @@ from calibration import limits
 from calibration.models import Batch, Job, Measurement, Plateau, SetAside
 from calibration.plan import BatchPlan
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, set_aside_rows
-from calibration.workflow.transition import lock_batch, require_text
+from calibration.workflow.transition import require_text
 from common.refusals import Refusal
 from instruments.models import CheckSprt
 from thermometry.sprt.measurements import describe_currents, equivalent_mk
@@ -28,10 +27,9 @@ def expect_openable(batch: Batch, point: str) -> BatchPlan:
     return plan
 
 
-@transaction.atomic
+@audit.exclusive()
 def open_plateau(batch: Batch, check_sprt: CheckSprt, entry: Entry, user: User) -> Plateau:
     user.require(Permission.WORK)
-    lock_batch(batch.pk)
     plan = expect_openable(batch, entry.point)
     if check_sprt.point != entry.point:
         raise Refusal(f"{check_sprt} is kept for {check_sprt.point}.", field="check_sprt")
@@ -50,7 +48,7 @@ def expect_open(plateau: Plateau) -> None:
         raise Refusal(f"The {plateau} has been closed already: it was {plateau.state}.")
 
 
-@transaction.atomic
+@audit.exclusive()
 def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
     """Accept the plateau's results, or set them aside. Returns which, and why."""
     _take(plateau, user)
@@ -81,7 +79,7 @@ def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
     return _end(plateau, state, finding, user)
 
 
-@transaction.atomic
+@audit.exclusive()
 def abandon_plateau(plateau: Plateau, reason: str, user: User) -> None:
     """With no closing check, nothing measured on the plateau can be trusted."""
     _take(plateau, user)
@@ -90,7 +88,6 @@ def abandon_plateau(plateau: Plateau, reason: str, user: User) -> None:
 
 def _take(plateau: Plateau, user: User) -> None:
     user.require(Permission.WORK)
-    lock_batch(plateau.batch_id)
     plateau.refresh_from_db()
     expect_open(plateau)
 

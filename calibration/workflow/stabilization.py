@@ -6,7 +6,7 @@ from enum import Enum
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration import limits
+from calibration import limits, notices
 from calibration.models import Anneal, Job, Measurement, Step
 from calibration.plan import Plan
 from calibration.procedures import AnnealingRule, procedure_of
@@ -82,6 +82,7 @@ def record_water_point(job: Job, entry: Entry, user: User) -> Measurement:
         audit.record(user, "job.measured", job, summary, measurement=measurement.pk)
         if job.awaiting_call:
             audit.record(user, "job.held", job, "Held until the customer has been called")
+            notices.tell(job, "held")
         finish_if_ready(job, user)
     return measurement
 

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import transaction
-
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.models import Batch, Job, Step
+from calibration.models import Job, Step
 from common.refusals import Refusal, link
 
 
@@ -17,9 +15,7 @@ def transition(job: Job, user: User, permission: Permission) -> Iterator[None]:
     """Take the job as the caller saw it, and save it if the block ends well."""
     user.require(permission)
     try:
-        with transaction.atomic():
-            if job.batch_id:
-                lock_batch(job.batch_id)
+        with audit.exclusive():
             audit.claim(job)
             job.refresh_from_db()
             yield
@@ -32,26 +28,21 @@ def transition(job: Job, user: User, permission: Permission) -> Iterator[None]:
 @contextmanager
 def automatic_transition(job_id: int) -> Iterator[Job]:
     """For a task, which acts on the job as it is now."""
-    with transaction.atomic():
-        job = Job.objects.select_for_update().get(pk=job_id)
+    with audit.exclusive():
+        job = Job.objects.get(pk=job_id)
         yield job
         job.version += 1
         job.save()
 
 
-def lock_batch(batch_id: int) -> None:
-    """Always before a job of the batch, so that two verbs cannot wait for each other."""
-    Batch.objects.select_for_update().get(pk=batch_id)
-
-
 def expect_open(job: Job) -> None:
-    if job.closed_at:
+    if job.is_closed:
         raise Refusal(f"{job} is closed: {job.status.lower()}.")
 
 
 def expect_undecided(job: Job) -> None:
     expect_open(job)
-    if job.outcome:
+    if job.is_decided:
         raise Refusal(f"{job} has been {job.outcome}, so no more work can be recorded on it.")
 
 

@@ -7,6 +7,7 @@ from datetime import date
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
+from calibration import seals
 from calibration.models import Job, Upload
 from calibration.plan import Plan
 from calibration.workflow import measuring
@@ -14,7 +15,7 @@ from calibration.workflow.entries import Entry
 from calibration.workflow.transition import transition
 from common import files
 from common.refusals import Refusal, link, refusing_bad_values
-from instruments.models import Cell, Resistor
+from instruments.models import Cell, Equipment, Resistor
 from thermometry import its90, sprt
 from thermometry.files import read_readings
 from thermometry.its90.fixed_points import scale_point
@@ -30,6 +31,7 @@ class ResultsFile:
     cells: Mapping[str, Cell] = field(default_factory=dict)  # needed where a point has several
     resistor: Resistor | None = None
     waiver_reason: str = ""  # for the redundant points that the file skips
+    bridge: Equipment | None = None
 
 
 def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
@@ -49,6 +51,7 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
             warnings=warnings,
             recorded_by=user,
         )
+        audit.seal(upload, seals.upload)
         for measurement in measurements:
             point, where = scale_point(measurement.point), measurement.readings[0].where
             _waive_skipped(plan, point, file.waiver_reason, user)
@@ -59,6 +62,7 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
                 file.already_corrected,
                 file.measured_on,
                 file.resistor,
+                bridge=file.bridge,
                 confirmed=True,  # nobody typed it, and the analysis points out what is odd
             )
             measuring.append(plan, entry, user, upload)

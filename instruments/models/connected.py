@@ -62,6 +62,13 @@ class Instrument(Equipment):
         return self.driver_class(self.address, **self.settings)
 
 
+def bridges_in_service() -> "models.QuerySet[Equipment]":
+    drivers = [name for name, driver in DRIVERS.items() if driver.kind == "bridge"]
+    connected = models.Q(instrument__driver__in=drivers, instrument__simulated=False)
+    by_hand = models.Q(manualbridge__isnull=False)
+    return Equipment.objects.filter(connected | by_hand, in_service=True)
+
+
 class ConnectionTest(Immutable):
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="tests")
     at = models.DateTimeField(default=timezone.now)

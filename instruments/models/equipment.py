@@ -46,7 +46,14 @@ class Equipment(Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("equipment", args=[self._meta.model_name, self.pk])
+        # Reached through a foreign key, it is of this base class.
+        kinds = (each.name for each in self._meta.related_objects if each.one_to_one)
+        kind = (
+            self._meta.model_name
+            if self._meta.parents
+            else next(k for k in kinds if hasattr(self, k))
+        )
+        return reverse("equipment", args=[kind, self.pk])
 
     def clean(self) -> None:
         if self.calibrated_on and self.due_on and self.due_on < self.calibrated_on:
@@ -65,6 +72,7 @@ class Equipment(Versioned):
             "name": self.name,
             "serial_number": self.serial_number,
             "certificate": self.certificate,
+            "calibrated_on": self.calibrated_on and self.calibrated_on.isoformat(),
         }
 
 
@@ -161,6 +169,13 @@ class Resistor(Equipment):
             "certified_at_c": self.certified_at_c,
             "coefficient_ppm_per_k": self.coefficient_ppm_per_k,
         }
+
+
+class ManualBridge(Equipment):
+    """One that is not connected: its results are typed in or uploaded."""
+
+    class Meta:
+        verbose_name = "bridge read by hand"
 
 
 class CheckSprt(Equipment):

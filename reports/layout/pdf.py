@@ -1,18 +1,80 @@
-from collections.abc import Mapping
+"""Content to PDF/A-3b."""
+
+import gc
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from django.template import Context, Engine
-from weasyprint import HTML
+from weasyprint import HTML, Attachment
+from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher
 
-_ENGINE = Engine(dirs=[str(Path(__file__).with_name("templates"))])
+from reports.layout.exports import Export
+
+_ENGINE = Engine(
+    dirs=[str(Path(__file__).with_name("templates"))], builtins=["reports.layout.filters"]
+)
+_kept = threading.local()
 
 
-def render(content: Mapping[str, Any]) -> bytes:
+@dataclass(frozen=True)
+class Rendered:
+    data: bytes
+    missing_glyphs: str  # the characters that no installed font has
+
+
+def render(content: Mapping[str, Any], embedded: Sequence[Export] = ()) -> Rendered:
     """`content["template"]` names the layout."""
+    # Loading fonts is a sixth of the time, so they are kept, unless one may have been added since.
+    if fonts := getattr(_kept, "fonts", None):
+        rendered = _render(content, embedded, fonts)
+        if not rendered.missing_glyphs:
+            return rendered
+    _kept.fonts = FontConfiguration()
+    return _render(content, embedded, _kept.fonts)
+
+
+def _render(
+    content: Mapping[str, Any], embedded: Sequence[Export], fonts: FontConfiguration
+) -> Rendered:
     context = Context(dict(content), use_l10n=False, use_tz=False)
     html = _ENGINE.get_template(content["template"]).render(context)
     # By default WeasyPrint would embed any local file that a page names.
     fetcher = URLFetcher(allowed_protocols=["data"], fail_on_errors=True)
-    return bytes(HTML(string=html, url_fetcher=fetcher).write_pdf())
+    now = datetime.now(UTC)
+    attachments = [
+        Attachment(
+            string=each.data,
+            name=each.name,
+            description=each.title,
+            created=now,
+            modified=now,
+            relationship="Alternative" if each.kind == "xml" else "Data",
+        )
+        for each in embedded
+    ]
+    options = {"pdf_variant": "pdf/a-3b", "attachments": attachments}
+    with _collector_paused():
+        document = HTML(string=html, url_fetcher=fetcher).render(fonts, **options)
+        data = bytes(document.write_pdf(**options))
+    missing = {chr(point) for font in document.fonts.values() for point in font.missing}
+    return Rendered(data, "".join(sorted(missing)))
+
+
+def missing_glyphs(text: str) -> str:
+    return render({"template": "text.html", "text": text}).missing_glyphs
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Layout makes many objects that all live to the end; scanning them is a tenth of its time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime
 from typing import Any
 
 import numpy as np
 
-from reports.layout import plots
+from reports.layout import plots, sprt_readout, sprt_table
 from thermometry import formatting, its90, sprt, uncertainty
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import checks
-from thermometry.sprt.tables import TableRow
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
 
 _USER_TPW_MK = 0.1
-_TABLE_ROWS_PER_BLOCK = 50
-_TABLE_BLOCKS_PER_PAGE = 3
 
 
-def from_file(result: sprt.Result, points_mk: Mapping[str, float], name: str) -> dict[str, Any]:
+def from_file(
+    result: sprt.Result, points_mk: Mapping[str, float], name: str, measured_on: date | None
+) -> dict[str, Any]:
     """The report of the `fit` command, which knows no laboratory, customer or signatory."""
     measured = {"TPW", *result.calibrations[0].ratios}
     if unknown := [point for point in points_mk if point not in measured]:
@@ -32,21 +32,34 @@ def from_file(result: sprt.Result, points_mk: Mapping[str, float], name: str) ->
         "mark": "NOT APPROVED",
         "source_file": name,
         "warnings": result.warnings,
-        **content(result, points_mk, budgets),
+        "measured_days": [str(measured_on or datetime.now(UTC).astimezone().date())] * 2,
+        "dates_note": ""
+        if measured_on
+        else "The dates are of this calculation, not of measurement.",
+        **content(result, points_mk, budgets, {"unit": "C", "quantity": "w", "step": 1.0}),
     }
 
 
 def content(
-    result: sprt.Result, points_mk: Mapping[str, float], budgets: Sequence[SubrangeUncertainty]
+    result: sprt.Result,
+    points_mk: Mapping[str, float],
+    budgets: Sequence[SubrangeUncertainty],
+    table: Mapping[str, Any],
 ) -> dict[str, Any]:
     """With no `budgets`, no uncertainty is stated, and the plots are for 1 mK at each point."""
     working = result.calibrations[-1]
     calibration = working.calibration
-    rows = sprt.ratio_table(calibration)
+    currents_ma = [each.current_ma for each in result.calibrations]
     plotted = {each.subrange: each.fixed_points_mk for each in budgets} or {
         name: dict.fromkeys(its90.SUBRANGES[name].points, 1.0) for name in result.subranges
     }
     return {
+        "scale": "ITS-90",
+        "method_name": "Calibration at the fixed points of the International Temperature Scale "
+        "of 1990 (ITS-90)",
+        "equations": [f"In {name}, W − Wr = {_equation(name)}" for name in result.subranges],
+        "fit": result.as_json(),
+        "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
         "range_of_use": _range_text(calibration.range_c),
         "hands_over_at_gallium": len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga",
@@ -54,17 +67,21 @@ def content(
         "set_titles": [each.title for each in result.calibrations],
         "coefficients": _coefficients(result.calibrations),
         "purity": _purity(result),
-        "checks": result.checks,
-        "failures": [check for check in result.checks if not check.passed],
+        "checks": [check_as_text(check) for check in result.checks],
+        "failures": [check_as_text(check) for check in result.checks if not check.passed],
         "maxima": [_maximum(each) for each in budgets],
         "uncertainty_rows": _uncertainty_rows(budgets, calibration),
         "plots": [(_subrange(n), plots.propagation(n, sizes)) for n, sizes in plotted.items()],
         "user_tpw_plot": plots.user_tpw(calibration.range_k, _USER_TPW_MK),
         "user_tpw_mk": formatting.plain(_USER_TPW_MK),
-        "table_set": working.title.lower().replace(" ma", " mA"),
-        "table_pages": _table_pages(rows),
-        "interpolation_mk": formatting.uncertainty(_interpolation_mk(calibration, rows)),
+        "readout": sprt_readout.content(result),
+        "table": sprt_table.content(working, **table),
     }
+
+
+def check_as_text(check: sprt.Check) -> dict[str, Any]:
+    names = ("title", "note", "value_text", "limit_text", "summary", "passed")
+    return {name: getattr(check, name) for name in names}
 
 
 def _signed(text: str) -> str:
@@ -108,29 +125,31 @@ def _points(result: sprt.Result, points_mk: Mapping[str, float]) -> list[dict[st
             {
                 "name": point.description.capitalize(),
                 "t90_k": formatting.plain(t90_k),
-                "t90_c": _signed(formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4))),
+                "t90_c": formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4)),
+                "ratios": [
+                    "1" if name == "TPW" else formatting.ratio(each.ratio_at(name, t90_k))
+                    for each in result.calibrations
+                ],
                 "use": "calibration" if scale_point(name) in defining else "check",
-                "expanded_mk": formatting.uncertainty(points_mk[name])
-                if name in points_mk
-                else "–",
+                "expanded_mk": formatting.uncertainty(points_mk[name]) if name in points_mk else "",
             }
         )
     return rows
 
 
-def _coefficients(sets: Sequence[sprt.CoefficientSet]) -> list[tuple[str, list[str]]]:
-    rows = [("R(273.16 K) / Ω", [formatting.resistance(each.r_tpw_ohm) for each in sets])]
+def _coefficients(sets: Sequence[sprt.CoefficientSet]) -> list[dict[str, Any]]:
+    rows = [("R(273.16 K)", "Ω", [formatting.resistance(each.r_tpw_ohm) for each in sets])]
     rows += [
-        (name, [formatting.coefficient(each.coefficients[name]) for each in sets])
+        (name, "", [formatting.coefficient(each.coefficients[name]) for each in sets])
         for name in sets[0].coefficients
     ]
     if w_al := [formatting.ratio(each.w_al) for each in sets if each.w_al]:
-        rows.append(("W(660.323 °C)", w_al))
+        rows.append(("W(660.323 °C)", "", w_al))
     changes_mk = [each.tpw_change_mk for each in sets if each.tpw_change_mk is not None]
     if changes_mk:
-        label = "Change of R(273.16 K) during calibration / mK"
-        rows.append((label, [formatting.fixed(each, 2) for each in changes_mk]))
-    return rows
+        label = "Change of R(273.16 K) during calibration"
+        rows.append((label, "mK", [formatting.fixed(each, 2) for each in changes_mk]))
+    return [{"name": name, "unit": unit, "texts": texts} for name, unit, texts in rows]
 
 
 def _purity(result: sprt.Result) -> str:
@@ -176,7 +195,7 @@ def _uncertainty_rows(
         points_mk = uncertainty.propagated_mk(budget.subrange, budget.fixed_points_mk, t90_k)
         rows.append(
             {
-                "t90_c": _signed(formatting.plain(t90_c)),
+                "t90_c": formatting.plain(t90_c),
                 "subrange": budget.subrange,
                 "is_extrapolated": bool(budget.is_extrapolated(np.array(t90_k))),
                 "points_mk": _small_uncertainty(points_mk),
@@ -190,26 +209,3 @@ def _uncertainty_rows(
 def _small_uncertainty(size_mk: float) -> str:
     """Near the water point it vanishes, and two digits of nothing would mislead."""
     return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"
-
-
-def _interpolation_mk(calibration: its90.Calibration, rows: Sequence[TableRow]) -> float:
-    """The worst error of a straight line between two rows."""
-    row_k = np.array([row.t90_c for row in rows]) + ZERO_CELSIUS_K
-    t90_k = np.linspace(row_k[0], row_k[-1], 50 * (len(rows) - 1) + 1)
-    interpolated_k = np.interp(calibration.ratio(t90_k), [row.w for row in rows], row_k)
-    return 1000 * float(np.abs(interpolated_k - t90_k).max())
-
-
-def _table_pages(rows: Sequence[TableRow]) -> list[list[str]]:
-    """Blocks of preformatted text, which WeasyPrint sets four times faster than table cells."""
-    blocks: dict[int, list[str]] = {}
-    for row in rows:
-        t90_c, w, dt_dw = row.as_text()
-        line = f"{_signed(t90_c):>4} {w:>11} {dt_dw:>9}"
-        # The last row or two join the block before, rather than start one.
-        block = min(row.t90_c, rows[-1].t90_c - 2) // _TABLE_ROWS_PER_BLOCK
-        blocks.setdefault(int(block), []).append(line)
-    heading = f"{'t/°C':>4} {'W(t)':>11} {'dt/dW':>9}"
-    texts = ["\n".join([heading, *lines]) for lines in blocks.values()]
-    size = _TABLE_BLOCKS_PER_PAGE
-    return [texts[start : start + size] for start in range(0, len(texts), size)]

@@ -8,6 +8,8 @@ import pytest
 from django.db import connection
 from django.urls import reverse
 
+from accounts import chain
+from accounts.models import AuditEntry, AuditHead
 from calibration.models import Approval, Job, Limits, Thermometer
 from calibration.workflow import batches, interruptions, logout
 from common.refusals import Refusal
@@ -81,9 +83,10 @@ def race(*actions):
 def test_one_of_several_approvals_wins(shared_lab):
     job = shared_lab.analysed("33260C")
     copies = [Job.objects.get(pk=job.pk) for _ in range(4)]
-    refusals = race(*(lambda c=c: logout.approve(c, shared_lab.signatory, bool) for c in copies))
+    refusals = race(*(lambda c=c: logout.approve(c, shared_lab.proof(), str, "") for c in copies))
     assert len(refusals) == 3
     assert all("approved" in message for message in refusals)
+    assert list(chain.faults(AuditEntry.objects.order_by("id"), AuditHead.objects.get())) == []
     assert Approval.objects.get().report_number.endswith("-0001")
 
 

@@ -2,12 +2,13 @@
 
 import json
 import re
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from tests import pdf, published
-from tests.live.browser import Person
+from tests.live.browser import ROOM, Person
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
 from tests.live.server import PATIENCE_S, Server, command, environment
 from tests.rig import largest_error_mk
@@ -58,6 +59,13 @@ def anneal(technician, server, simulated):
         technician.sees("The anneal is recorded")
 
 
+def verify(folder):
+    done = subprocess.run(command("verify", "--json"), env=environment(folder), capture_output=True)
+    found = json.loads(done.stdout)
+    assert found["counts"]["reports"] == 5
+    return done.returncode, found["altered"], found["software_differences"]
+
+
 def test_from_aluminium_to_argon(browser, bench, tmp_path):
     seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(bench.instruments())]
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
@@ -81,14 +89,14 @@ def test_from_aluminium_to_argon(browser, bench, tmp_path):
 
         for number in range(1, 6):
             technician.go(f"/jobs/{number}/analyse/")
-            technician.submit("Start the analysis")
+            technician.submit("Start the analysis", ROOM if number == 1 else {})
         signatory = Person(browser, server.url).sign_in("signatory", PASSWORD)
         for number in range(1, 6):
             signatory.go(f"/jobs/{number}/")
             signatory.sees(re.compile("waiting for a signatory|Failed"), "#next")
             assert "Failed" not in signatory.page.locator("#next").inner_text()
             signatory.follow("Review and approve")
-            signatory.submit("Approve the report")
+            signatory.submit("Approve the report", {"Your password": PASSWORD})
         for number, name in enumerate(NAMES, 1):
             signatory.go(f"/jobs/{number}/")
             signatory.sees("is issued", "#next")
@@ -101,3 +109,13 @@ def test_from_aluminium_to_argon(browser, bench, tmp_path):
             print(f"{name}: at most {error_mk:.3f} mK from the truth")
             assert error_mk < 0.1
     assert "Traceback" not in server.output
+
+    assert verify(tmp_path) == (0, [], [])
+    with closing(sqlite3.connect(tmp_path / "data/triplepoint.sqlite3")) as database, database:
+        database.execute(
+            "UPDATE instruments_rawreading SET resistance_ohm = resistance_ohm + 1e-6 WHERE id = "
+            "(SELECT MAX(id) FROM instruments_rawreading WHERE counted)"
+        )
+    status, (reading, report), _ = verify(tmp_path)
+    assert (status, "or one of its readings, was changed" in reading) == (1, True)
+    assert "no longer follows from its readings" in report

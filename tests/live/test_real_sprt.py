@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests import pdf, published
-from tests.live.browser import Person
+from tests.live.browser import ROOM, Person
 from tests.live.server import Server
 
 PASSWORD = "three phases at once"
@@ -75,6 +75,9 @@ def log_in(technician):
     )
     technician.sees("Waiting for the thermometer")
     told = technician.page.locator(".credentials").inner_text()
+    with technician.page.context.expect_event("response") as printed:
+        technician.page.get_by_role("button", name="Print the acceptance form").click()
+    assert printed.value.headers["content-type"] == "application/pdf"
     technician.follow("Log in the thermometer")
     technician.submit(
         "Log it in",
@@ -112,7 +115,7 @@ def measure(technician):
         "Upload", {"Waiver for redundant points that the file lacks": "No indium cell was ready."}
     )
     technician.follow("Analyse")
-    technician.submit("Start the analysis")
+    technician.submit("Start the analysis", ROOM)
     technician.sees("Gallium, measured minus calculated: 0.732 mK (limit ± 0.2 mK)", "#next")
 
 
@@ -123,9 +126,25 @@ def approve(signatory):
     signatory.sees("waiting for a signatory", "#next")
     signatory.follow("Review and approve")
     draft = signatory.download("Open the draft")
-    signatory.submit("Approve the report")
+    signatory.submit("Approve the report", {"Your password": PASSWORD})
     signatory.sees("is issued", "#next")
     return draft, signatory.download("Report of Calibration")
+
+
+def amend(signatory):
+    signatory.page.reload()
+    signatory.follow("Amend the report")
+    kind = "Only names, addresses, conditions or the table: the results stand"
+    signatory.submit("Begin the amendment", {"Reason": "The table was ordered in K.", kind: True})
+    signatory.follow("Details for the report")
+    signatory.submit("Save", {"Table's temperatures in": "K"})
+    signatory.sees("waiting for a signatory", "#next")
+    signatory.follow("Review and approve")
+    signatory.submit("Approve the report", {"Your password": PASSWORD})
+    signatory.sees("It replaces", "#logout")
+    text = pdf.text_of(signatory.download("Report of Calibration"))
+    assert "Table W every 1 °C W every 1 K" in text
+    assert CONCESSION in text
 
 
 def test_from_login_to_the_customers_page(browser, tmp_path):
@@ -154,9 +173,18 @@ def test_from_login_to_the_customers_page(browser, tmp_path):
         customer.page.reload()
         customer.sees("by Courier, tracking number TRACK-1")
         assert "0.732" not in customer.page.content()
+
+        (tmp_path / "report.pdf").write_bytes(report)
+        customer.go(re.search(r"http\S+/check/\S+", pdf.text_of(report))[0])
+        customer.sees("This report is current")
+        copy = {"The report's PDF, or its XML, JSON or CSV file": tmp_path / "report.pdf"}
+        customer.submit("Check it", copy)
+        customer.sees("exactly as it was issued")
+        amend(signatory)
+        customer.page.reload()
+        customer.sees("This report is superseded")
     assert "Traceback" not in server.output
     assert [p.script_errors for p in (technician, signatory, manager, customer)] == [[]] * 4
-    (tmp_path / "report.pdf").write_bytes(report)
 
     expected = published.APMP_COEFFICIENTS["psb"]
     for document in (draft, report):
@@ -178,7 +206,7 @@ def test_from_login_to_the_customers_page(browser, tmp_path):
     ):
         assert present in text
 
-    table = pdf.ratio_table_in(report)
+    table = pdf.table_in(report)
     assert sorted(table) == list(range(-39, 501))
     for t90_c, (w, _) in table.items():
         subrange = {k: v for k, v in expected.items() if k.endswith("5" if t90_c < 30 else "8")}

@@ -123,7 +123,7 @@ def test_demonstration(browser, tmp_path):
         signatory.follow("Job 3 · 1003")
         signatory.sees("waiting for a signatory", "#next")
         signatory.follow("Review and approve")
-        signatory.submit("Approve the report")
+        signatory.submit("Approve the report", {"Your password": server.passwords["signatory"]})
         signatory.sees("is issued", "#next")
         pages = pdf.pages_of(signatory.download("Report of Calibration"))
         assert all("SIMULATED DATA" in page for page in pages)

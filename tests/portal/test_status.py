@@ -2,10 +2,13 @@ from datetime import timedelta
 
 import pytest
 from django.test import Client
+from django.urls import reverse
 from django.utils import timezone
 
+from accounts.models import Laboratory
 from calibration.models import Job
-from calibration.workflow import interruptions, orders
+from calibration.workflow import amendments, interruptions, orders
+from tests import pdf
 from tests.lab import everything_stored
 
 
@@ -45,3 +48,23 @@ def test_it_closes_60_days_after_completion(lab, client, days, is_open):
     Job.objects.update(closed_at=timezone.now() - timedelta(days))
     assert (job.order.number in client.get("/portal/").text) == is_open
     assert ("status page is closed" in sign_in(Client(), job, lab.portal_password)) != is_open
+
+
+def test_downloads_are_a_setting_and_only_of_ones_own_current_report(lab, client):
+    report = lab.issued()
+    sign_in(client, report.job, lab.portal_password)
+    stranger = Client()
+    sign_in(stranger, lab.at_stabilization(), lab.portal_password)
+    url = reverse("portal_download", args=[report.pk, "pdf"])
+    assert (url in client.get("/portal/").text, client.get(url).status_code) == (False, 404)
+
+    Laboratory.objects.update(portal_downloads=True)
+    assert (url in client.get("/portal/").text, client.get(url).content) == (True, pdf.read(report))
+    assert client.get(url.replace("pdf", "xml")).content.startswith(b"<?xml")
+    assert (stranger.get(url).status_code, Client().get(url).url) == (404, "/portal/")
+    draft = reverse("portal_download", args=[report.job.documents.last().pk, "pdf"])
+    assert {client.get(each).status_code for each in (draft, url.replace("pdf", "content"))} == {
+        404
+    }
+    amendments.withdraw(report.job, "A leak.", lab.proof())
+    assert client.get(url).status_code == 404

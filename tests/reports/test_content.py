@@ -1,15 +1,20 @@
 import io
 import json
+from dataclasses import replace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from pypdf import PdfReader
 
 from accounts.models import Laboratory
 from calibration.models import Customer, Service
-from calibration.workflow import analysis, interruptions, logout, measuring, plateaus
+from calibration.workflow import analysis, drafts, interruptions, logout, measuring, plateaus
 from calibration.workflow.uploads import ResultsFile, upload_results
+from instruments.models import Cell, ManualBridge, Resistor
 from tests import pdf, published
-from tests.lab import HIGH_TEMPERATURE
+from tests.dcc import Dcc
+from tests.lab import HIGH_TEMPERATURE, image
 from triplepoint.cli import main
 
 HOSTILE = '<b>Ŝ</b> {{ 7 }} & <img src="file:///etc/hostname"> =1+1'
@@ -36,9 +41,9 @@ def test_everything_that_appendix_a_has(lab):
         published.SPRT_4415, rel=1e-6
     )
     for expected in (
-        "Argon triple point calibration 83.8058 −189.3442 0.14",
-        "Indium freezing point check 429.7485 156.5985 0.18",
-        "Aluminium freezing point calibration 933.473 660.323 0.79",
+        "Argon triple point calibration 83.8058 −189.3442",
+        "Indium freezing point check 429.7485 156.5985",
+        "Aluminium freezing point calibration 933.473 660.323",
         "Zero power 1 mA R(273.16 K) / Ω 25.7233600 25.7234600",
         "during calibration / mK 0.00 0.00",
         "1 mA and 2 mA",
@@ -53,7 +58,7 @@ def test_everything_that_appendix_a_has(lab):
     ):
         assert expected in text
 
-    table, working = pdf.ratio_table_in(report), {k: both[1] for k, both in printed.items()}
+    table, working = pdf.table_in(report), {k: both[1] for k, both in printed.items()}
     assert sorted(table) == list(range(-200, 662))
     for t90_c, (w, _) in table.items():
         subrange = {k: v for k, v in working.items() if k.endswith("4" if t90_c <= 0 else "7")}
@@ -99,15 +104,86 @@ def test_nor_is_one_whose_purity_was_not_measured(lab):
     assert "defining" not in text.lower()
 
 
+def test_what_iso_17025_asks_in_the_laboratorys_own_style(lab):
+    look = {
+        "logo": SimpleUploadedFile("logo.png", image("JPEG", (90, 30))),
+        "accreditation": "Accredited under number 12.",
+        "paper": "letter",
+        "number_pattern": "T/{YY}/{NNN}",
+        "next_count": 41,
+    }
+    assert lab.client(lab.administrator).post(reverse("edit_report_settings"), look).url
+    Cell.objects.filter(point="GaTP").update(certificate="C-7", calibrated_on="2020-02-03")
+    standards = {
+        "bridge": ManualBridge.objects.create(
+            name="Bridge 1", serial_number="9", certificate="B-3"
+        ),
+        "resistor": Resistor.objects.create(
+            name="R100", certificate="R-5", resistance_ohm=100, expanded_uncertainty_ppm=0.1
+        ),
+    }
+    job = lab.at_calibration("33260C")
+    for point in ("Ga", "TPW"):
+        measuring.record_point(job, replace(lab.entry(point), **standards), lab.technician)
+    client, url = lab.client(lab.technician), reverse("request_analysis", args=[job.pk])
+    room = {"ambient_low_c": "21.5", "ambient_high_c": "23", "humidity_low_percent": "35"}
+    assert "field is required" in client.post(url, {}).text
+    assert "both ends, or neither" in client.post(url, room).text
+    assert "below the lowest" in client.post(url, room | {"humidity_high_percent": 30}).text
+    assert client.post(url, room | {"humidity_high_percent": 50}).url
+
+    report = pdf.read(lab.issue(job))
+    pages, number = pdf.pages_of(report), f"T/{lab.today:%y}/041"
+    for count, page in enumerate(pages, 1):
+        assert f"Report of Calibration {number}" in page
+        assert f"Page {count} of {len(pages)}" in page
+    for expected in (
+        "Test Laboratory Here",
+        "Submitted by Test Customer There",
+        "Long-stem SPRT, Maker model M-1",
+        "Condition on arrival As seen.",
+        f"Date of receipt {lab.today} Date of calibration {lab.today}",
+        f"Approved by Test signatory {lab.today}",
+        "Accredited under number 12.",
+        "reproduced only in full",
+    ):
+        assert expected in pages[0]
+    text = pdf.text_of(report)
+    for expected in (
+        "between 21.5 °C and 23 °C, and its relative humidity between 35 % and 50 %.",
+        "coverage factor k = 2",
+        "GaTP cell C-7, of 2020-02-03",
+        "Bridge Bridge 1, s/n 9 B-3 Reference resistor R100 R-5",
+        "Departures from the method",
+    ):
+        assert expected in text
+    assert ("End of the report" in pages[-1], "Recalibration" in text) == (True, False)
+    first = PdfReader(io.BytesIO(report)).pages[0]
+    assert (first.mediabox[2:], first.images[0].image.size) == ([612, 792], (90, 30))
+
+
 def test_simulated_data_is_marked_on_every_page_and_names_stay_text(lab):
-    Laboratory.objects.update(is_demonstration=True, name=HOSTILE)
-    Customer.objects.update(name=HOSTILE)
+    Laboratory.objects.update(is_demonstration=True, name=HOSTILE, accreditation=HOSTILE)
+    Customer.objects.update(name=HOSTILE, address=f"=A1\r\n{HOSTILE}]]>")
+    Cell.objects.update(certificate=HOSTILE)
     job = lab.at_calibration("33260C", thermometer=lab.thermometer(HOSTILE))
     Laboratory.objects.update(is_demonstration=False)
-    report = newest(lab, lab.analyse(lab.measure_rest(job)))
+    drafts.change_details(job, {"condition": HOSTILE, "recalibration_months": 24}, lab.technician)
+    lab.signatory.full_name = HOSTILE
+    document = lab.issue(lab.analyse(lab.measure_rest(job)))
+    report, text = pdf.read(document), pdf.text_of(pdf.read(document))
     assert all("SIMULATED DATA" in page for page in pdf.pages_of(report))
-    assert f"Submitted by {HOSTILE}" in pdf.text_of(report)
+    assert f"Submitted by {HOSTILE} =A1 {HOSTILE}]]>" in text
+    assert f"Condition on arrival {HOSTILE}" in text
+    assert "asked for an interval of 24 months" in text
     assert PdfReader(io.BytesIO(report)).metadata.author == HOSTILE
+    assert len(PdfReader(io.BytesIO(report)).attachments) == 3
+    assert b"=" not in pdf.read(document.exports.get(kind="csv"))
+
+    dcc = Dcc(pdf.read(document.exports.get(kind="xml")))
+    assert dcc.text("//dcc:customer/dcc:name/*") == dcc.text("//dcc:person//dcc:content") == HOSTILE
+    assert dcc.text("//dcc:customer//dcc:further/*") == f"=A1\n{HOSTILE}]]>"
+    dcc.validate()
 
 
 def test_rejection_letter(lab):

@@ -5,40 +5,54 @@ from django.core.exceptions import PermissionDenied
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from accounts import logo
 from accounts.models import Laboratory
+from background.models import Mail
 from calibration import bench_steps
-from calibration.models import Customer, Order
+from calibration.models import Approval, Customer
 from calibration.plan import Plan
-from calibration.workflow import analysis, automatic, interruptions, logout, plateaus
+from calibration.workflow import amendments, analysis, automatic, interruptions, logout, plateaus
 from calibration.workflow.uploads import ResultsFile, upload_results
 from instruments import furnaces
 from instruments.models import Bench, Cell, Firing, Instrument, Run
-from reports import approval
+from reports import keys
 from reports.models import Document
-from tests.lab import everything_stored
+from tests.lab import everything_stored, image
 
 T, S, Q, A = "technician", "signatory", "quality_manager", "administrator"
-PUBLIC = "health first_run sign_in sign_out portal portal_sign_out"
+# What nobody, staff, the customer of another order and the order's own customer get.
+PUBLIC = {
+    "health": (503,) * 4,  # no broker is running
+    "first_run": (404,) * 4,
+    "sign_in": (200,) * 4,
+    "sign_out": (405,) * 4,
+    "check": (200,) * 4,
+    "portal": (200,) * 4,
+    "portal_sign_out": (405,) * 4,
+    "portal_download": (302, 302, 404, 200),
+}
 ROUTES = {
     (T, S, Q, A): """dashboard jobs job job_progress batches batch orders order customers customer
         thermometers thermometer register equipment services settings audit_trail
         bench run run_progress firing
-        change_password document download_upload""",
+        change_password document download_upload one_time_codes logo export_audit_trail mail
+        document_as packing_list fee_statement""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
         ship open_plateau close_plateau abandon_plateau enter_order edit_order add_to_order
         measure control_run watch start_firing control_firing checklist
-        portal_password add_customer edit_customer edit_thermometer""",
-    (T, S): "request_analysis",
-    (T, S, Q): "hold resume cancel reject record_call retry",
-    (S,): "grant_concession review send_back",
+        portal_password add_customer edit_customer edit_thermometer acceptance_form""",
+    (T, S): "request_analysis report_details draft_again",
+    (T, S, Q): "hold resume cancel reject record_call retry send_mail",
+    (S,): "grant_concession review send_back amend abandon_amendment withdraw",
     (T, Q): "test_connection",
     (
         Q,
     ): "edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench edit_bench",
     (Q, A): "edit_service confirm_services",
-    (A,): "users add_user edit_user edit_laboratory",
+    (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
+        edit_access signing_key""",
 }
 ALLOWED = {name: roles for roles, names in ROUTES.items() for name in names.split()}
 EXPECTED = {
@@ -68,30 +82,42 @@ def addresses(lab, job):
         "open_plateau": job.batch,
         "close_plateau": job.batch and job.batch.plateaus.first(),
         "abandon_plateau": job.batch and job.batch.plateaus.first(),
-        "document": Document.objects.first(),
+        **dict.fromkeys(["document", "document_as", "portal_download"], Document.objects.first()),
+        "send_mail": Mail.objects.first(),
         "download_upload": job.uploads.first(),
         "edit_service": job.service,
         "test_connection": Instrument.objects.first(),
         **dict.fromkeys(["firing", "control_firing"], Firing.objects.first()),
         "edit_bench": Bench.objects.first(),
         **dict.fromkeys(["run", "run_progress", "control_run"], Run.objects.first()),
-        "edit_user": lab.technician,
-        **dict.fromkeys(["order", "edit_order", "add_to_order", "portal_password"], job.order),
+        **dict.fromkeys(["edit_user", "unlock_user", "stop_codes"], lab.technician),
+        **dict.fromkeys(
+            ["order", "edit_order", "add_to_order", "portal_password", "acceptance_form"], job.order
+        ),
         **dict.fromkeys(["customer", "edit_customer"], job.customer),
         **dict.fromkeys(["thermometer", "edit_thermometer"], job.thermometer),
         **dict.fromkeys(["equipment", "edit_equipment", "checklist"], Cell.objects.first()),
     }
     for name, parameters in routes():
         subject = subjects.get(name, job)
-        values = {"pk": subject and subject.pk, "kind": "cell", "point": "Ga", "driver": "asl-f18"}
+        values = {"pk": subject and subject.pk, "point": "Ga", "driver": "asl-f18"}
         values["measurement_id"] = measurement and measurement.pk
+        values["token"] = Approval.objects.values_list("token", flat=True).first()
+        values["kind"] = "xml" if name in ("document_as", "portal_download") else "cell"
         arguments = [values[each] for each in parameters]
-        if name not in PUBLIC.split() and all(arguments):
+        if all(arguments):
             yield name, reverse(name, args=arguments)
 
 
+def customer_of(lab, order):
+    client = Client()
+    typed = {"username": order.portal_username, "password": lab.portal_password}
+    assert client.post("/portal/", typed).url
+    return client
+
+
 def test_the_table_has_every_route():
-    assert sorted(name for name, _ in routes()) == sorted([*ALLOWED, *PUBLIC.split()])
+    assert sorted(name for name, _ in routes()) == sorted([*ALLOWED, *PUBLIC])
 
 
 def test_every_role_on_every_route(lab):
@@ -100,7 +126,9 @@ def test_every_role_on_every_route(lab):
     plateaus.open_plateau(job.batch, check_sprt, cell_entry, lab.technician)
     file = ResultsFile("r.csv", b"point,resistance_ohm\nTPW,25.7234", True, lab.today, 1.0)
     upload_results(job, file, lab.technician)
-    lab.analysed("33260C", render=True)
+    other_customer = customer_of(lab, job.order)
+    own_customer = customer_of(lab, lab.issued().job.order)
+    Laboratory.objects.update(portal_downloads=True, logo_sha256=logo.store(image("PNG")))
     bridge = Instrument.objects.create(name="B", driver="isotech-millik", address="GPIB0::4::INSTR")
     bench = Bench.objects.create(name="Bench", bridge=bridge, ports={"1": [1]})
     automatic.start(bench, bench_steps.due()[0].key, 1, lab.technician)
@@ -110,15 +138,19 @@ def test_every_role_on_every_route(lab):
     furnaces.start(
         furnace, "F", furnaces.Programme(475, 8, 0, 0, 500), {"anneals_before": {}}, lab.technician
     )
-    customer = Client()
-    username = Order.objects.first().portal_username
-    assert customer.post("/portal/", {"username": username, "password": lab.portal_password}).url
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
 
-    before, urls = everything_stored(), dict(addresses(lab, job))
-    assert set(urls) == set(ALLOWED)
+    urls = dict(addresses(lab, job))
+    assert set(urls) == {*ALLOWED, *PUBLIC}
+    for name, statuses in PUBLIC.items():
+        url = urls.pop(name)
+        groups = ([Client()], staff.values(), [other_customer], [own_customer])
+        found = [{client.get(url).status_code for client in group} for group in groups]
+        assert found == [{status} for status in statuses], name
+
+    before = everything_stored()
     for name, url in urls.items():
-        for outsider in (Client(), customer):
+        for outsider in (Client(), other_customer, own_customer):
             for response in (outsider.get(url), outsider.post(url)):
                 assert response.url.startswith("/sign-in/"), name
         for role, client in staff.items():
@@ -133,7 +165,10 @@ def test_verbs_check_the_role_themselves(lab):
     job = lab.analysed("33270C", Ga=1.0)
     for verb in (
         lambda: analysis.grant_concession(job, "Mine.", lab.technician),
-        lambda: approval.approve(job, lab.administrator),
+        lambda: lab.approve(job, lab.administrator),
+        lambda: amendments.amend(job, "Mine.", lab.technician),
+        lambda: amendments.withdraw(job, "Mine.", lab.proof(lab.manager)),
+        lambda: keys.install(b"", "", lab.proof()),
         lambda: logout.ship(job, lab.today, "Courier", "", lab.signatory),
         lambda: interruptions.cancel(job, "Mine.", lab.administrator),
     ):
@@ -155,6 +190,13 @@ def on_a_plateau(lab):
     return job
 
 
+def being_amended(lab):
+    job = lab.issued().job
+    logout.ship(job, lab.today, MARKUP, MARKUP, lab.technician)
+    amendments.amend(job, MARKUP, lab.signatory, results_too=True)
+    return job
+
+
 def held(lab):
     job = lab.at_stabilization(customer_r_tpw_ohm=25.7)
     lab.water_point(job)
@@ -173,6 +215,7 @@ def held(lab):
         lambda lab: lab.analysed("33270C", Ga=1.0),
         lambda lab: lab.analysed("33260C"),
         rejected,
+        being_amended,
     ],
 )
 def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
@@ -183,10 +226,14 @@ def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
     clients = {role: lab.client(user) for role, user in lab.staff.items()}
     stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}
     for name, url in addresses(lab, job):
-        client = clients[ALLOWED[name][0]]
-        for response in (
-            client.get(url, {"q": MARKUP + "\0", "page": "x"}),
-            client.post(url, stale),
-        ):
-            assert response.status_code in (200, 204, 302), name
-            assert MARKUP not in response.text, name
+        if name in PUBLIC and name != "check":
+            continue
+        client = clients[ALLOWED.get(name, [T])[0]]
+        responses = [client.get(url, {"q": MARKUP + "\0", "page": "x"})]
+        if responses[0].get("Content-Type", "").startswith("text/html"):
+            responses.append(client.post(url, stale))
+        for response in responses:
+            is_absent = name in ("logo", "document_as") and response.status_code == 404
+            assert is_absent or response.status_code in (200, 204, 302), name
+            if response.get("Content-Type", "").startswith("text/html"):
+                assert MARKUP not in response.text, name

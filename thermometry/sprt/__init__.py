@@ -3,7 +3,7 @@
 from thermometry.sprt.analysis import CoefficientSet, Result, analyse
 from thermometry.sprt.checks import Check, Limits
 from thermometry.sprt.measurements import Measurement, Reading, group_readings
-from thermometry.sprt.tables import ratio_table
+from thermometry.sprt.tables import Table, ratio_table, table
 
 __all__ = [
     "Check",
@@ -12,7 +12,9 @@ __all__ = [
     "Measurement",
     "Reading",
     "Result",
+    "Table",
     "analyse",
     "group_readings",
     "ratio_table",
+    "table",
 ]

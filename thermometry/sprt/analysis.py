@@ -34,6 +34,11 @@ class CoefficientSet:
     def calibration(self) -> its90.Calibration:
         return its90.Calibration(self.r_tpw_ohm, self.coefficients)
 
+    def ratio_at(self, point: str, t90_k: float) -> float:
+        """The W measured at `point`, carried to a temperature close by."""
+        w, wr = self.ratios[point], float(unchecked_ratio(self.temperatures_k[point]))
+        return w + (float(unchecked_ratio(t90_k)) - wr) * (w - 1) / (wr - 1)
+
     @property
     def title(self) -> str:
         if self.current_ma is None:
@@ -240,12 +245,8 @@ def _residuals_mk(deviation: Deviation, fitted: CoefficientSet, also: str = "") 
 
 def _at_defined_temperatures(fitted: CoefficientSet) -> dict[str, float]:
     """The purity limits hold at the defined temperatures; the triple point of Ga is 2 mK up."""
-    moved = {}
-    for name, w in fitted.ratios.items():
-        wr_defined = float(unchecked_ratio(FIXED_POINTS[scale_point(name)].t90_k))
-        wr = float(unchecked_ratio(fitted.temperatures_k[name]))
-        moved[scale_point(name)] = w + (wr_defined - wr) * (w - 1) / (wr - 1)
-    return moved
+    points = {scale_point(name): name for name in fitted.ratios}
+    return {p: fitted.ratio_at(name, FIXED_POINTS[p].t90_k) for p, name in points.items()}
 
 
 def _repeats_and_unused(

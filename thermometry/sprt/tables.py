@@ -1,4 +1,4 @@
-"""The table of W against temperature."""
+"""Tables of a thermometer's ratio or resistance against temperature."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from thermometry import formatting, its90
-from thermometry._arrays import as_array
+from thermometry._arrays import Array, as_array
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
 MOST_ROWS = 200_000
+UNITS = {"C": "°C", "K": "K", "F": "°F"}
+QUANTITIES = {"w": "W", "r": "R", "r_change": "R − R(TPW)"}
+
+# What each unit reads at 0 °C, and how many of its degrees make a kelvin.
+_SCALES = {"C": (0.0, 1.0), "K": (ZERO_CELSIUS_K, 1.0), "F": (32.0, 1.8)}
+_COLUMNS = {
+    "w": ("w", "dt_dw"),
+    "r": ("resistance_ohm", "dt_dr"),
+    "r_change": ("resistance_change_ohm", "dt_dr"),
+}
 
 
 @dataclass(frozen=True)
@@ -23,29 +33,80 @@ class TableRow:
         return formatting.plain(self.t90_c), formatting.ratio(self.w), slope
 
 
+@dataclass(frozen=True)
+class Table:
+    """Rows of temperature, value, and the slope from the row above, in degrees of `unit`."""
+
+    unit: str
+    quantity: str
+    r_tpw_ohm: float
+    rows: list[tuple[float, float, float | None]]
+
+    @property
+    def columns(self) -> tuple[str, str, str]:
+        return (f"t90_{self.unit.lower()}", *_COLUMNS[self.quantity])
+
+    def as_text(self) -> list[tuple[str, str, str]]:
+        decimals, slope_decimals = 8, 4
+        if self.quantity != "w":
+            decimals = len(formatting.resistance(self.r_tpw_ohm).partition(".")[2])
+            slope_decimals = max(12 - decimals, 3)
+        return [
+            (
+                formatting.plain(temperature),
+                formatting.fixed(value, decimals),
+                "" if slope is None else formatting.fixed(slope, slope_decimals),
+            )
+            for temperature, value, slope in self.rows
+        ]
+
+
+def to_kelvin(temperatures: Array, unit: str) -> Array:
+    at_zero_celsius, per_kelvin = _SCALES[unit]
+    return as_array((temperatures - at_zero_celsius) / per_kelvin + ZERO_CELSIUS_K)
+
+
+def table(
+    calibration: its90.Calibration,
+    unit: str = "C",
+    quantity: str = "w",
+    step: float = 1.0,
+    start: float | None = None,
+    stop: float | None = None,
+) -> Table:
+    """By default at the whole multiples of the step in the range of use.
+
+    As in NIST SP 250-81 Appendix A, the slope is that of the chord from the row above, which is
+    what linear interpolation needs. So the first row has none.
+    """
+    for chosen, choices in ((unit, UNITS), (quantity, QUANTITIES)):
+        if chosen not in choices:
+            raise ValueError(f"{chosen!r} is not one of {', '.join(choices)}")
+    symbol, (at_zero_celsius, per_kelvin) = UNITS[unit], _SCALES[unit]
+    if not (math.isfinite(step) and step >= 1e-6):
+        raise ValueError(f"the step must be at least 0.000001 {symbol}, not {step}")
+    low, high = (at_zero_celsius + per_kelvin * each for each in calibration.range_c)
+    first = math.ceil(low / step - 1e-9) * step if start is None else start
+    last = high if stop is None else stop
+    if not first <= last:
+        raise ValueError(f"a table cannot run from {first:g} {symbol} to {last:g} {symbol}")
+    calibration.ratio(to_kelvin(np.array([first, last]), unit))  # refuses ends out of range
+    count = math.floor((last - first) / step + 1e-9) + 1
+    if count > MOST_ROWS:
+        raise ValueError(f"that step gives {count} rows, and the most is {MOST_ROWS}")
+    temperatures = as_array(np.round(first + step * np.arange(count), 9))
+    w, r_tpw_ohm = calibration.ratio(to_kelvin(temperatures, unit)), calibration.r_tpw_ohm
+    values = {"w": w, "r": w * r_tpw_ohm, "r_change": (w - 1) * r_tpw_ohm}[quantity]
+    slopes = [None, *(np.diff(temperatures) / np.diff(values)).tolist()]
+    rows = list(zip(temperatures.tolist(), values.tolist(), slopes, strict=True))
+    return Table(unit, quantity, r_tpw_ohm, rows)
+
+
 def ratio_table(
     calibration: its90.Calibration,
     step_c: float = 1.0,
     start_c: float | None = None,
     stop_c: float | None = None,
 ) -> list[TableRow]:
-    """W at each step, by default at the whole multiples of the step in the range of use.
-
-    As in NIST SP 250-81 Appendix A, dt/dW is the slope of the chord from the row above, which is
-    what linear interpolation needs. So the first row has none.
-    """
-    if not (math.isfinite(step_c) and step_c >= 1e-6):
-        raise ValueError(f"the step must be at least 0.000001 °C, not {step_c}")
-    low_c, high_c = calibration.range_c
-    first_c = math.ceil(low_c / step_c - 1e-9) * step_c if start_c is None else start_c
-    last_c = high_c if stop_c is None else stop_c
-    if not first_c <= last_c:
-        raise ValueError(f"a table cannot run from {first_c:g} °C to {last_c:g} °C")
-    calibration.ratio(np.array([first_c, last_c]) + ZERO_CELSIUS_K)  # refuses ends out of range
-    count = math.floor((last_c - first_c) / step_c + 1e-9) + 1
-    if count > MOST_ROWS:
-        raise ValueError(f"that step gives {count} rows, and the most is {MOST_ROWS}")
-    t90_c = np.round(first_c + step_c * np.arange(count), 9)
-    w = calibration.ratio(as_array(t90_c + ZERO_CELSIUS_K))
-    slopes = [None, *(np.diff(t90_c) / np.diff(w)).tolist()]
-    return [TableRow(*row) for row in zip(t90_c.tolist(), w.tolist(), slopes, strict=True)]
+    """`table` of W against °C, with named fields."""
+    return [TableRow(*row) for row in table(calibration, "C", "w", step_c, start_c, stop_c).rows]

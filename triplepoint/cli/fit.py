@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from thermometry import formatting, its90, sprt
@@ -34,12 +35,19 @@ def add_to(commands: Commands) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
     parser.add_argument("--report", metavar="OUT.pdf", help="write a report, marked not approved")
+    parser.add_argument("--dcc", metavar="OUT.xml", help="write a DCC 3.3.0, marked not approved")
+    parser.add_argument(
+        "--measured-on",
+        type=date.fromisoformat,
+        metavar="YYYY-MM-DD",
+        help="for the DCC, which must have a date; default: today, with a note",
+    )
     parser.add_argument(
         "--uncertainty",
         action="append",
         default=[],
         metavar="POINT=MK",
-        help="a fixed point's expanded uncertainty (k = 2), for the report",
+        help="a fixed point's expanded uncertainty (k = 2), for the report and DCC",
     )
     parser.set_defaults(run=run)
 
@@ -59,26 +67,35 @@ def run(options: argparse.Namespace) -> None:
             ]
         result = sprt.analyse(options.subrange, sprt.group_readings(readings))
     result = replace(result, warnings=warnings + result.warnings)
-    if options.report:
-        _write_report(result, options)
-    elif options.uncertainty:
-        raise CommandError("--uncertainty is used only with --report")
+    if options.report or options.dcc:
+        _write_documents(result, options)
+    elif options.uncertainty or options.measured_on:
+        option = "--uncertainty" if options.uncertainty else "--measured-on"
+        raise CommandError(f"{option} is used only with --report or --dcc")
     for warning in result.warnings:
         print(f"warning: {options.file}: {warning}", file=sys.stderr)
     print(json.dumps(result.as_json(), indent=2) if options.json else _as_text(result))
 
 
-def _write_report(result: sprt.Result, options: argparse.Namespace) -> None:
-    # WeasyPrint and matplotlib take a second to import.
-    from reports.layout import pdf, sprt_results
+def _write_documents(result: sprt.Result, options: argparse.Namespace) -> None:
+    from reports.layout import exports, sprt_results
 
     with refusing("--uncertainty"):
         points_mk = dict(map(_point_and_size, options.uncertainty))
-        content = sprt_results.from_file(result, points_mk, Path(options.file).name)
-    with refusing(options.report):
-        if Path(options.report).resolve() == Path(options.file).resolve():
-            raise ValueError("the report would overwrite the measurements")
-        Path(options.report).write_bytes(pdf.render(content))
+        name = Path(options.file).name.encode(errors="replace").decode()
+        content = sprt_results.from_file(result, points_mk, name, options.measured_on)
+    taken = {Path(options.file).resolve(): "the measurements"}
+    for path, what in ((options.report, "the report"), (options.dcc, "the DCC")):
+        if path and taken.setdefault(Path(path).resolve(), what) != what:
+            raise CommandError(f"{path}: {what} would overwrite {taken[Path(path).resolve()]}")
+    if options.dcc:
+        with refusing(options.dcc):
+            Path(options.dcc).write_bytes(exports.certificate(content))
+    if options.report:
+        from reports.layout import pdf  # WeasyPrint takes a second to import
+
+        with refusing(options.report):
+            Path(options.report).write_bytes(pdf.render(content, exports.of(content)).data)
 
 
 def _point_and_size(text: str) -> tuple[str, float]:

@@ -14,7 +14,7 @@ from accounts.models import Laboratory, User
 from accounts.roles import Permission, Role
 from calibration.models import Limits, Order, Service
 from calibration.workflow import orders
-from instruments.models import Cell, CheckSprt, Resistor, check_point_choices
+from instruments.models import Cell, CheckSprt, ManualBridge, Resistor, check_point_choices
 from triplepoint import data_folder
 from triplepoint.demonstration import instruments, jobs
 from triplepoint.first_run import found_laboratory
@@ -22,14 +22,14 @@ from triplepoint.first_run import found_laboratory
 CHECK_SPRT_OHM = 25.48
 
 
-def prepare(folder: Path, simulated: list[dict[str, str]]) -> list[tuple[str, str, str]]:
+def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[tuple[str, str, str]]:
     """Build it on first use. Returns each account's sign-in page, username and password."""
     laboratory = Laboratory.objects.first()
     if laboratory and not laboratory.is_demonstration:
         raise ValueError("this database holds a real laboratory")
     if not laboratory:
         print("Building the demonstration laboratory…", file=sys.stderr)
-        build()
+        build(site)
     instruments.register(simulated)
 
     # Kept readable so that every start can print them; nothing real is behind them.
@@ -54,7 +54,7 @@ def prepare(folder: Path, simulated: list[dict[str, str]]) -> list[tuple[str, st
 
 
 @transaction.atomic
-def build() -> None:
+def build(site: str) -> None:
     staff = {
         role: User(
             username=role.value, full_name=f"Demo {str(role.label).lower()}", roles=[role.value]
@@ -65,6 +65,8 @@ def build() -> None:
         name="Demonstration Thermometry Laboratory",
         address="1 Example Road\nExample Town",
         email="thermometry@laboratory.example",
+        country="ZZ",
+        accreditation="This demonstration laboratory is accredited by nobody.",
         currency="EUR",
         measuring_system="AC ratio bridge at 30 Hz",
         is_demonstration=True,
@@ -76,7 +78,7 @@ def build() -> None:
         if role != Role.ADMINISTRATOR:
             audit.save(user, staff[Role.ADMINISTRATOR], Permission.ADMINISTER)
     _equip(staff[Role.QUALITY_MANAGER])
-    jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY])
+    jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY], site)
 
 
 def _equip(manager: User) -> None:
@@ -91,6 +93,7 @@ def _equip(manager: User) -> None:
         resistance_ohm=100.000_42,
         expanded_uncertainty_ppm=0.1,
     )
+    bridge = ManualBridge(name="AC ratio bridge", certificate="DEMO-B-1")
     cells = list(Cell.objects.all())
     for cell in cells:
         cell.certificate = f"DEMO-{cell.point}-1"
@@ -98,5 +101,5 @@ def _equip(manager: User) -> None:
         CheckSprt(name=f"{point} check SPRT", point=point, r_tpw_ohm=CHECK_SPRT_OHM)
         for point, _ in check_point_choices()
     ]
-    for item in (Limits.objects.get(), resistor, *cells, *check_sprts):
+    for item in (Limits.objects.get(), resistor, bridge, *cells, *check_sprts):
         audit.save(item, manager, Permission.SET_STANDARDS)

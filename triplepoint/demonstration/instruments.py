@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from django.db import transaction
-
+from accounts import audit
 from instruments.drivers import DRIVERS
 from instruments.models import Bench, Instrument, Resistor
 from instruments.simulation.laboratory import DEMONSTRATION_SPEED
@@ -12,7 +11,7 @@ _FURNACES = ("9116a", "eurotherm")
 _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
 
 
-@transaction.atomic
+@audit.exclusive()
 def register(simulated: Sequence[Mapping[str, str]]) -> None:
     """Their ports are new at every start."""
     names = [f"Simulated {each['model']}" for each in simulated]

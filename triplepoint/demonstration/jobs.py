@@ -4,6 +4,7 @@ import random
 
 from django.utils import timezone
 
+from accounts.identity import Proof
 from accounts.models import User
 from background import queue
 from background.models import Task
@@ -12,6 +13,7 @@ from calibration.plan import BatchPlan
 from calibration.workflow import (
     analysis,
     batches,
+    drafts,
     interruptions,
     login,
     logout,
@@ -21,7 +23,7 @@ from calibration.workflow import (
     stabilization,
 )
 from calibration.workflow.entries import Entry
-from instruments.models import Cell, CheckSprt, Resistor
+from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
 from reports import approval
 from thermometry import its90, sprt
 
@@ -37,9 +39,10 @@ _SHAPE = its90.Calibration(
     },
 )
 _SELF_HEATING_MK = 1.2  # at 1 mA
+_AMBIENT = dict(zip(drafts.AMBIENT, (22.5, 23.5, 38.0, 47.0), strict=True))
 
 
-def create(technician: User, signatory: User) -> None:
+def create(technician: User, signatory: User, site: str) -> None:
     bench = _Bench(technician)
     institute = bench.order("Example Standards Institute", "PO-1041")
     maker = bench.order("Example Instruments", "4500-7712")
@@ -58,14 +61,14 @@ def create(technician: User, signatory: User) -> None:
     while BatchPlan(batch).next_point:
         bench.plateau(batch)
     for job in (shipped, approved, failed):
-        analysis.request_analysis(_fresh(job), technician)
+        analysis.request_analysis(_fresh(job), technician, _AMBIENT)
     _run_tasks()
-    approval.approve(_fresh(shipped), signatory)
+    _approve(shipped, signatory, site)
     _run_tasks()
     logout.ship(_fresh(shipped), timezone.localdate(), "Courier", "DEMO-0001", technician)
     # From here on, tasks are left to the workers, so that the first start is not kept waiting.
-    approval.approve(_fresh(approved), signatory)
-    analysis.request_analysis(_fresh(drafted), technician)
+    _approve(approved, signatory, site)
+    analysis.request_analysis(_fresh(drafted), technician, _AMBIENT)
 
     bench.plateau(bench.batch([bench.stabilized(maker, code) for code in ("33240C", "33290C")]))
     bench.water_point(bench.arrived(institute, "33200C"))
@@ -88,6 +91,11 @@ def create(technician: User, signatory: User) -> None:
 def _fresh(job: Job) -> Job:
     job.refresh_from_db()
     return job
+
+
+def _approve(job: Job, signatory: User, site: str) -> None:
+    draft = approval.expect_current_draft(_fresh(job))
+    approval.approve(job, draft.sha256, Proof(signatory, with_code=False), site)
 
 
 def _run_tasks() -> None:
@@ -190,4 +198,11 @@ class _Bench:
             rise_k = (offset_mk + _SELF_HEATING_MK * current_ma**2) / 1000
             w = _SHAPE.ratio(its90.FIXED_POINTS[cell.point].t90_k + rise_k)
             readings.append(sprt.Reading(cell.point, round(w * r_tpw_ohm, 7), current_ma))
-        return Entry(readings, cell, False, self._today, Resistor.objects.get())
+        return Entry(
+            readings,
+            cell,
+            False,
+            self._today,
+            Resistor.objects.get(),
+            bridge=ManualBridge.objects.get(),
+        )

@@ -1,0 +1,79 @@
+"""The administrator's pages about staff."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from accounts import forms, identity, lockout, users
+from accounts.access import StaffRequest, requires
+from accounts.models import User
+from accounts.roles import Permission
+from common.forms import Form
+from common.pages import form_page, posted, search_page
+
+
+@requires(Permission.ADMINISTER)
+def user_list(request: StaffRequest) -> HttpResponse:
+    page = search_page(request, User.objects.all(), ["username", "full_name"])
+    context = {
+        "page": page,
+        "enrolled": [each for each in page if identity.device_of(each)],
+        "locked": [each for each in page if lockout.is_locked(each.username, *lockout.STAFF_DOORS)],
+    }
+    return render(request, "accounts/users.html", context)
+
+
+@requires(Permission.ADMINISTER)
+def edit_user(request: StaffRequest, pk: int | None = None) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk) if pk else User()
+
+    def act(data: dict[str, Any]) -> str:
+        users.save_user(account, request.user, data["new_password"])
+        update_session_auth_hash(request, account if account == request.user else request.user)
+        messages.success(request, f"Saved {account}.")
+        return reverse("users")
+
+    return form_page(
+        request,
+        forms.UserForm(posted(request), instance=account),
+        act,
+        title=str(account) if pk else "Add a user",
+        subject=account,
+        back=reverse("users"),
+    )
+
+
+@requires(Permission.ADMINISTER)
+def unlock(request: StaffRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+
+    def act(data: dict[str, Any]) -> str:
+        users.unlock(account, request.user)
+        return reverse("users")
+
+    form, title = Form(posted(request)), f"Unlock {account}"
+    return form_page(request, form, act, title=title, submit="Unlock", back=reverse("users"))
+
+
+@requires(Permission.ADMINISTER)
+def stop_codes(request: StaffRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+    form = forms.ProofForm.of(request.user, posted(request))
+
+    def act(data: dict[str, Any]) -> str:
+        identity.remove_device(account, form.prove(request.user))
+        return reverse("users")
+
+    return form_page(
+        request,
+        form,
+        act,
+        title=f"Stop the one-time codes of {account}",
+        intro="For a lost phone. Signing asks only for their password until they enrol again.",
+        submit="Stop them",
+        back=reverse("users"),
+    )

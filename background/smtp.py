@@ -1,0 +1,26 @@
+"""Handing one message to the mail server that a URL names."""
+
+import smtplib
+import ssl
+from email.message import EmailMessage
+from urllib.parse import unquote, urlsplit
+
+_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_TIMEOUT_S = 20
+
+
+def deliver(message: EmailMessage, url: str) -> None:
+    server = urlsplit(url)
+    if server.scheme not in _PORTS or not server.hostname:
+        raise ValueError("the mail server must be given as smtp://, smtp+starttls:// or smtps://")
+    place = (server.hostname, server.port or _PORTS[server.scheme])
+    with (
+        smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_S, context=ssl.create_default_context())
+        if server.scheme == "smtps"
+        else smtplib.SMTP(*place, timeout=_TIMEOUT_S)
+    ) as connection:
+        if server.scheme == "smtp+starttls":
+            connection.starttls(context=ssl.create_default_context())
+        if server.username:
+            connection.login(unquote(server.username), unquote(server.password or ""))
+        connection.send_message(message)

@@ -1,0 +1,108 @@
+"""Line charts as SVG, for documents and pages alike.
+
+A chart here is some thirty elements, with no style attribute. Matplotlib's are two hundred, which
+cost a report over a second and which the pages' security policy refuses.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from thermometry import formatting
+
+_WIDTH, _HEIGHT = 480, 180
+_LEFT, _RIGHT, _TOP, _BOTTOM = 44, 362, 6, 150
+# Told apart by their dashes too, for monochrome printers.
+_STYLES = (
+    ("#1f5fa8", "5 2"),
+    ("#b4500f", "1.5 1.5"),
+    ("#2d7a46", "6 2 1.5 2"),
+    ("#7a3f98", "10 3"),
+    ("#8a6d00", "3 1 1 1 1 1"),
+    ("#a02c4a", "3 3"),
+    ("#4a7f8c", "8 2 3 2"),
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    y: Sequence[float]
+    is_main: bool = False  # solid and black
+
+
+def line_chart(
+    x: Sequence[float],
+    lines: Sequence[Line],
+    x_label: str,
+    y_label: str,
+    shaded: Sequence[tuple[float, float]] = (),
+    shade_label: str = "",
+) -> str:
+    """`x` rises. The other axis always includes zero."""
+    low, high = min(0, *(min(e.y) for e in lines)), max(0, *(max(e.y) for e in lines))
+    margin = 0.05 * (high - low) or 1
+    low, high = low - margin, high + margin
+
+    def across(value: float) -> float:
+        return round(_LEFT + (_RIGHT - _LEFT) * (value - x[0]) / (x[-1] - x[0]), 2)
+
+    def up(value: float) -> float:
+        return round(_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low), 2)
+
+    x_ticks, y_ticks = _ticks(x[0], x[-1], 9), _ticks(low, high, 7)
+    grid = [f"M{across(each)} {_TOP}V{_BOTTOM}" for each in x_ticks]
+    grid += [f"M{_LEFT} {up(each)}H{_RIGHT}" for each in y_ticks]
+    shades = [f"M{across(a)} {_TOP}H{across(b)}V{_BOTTOM}H{across(a)}Z" for a, b in shaded]
+    parts = []
+    if shades:
+        y = _legend_y(len(lines))
+        shades.append(f"M{_RIGHT + 8} {y - 4}h22v8h-22Z")
+        parts += [f'<path d="{"".join(shades)}" fill="#ebebeb"/>', _legend(shade_label, y)]
+    frame = f"M{_LEFT} {_TOP}H{_RIGHT}V{_BOTTOM}H{_LEFT}ZM{_LEFT} {up(0)}H{_RIGHT}"
+    parts += [_stroke(grid, "#d4d4d4", 0.4), _stroke([frame], "#333", 0.6)]
+    for index, line in enumerate(lines):
+        points = " ".join(f"{across(a)} {up(b)}" for a, b in zip(x, line.y, strict=True))
+        moves = [f"M{points}", f"M{_RIGHT + 8} {_legend_y(index)}h22"]
+        colour, dashes = ("#000", "") if line.is_main else _STYLES[index % len(_STYLES)]
+        parts += [_stroke(moves, colour, 1.2, dashes), _legend(line.label, _legend_y(index))]
+    parts += [_text(_number(each), across(each), _BOTTOM + 11, "middle") for each in x_ticks]
+    parts += [_text(_number(each), _LEFT - 4, up(each) + 3, "end") for each in y_ticks]
+    parts.append(_text(x_label, (_LEFT + _RIGHT) / 2, _HEIGHT - 5, "middle"))
+    turned = _text(y_label, -(_TOP + _BOTTOM) / 2, 10, "middle")
+    parts.append(f'<g transform="rotate(-90)">{turned}</g>')
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
+        f'aria-label="{escape(y_label)} against {escape(x_label)}" font-size="8.5" '
+        f'font-family="Liberation Sans, DejaVu Sans, sans-serif">{"".join(parts)}</svg>'
+    )
+
+
+def _ticks(low: float, high: float, most: int) -> list[float]:
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(m * decade for m in (1, 2, 5, 10, 20) if (high - low) / (m * decade) <= most)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _number(value: float) -> str:
+    return formatting.plain(value).replace("-", "−")
+
+
+def _legend_y(index: int) -> int:
+    return _TOP + 8 + 13 * index
+
+
+def _legend(label: str, y: float) -> str:
+    return _text(label, _RIGHT + 35, y + 3, "start")
+
+
+def _text(text: str, x: float, y: float, anchor: str) -> str:
+    return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}">{escape(text)}</text>'
+
+
+def _stroke(moves: Iterable[str], colour: str, width: float, dashes: str = "") -> str:
+    dashed = f' stroke-dasharray="{dashes}"' if dashes else ""
+    return (
+        f'<path d="{"".join(moves)}" fill="none" stroke="{colour}" stroke-width="{width}"{dashed}/>'
+    )

@@ -1,0 +1,146 @@
+"""The laboratory's signing key. Its private half is a file that only the owner can read."""
+
+import os
+from datetime import timedelta
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from accounts import audit
+from accounts.identity import Proof
+from accounts.models import Laboratory, User
+from accounts.roles import Permission
+from common.refusals import Refusal
+from reports import seals
+from reports.models import SigningKey
+
+MOST_BYTES = 100_000
+_SELF_MADE = "Self-made key, certified by nobody"
+_SELF_MADE_LIFE = timedelta(days=30 * 365)
+# What PDF readers can check.
+_CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
+
+_PrivateKey = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
+
+
+def path_of(key: SigningKey) -> Path:
+    return Path(settings.DATA_DIR) / "keys" / f"{key.sha256}.p12"
+
+
+def expect_usable() -> None:
+    key = SigningKey.objects.first()
+    if key and key.valid_until < timezone.now():
+        raise Refusal(
+            f"The signing key's certificate expired on {timezone.localdate(key.valid_until)}. "
+            "An administrator must install a new one, under Settings."
+        )
+
+
+@audit.exclusive()
+def current() -> SigningKey:
+    """Makes one, if the laboratory has installed none."""
+    expect_usable()
+    return SigningKey.objects.first() or _keep(*_self_made(), [], user=None)
+
+
+@audit.exclusive()
+def install(content: bytes, passphrase: str, proof: Proof) -> SigningKey:
+    proof.user.require(Permission.ADMINISTER)
+    if len(content) > MOST_BYTES:
+        raise Refusal(f"The file is larger than {MOST_BYTES // 1000} kB.", field="file")
+    try:
+        private, certificate, others = pkcs12.load_key_and_certificates(
+            content, passphrase.encode() or None
+        )
+    except (ValueError, UnsupportedAlgorithm):
+        raise Refusal("The passphrase is wrong, or this is not a PKCS#12 file.") from None
+    if private is None or certificate is None:
+        raise Refusal("The file must hold a private key and its certificate.", field="file")
+    if not (
+        (isinstance(private, rsa.RSAPrivateKey) and private.key_size >= 2048)
+        or (isinstance(private, ec.EllipticCurvePrivateKey) and isinstance(private.curve, _CURVES))
+    ):
+        raise Refusal("The key must be RSA of 2048 bits or more, or P-256, P-384 or P-521.")
+    _expect_fit_to_sign(certificate)
+    return _keep(private, certificate, others, proof.user)
+
+
+def _expect_fit_to_sign(certificate: x509.Certificate) -> None:
+    first, last = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    if not first <= timezone.now() <= last:
+        raise Refusal(f"Its certificate is valid only from {first.date()} to {last.date()}.")
+    for extension in certificate.extensions:
+        usage = extension.value
+        if isinstance(usage, x509.KeyUsage) and not (
+            usage.digital_signature or usage.content_commitment
+        ):
+            raise Refusal("Its certificate does not allow signing.")
+
+
+def _self_made() -> tuple[_PrivateKey, x509.Certificate]:
+    private, now = ec.generate_private_key(ec.SECP256R1()), timezone.now()
+    # X.509 allows a name 64 bytes.
+    owner = Laboratory.objects.get().name.encode()[:64].decode(errors="ignore")
+    name = x509.Name(
+        [
+            x509.NameAttribute(x509.NameOID.ORGANIZATION_NAME, owner),
+            x509.NameAttribute(x509.NameOID.COMMON_NAME, _SELF_MADE),
+        ]
+    )
+    only_signs = x509.KeyUsage(True, True, *[False] * 7)
+    certificate = (
+        x509.CertificateBuilder(name, name, private.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + _SELF_MADE_LIFE)
+        .add_extension(only_signs, critical=True)
+        .sign(private, hashes.SHA256())
+    )
+    return private, certificate
+
+
+def _common_name(name: x509.Name) -> str:
+    named = name.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+    return (str(named[0].value) if named else name.rfc4514_string()).replace("\0", "")[:200]
+
+
+def _keep(
+    private: _PrivateKey,
+    certificate: x509.Certificate,
+    chain: list[x509.Certificate],
+    user: User | None,
+) -> SigningKey:
+    before = SigningKey.objects.first()
+    key = SigningKey.objects.create(
+        sha256=certificate.fingerprint(hashes.SHA256()).hex(),
+        subject=_common_name(certificate.subject),
+        issuer=_common_name(certificate.issuer),
+        valid_until=certificate.not_valid_after_utc,
+        is_self_made=user is None,
+    )
+    plain = serialization.NoEncryption()
+    _write(
+        path_of(key),
+        pkcs12.serialize_key_and_certificates(None, private, certificate, chain, plain),
+    )
+    audit.seal(key, seals.signingkey)
+    summary = f"Signing key installed: {key}, with SHA-256 {key.sha256}"
+    audit.record(user, "signingkey.installed", key, summary)
+    if before and before.sha256 != key.sha256:
+        transaction.on_commit(lambda: path_of(before).unlink(missing_ok=True))
+    return key
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(mode=0o700, exist_ok=True)
+    path.touch(mode=0o600)
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

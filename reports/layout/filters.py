@@ -1,0 +1,18 @@
+"""Filters for the documents' templates."""
+
+import base64
+
+from django import template
+
+register = template.Library()
+
+
+@register.filter
+def signed(number: str) -> str:
+    """A true minus sign. The content keeps hyphens, for the files that machines read."""
+    return number.replace("-", "−")
+
+
+@register.filter
+def svg_address(svg: str) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

@@ -1,0 +1,95 @@
+"""An SPRT's results in a DCC: one `measurementResult` for each current."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from reports.layout.dcc_elements import (
+    Element,
+    condition,
+    dcc,
+    quantity,
+    real,
+    real_list,
+    result,
+    shifted,
+    si,
+    words,
+)
+from thermometry import formatting
+from thermometry.sprt import tables
+
+_KELVIN, _CELSIUS, _OHM, _ONE = r"\kelvin", r"\degreecelsius", r"\ohm", r"\one"
+
+
+def results(content: Mapping[str, Any]) -> list[Element]:
+    found = []
+    for index, title in enumerate(content["set_titles"]):
+        parts = [_coefficients(content, index), _fixed_points(content["points"], index)]
+        if content["uncertainty_rows"]:
+            parts.append(_uncertainty(content["uncertainty_rows"]))
+        if index == len(content["set_titles"]) - 1:
+            parts.append(_table(content["table"]))
+        conditions = None
+        if current_ma := content["currents_ma"][index]:
+            current = real("Current", current_ma, r"\milli\ampere")
+            conditions = dcc("influenceConditions", condition("Measuring current", current))
+        found.append(
+            dcc("measurementResult", words("name", title), conditions, dcc("results", *parts))
+        )
+    return found
+
+
+def _coefficients(content: Mapping[str, Any], index: int) -> Element:
+    units = {"Ω": _OHM, "mK": r"\milli\kelvin", "": _ONE}
+    return result(
+        "Coefficients",
+        "The resistance at the water triple point, and the coefficients of the deviation function.",
+        *(real(r["name"], r["texts"][index], units[r["unit"]]) for r in content["coefficients"]),
+    )
+
+
+def _in_kelvin(sizes_mk: Sequence[str]) -> list[str]:
+    if not any(sizes_mk):
+        return []
+    return [shifted(each.removeprefix("< "), -3) if each else "NaN" for each in sizes_mk]
+
+
+def _fixed_points(points: Sequence[Mapping[str, Any]], index: int) -> Element:
+    expanded = _in_kelvin([each["expanded_mk"] for each in points])
+    temperatures = real_list([each["t90_k"] for each in points], _KELVIN, expanded)
+    ratios = real_list([each["ratios"][index] for each in points], _ONE)
+    return result(
+        "Fixed points",
+        "The measured W at each point. The uncertainty is that of the temperature that W belongs "
+        f"to. In order: {'; '.join(each['name'] + ', for ' + each['use'] for each in points)}.",
+        quantity("T90", temperatures, refType="basic_referenceValue"),
+        quantity("W", ratios, refType="basic_measuredValue"),
+    )
+
+
+def _uncertainty(rows: Sequence[Mapping[str, Any]]) -> Element:
+    expanded = _in_kelvin([each["total_mk"] for each in rows])
+    return result(
+        "Uncertainty",
+        "The total uncertainty of the calibration over the range of use.",
+        quantity("t90", real_list([each["t90_c"] for each in rows], _CELSIUS, expanded)),
+    )
+
+
+def _table(table: Mapping[str, Any]) -> Element:
+    temperatures, values, _ = zip(*table["rows"], strict=True)
+    if table["unit"] == "F":
+        # D-SI takes another unit only beside an SI one.
+        t90_k = tables.to_kelvin(np.array(temperatures, dtype=float), "F")
+        in_kelvin = real_list([formatting.fixed(each, 7) for each in t90_k], _KELVIN)
+        listed = si("hybrid", in_kelvin, real_list(temperatures, "|degreeFahrenheit"))
+    else:
+        listed = real_list(temperatures, _KELVIN if table["unit"] == "K" else _CELSIUS)
+    return result(
+        "Table",
+        "Calculated from the coefficients.",
+        quantity("Temperature", listed),
+        quantity(table["symbol"], real_list(values, _ONE if table["quantity"] == "w" else _OHM)),
+    )

@@ -1,0 +1,95 @@
+"""The papers round a job: printed on request from the records as they stand, and not stored."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import Laboratory
+from calibration.models import Customer, Job, Order, Outcome
+from calibration.models.orders import PORTAL_OPEN_DAYS
+from reports import contents, particulars
+
+
+def acceptance_form(order: Order, password: str, site: str) -> dict[str, Any]:
+    """NIST SP 250-81 section 3.7. With its password, it must be kept nowhere."""
+    laboratory = Laboratory.objects.get()
+    ours = (laboratory.contact_name or laboratory.name, laboratory.email, laboratory.phone)
+    return {
+        **_heading("acceptance_form.html", order.customer, order),
+        **_fees(list(order.jobs.exclude(outcome=Outcome.CANCELLED).order_by("id"))),
+        "received_on": str(order.received_on),
+        "estimated_completion": str(order.estimated_completion or ""),
+        "our_contact": ", ".join(filter(None, ours)),
+        "portal_url": laboratory.url_of(reverse("portal"), site),
+        "username": order.portal_username,
+        "password": password,
+        "open_days": PORTAL_OPEN_DAYS,
+    }
+
+
+def fee_statement(job: Job) -> dict[str, Any]:
+    """For the whole of the job's order."""
+    jobs = list(job.order.jobs.order_by("id")) if job.order else [job]
+    return {
+        **_heading("fee_statement.html", job.customer, job.order),
+        **_fees([each for each in jobs if each.outcome]),
+        "unfinished": [str(each.thermometer) for each in jobs if not each.outcome],
+    }
+
+
+def packing_list(job: Job) -> dict[str, Any]:
+    order = job.order
+    shipping = {
+        "Carrier": job.carrier or (order and order.shipping_method),
+        "Account": order and order.shipping_account,
+        "Insurance": order and order.insurance,
+        "Shipped on": job.shipped_on and str(job.shipped_on),
+        "Tracking number": job.tracking_number,
+    }
+    enclosed = [str(each) for each in job.documents.all() if each.standing == "issued"]
+    return {
+        **_heading("packing_list.html", job.customer, order),
+        "lab_id": job.thermometer.lab_id,
+        "ship_to": order.ship_to if order else f"{job.customer}\n{job.customer.address}",
+        "shipping": [(name, value) for name, value in shipping.items() if value],
+        "items": [f"Thermometer, {job.thermometer}", *enclosed],
+    }
+
+
+def _heading(template: str, customer: Customer, order: Order | None) -> dict[str, Any]:
+    return {
+        **contents.letterhead(particulars.of_laboratory()),
+        "template": template,
+        "simulated": Laboratory.objects.get().is_demonstration,
+        "day": str(timezone.localdate()),
+        "customer": {"name": customer.name, "address": customer.address},
+        "order": order.number if order else "",
+        "contact": order.contact_name if order else "",
+    }
+
+
+def _fees(jobs: Sequence[Job]) -> dict[str, Any]:
+    return {
+        "currency": Laboratory.objects.get().currency,
+        "fees": [
+            {"thermometer": str(job.thermometer), "service": _charged_for(job), "fee": _fee(job)}
+            for job in jobs
+        ],
+        "total": f"{sum((job.fee or 0 for job in jobs), Decimal(0)):.2f}",
+        "is_priced": all(job.fee is not None for job in jobs if job.fee_code),
+    }
+
+
+def _charged_for(job: Job) -> str:
+    if job.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
+        return f"{job.fee_code} {job.get_outcome_display()}".strip()
+    return f"{job.fee_code} {job.ordered_service.name}"
+
+
+def _fee(job: Job) -> str:
+    if not job.fee_code:
+        return "no charge"
+    return "to be agreed" if job.fee is None else f"{job.fee:.2f}"

@@ -1,0 +1,133 @@
+"""Whether what is stored is what was written, and whether today's software still agrees."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import Max
+
+from accounts import audit, chain
+from accounts.models import AuditEntry, AuditHead
+from calibration import recomputation
+from calibration import seals as calibration_seals
+from calibration.models import Upload
+from common import files
+from common.fingerprints import fingerprint
+from reports import seals, signatures
+from reports.models import Attachment, Document
+
+_SEALED = calibration_seals.BY_MODEL | seals.BY_MODEL
+
+
+@dataclass
+class Findings:
+    head: str = ""
+    counts: dict[str, int] = field(default_factory=dict)
+    altered: list[str] = field(default_factory=list)
+    # Reports whose records are all intact, and which today's software would calculate otherwise.
+    software_differences: list[dict[str, Any]] = field(default_factory=list)
+
+
+def verify(earlier_heads: Sequence[str] = ()) -> Findings:
+    """It checks what was stored when it began, so the laboratory may go on working."""
+    with audit.exclusive():
+        head = AuditHead.objects.first()
+        newest = {
+            name: apps.get_model(name).objects.aggregate(pk=Max("pk"))["pk"] or 0
+            for name in (*_SEALED, "accounts.auditentry")
+        }
+
+    def rows(name: str) -> Any:
+        return apps.get_model(name).objects.filter(pk__lte=newest[name]).order_by("pk")
+
+    entries, documents = rows("accounts.auditentry"), rows("reports.document")
+    reports = documents.filter(kind=Document.Kind.REPORT)
+    found = Findings(
+        head.sha256 if head else "",
+        {"entries": entries.count(), "documents": documents.count(), "reports": reports.count()},
+        list(chain.faults(entries.iterator(), head)),
+    )
+    found.altered += [
+        f"the audit trail no longer holds the head {each}"
+        for each in earlier_heads
+        if not entries.filter(sha256=each).exists()
+    ]
+    broken = dict(_broken_seals(entries, {name: rows(name) for name in _SEALED}))
+    found.altered += broken.values()
+    found.altered += _damaged_files(documents, rows("calibration.upload"))
+    for report in reports.iterator():
+        found.altered += _signature_faults(report)
+        _recompute(report, set(broken), found)
+    return found
+
+
+def _broken_seals(entries: Any, tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each record's key, with what is wrong."""
+    sealed = entries.filter(action=chain.SEALED).values_list("subject", "details")
+    # Newest first, so that a record's first seal is the one that stays.
+    expected = dict(sealed.order_by("-pk"))
+    for name, table in tables.items():
+        for row in table.iterator():
+            key = audit.key(row)
+            if (seal := expected.pop(key, None)) is None:
+                yield key, f"{_described(row)} has no seal in the audit trail"
+            elif seal != {"sha256": fingerprint(_SEALED[name](row))}:
+                yield key, f"{_described(row)} was changed after it was recorded"
+    for key in expected:
+        yield key, f"{key.replace(':', ' ')} was removed"
+
+
+def _described(row: Any) -> str:
+    job = f" of job {row.job_id}" if getattr(row, "job_id", None) else ""
+    readings = ", or one of its readings," if row._meta.model_name == "measurement" else ""
+    return f"{row._meta.verbose_name} {row.pk}{job}{readings}"
+
+
+def _damaged_files(documents: Any, uploads: Any) -> Iterator[str]:
+    for table in (documents, Attachment.objects.filter(document__in=documents), uploads):
+        for row in table.iterator():
+            if files.intact(row.stored_name, row.sha256) is None:
+                owner = row.document if isinstance(row, Attachment) else row
+                what = f"upload {row.pk}" if isinstance(row, Upload) else str(owner)
+                yield f"{what} of job {owner.job_id}: {row.stored_name} is missing or was replaced"
+
+
+def _signature_faults(report: Document) -> Iterator[str]:
+    data = files.intact(report.stored_name, report.sha256)
+    if data is None or report.signed_with is None:
+        return
+    try:
+        signature = signatures.read(data)
+    except ValueError as error:
+        yield f"{report}: {error}"
+        return
+    if signature.certificate_sha256 != report.signed_with.sha256:
+        yield f"{report} is signed with a key that is not the laboratory's"
+    if not AuditEntry.objects.filter(sha256=signature.audit_sha256).exists():
+        yield f"the audit trail was rewritten: it is not the one that {report} was signed over"
+
+
+def _recompute(report: Document, broken: set[str], found: Findings) -> None:
+    analysis = report.analysis
+    if analysis is None or audit.key(analysis) in broken:
+        found.altered.append(f"{report} rests on an analysis that was altered")
+        return
+    used = filter(None, [*analysis.inputs["measurements"], analysis.inputs["tpw_before"]])
+    is_tainted = any(f"measurement:{each['id']}" in broken for each in used)
+    try:
+        differences = recomputation.differences(analysis)
+    except (ValueError, ObjectDoesNotExist) as error:
+        differences = [recomputation.Difference("results", "calculated", f"refused: {error}")]
+    if differences and is_tainted:
+        found.altered.append(f"{report} no longer follows from its readings, which were altered")
+    elif differences:
+        found.software_differences.append(
+            {
+                "report": report.number,
+                "standing": report.standing,
+                "made_by_version": analysis.software_version,
+                "differences": [asdict(each) for each in differences],
+            }
+        )

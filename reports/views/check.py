@@ -1,0 +1,36 @@
+"""The page behind a report's QR code. Anyone who has the address may see it, so it says little."""
+
+import hashlib
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.csrf import csrf_exempt
+
+from accounts.access import public
+from reports.models import Document
+
+MOST_BYTES = 30_000_000
+
+
+@public
+@csrf_exempt  # It changes nothing, and the check would read the upload before its size is refused.
+def check(request: HttpRequest, token: str) -> HttpResponse:
+    report = Document.objects.filter(approval__token=token).first()
+    finding = _compare(request, report) if report and request.method == "POST" else ""
+    context = {"report": report, "finding": finding, "most_mb": MOST_BYTES // 10**6}
+    response = render(request, "reports/check.html", context, status=200 if report else 404)
+    response["X-Robots-Tag"] = "noindex"
+    return response
+
+
+def _compare(request: HttpRequest, report: Document) -> str:
+    length = request.headers.get("Content-Length", "")
+    if not length.isdecimal() or int(length) > MOST_BYTES:
+        return "too large"
+    if not (file := request.FILES.get("file")):
+        return "no file"
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    issued = {report.sha256, *(each.sha256 for each in report.exports)}
+    return "same" if digest.hexdigest() in issued else "different"

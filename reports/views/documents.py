@@ -1,0 +1,70 @@
+"""Stored documents, and the papers that are printed on request."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.hashers import check_password
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.clickjacking import xframe_options_sameorigin
+
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from calibration.models import Order
+from calibration.views.base import get_job
+from common import files
+from common.forms import Form
+from common.pages import posted, site_of
+from reports import delivery, papers
+from reports.models import Document
+
+
+@requires(Permission.VIEW)
+@xframe_options_sameorigin
+def document(request: StaffRequest, pk: int, kind: str = "pdf") -> HttpResponse:
+    found = get_object_or_404(Document, pk=pk)
+    if delivery.is_outdated(found) and found.standing not in request.GET:
+        return render(request, "reports/outdated.html", {"document": found, "job": found.job})
+    return delivery.send(found, kind)
+
+
+def _printed(content: dict[str, Any], name: str) -> HttpResponse:
+    from reports.layout import pdf  # takes a second, which most requests need not pay
+
+    return files.download(pdf.render(content).data, f"{name}.pdf", "application/pdf")
+
+
+class AcceptanceForm(Form):
+    password = forms.CharField(
+        label="The order's password",
+        max_length=200,
+        required=False,
+        widget=forms.TextInput({"autocomplete": "off"}),
+        help_text="Only its hash is kept, so it is printed only if you type it here.",
+    )
+
+
+@requires(Permission.WORK)
+def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
+    order, form = get_object_or_404(Order, pk=pk), AcceptanceForm(posted(request))
+    if form.is_valid():
+        password = form.cleaned_data["password"]
+        if not password or check_password(password, order.portal_password):
+            content = papers.acceptance_form(order, password, site_of(request))
+            return _printed(content, f"Acceptance-{order.portal_username}")
+        form.add_error("password", "That is not this order's present password.")
+    context = {"form": form, "order": order, "back": order.get_absolute_url()}
+    context |= {"title": f"Acceptance form for order {order}", "submit": "Print it (PDF)"}
+    return render(request, "reports/acceptance.html", context)
+
+
+@requires(Permission.VIEW)
+def packing_list(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return _printed(papers.packing_list(job), f"Packing-list-{job.thermometer.lab_id}")
+
+
+@requires(Permission.VIEW)
+def fee_statement(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    return _printed(papers.fee_statement(job), f"Fees-{job.thermometer.lab_id}")

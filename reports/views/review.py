@@ -1,0 +1,105 @@
+"""The page on which a signatory reads and signs."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+
+from accounts.access import StaffRequest, requires
+from accounts.forms import ProofForm
+from accounts.models import Laboratory
+from accounts.roles import Permission
+from calibration.models import Job
+from calibration.plan import Plan
+from calibration.views.base import get_job, job_page
+from calibration.workflow import logout
+from common.pages import posted, site_of
+from reports import approval, contents
+from reports.models import Document, SigningKey
+from thermometry.sprt import Check
+
+
+class SigningForm(ProofForm):
+    shown_sha256 = forms.CharField(max_length=64, required=False, widget=forms.HiddenInput)
+    sections = {"Sign": ["password", "code"]}
+
+
+@requires(Permission.APPROVE)
+def review(request: StaffRequest, pk: int) -> HttpResponse:
+    job, user = get_job(pk), request.user
+    draft, plan = approval.draft_of(job), Plan(job)
+    form = SigningForm.of(user, posted(request), initial={"shown_sha256": draft and draft.sha256})
+
+    def guard() -> None:
+        logout.expect_approvable(job)
+        logout.expect_independent(job, user)
+        approval.expect_current_draft(job)
+        approval.expect_printable_name(user)
+
+    return job_page(
+        request,
+        job,
+        form,
+        lambda data: approval.approve(
+            job, data["shown_sha256"], form.prove(user), site_of(request)
+        ),
+        guard=guard,
+        title="Review and approve",
+        submit="Approve the report",
+        template="reports/review.html",
+        draft=draft,
+        earlier_checks=_earlier_checks(plan),
+        set_aside=[each for each in plan.recorded if not each.counts],
+        anneals_set_aside=job.anneals.exclude(set_aside=None),
+        cautions=_cautions(job, site_of(request)),
+        **_since_last_time(job),
+    )
+
+
+def _earlier_checks(plan: Plan) -> list[Check]:
+    """Those of stabilization and of the plateaus."""
+    checks = [check for each in plan.stabilization for check in each.verdicts]
+    for plateau in (each.plateau for each in plan.run if each.plateau):
+        if plateau.verdict:
+            checks.append(replace(plateau.verdict, note=str(plateau)))
+    return checks
+
+
+def _since_last_time(job: Job) -> dict[str, Any]:
+    earlier = Document.objects.filter(
+        kind=Document.Kind.REPORT, job__thermometer=job.thermometer, job__lt=job.pk
+    )
+    last = next(
+        (each for each in earlier.order_by("-job", "-id") if each.standing == "issued"), None
+    )
+    if not (last and last.analysis and job.analysis):
+        return {}
+    procedure = contents.BY_PROCEDURE[job.analysis.procedure]
+    return {"last": last, "change": procedure.change(last.analysis.results, job.analysis.results)}
+
+
+def _cautions(job: Job, site: str) -> list[str]:
+    """What an assessor would ask about, though none of it makes a number wrong."""
+    if not job.analysis:
+        return []
+    inputs, laboratory, key = (
+        job.analysis.inputs,
+        Laboratory.objects.get(),
+        SigningKey.objects.first(),
+    )
+    used = [*inputs["cells"].values(), *inputs["resistors"], *inputs.get("instruments", [])]
+    uncertified = ", ".join(each["name"] for each in used if not each["certificate"])
+    found = (
+        (job.ambient_low_c is None, "The ambient conditions were not recorded."),
+        (not inputs.get("instruments"), "No bridge was recorded with the measurements."),
+        (not inputs["resistors"], "No reference resistor was recorded with the measurements."),
+        (uncertified, f"No certificate is entered for {uncertified}."),
+        (not key or key.is_self_made, "It will be signed with a self-made key, and will say so."),
+        (
+            not laboratory.public_url,
+            f"No address for customers is set, so the QR code will lead to {site}.",
+        ),
+        (not laboratory.country, "The laboratory's country is not set; the DCC will say ZZ."),
+    )
+    return [text for applies, text in found if applies]
