@@ -70,6 +70,8 @@ def _background_work(job: Job) -> Guidance | None:
     task = queue.latest(job)
     # The task may have ended since the job was read; the page then catches up by itself.
     awaited = not job.issued_document if job.is_decided else bool(job.analysis_request)
+    if job.is_decided and not awaited:
+        return None
     if task is None or (task.state == Task.State.DONE and not awaited):
         return None
     if job.outcome == Outcome.CANCELLED or (not job.is_decided and job.step < Step.ANALYSIS):
@@ -193,8 +195,8 @@ def batch_guidance(plan: BatchPlan) -> Guidance:
 
 
 def _analysis(job: Job) -> Guidance:
-    again = _do(job, "Measure again", "measure_again")
-    reject = [] if job.closed_at else [_do(job, "Reject", "reject", Permission.INTERRUPT)]
+    again = [] if job.closed_at else [_do(job, "Measure again", "measure_again")]
+    reject = [] if job.amendment else [_do(job, "Reject", "reject", Permission.INTERRUPT)]
     if job.sent_back_reason or not job.analysis:
         analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)
         situation = f"The signatory sent the draft back: {job.sent_back_reason}"
@@ -203,7 +205,7 @@ def _analysis(job: Job) -> Guidance:
                 f"Report {job.approval} is to be amended: {job.sent_back_reason} "
                 "Correct the measurements below, or the equipment, and analyse again."
             )
-        return Guidance(situation, (analyse, again, *reject), needs_attention=True)
+        return Guidance(situation, (analyse, *again, *reject), needs_attention=True)
     failures = "; ".join(check.summary for check in job.analysis.failed_checks)
     concede = _do(job, "Grant a concession", "grant_concession", Permission.APPROVE)
-    return Guidance(f"Failed. {failures}.", (again, concede, *reject), needs_attention=True)
+    return Guidance(f"Failed. {failures}.", (*again, concede, *reject), needs_attention=True)

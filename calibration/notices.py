@@ -3,6 +3,7 @@
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from accounts import audit
 from accounts.models import Laboratory
 from background import mail
 from calibration.models import Job
@@ -15,6 +16,11 @@ _SUBJECTS = {
     "amended": "Report corrected",
     "withdrawn": "Report withdrawn",
 }
+
+
+def may_have_report(job: Job) -> bool:
+    downloads = audit.trail(job.order).filter(action="order.downloaded", details__job=job.pk)
+    return bool(job.shipped_on) or downloads.exists()
 
 
 def tell(job: Job, event: str) -> None:

@@ -6,7 +6,17 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
-from calibration.models import Anneal, Batch, Job, Measurement, Plateau, SetAside, Step, Waiver
+from calibration.models import (
+    Analysis,
+    Anneal,
+    Batch,
+    Job,
+    Measurement,
+    Plateau,
+    SetAside,
+    Step,
+    Waiver,
+)
 from calibration.procedures import procedure_of
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
@@ -41,6 +51,10 @@ class Plan:
         self.run = [each for each in valid if each.purpose == _Purpose.CALIBRATION]
         self.anneals = list(job.anneals.filter(set_aside=None))
         self.waivers = {each.point: each for each in job.waivers.all()}
+
+    def is_basis_of(self, analysis: Analysis) -> bool:
+        """The results that count are the ones that it used."""
+        return [m["id"] for m in analysis.inputs["measurements"]] == [m.pk for m in self.run]
 
     @property
     def unmeasured_anneal(self) -> Anneal | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from common.fingerprints import fields_of
 
+_RECORD = "recorded_by_id recorded_at"
 _DECISION = "signatory_id name job_title at"
 
 
@@ -29,6 +30,18 @@ def upload(row: Any) -> list[Any]:
     return fields_of(row, "job_id name stored_name sha256 recorded_by_id")
 
 
+def anneal(row: Any) -> list[Any]:
+    return fields_of(row, f"job_id temperature_c duration_h departure consent firing_id {_RECORD}")
+
+
+def setaside(row: Any) -> list[Any]:
+    return fields_of(row, f"measurement_id anneal_id cause reason {_RECORD}")
+
+
+def waiver(row: Any) -> list[Any]:
+    return fields_of(row, f"job_id point reason {_RECORD}")
+
+
 def analysis(row: Any) -> list[Any]:
     return fields_of(row, "job_id procedure format_version software_version inputs results")
 
@@ -43,7 +56,7 @@ def approval(row: Any) -> list[Any]:
 
 
 def amendment(row: Any) -> list[Any]:
-    return fields_of(row, f"replaces_id reason {_DECISION}")
+    return fields_of(row, f"replaces_id reason details {_DECISION}")
 
 
 def withdrawal(row: Any) -> list[Any]:
@@ -52,5 +65,16 @@ def withdrawal(row: Any) -> list[Any]:
 
 BY_MODEL: dict[str, Callable[[Any], list[Any]]] = {
     f"calibration.{each.__name__}": each
-    for each in (measurement, upload, analysis, concession, approval, amendment, withdrawal)
+    for each in (
+        measurement,
+        upload,
+        anneal,
+        setaside,
+        waiver,
+        analysis,
+        concession,
+        approval,
+        amendment,
+        withdrawal,
+    )
 }

@@ -1,12 +1,13 @@
 """Everything that an analysis rests on, copied as plain values."""
 
+from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
 from calibration.models import Limits, Measurement, Waiver
 from calibration.plan import Plan
 from common.refusals import Link, link
-from instruments.models import Cell
+from instruments.models import Cell, Equipment
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 
@@ -15,6 +16,7 @@ def take(plan: Plan) -> dict[str, Any]:
     job, service, limits = plan.job, plan.job.ordered_service, Limits.objects.get()
     cells = {each.cell for each in plan.run}
     resistors = {each.resistor for each in plan.run if each.resistor}
+    bridges = set(filter(None, map(_bridge_of, plan.run)))
     before = plan.tpw_before
     return {
         "service": {"code": service.code, "name": service.name, "parameters": service.parameters},
@@ -33,7 +35,7 @@ def take(plan: Plan) -> dict[str, Any]:
         },
         "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
         "examples": [each.label for each in unconfirmed(plan)],
-        "instruments": _bridges(plan),
+        "instruments": [each.identity() for each in sorted(bridges, key=str)],
         "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
     }
@@ -43,6 +45,7 @@ def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[s
     """`inputs`, with whatever both hold as it was in `earlier`: a cell that has been certified
     again since is not what the thermometer was measured in.
     """
+    inputs = deepcopy(inputs)
 
     def as_then(name: str) -> list[dict[str, Any]]:
         then = {each["id"]: each for each in earlier.get(name, [])}
@@ -100,13 +103,16 @@ def _waiver(plan: Plan, waiver: Waiver) -> dict[str, Any]:
 
 
 def _measurement(measurement: Measurement) -> dict[str, Any]:
-    plateau = measurement.plateau
+    plateau, bridge = measurement.plateau, _bridge_of(measurement)
     return {
         "id": measurement.pk,
         "point": measurement.point,
         "measured_on": measurement.measured_on.isoformat(),
         "recorded_by": measurement.recorded_by.full_name,
         "cell": measurement.cell_id,
+        "bridge": bridge and bridge.pk,
+        "resistor": measurement.resistor_id,
+        "is_from_bench": bool(measurement.run_id),
         "already_corrected": measurement.already_corrected,
         "check_sprt": plateau
         and plateau.check_sprt.identity()
@@ -115,11 +121,11 @@ def _measurement(measurement: Measurement) -> dict[str, Any]:
     }
 
 
-def _bridges(plan: Plan) -> list[dict[str, Any]]:
+def _bridge_of(measurement: Measurement) -> Equipment | None:
     """A run keeps its own, since its bench may have been rewired since."""
-    used = [each.bridge.identity() for each in plan.run if each.bridge]
-    used += [each.run.plan["instruments"][0] for each in plan.run if each.run]
-    return sorted({each["id"]: each for each in used}.values(), key=lambda each: each["name"])
+    if measurement.run:
+        return Equipment.objects.get(pk=measurement.run.plan["instruments"][0]["id"])
+    return measurement.bridge
 
 
 def _cell(cell: Cell) -> dict[str, Any]:
@@ -150,6 +156,14 @@ def _warnings(plan: Plan) -> list[str]:
         "earlier figures are applied; if they were wrong, enter those results again"
         for cell in altered
     ]
+    later = dict.fromkeys(
+        standard
+        for each in plan.run
+        for standard in (each.cell, each.resistor, _bridge_of(each))
+        if standard and standard.calibrated_on and standard.calibrated_on > each.measured_on
+    )
+    if later and not plan.job.amendment_id:
+        found.append(f"the certificate of {', '.join(map(str, later))} is dated after its use")
     if plan.run[0].point != "TPW" and not plan.tpw_before:
         point = plan.run[0].point
         found.append(f"no TPW was measured before {point}, so the change across it is not checked")

@@ -44,13 +44,12 @@ def form_page(
     `act` gets it with the version that the user saw. `guard` raises the refusals that are known
     before anything is typed.
     """
-    current_version = seen_version = subject.version if subject else 0
+    current_version = subject.version if subject else 0
+    sent = unsaved.restore(request, form) or request.POST.get("version", "")
+    seen_version = int(sent) if sent.isdecimal() and len(sent) < 10 else current_version
     refusal = None
-    unsaved.restore(request, form)
     try:
         if form.is_bound:
-            sent = request.POST.get("version", "")
-            seen_version = int(sent) if sent.isdecimal() and len(sent) < 10 else current_version
             if form.is_valid():
                 if subject:
                     subject.version = seen_version

@@ -28,13 +28,15 @@ def keep(request: HttpRequest) -> None:
         request.session[_KEY] = request.session[_KEY] | {"path": request.path, "typed": typed}
 
 
-def restore(request: HttpRequest, form: forms.BaseForm) -> None:
+def restore(request: HttpRequest, form: forms.BaseForm) -> str:
+    """Returns the version of the record that it was typed against, if any."""
     kept = request.session.get(_KEY, {})
     if form.is_bound or kept.get("path") != request.path or kept["user"] != str(request.user.pk):
-        return
+        return ""
     typed = MultiValueDict(request.session.pop(_KEY)["typed"])
     for field in form.visible_fields():
         if not field.field.disabled:
             value = field.field.widget.value_from_datadict(typed, MultiValueDict(), field.html_name)
             form.initial[field.name] = value
     messages.warning(request, "You had been signed out, so this is not saved yet. Submit it again.")
+    return str(typed.get("version", ""))

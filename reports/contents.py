@@ -11,6 +11,7 @@ from accounts import logo
 from calibration.models import Amendment, Analysis
 from calibration.procedures.sprt import SprtFixedPoints
 from common import files
+from common.refusals import Refusal
 from reports import particulars, sprt_report
 from reports.models import Attachment, Document
 
@@ -38,7 +39,9 @@ def letterhead(laboratory: Mapping[str, Any]) -> dict[str, Any]:
     if not (sha256 := laboratory.get("logo_sha256")):
         return {"laboratory": laboratory}
     if (png := files.intact(logo.stored_name(sha256), sha256)) is None:
-        raise ValueError("the logo's file is missing or altered; upload it again")
+        raise Refusal(
+            "The logo's file is missing or altered. An administrator must upload it again."
+        )
     return {"laboratory": laboratory, "logo": base64.b64encode(png).decode()}
 
 
@@ -96,8 +99,16 @@ def _stated(content: Mapping[str, Any]) -> dict[str, str]:
         "Concession": content.get("concession", {}).get("reason", ""),
         "Simulated data": "yes" if content["simulated"] else "",
     }
+    stated["Traceability"] = content["traceability"]
+    for check in content["checks"]:
+        stated[check["title"]] = f"{check['value_text']} (limit {check['limit_text']})"
     for use, item in content["equipment"]:
-        parts = (item["name"], item["serial_number"], item["certificate"])
+        parts = (
+            item["name"],
+            item["serial_number"],
+            item["certificate"],
+            item.get("calibrated_on"),
+        )
         stated[use] = f"{stated.get(use, '')}\n{', '.join(filter(None, parts))}".strip()
     return stated
 

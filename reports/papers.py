@@ -1,6 +1,7 @@
 """The papers round a job: printed on request from the records as they stand, and not stored."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 from accounts.models import Laboratory
 from calibration.models import Customer, Job, Order, Outcome
 from calibration.models.orders import PORTAL_OPEN_DAYS
+from common.refusals import Refusal
 from reports import contents, particulars
 
 
@@ -60,8 +62,11 @@ def packing_list(job: Job) -> dict[str, Any]:
 
 
 def _heading(template: str, customer: Customer, order: Order | None) -> dict[str, Any]:
+    letterhead = {"laboratory": particulars.of_laboratory()}
+    with suppress(Refusal):  # a lost logo need not hold up a shipment
+        letterhead = contents.letterhead(letterhead["laboratory"])
     return {
-        **contents.letterhead(particulars.of_laboratory()),
+        **letterhead,
         "template": template,
         "simulated": Laboratory.objects.get().is_demonstration,
         "day": str(timezone.localdate()),

@@ -32,7 +32,7 @@ def of(job: Job) -> dict[str, Any]:
         "humidity_percent": (job.humidity_low_percent, job.humidity_high_percent),
     }
     return {
-        "laboratory": of_laboratory(),
+        "laboratory": of_laboratory() | _as_when_measured(job),
         "thermometer": {
             "lab_id": thermometer.lab_id,
             "kind": thermometer.get_kind_display(),
@@ -61,6 +61,17 @@ def of(job: Job) -> dict[str, Any]:
 def of_laboratory() -> dict[str, Any]:
     laboratory = Laboratory.objects.get()
     return {name: getattr(laboratory, name) for name in _LABORATORY}
+
+
+def _as_when_measured(job: Job) -> dict[str, Any]:
+    """An amendment gains no later bridge or accreditation, unless it was analysed as of today."""
+    if not job.amendment:
+        return {}
+    replaced = job.amendment.replaces
+    if job.analysis and job.analysis != replaced.analysis and job.analysis.inputs.get("as_today"):
+        return {}
+    then = replaced.document.particulars["laboratory"]
+    return {name: then.get(name, "") for name in ("measuring_system", "accreditation")}
 
 
 def completed(stored: dict[str, Any]) -> dict[str, Any]:

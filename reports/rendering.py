@@ -11,7 +11,7 @@ from accounts import audit
 from accounts.models import AuditHead, Laboratory, User
 from calibration import seals as calibration_seals
 from calibration import snapshot
-from calibration.models import Analysis, Approval, Job, Step
+from calibration.models import Analysis, Approval, Job, Outcome, Step
 from calibration.plan import Plan
 from calibration.workflow import logout
 from common import files, qr
@@ -149,5 +149,5 @@ def _store(same: dict[str, Any], data: bytes, attached: Mapping[str, bytes], **f
             attachment.save()
         audit.seal(document, seals.document)
         audit.record(None, "document.stored", job, f"{document} stored", sha256=document.sha256)
-        if document.standing == "issued":
+        if document.kind == _Kind.LETTER or (document.approval and job.outcome == Outcome.APPROVED):
             logout.note_issued(job.pk, document.number)

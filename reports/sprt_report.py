@@ -88,10 +88,22 @@ def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, An
 
 
 def _traceability(inputs: Mapping[str, Any]) -> str:
+    standards = [*inputs["resistors"], *inputs.get("instruments", [])]
+    certified = {each["id"] for each in standards if each["certificate"]}
+
+    def is_traceable(measurement: Mapping[str, Any]) -> bool:
+        # On a bench, only a bridge that reads in ohms has no resistor.
+        needs_resistor = measurement.get("resistor") or not measurement.get("is_from_bench")
+        needed = [measurement.get("bridge"), *[measurement.get("resistor")] * bool(needs_resistor)]
+        return certified.issuperset(needed)
+
     text = "The temperatures are traceable to the ITS-90 through the cells below"
-    if inputs["resistors"] or inputs.get("instruments"):
+    if all(map(is_traceable, inputs["measurements"])):
         return f"{text}, and the resistances to the SI ohm through the other standards listed."
-    return f"{text}. The bridge and reference resistor were not recorded."
+    return (
+        f"{text}. No traceability is claimed for the resistances in ohms, since a certified bridge "
+        "and reference resistor were not recorded with every measurement."
+    )
 
 
 def _listed(words: Iterable[str]) -> str:

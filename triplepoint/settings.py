@@ -103,6 +103,7 @@ LOGIN_URL = LOGOUT_REDIRECT_URL = "sign_in"
 LOGIN_REDIRECT_URL = "dashboard"
 OTP_TOTP_ISSUER = "Triplepoint"
 OTP_TOTP_THROTTLE_FACTOR = 0  # accounts.lockout counts the failures
+OTP_TOTP_SYNC = False  # or one late code would shift the window for the next
 SESSION_COOKIE_AGE = 12 * 3600
 # A message can carry a new portal password, which must not reach the database.
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"

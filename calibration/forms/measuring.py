@@ -17,6 +17,7 @@ from instruments.models import Cell, CheckSprt, Resistor
 from instruments.models.connected import bridges_in_service
 from thermometry import its90, sprt
 from thermometry.files.fixed_point_results import MOST_BYTES
+from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt.measurements import CURRENT_RANGE_MA, RESISTANCE_RANGE_OHM
 
 _READINGS = ["resistance_1_ohm", "current_1_ma", "resistance_2_ohm", "current_2_ma"]
@@ -139,6 +140,13 @@ class PointForm(EntryForm):
 
 class RetypeForm(EntryForm):
     reason = NoteField(help_text="The mistyped result stays on the job's page, with this.")
+
+    def __init__(self, *args: Any, wrong: Measurement, **kwargs: Any) -> None:
+        super().__init__(*args, point=scale_point(wrong.point), cell=wrong.cell, **kwargs)
+        self.fields["measured_on"].disabled = True
+        for name, pk in (("resistor", wrong.resistor_id), ("bridge", wrong.bridge_id)):
+            field: Any = self.fields[name]
+            field.queryset |= field.queryset.model.objects.filter(pk=pk)
 
 
 class OpeningForm(EntryForm):

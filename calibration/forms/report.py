@@ -58,7 +58,8 @@ class AmbientForm(Form):
 
 class AnalysisForm(AmbientForm):
     as_today = forms.BooleanField(
-        label="Use today's budgets, limits and certificates, not those of the issued report",
+        label="Use today's budgets, limits, certificates and accreditation",
+        help_text="Otherwise they stay as in the issued report.",
         required=False,
     )
 

@@ -185,6 +185,7 @@ class Migration(migrations.Migration):
                 ("job_title", models.CharField(blank=True, max_length=120)),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("reason", models.TextField()),
+                ("details", models.JSONField()),
                 (
                     "replaces",
                     models.ForeignKey(

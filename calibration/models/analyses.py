@@ -93,6 +93,7 @@ class Approval(Decision):
 class Amendment(Decision):
     replaces = models.ForeignKey(Approval, models.PROTECT, related_name="+")
     reason = models.TextField()
+    details = models.JSONField()  # the job's details for the report, to go back to
 
     def __str__(self) -> str:
         return self.reason

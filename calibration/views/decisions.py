@@ -8,7 +8,7 @@ from accounts.roles import Permission
 from background import queue
 from calibration.forms import closing as forms
 from calibration.forms.report import AnalysisForm
-from calibration.models import Job, Outcome, Step
+from calibration.models import Job, Step
 from calibration.plan import Plan
 from calibration.views.base import get_job, job_page
 from calibration.workflow import analysis, drafts, interruptions, logout
@@ -118,11 +118,6 @@ def resume(request: StaffRequest, pk: int) -> HttpResponse:
     )
 
 
-def _finality(job: Job) -> str:
-    withdrawal = " The approved report is withdrawn." if job.outcome == Outcome.APPROVED else ""
-    return f"This cannot be undone.{withdrawal}"
-
-
 @requires(Permission.INTERRUPT)
 def cancel(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
@@ -131,9 +126,9 @@ def cancel(request: StaffRequest, pk: int) -> HttpResponse:
         job,
         forms.CancelForm(posted(request)),
         lambda data: interruptions.cancel(job, user=request.user, **data),
-        guard=lambda: interruptions.expect_endable(job, request.user),
+        guard=lambda: interruptions.expect_endable(job),
         title="Cancel the job",
-        intro=f"{_finality(job)} No fee is charged.",
+        intro="This cannot be undone. No fee is charged.",
         submit="Cancel the job",
     )
 
@@ -150,9 +145,9 @@ def reject(request: StaffRequest, pk: int) -> HttpResponse:
             posted(request), initial=initial, help_text="It is printed in the letter."
         ),
         lambda data: interruptions.reject(job, user=request.user, **data),
-        guard=lambda: interruptions.expect_rejectable(job, request.user),
+        guard=lambda: interruptions.expect_rejectable(job),
         title="Reject the thermometer",
-        intro=f"It goes back with a letter and no calibration values. {_finality(job)}",
+        intro="It goes back with a letter and no calibration values. This cannot be undone.",
         submit="Reject it",
     )
 

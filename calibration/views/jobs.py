@@ -109,20 +109,20 @@ def progress(request: StaffRequest, pk: int) -> HttpResponse:
 def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
     may, active, here = request.user.may, job.is_active, not job.closed_at
     work, desk = may(Permission.WORK) and active, may(Permission.ANALYSE) and active
-    undecided = may(Permission.INTERRUPT) and not job.outcome
+    stoppable = may(Permission.INTERRUPT) and (not job.outcome or job.is_withdrawn)
     approved = may(Permission.APPROVE) and job.outcome == Outcome.APPROVED
-    issued, endable = approved and job.issued_document, here and (undecided or approved)
+    issued, endable = approved and job.issued_document, here and stoppable
     movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION)
     offered = (
         ("Change what was ordered", "amend_request", work and job.order and not plan.run),
         ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
-        ("Measure again", "measure_again", work and plan.run and job.step < Step.LOGOUT),
+        ("Measure again", "measure_again", work and here and plan.run and job.step < Step.LOGOUT),
         ("Analyse again", "request_analysis", desk and job.step >= Step.ANALYSIS),
         ("Details for the report", "report_details", desk and job.step > Step.LOGIN),
         ("New draft", "draft_again", desk and job.step == Step.LOGOUT),
         ("Amend the report", "amend", issued and not job.amendment_id),
         ("Abandon the amendment", "abandon_amendment", issued and job.amendment_id),
-        ("Withdraw the report", "withdraw", issued and not job.is_withdrawn),
+        ("Withdraw the report", "withdraw", approved and not job.is_withdrawn),
         ("Hold", "hold", may(Permission.INTERRUPT) and not (job.hold_reason or job.is_closed)),
         ("Reject", "reject", endable and job.arrived_on),
         ("Cancel", "cancel", endable),

@@ -21,7 +21,6 @@ from common.pages import posted
 from common.refusals import Refusal, link
 from instruments.models import Cell
 from thermometry import its90
-from thermometry.its90.fixed_points import scale_point
 
 
 def starting_values(plan: Plan) -> dict[str, Any]:
@@ -159,11 +158,9 @@ def retype(request: StaffRequest, pk: int, measurement_id: int) -> HttpResponse:
         initial[f"resistance_{number}_ohm"] = reading.resistance_ohm
     form = forms.RetypeForm(
         posted(request),
-        point=scale_point(wrong.point),
-        cell=wrong.cell,
+        wrong=wrong,
         initial=initial | {"measured_on": wrong.measured_on},
     )
-    form.fields["measured_on"].disabled = True
     return job_page(
         request,
         job,

@@ -4,6 +4,8 @@ An open amendment lets desk work go on again, shipped or not. The issued report 
 replacement is stored.
 """
 
+from django.forms.models import model_to_dict
+
 from accounts import audit
 from accounts.identity import Proof
 from accounts.models import User
@@ -16,17 +18,17 @@ from calibration.workflow.transition import expect_not_held, require_text, trans
 from common.refusals import Refusal, link
 
 
-def expect_issued(job: Job) -> Approval:
+def _expect_approved(job: Job) -> Approval:
     if job.outcome != Outcome.APPROVED or not job.approval:
         raise Refusal(f"{job} has no approved report.")
-    if not job.issued_document:
-        raise Refusal(f"Report {job.approval} is still being issued.")
     return job.approval
 
 
 def expect_amendable(job: Job) -> Approval:
-    approval = expect_issued(job)
+    approval = _expect_approved(job)
     expect_not_held(job)
+    if not job.issued_document:
+        raise Refusal(f"Report {approval} is still being issued.")
     if job.amendment:
         raise Refusal(f"Report {approval} is being amended already.", link("See", "job", job.pk))
     return approval
@@ -35,10 +37,15 @@ def expect_amendable(job: Job) -> Approval:
 def amend(job: Job, reason: str, user: User, *, results_too: bool = False) -> None:
     with transition(job, user, Permission.APPROVE):
         approval = expect_amendable(job)
-        job.amendment = Amendment.by(user, replaces=approval, reason=require_text(reason))
+        job.amendment = Amendment.by(
+            user,
+            replaces=approval,
+            reason=require_text(reason),
+            details=model_to_dict(job, drafts.DETAILS),
+        )
         audit.seal(job.amendment, seals.amendment)
         audit.record(user, "job.amending", job, f"Amendment of report {approval} begun: {reason}")
-        if results_too:
+        if results_too or not Plan(job).is_basis_of(approval.analysis):
             job.step, job.sent_back_reason = Step.ANALYSIS, job.amendment.reason
         else:
             drafts.queue_draft(job)
@@ -48,8 +55,7 @@ def expect_abandonable(job: Job) -> Approval:
     if not job.amendment:
         raise Refusal("No amendment is under way.")
     approval = job.amendment.replaces
-    reported = [each["id"] for each in approval.analysis.inputs["measurements"]]
-    if reported != [each.pk for each in Plan(job).run]:
+    if not Plan(job).is_basis_of(approval.analysis):
         raise Refusal(
             f"Measurements that report {approval} rests on have been changed, so it must be "
             "replaced or withdrawn.",
@@ -61,13 +67,14 @@ def expect_abandonable(job: Job) -> Approval:
 def abandon(job: Job, reason: str, user: User) -> None:
     with transition(job, user, Permission.APPROVE):
         approval = expect_abandonable(job)
+        drafts.apply_details(job, job.amendment.details if job.amendment else {}, user)
         _close_amendment(job, approval)
         summary = f"Amendment of report {approval} abandoned: {require_text(reason)}"
         audit.record(user, "job.amendment_abandoned", job, summary)
 
 
 def expect_withdrawable(job: Job) -> Approval:
-    approval = expect_issued(job)
+    approval = _expect_approved(job)
     if approval.is_withdrawn and not job.amendment:
         raise Refusal(f"Report {approval} has been withdrawn already.")
     return approval
@@ -80,7 +87,7 @@ def withdraw(job: Job, reason: str, proof: Proof) -> None:
         if not approval.is_withdrawn:
             withdrawal = Withdrawal.by(proof.user, approval=approval, reason=require_text(reason))
             audit.seal(withdrawal, seals.withdrawal)
-            if job.shipped_on:
+            if notices.may_have_report(job):
                 notices.tell(job, "withdrawn")
         _close_amendment(job, approval)
         summary = f"Report {approval} withdrawn, signed with {proof}: {reason}"
@@ -89,6 +96,6 @@ def withdraw(job: Job, reason: str, proof: Proof) -> None:
 
 def _close_amendment(job: Job, approval: Approval) -> None:
     job.amendment, job.analysis, job.step = None, approval.analysis, Step.LOGOUT
-    job.analysis_request, job.sent_back_reason = None, ""
+    job.analysis_request, job.draft_request, job.sent_back_reason = None, None, ""
     if job.closed_at:
         job.hold_reason, job.awaiting_call = "", False

@@ -20,6 +20,7 @@ from calibration.workflow.transition import (
     require_text,
     transition,
 )
+from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from common.version import VERSION
 
@@ -57,8 +58,9 @@ def request_analysis(
         plan = expect_complete(job)
         drafts.apply_details(job, ambient or {}, user)
         inputs = snapshot.take(plan)
-        if job.amendment and not as_today:
-            inputs = snapshot.with_standards_of(job.amendment.replaces.analysis.inputs, inputs)
+        if job.amendment:
+            earlier = job.amendment.replaces.analysis.inputs
+            inputs = inputs | {"as_today": True} if as_today else _as_then(plan, earlier, inputs)
         job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
         job.analysis_request = uuid.uuid4()
         queue.enqueue(
@@ -72,6 +74,21 @@ def request_analysis(
             inputs=inputs,
         )
         audit.record(user, "job.analysis_requested", job, "Analysis requested")
+
+
+def _as_then(plan: Plan, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+    kept = snapshot.with_standards_of(earlier, inputs)
+    used = {each["id"] for each in earlier["measurements"]}
+    last = max(each.sequence for each in plan.recorded if each.pk in used)
+    # After shipment, whatever is entered was measured before it.
+    is_remeasured = not plan.job.shipped_on and any(each.sequence > last for each in plan.run)
+    if is_remeasured and fingerprint(kept) != fingerprint(inputs):
+        raise Refusal(
+            "It has been measured again, and the equipment or limits have changed since the "
+            "issued report, so the earlier ones do not apply. Use today's.",
+            field="as_today",
+        )
+    return kept
 
 
 def carry_out(

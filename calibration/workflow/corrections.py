@@ -1,8 +1,11 @@
 """Dealing with a wrong measurement. It is never changed, and stays on view."""
 
+from dataclasses import replace
+
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
+from calibration import seals
 from calibration.models import Anneal, Job, Measurement, SetAside, Step
 from calibration.plan import Plan
 from calibration.workflow.entries import Entry, set_aside_rows
@@ -69,12 +72,13 @@ def expect_unmeasured_anneal(job: Job) -> Anneal:
 def set_anneal_aside(job: Job, reason: str, user: User) -> None:
     with transition(job, user, Permission.WORK):
         anneal = expect_unmeasured_anneal(job)
-        SetAside.objects.create(
+        row = SetAside.objects.create(
             anneal=anneal,
             cause=SetAside.Cause.MISTAKE,
             reason=require_text(reason),
             recorded_by=user,
         )
+        audit.seal(row, seals.setaside)
         audit.record(user, "job.set_aside", job, f"Set aside the anneal of {anneal}: {reason}")
 
 
@@ -97,7 +101,9 @@ def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) 
             raise Refusal(f"It was measured in {wrong.cell}.", field="cell")
         if entry.measured_on != wrong.measured_on:
             raise Refusal(f"It was measured on {wrong.measured_on}.", field="measured_on")
-        draft = draft_in_run(plan, entry, [each for each in plan.run if each != wrong])
+        draft = draft_in_run(
+            plan, replace(entry, replaces=wrong), [each for each in plan.run if each != wrong]
+        )
         set_aside_rows([wrong], SetAside.Cause.MISTAKE, f"Retyped: {require_text(reason)}", user)
         right = draft.save(
             user,
@@ -114,6 +120,8 @@ def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) 
 
 def expect_measure_again(job: Job) -> Plan:
     expect_step(job, Step.CALIBRATION, Step.ANALYSIS)
+    if job.closed_at:
+        raise Refusal("The thermometer has been shipped, so it cannot be measured again.")
     plan = Plan(job)
     if not plan.run:
         raise Refusal("No fixed point has been measured yet.")

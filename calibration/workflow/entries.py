@@ -35,6 +35,7 @@ class Entry:
     confirmed: bool = False  # someone has looked again at a value that was queried
     run: Run | None = None  # where the bench measured it
     bridge: Equipment | None = None  # for one that it did not
+    replaces: Measurement | None = None  # mistyped; its equipment may have been retired since
 
     @property
     def point(self) -> str:
@@ -139,9 +140,11 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
             f"{point} is the {its90.FIXED_POINTS[point].description}, but {cell} realizes the "
             f"{its90.FIXED_POINTS[cell.point].description} ({cell.point})."
         )
-    cell.require_usable(entry.measured_on)
-    for standard in filter(None, (entry.resistor, entry.bridge)):
-        standard.require_usable(entry.measured_on)
+    earlier = entry.replaces
+    vouched_for = (earlier.cell_id, earlier.resistor_id, earlier.bridge_id) if earlier else ()
+    for standard in (cell, entry.resistor, entry.bridge):
+        if standard and standard.pk not in vouched_for:
+            standard.require_usable(entry.measured_on)
     if job and job.arrived_on and entry.measured_on < job.arrived_on:
         raise Refusal(f"The thermometer arrived only on {job.arrived_on}.", field="measured_on")
     if job and job.shipped_on and entry.measured_on > job.shipped_on:
@@ -163,6 +166,7 @@ def set_aside_rows(
     measurements: Sequence[Measurement], cause: SetAside.Cause, reason: str, user: User
 ) -> None:
     for measurement in measurements:
-        SetAside.objects.create(
+        row = SetAside.objects.create(
             measurement=measurement, cause=cause, reason=reason, recorded_by=user
         )
+        audit.seal(row, seals.setaside)

@@ -39,18 +39,19 @@ def resume(job: Job, note: str, user: User) -> None:
         audit.record(user, "job.resumed", job, f"Resumed: {note}" if note else "Resumed")
 
 
-def expect_endable(job: Job, user: User) -> None:
+def expect_endable(job: Job) -> None:
     expect_open(job)
-    if job.amendment_id and job.closed_at:
+    if job.closed_at:
         raise Refusal("It has been shipped.", link("Withdraw its report", "withdraw", job.pk))
-    if job.outcome == Outcome.APPROVED and not user.may(Permission.APPROVE):
-        raise Refusal("That would withdraw an approved report, which only a signatory may do.")
+    if job.outcome == Outcome.APPROVED and not job.is_withdrawn:
+        withdraw = link("Withdraw it", "withdraw", job.pk)
+        raise Refusal(f"A signatory must first withdraw report {job.approval}.", withdraw)
     if job.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
         raise Refusal(f"{job} has been {job.outcome} already.")
 
 
-def expect_rejectable(job: Job, user: User) -> None:
-    expect_endable(job, user)
+def expect_rejectable(job: Job) -> None:
+    expect_endable(job)
     if not job.arrived_on:
         raise Refusal("The thermometer has not arrived. Cancel the job instead.")
 
@@ -58,7 +59,7 @@ def expect_rejectable(job: Job, user: User) -> None:
 def cancel(job: Job, reason: str, user: User, *, by_mistake: bool = False) -> None:
     """`by_mistake` closes a job that should never have been entered, with nothing to return."""
     with transition(job, user, Permission.INTERRUPT):
-        expect_endable(job, user)
+        expect_endable(job)
         if by_mistake:
             if job.measurements.filter(set_aside=None).exists():
                 raise Refusal("Its measurements must be set aside first.", field="by_mistake")
@@ -71,7 +72,7 @@ def cancel(job: Job, reason: str, user: User, *, by_mistake: bool = False) -> No
 def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> None:
     """The thermometer goes back with a letter and no calibration values."""
     with transition(job, user, Permission.INTERRUPT):
-        expect_rejectable(job, user)
+        expect_rejectable(job)
         _end(job, Outcome.REJECTED, reason, user, Service.for_rejection() if charge_fee else None)
         notices.tell(job, "rejected")
         today = timezone.localdate()
@@ -88,8 +89,6 @@ def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> Non
 
 def _end(job: Job, outcome: Outcome, reason: str, user: User, fee: Service | None) -> None:
     summary = f"{outcome.label}: {require_text(reason)}"
-    if job.outcome == Outcome.APPROVED:
-        summary += " (the approved report is withdrawn)"
     job.outcome, job.outcome_reason, job.issued_document = outcome, reason.strip(), ""
     job.hold_reason, job.awaiting_call, job.amendment = "", False, None
     job.fee_code, job.fee = (fee.code, fee.fee) if fee else ("", None)

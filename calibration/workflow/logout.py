@@ -29,7 +29,13 @@ from common.refusals import Refusal, link
 
 def expect_approvable(job: Job) -> Analysis:
     analysis = expect_draft(job)
-    if remaining := snapshot.unconfirmed(Plan(job)):
+    plan = Plan(job)
+    if not plan.is_basis_of(analysis):
+        raise Refusal(
+            "Measurements have been corrected since this analysis.",
+            link("Analyse again", "request_analysis", job.pk),
+        )
+    if remaining := snapshot.unconfirmed(plan):
         raise Refusal(
             "The report rests on figures that are still NIST's example. The quality manager must "
             "enter or confirm the laboratory's own, and the job must then be analysed again.",
@@ -110,7 +116,7 @@ def note_issued(job_id: int, number: str) -> None:
     """The report or letter is stored, so the thermometer may leave."""
     with automatic_transition(job_id) as job:
         job.issued_document = number
-        if job.shipped_on:
+        if job.outcome == Outcome.APPROVED and notices.may_have_report(job):
             notices.tell(job, "amended")
 
 

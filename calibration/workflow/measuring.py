@@ -3,6 +3,7 @@
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
+from calibration import seals
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.plan import Plan
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
@@ -125,4 +126,5 @@ def add_waiver(plan: Plan, point: str, reason: str, user: User) -> None:
     plan.waivers[point] = Waiver.objects.create(
         job=plan.job, point=point, reason=require_text(reason), recorded_by=user
     )
+    audit.seal(plan.waivers[point], seals.waiver)
     audit.record(user, "job.point_waived", plan.job, f"{point} waived: {reason}")

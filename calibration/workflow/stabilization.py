@@ -6,7 +6,7 @@ from enum import Enum
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration import limits, notices
+from calibration import limits, notices, seals
 from calibration.models import Anneal, Job, Measurement, Step
 from calibration.plan import Plan
 from calibration.procedures import AnnealingRule, procedure_of
@@ -197,6 +197,7 @@ def record_anneal(
             firing=firing,
             recorded_by=user,
         )
+        audit.seal(anneal, seals.anneal)
         notes = "".join(f". {each}" for each in (anneal.departure, anneal.consent) if each)
         audit.record(user, "job.annealed", job, f"Annealed for {anneal}{notes}")
 

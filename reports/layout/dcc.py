@@ -137,7 +137,13 @@ def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
     if amendment := content.get("amendment"):
         stated.append(("Reason for the amendment", amendment["reason"]))
         stated += [("Change", f"{n}: from {was} to {now}") for n, was, now in amendment["changes"]]
-    stated += [("Criterion not met", each["summary"]) for each in content["failures"]]
+    stated += [
+        (
+            "Criterion not met",
+            f"{each['summary']}. The stated uncertainties make no allowance for this.",
+        )
+        for each in content["failures"]
+    ]
     if concession := content.get("concession"):
         stated.append((f"Concession of {concession['day']}", concession["reason"]))
     stated += [("Departure from the method", each) for each in content.get("departures", [])]
@@ -145,6 +151,7 @@ def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
     stated += [
         ("Purity", content["purity"]),
         ("Range of use", content["range_of_use"]),
+        ("Overlap of the subranges", content.get("handover")),
         ("Traceability", content.get("traceability")),
         ("Accreditation", content.get("laboratory", {}).get("accreditation")),
         ("Recalibration", content.get("recalibration")),

@@ -8,10 +8,10 @@ from typing import Any
 
 from reports.layout import dcc, sprt_dcc
 
-KINDS = {
-    "xml": ("Digital Calibration Certificate", "application/xml"),
-    "json": ("Coefficients and checks", "application/json"),
-    "csv": ("Table", "text/csv"),
+_TITLES = {
+    "xml": "Digital Calibration Certificate",
+    "json": "Coefficients and checks",
+    "csv": "Table",
 }
 _DCC_RESULTS = {"sprt_report.html": sprt_dcc.results}
 
@@ -24,7 +24,7 @@ class Export:
 
     @property
     def title(self) -> str:
-        return KINDS[self.kind][0]
+        return _TITLES[self.kind]
 
 
 def marks(content: Mapping[str, Any]) -> list[str]:

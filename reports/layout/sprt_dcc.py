@@ -28,7 +28,7 @@ def results(content: Mapping[str, Any]) -> list[Element]:
     for index, title in enumerate(content["set_titles"]):
         parts = [_coefficients(content, index), _fixed_points(content["points"], index)]
         if content["uncertainty_rows"]:
-            parts.append(_uncertainty(content["uncertainty_rows"]))
+            parts += [_largest(content["maxima"]), _uncertainty(content)]
         if index == len(content["set_titles"]) - 1:
             parts.append(_table(content["table"]))
         conditions = None
@@ -69,11 +69,26 @@ def _fixed_points(points: Sequence[Mapping[str, Any]], index: int) -> Element:
     )
 
 
-def _uncertainty(rows: Sequence[Mapping[str, Any]]) -> Element:
+def _largest(maxima: Sequence[Mapping[str, Any]]) -> Element:
+    return result(
+        "Largest uncertainty",
+        "The largest expanded uncertainty of a temperature in each subrange.",
+        *(
+            real(f"{each['name']}, {each[span]}", each[size], r"\milli\kelvin")
+            for each in maxima
+            for span, size in (("range", "expanded_mk"), ("use_range", "in_use_mk"))
+        ),
+    )
+
+
+def _uncertainty(content: Mapping[str, Any]) -> Element:
+    rows = content["uncertainty_rows"]
     expanded = _in_kelvin([each["total_mk"] for each in rows])
+    beyond = ", ".join(f"{each['t90_c']} °C" for each in rows if each["is_extrapolated"])
     return result(
         "Uncertainty",
-        "The total uncertainty of the calibration over the range of use.",
+        f"At chosen temperatures; it can be larger between them. {content['uncertainty_note']}"
+        + (beyond and f" Extrapolated: {beyond}."),
         quantity("t90", real_list([each["t90_c"] for each in rows], _CELSIUS, expanded)),
     )
 

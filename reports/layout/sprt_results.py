@@ -14,6 +14,20 @@ from thermometry.sprt import checks
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
 
 _USER_TPW_MK = 0.1
+_HANDOVER = (
+    "Where the two subranges overlap, use a5 and b5 up to the gallium point, 29.7646 °C, as the "
+    "tables of this report do."
+)
+_PROPAGATION = (
+    "Every uncertainty here is expanded with a coverage factor k = 2, for a coverage probability "
+    "of about 95 %. Each fixed point's uncertainty is carried through the deviation function with "
+    "the other points taken as exact, and the parts are combined as a root sum of squares. "
+)
+_ALLOWANCES = (
+    "The total also holds the subrange's largest non-uniqueness of types I and III, and the "
+    "laboratory's allowance for extrapolation where there is one."
+)
+_NO_ALLOWANCES = "No allowance is made for the non-uniqueness of the scale, or for extrapolation."
 
 
 def from_file(
@@ -37,6 +51,7 @@ def from_file(
         if measured_on
         else "The dates are of this calculation, not of measurement.",
         **content(result, points_mk, budgets, {"unit": "C", "quantity": "w", "step": 1.0}),
+        "uncertainty_note": _PROPAGATION + _NO_ALLOWANCES,
     }
 
 
@@ -62,7 +77,8 @@ def content(
         "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
         "range_of_use": _range_text(calibration.range_c),
-        "hands_over_at_gallium": len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga",
+        "handover": _HANDOVER * (len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"),
+        "uncertainty_note": _PROPAGATION + _ALLOWANCES,
         "points": _points(result, points_mk),
         "set_titles": [each.title for each in result.calibrations],
         "coefficients": _coefficients(result.calibrations),

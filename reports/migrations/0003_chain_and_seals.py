@@ -11,6 +11,9 @@ from reports import seals
 _SEALED = {
     "calibration.measurement": calibration_seals.measurement,
     "calibration.upload": calibration_seals.upload,
+    "calibration.anneal": calibration_seals.anneal,
+    "calibration.setaside": calibration_seals.setaside,
+    "calibration.waiver": calibration_seals.waiver,
     "calibration.analysis": calibration_seals.analysis,
     "calibration.concession": calibration_seals.concession,
     "calibration.approval": calibration_seals.approval,

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Laboratory
+from background.models import Mail
 from calibration.models import Job
 from calibration.workflow import amendments, interruptions, orders
 from tests import pdf
@@ -67,4 +68,5 @@ def test_downloads_are_a_setting_and_only_of_ones_own_current_report(lab, client
         404
     }
     amendments.withdraw(report.job, "A leak.", lab.proof())
+    assert Mail.objects.first().subject.startswith("Report withdrawn")  # it had been downloaded
     assert client.get(url).status_code == 404

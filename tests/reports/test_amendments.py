@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -13,9 +14,17 @@ from PIL import Image
 
 from accounts.models import Laboratory
 from background.models import Mail
-from calibration.models import Customer, Limits
+from calibration.models import Customer, Limits, Step
 from calibration.plan import BatchPlan, Plan
-from calibration.workflow import amendments, analysis, corrections, interruptions, logout
+from calibration.workflow import (
+    amendments,
+    analysis,
+    corrections,
+    drafts,
+    interruptions,
+    logout,
+    measuring,
+)
 from instruments.models import Cell
 from reports import verification
 from tests import pdf
@@ -43,6 +52,7 @@ def test_a_name_is_corrected_after_shipment(lab, first):
     lab.log_in(lab.thermometer(job.thermometer.serial_number))  # and it is back on another job
     Customer.objects.update(name="Right Name")
     Cell.objects.update(certificate="Certified since")
+    Laboratory.objects.update(measuring_system="Certified since", accreditation="Certified since")
     amendments.amend(job, "The customer's name was misspelt.", lab.signatory)
     assert "<b>current</b>" in public_page(first)
     assert f"{job} ·" in lab.client(lab.signatory).get("/").text
@@ -83,15 +93,23 @@ def test_a_mistyped_result_is_corrected_with_the_standards_of_its_day(lab, first
     with refused("is closed"):
         corrections.retype(job, Plan(job).run[0], lab.entry("Ga", 1.0), "Typo.", lab.technician)
     amendments.amend(job, "Two digits were swapped.", lab.signatory, results_too=True)
-    corrections.retype(job, Plan(job).run[0], lab.entry("Ga", 1.0), "Typo.", lab.technician)
+    with refused("cannot be measured again"):
+        corrections.measure_again(job, ["Ga"], "Doubtful.", lab.technician)
+    right = lab.entry("Ga", 1.0)
+    right.cell.in_service = False
+    corrections.retype(job, Plan(job).run[0], right, "Typo.", lab.technician)
     assert BatchPlan(job.batch).ready == []
     with refused("must be replaced or withdrawn"):
         amendments.abandon(job, "Never mind.", lab.signatory)
     with refused("has been shipped"):
         interruptions.reject(job, "No.", lab.signatory)
-    lab.today += timedelta(1)
     with refused("left on"):
-        lab.record(job, "TPW")
+        late = replace(lab.entry("TPW"), measured_on=lab.today + timedelta(1))
+        measuring.record_point(job, late, lab.technician)
+    # Nor does a withdrawal bring the mistyped result back.
+    amendments.withdraw(job, "It is wrong.", lab.proof())
+    amendments.amend(job, "Two digits were swapped.", lab.signatory)
+    assert job.step == Step.ANALYSIS
 
     second = lab.issue(lab.analyse(job))
     changes = pdf.text_of(pdf.read(second)).partition("Item Was Is")[2].partition("The curves")[0]
@@ -104,13 +122,17 @@ def test_a_mistyped_result_is_corrected_with_the_standards_of_its_day(lab, first
     assert (found.altered, found.software_differences) == ([], [])
 
     amendments.amend(job, "The budget was wrong.", lab.signatory, results_too=True)
+    lab.set_limits(tpw_step_mk=0.9)
     analysis.request_analysis(job, lab.technician, as_today=True)
     lab.work(job)
+    assert "(limit ≤ 0.9 mK)" in pdf.text_of(pdf.read(job.documents.first()))
     assert "U, gallium triple point 0.073 mK 0.80 mK" in pdf.text_of(
         pdf.read(job.documents.first())
     )
+    drafts.change_details(job, {"table_unit": "F"}, lab.technician)
     amendments.abandon(job, "It was right after all.", lab.signatory)
     assert (job.analysis, job.status) == (second.analysis, "Report approved, shipped")
+    assert job.table_unit == "C"
     assert [each.standing for each in job.documents.all()][:2] == ["superseded", "issued"]
 
 
@@ -154,7 +176,13 @@ def test_the_printed_code_is_that_of_the_address_and_nothing_ships_meanwhile(lab
     assert [value // 255 for value in seen.tobytes()] == [bit for row in expected for bit in row]
 
     job = report.job
-    amendments.amend(job, "A slip.", lab.signatory)
+    amendments.amend(job, "A slip.", lab.signatory, results_too=True)
+    corrections.measure_again(job, ["Ga"], "Doubtful.", lab.technician)
+    lab.record(job, "TPW")
+    lab.measure_rest(job)
+    Cell.objects.update(certificate="Certified since")
+    with refused("earlier ones do not apply"):
+        analysis.request_analysis(job, lab.technician)
     with refused("being amended"):
         logout.ship(job, lab.today, "Courier", "", lab.technician)
     amendments.withdraw(job, "Worse than a slip.", lab.proof())

@@ -11,7 +11,7 @@ from accounts.models import Laboratory
 from background.models import Task
 from calibration.models import Approval, Customer, Step
 from calibration.plan import Plan
-from calibration.workflow import corrections, drafts, interruptions, logout, plateaus
+from calibration.workflow import amendments, corrections, drafts, interruptions, logout, plateaus
 from common import files
 from reports import rendering
 from tests import pdf
@@ -187,11 +187,13 @@ def test_nothing_is_approved_on_the_example_figures(lab):
     assert logout.expect_approvable(lab.analyse(job)).inputs["examples"] == []
 
 
-def test_only_a_signatory_withdraws_an_approved_report(lab, job):
+def test_an_approved_job_is_rejected_only_once_its_report_is_withdrawn(lab, job):
     lab.approve(job)
-    with refused("only a signatory"):
-        interruptions.reject(job, "Dropped in packing.", lab.technician)
-    interruptions.reject(job, "Dropped in packing.", lab.signatory, charge_fee=False)
+    for verb in (interruptions.reject, interruptions.cancel):
+        with refused("must first withdraw"):
+            verb(job, "Dropped in packing.", lab.signatory)
+    amendments.withdraw(job, "Dropped in packing.", lab.proof())
+    interruptions.reject(job, "Dropped in packing.", lab.technician, charge_fee=False)
     lab.work(job)
     assert job.documents.get(kind="report").standing == "withdrawn"
     assert "is withdrawn" in fetch(lab, job.documents.get(kind="report")).text

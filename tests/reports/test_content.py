@@ -53,6 +53,7 @@ def test_everything_that_appendix_a_has(lab):
         "TPW-Al 0 °C to 660.323 °C 0.82",
         "No check SPRT was measured on the plateau at Zn, Sn, In, GaTP, Hg and Ar",
         "Check at Al",
+        "No traceability is claimed for the resistances",
         "Figure 3. The effect of 0.1 mK in the user's own water triple point",
         "Not approved",
     ):
@@ -155,6 +156,7 @@ def test_what_iso_17025_asks_in_the_laboratorys_own_style(lab):
         "GaTP cell C-7, of 2020-02-03",
         "Bridge Bridge 1, s/n 9 B-3 Reference resistor R100 R-5",
         "Departures from the method",
+        "and the resistances to the SI ohm",
     ):
         assert expected in text
     assert ("End of the report" in pages[-1], "Recalibration" in text) == (True, False)

@@ -57,6 +57,9 @@ def test_every_format_has_the_pdfs_numbers(lab):
         (t, pytest.approx(1000 * float(u))) for t, u in zip(t90_c, sizes_k, strict=True)
     ]
 
+    largest = dcc.results("1 mA", "Largest uncertainty").values()
+    assert [size for (size,), *_ in largest] == ["0.41", "0.51", "0.82", "0.82"]
+
     listed = dcc.results("1 mA", "Table")
     assert len(table) == 862
     in_dcc = zip(map(float, listed["Temperature"][0]), map(float, listed["W"][0]), strict=True)
