@@ -16,6 +16,7 @@ class Permission(Enum):
     VIEW = "see the laboratory's work"
     WORK = "log in, measure and ship thermometers"
     ANALYSE = "start an analysis"
+    EVALUATE = "run a Monte Carlo evaluation"
     INTERRUPT = "hold, resume, cancel or reject a job"
     APPROVE = "approve reports and grant concessions"
     SET_STANDARDS = "change limits and the equipment register"
@@ -36,6 +37,7 @@ _ROLES = {
     Permission.VIEW: tuple(Role),
     Permission.WORK: (Role.TECHNICIAN,),
     Permission.ANALYSE: (Role.TECHNICIAN, Role.SIGNATORY),
+    Permission.EVALUATE: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.INTERRUPT: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.APPROVE: (Role.SIGNATORY,),
     Permission.SET_STANDARDS: (Role.QUALITY_MANAGER,),

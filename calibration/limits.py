@@ -17,6 +17,7 @@ class Limit:
     example: float
     unit: str = "mK"
     may_be_zero: bool = False
+    is_optional: bool = False
 
 
 # NIST SP 250-81 Table 6.
@@ -55,15 +56,27 @@ def _limits() -> Iterator[Limit]:
     for name, size_mk in published.EXTRAPOLATION_MK.items():
         group = "Uncertainty added by extrapolation, k = 2"
         yield Limit(f"extrapolation_{name}_mk", group, name, size_mk, may_be_zero=True)
+    for kind, names in (
+        ("at a fixed point", [*_PLATEAU_MK, "TPW"]),
+        ("over a subrange", published.NON_UNIQUENESS_MK),
+    ):
+        group = f"Declared best capability {kind}, k = 2"
+        for name in names:
+            yield Limit(f"capability_{name}_mk", group, name, 0, may_be_zero=True, is_optional=True)
 
 
 LIMITS = tuple(_limits())
 
 
 def example_values() -> dict[str, float]:
-    return {limit.key: limit.example for limit in LIMITS}
+    return {limit.key: limit.example for limit in LIMITS if not limit.is_optional}
 
 
 def current() -> dict[str, float]:
     values: dict[str, float] = Limits.objects.get().values
     return values
+
+
+def is_capability_raised_since(earlier: dict[str, float]) -> bool:
+    declared = {key: mk for key, mk in current().items() if key.startswith("capability_")}
+    return any(size_mk > earlier.get(key, 0) for key, size_mk in declared.items())

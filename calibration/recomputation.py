@@ -60,6 +60,10 @@ def _is_same(stored: Any, now: Any, name: str) -> bool:
     if isinstance(stored, bool) or not all(isinstance(v, int | float) for v in (stored, now)):
         return bool(stored == now)
     # Allows for the rounding of another processor or NumPy, well below any printed digit.
+    if name.startswith("budget"):  # numerical derivatives
+        return math.isclose(
+            stored, now, rel_tol=1e-3, abs_tol=1e-5 * ("matrix" not in name) + 1e-18
+        )
     if "_mk" in name or (name.startswith("checks") and "purity" not in name):
         return math.isclose(stored, now, abs_tol=1e-5)
     return math.isclose(stored, now, rel_tol=1e-10, abs_tol=1e-14)

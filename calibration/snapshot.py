@@ -1,12 +1,16 @@
 """Everything that an analysis rests on, copied as plain values."""
 
+from collections.abc import Iterable
 from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
+from calibration import recorded_inputs
 from calibration.models import Limits, Measurement, Waiver
 from calibration.plan import Plan
+from calibration.procedures import sprt_uncertainty
 from common.refusals import Link, link
+from instruments import budgets
 from instruments.models import Cell, Equipment
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
@@ -36,9 +40,25 @@ def take(plan: Plan) -> dict[str, Any]:
         "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
         "examples": [each.label for each in unconfirmed(plan)],
         "instruments": [each.identity() for each in sorted(bridges, key=str)],
+        "system_budgets": _system_budgets(bridges),
         "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
     }
+
+
+def with_elementary_inputs(inputs: dict[str, Any]) -> tuple[dict[str, Any], bool]:
+    """And whether it had them all. An early snapshot gets today's."""
+    cells, measurements = inputs["cells"], inputs["measurements"]
+    if all("uncertainty" in each for each in cells.values()):
+        return inputs, True
+    rows = [Measurement.objects.get(pk=each["id"]) for each in measurements]
+    return inputs | {
+        "cells": {pk: _cell(Cell.objects.get(pk=pk)) for pk in cells},
+        "measurements": [
+            _measurement(row) | kept for row, kept in zip(rows, measurements, strict=True)
+        ],
+        "system_budgets": _system_budgets(filter(None, map(_bridge_of, rows))),
+    }, False
 
 
 def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
@@ -52,7 +72,11 @@ def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[s
         return [then.get(each["id"], each) for each in inputs[name]]
 
     kept = {
+        "service": earlier["service"]
+        if earlier["service"]["code"] == inputs["service"]["code"]
+        else inputs["service"],
         "limits": inputs["limits"] | earlier["limits"],
+        "system_budgets": inputs["system_budgets"] | earlier.get("system_budgets", {}),
         "cells": {pk: earlier["cells"].get(pk, cell) for pk, cell in inputs["cells"].items()},
         "resistors": as_then("resistors"),
         "instruments": as_then("instruments"),
@@ -73,6 +97,10 @@ def unconfirmed(plan: Plan) -> list[Link]:
     """What the job rests on that is still NIST's example, and where to confirm it."""
     cells = sorted({each.cell for each in plan.run}, key=str)
     found = [link(str(c), "edit_equipment", "cell", c.pk) for c in cells if not c.confirmed_at]
+    if sprt_uncertainty.method_of(plan.job.ordered_service.parameters) == "elementary" and not all(
+        budgets.applying(_bridge_of(each))[1] for each in plan.run
+    ):
+        found.append(link("the measuring system's budget", "budget", 0))
     if not Limits.objects.get().confirmed_at:
         found.append(link("the limits", "edit_limits"))
     if not plan.job.ordered_service.confirmed_at:
@@ -112,6 +140,7 @@ def _measurement(measurement: Measurement) -> dict[str, Any]:
         "cell": measurement.cell_id,
         "bridge": bridge and bridge.pk,
         "resistor": measurement.resistor_id,
+        "recorded": recorded_inputs.of(measurement),
         "is_from_bench": bool(measurement.run_id),
         "already_corrected": measurement.already_corrected,
         "check_sprt": plateau
@@ -128,11 +157,16 @@ def _bridge_of(measurement: Measurement) -> Equipment | None:
     return measurement.bridge
 
 
+def _system_budgets(bridges: Iterable[Equipment]) -> dict[str, Any]:
+    own = {str(each.pk): budgets.as_applied(each) for each in bridges}
+    return own | {"default": budgets.as_applied(None)}
+
+
 def _cell(cell: Cell) -> dict[str, Any]:
     return cell.identity() | {
         "point": cell.point,
-        "budget": cell.budget,
-        "expanded_uncertainty_mk": cell.expanded_uncertainty_mk,
+        "conditions": cell.conditions,
+        "uncertainty": budgets.as_applied(cell),
     }
 
 

@@ -11,6 +11,7 @@ from calibration.views import (
     reporting,
     settings,
     stabilization,
+    uncertainty,
 )
 
 _JOB = [
@@ -33,6 +34,8 @@ _JOB = [
     path("analyse/", decisions.request_analysis, name="request_analysis"),
     path("concession/", decisions.grant_concession, name="grant_concession"),
     path("send-back/", decisions.send_back, name="send_back"),
+    path("uncertainty/<slug:page>/", uncertainty.study, name="uncertainty"),
+    path("monte-carlo/", uncertainty.start_monte_carlo, name="start_monte_carlo"),
     path("details/", reporting.report_details, name="report_details"),
     path("draft/", reporting.draft_again, name="draft_again"),
     path("amend/", reporting.amend, name="amend"),
@@ -52,6 +55,7 @@ urlpatterns = [
     path("jobs/new/", login.log_in, name="log_in"),
     path("jobs/<int:pk>/", include(_JOB)),
     path("uploads/<int:pk>/", measuring.download_upload, name="download_upload"),
+    path("monte-carlo/<int:pk>/", uncertainty.monte_carlo_progress, name="monte_carlo_progress"),
     path("bench/", bench.bench_page, name="bench"),
     path("bench/measure/", bench.measure, name="measure"),
     path("bench/watch/", bench.watch, name="watch"),

@@ -14,7 +14,15 @@ def _or_dash(write: Callable[[float], str]) -> Callable[[float | str | None], st
     return lambda value: "–" if value is None or value == "" else write(float(value))
 
 
-for _name in ("coefficient", "plain", "ratio", "resistance", "uncertainty"):
+for _name in (
+    "coefficient",
+    "degrees",
+    "plain",
+    "ratio",
+    "resistance",
+    "scientific",
+    "uncertainty",
+):
     register.filter(_name, _or_dash(getattr(formatting, _name)))
 
 

@@ -1,8 +1,15 @@
-"""CSV that a spreadsheet opens without running anything."""
+"""CSV and XLSX that a spreadsheet opens without running anything."""
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def as_text(cell: object) -> object:
@@ -20,3 +27,26 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
         # Quoted throughout, so that a semicolon starts no new cell where that is the separator.
         csv.writer(line, quoting=csv.QUOTE_NONNUMERIC).writerow(map(as_text, row))
         yield line.getvalue()
+
+
+def written(rows: Sequence[Sequence[object]], kind: str) -> bytes:
+    """The first row is the header."""
+    if kind == "csv":
+        return "".join(csv_lines(rows)).encode()
+    import openpyxl  # a third of a second
+
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    for row_number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            cell: Any = sheet.cell(row_number, column)
+            if isinstance(value, str):
+                cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value)
+                cell.data_type = "s"  # or a leading "=" would make it a formula
+            else:
+                cell.value = value
+            width = sheet.column_dimensions[cell.column_letter]
+            width.width = min(max(width.width, len(str(value)) + 2), 50)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

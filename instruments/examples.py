@@ -18,8 +18,4 @@ def install_cells() -> None:
             immersion_cm=_IMMERSION_CM.get(point, 18.0),
             pressure_kpa=None if is_triple_point else STANDARD_PRESSURE_KPA,
             self_heating_mk=0.1,
-            budget=[
-                {"name": name, "type": kind, "standard_uncertainty_mk": size_mk}
-                for name, kind, size_mk in published.cell_budget(point)
-            ],
         )

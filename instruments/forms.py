@@ -1,9 +1,11 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 
 from common.forms import ModelForm, NumberField
-from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
+from instruments.models import BudgetVersion, Cell, CheckSprt, ManualBridge, Resistor
+from thermometry.uncertainty import Budget, Component, published
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
 _RESISTOR = [
@@ -53,12 +55,20 @@ class CellForm(ModelForm):
         if in_use:
             self.fields["point"].disabled = True
             self.fields["point"].help_text = "Fixed, since measurements were made in this cell."
-        budget = self.instance.budget
+        self.first_budget: Budget | None = None
+        self._row_count = 0
+        # Later versions are made in the budget's own editor.
+        if not self.instance.pk:
+            self._add_budget_rows([])
+        elif not BudgetVersion.in_force(self.instance):
+            self._add_budget_rows(self.instance.budget.components)
+
+    def _add_budget_rows(self, budget: Sequence[Component]) -> None:
         # The page that was sent may have had more rows than the budget has now.
         sent_rows = sum(key.startswith("component_") for key in self.data)
         self._row_count = min(max(len(budget) + _SPARE_ROWS, 13, sent_rows), _MOST_ROWS)
         for row in range(self._row_count):
-            known = budget[row] if row < len(budget) else {}
+            known = vars(budget[row]) if row < len(budget) else {}
             self.fields[f"component_{row}"] = forms.CharField(
                 label=f"Component {row + 1}",
                 max_length=100,
@@ -76,7 +86,7 @@ class CellForm(ModelForm):
                 min_value=0,
                 max_value=1000,
                 required=False,
-                initial=known.get("standard_uncertainty_mk"),
+                initial=known.get("size"),
             )
 
     def layout(self) -> Any:
@@ -93,12 +103,16 @@ class CellForm(ModelForm):
             name, size_mk = data.get(f"component_{row}"), data.get(f"size_{row}")
             if name and size_mk is not None:
                 kind = data.get(f"type_{row}") or "B"
-                budget.append({"name": name, "type": kind, "standard_uncertainty_mk": size_mk})
+                budget.append(published.cell_component(name, kind, size_mk))
             elif name and f"size_{row}" not in self.errors:
                 self.add_error(f"size_{row}", "Give the size, or remove the name.")
             elif size_mk is not None:
                 self.add_error(f"component_{row}", "Name the component, or remove the size.")
-        if not self.errors and not any(each["standard_uncertainty_mk"] for each in budget):
-            raise forms.ValidationError("The budget needs at least one component above zero.")
-        self.instance.budget = budget
+        if self._row_count and not self.errors:
+            if not any(each.size for each in budget):
+                raise forms.ValidationError("The budget needs at least one component above zero.")
+            try:
+                self.first_budget = Budget(budget)
+            except ValueError as error:
+                raise forms.ValidationError(f"In the budget, {error}.") from None
         return data

@@ -1,8 +1,14 @@
 from django.urls import path
 
-from instruments import bench_views, furnace_views, instrument_views, views
+from instruments import bench_views, budget_views, furnace_views, instrument_views, views
 
 urlpatterns = [
+    path("budgets/<int:pk>/", budget_views.detail, name="budget"),
+    path("budgets/<int:pk>/edit/", budget_views.edit, name="edit_budget"),
+    path("budgets/<int:pk>/import/", budget_views.import_file, name="import_budget"),
+    path("budgets/<int:pk>/export/<slug:kind>/", budget_views.export, name="export_budget"),
+    path("budgets/<int:pk>/approve/", budget_views.approve, name="approve_budget"),
+    path("budgets/<int:pk>/discard/", budget_views.discard, name="discard_budget"),
     path("equipment/", views.register, name="register"),
     path("equipment/benches/new/", bench_views.edit_bench, name="add_bench"),
     path("equipment/benches/<int:pk>/", bench_views.edit_bench, name="edit_bench"),

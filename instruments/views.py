@@ -11,9 +11,10 @@ from accounts.roles import Permission
 from background import queue
 from common.forms import ModelForm
 from common.pages import form_page, posted
-from instruments import connections, forms
+from instruments import budgets, connections, forms
 from instruments.instrument_form import InstrumentForm
 from instruments.models import Bench, Cell, CheckSprt, Equipment, Instrument, ManualBridge, Resistor
+from instruments.models.connected import bridges
 from thermometry import its90
 
 _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
@@ -52,6 +53,7 @@ def register(request: StaffRequest) -> HttpResponse:
 def detail(request: StaffRequest, kind: str, pk: int) -> HttpResponse:
     item = get_object_or_404(_kind(kind)[0], pk=pk)
     context = {"item": item, "kind": kind, "entries": audit.trail(item)}
+    context["has_budget"] = isinstance(item, Cell) or bridges().filter(pk=pk).exists()
     if isinstance(item, Instrument):
         context |= {"being_tested": connections.is_being_tested(item), "task": queue.latest(item)}
     return render(request, "instruments/detail.html", context)
@@ -81,8 +83,11 @@ def edit(request: StaffRequest, kind: str, pk: int | None = None) -> HttpRespons
 def equipment_form_page(request: StaffRequest, form: ModelForm, **options: Any) -> HttpResponse:
     item: Equipment = form.instance
 
+    @audit.exclusive()
     def act(data: dict[str, Any]) -> str:
         audit.save(item, request.user, Permission.SET_STANDARDS)
+        if isinstance(form, forms.CellForm) and form.first_budget:
+            budgets.adopt(item, form.first_budget, request.user)
         messages.success(request, f"Saved {item}.")
         # An instrument's next step is the test on its own page.
         return item.get_absolute_url() if isinstance(item, Instrument) else reverse("register")

@@ -4,24 +4,25 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from calibration.procedures import sprt_uncertainty
 from reports.layout import sprt_results
 from thermometry import formatting, sprt
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import history
-from thermometry.uncertainty import SubrangeUncertainty
 
 
 def content(
     inputs: Mapping[str, Any], results: Mapping[str, Any], particulars: Mapping[str, Any]
 ) -> dict[str, Any]:
     result = sprt.Result.from_json(results)
-    budgets = [SubrangeUncertainty(**each) for each in results["uncertainty"]]
+    budgets = sprt_uncertainty.stated(results)
+    evaluation = results.get("budget", {"method": "tabulated"})
     measurements = inputs["measurements"]
     days = sorted({each["measured_on"] for each in measurements})
     system = particulars["laboratory"]["measuring_system"]
     numbers = sprt_results.content(
-        result, results["fixed_points_mk"], budgets, particulars["table"]
+        result, results["fixed_points_mk"], budgets, particulars["table"], evaluation
     )
     if not result.meets_purity:
         # Only a thermometer that is shown to meet the criterion is a "standard" one.
@@ -54,11 +55,16 @@ def stated_results(content: Mapping[str, Any]) -> dict[str, str]:
         for point in content["points"]:
             stated[f"W, {point['name'].lower()}, {title}"] = point["ratios"][index]
     for point in content["points"]:
-        stated[f"U, {point['name'].lower()}"] = f"{point['expanded_mk']} mK"
+        stated[f"U, {point['name'].lower()}"] = f"{point['expanded_mk']} mK" + (
+            f" (k = {point['k']})" if point.get("k", "2") != "2" else ""
+        )
     for row in content["maxima"]:
         sizes = f"{row['expanded_mk']} mK; {row['in_use_mk']} mK over the range of use"
         stated[f"Largest U, {row['name']}"] = sizes
-    return stated | {"Purity": content["purity"]}
+    return stated | {
+        "Purity": content["purity"],
+        "Budget": content.get("budget_method", "tabulated"),
+    }
 
 
 def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:

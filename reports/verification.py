@@ -15,10 +15,13 @@ from calibration import seals as calibration_seals
 from calibration.models import Upload
 from common import files
 from common.fingerprints import fingerprint
+from instruments import budgets
 from reports import seals, signatures
 from reports.models import Attachment, Document
 
-_SEALED = calibration_seals.BY_MODEL | seals.BY_MODEL
+_SEALED = (
+    calibration_seals.BY_MODEL | seals.BY_MODEL | {"instruments.budgetversion": budgets.sealed}
+)
 
 
 @dataclass
@@ -71,7 +74,10 @@ def _broken_seals(entries: Any, tables: dict[str, Any]) -> Iterator[tuple[str, s
     for name, table in tables.items():
         for row in table.iterator():
             key = audit.key(row)
-            if (seal := expected.pop(key, None)) is None:
+            seal = expected.pop(key, None)
+            if seal is None and name == "instruments.budgetversion" and not row.in_force_on:
+                continue  # a draft
+            if seal is None:
                 yield key, f"{_described(row)} has no seal in the audit trail"
             elif seal != {"sha256": fingerprint(_SEALED[name](row))}:
                 yield key, f"{_described(row)} was changed after it was recorded"

@@ -24,10 +24,12 @@ from calibration.plan import Plan
 from calibration.workflow import analysis, batches, login, measuring, orders, stabilization
 from calibration.workflow.entries import Entry
 from common.refusals import Refusal
+from instruments import budgets
 from instruments.models import Cell, CheckSprt
 from reports import approval
 from tests import published
 from thermometry.sprt import Reading
+from thermometry.uncertainty import Budget, Component
 from triplepoint.first_run import found_laboratory
 
 PASSWORD = "three phases at once"
@@ -87,6 +89,9 @@ class Lab:
 
     def set_limits(self, **values):
         Limits.objects.update(values=Limits.objects.get().values | values)
+
+    def set_budget(self, point, size_mk):
+        budgets.adopt(Cell.serving(point).get(), Budget([Component("All", size_mk)]), self.manager)
 
     def client(self, user):
         client = Client()

@@ -50,3 +50,12 @@ def _decimals(value: float, digits: int) -> int:
     decimals = digits - 1 - Decimal(repr(float(value))).adjusted()
     # Rounding 0.0996 to two digits carries into the next decade: 0.10, not 0.100.
     return digits - 1 - Decimal(fixed(value, decimals)).adjusted()
+
+
+def scientific(value: float, digits: int = 4) -> str:
+    return f"{value:.{digits - 1}E}"
+
+
+def degrees(degrees_of_freedom: float) -> str:
+    """Past a million, they make no difference to a coverage factor."""
+    return "infinite" if degrees_of_freedom > 1e6 else plain(round(degrees_of_freedom, 1))

@@ -14,7 +14,7 @@ from calibration.workflow.uploads import ResultsFile
 from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm
 from common.refusals import refusing_bad_values
 from instruments.models import Cell, CheckSprt, Resistor
-from instruments.models.connected import bridges_in_service
+from instruments.models.connected import bridges
 from thermometry import its90, sprt
 from thermometry.files.fixed_point_results import MOST_BYTES
 from thermometry.its90.fixed_points import scale_point
@@ -60,7 +60,9 @@ class Circumstances(Form):
         empty_label="Not recorded",
     )
     bridge = forms.ModelChoiceField(
-        bridges_in_service(), required=False, empty_label="Not recorded"
+        bridges().filter(in_service=True).exclude(instrument__simulated=True),
+        required=False,
+        empty_label="Not recorded",
     )
 
     def circumstances(self) -> dict[str, Any]:

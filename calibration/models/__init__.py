@@ -1,4 +1,11 @@
-from calibration.models.analyses import Amendment, Analysis, Approval, Concession, Withdrawal
+from calibration.models.analyses import (
+    Amendment,
+    Analysis,
+    Approval,
+    Concession,
+    MonteCarloRun,
+    Withdrawal,
+)
 from calibration.models.jobs import Batch, Job, Outcome, Step
 from calibration.models.measurements import (
     Anneal,
@@ -24,6 +31,7 @@ __all__ = [
     "Job",
     "Limits",
     "Measurement",
+    "MonteCarloRun",
     "Order",
     "Outcome",
     "Plateau",

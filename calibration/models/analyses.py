@@ -7,6 +7,7 @@ from accounts.models import User
 from calibration.models.jobs import Job
 from common.models import Immutable
 from thermometry import sprt
+from thermometry.its90 import FIXED_POINTS
 from thermometry.sprt.checks import TITLES
 
 
@@ -43,8 +44,34 @@ class Analysis(Immutable):
         return [(TITLES[each["name"]], each["why"]) for each in self.results["not_assessed"]]
 
     @property
+    def uncertainties_mk(self) -> list[tuple[str, float]]:
+        return sorted(
+            self.results["fixed_points_mk"].items(), key=lambda i: FIXED_POINTS[i[0]].t90_k
+        )
+
+    @property
     def coefficient_sets(self) -> list[sprt.CoefficientSet]:
         return sprt.Result.from_json(self.results).calibrations
+
+
+class MonteCarloRun(models.Model):
+    analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="monte_carlo_runs")
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    current_ma = models.FloatField(null=True)
+    draws = models.PositiveIntegerField()
+    seed = models.PositiveIntegerField()
+    probability = models.FloatField()
+    digits = models.PositiveSmallIntegerField()
+    done = models.PositiveIntegerField(default=0)
+    results = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        current = f"{self.current_ma:g} mA" if self.current_ma else "zero power"
+        return f"{self.draws:,} draws at {current}, seed {self.seed}, {100 * self.probability:g} %"
 
 
 class Decision(Immutable):

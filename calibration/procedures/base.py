@@ -26,7 +26,7 @@ class Procedure(Protocol):
     name: str
 
     def describe(self, service: Service) -> dict[str, str]:
-        """The service's "points", "coefficients" and "range", for people."""
+        """The service's "points", "coefficients", "range" and "budget", for people."""
 
     def objection(self, service: Service, thermometer: Thermometer) -> str:
         """Why this thermometer cannot have this service; empty if it can."""
@@ -39,6 +39,9 @@ class Procedure(Protocol):
 
     def plan(self, service: Service) -> list[PlannedPoint]:
         """The points in measuring order, without the water point that follows each."""
+
+    def obstacles(self, inputs: Mapping[str, Any]) -> list[str]:
+        """Why this snapshot cannot be analysed as its service asks."""
 
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """Results, with "checks" and "warnings", from a snapshot and nothing else."""

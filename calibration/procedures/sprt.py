@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from calibration.models import Service, Thermometer
-from calibration.procedures import sprt_analysis
+from calibration.procedures import sprt_analysis, sprt_elementary, sprt_uncertainty
 from calibration.procedures.base import AnnealingRule, PlannedPoint
 from thermometry.its90 import FIXED_POINTS, Subrange
 from thermometry.its90.subranges import combine, defining_points
@@ -56,6 +56,7 @@ class SprtFixedPoints:
         return {
             "points": ", ".join(sorted(defining_points(chosen) | {"TPW"}, key=_t90_k)),
             "coefficients": ", ".join(name for each in chosen for name in each.coefficients),
+            "budget": sprt_uncertainty.method_of(service.parameters),
             "range": f"{chosen[0].use_range_c[0]} °C to {chosen[-1].use_range_c[1]} °C",
         }
 
@@ -120,6 +121,12 @@ class SprtFixedPoints:
             PlannedPoint(point, redundant=point not in defining)
             for point in sorted(points, key=_t90_k, reverse=True)
         ]
+
+    def obstacles(self, inputs: Mapping[str, Any]) -> list[str]:
+        if sprt_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
+            return []
+        gaps = sprt_elementary.gaps(inputs)
+        return [f"This service uses the elementary budget, but {each}." for each in gaps]
 
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         return sprt_analysis.analyse(inputs)

@@ -1,21 +1,22 @@
 """An SPRT job's snapshot to its results. Nothing here reads the database."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
-from thermometry import sprt, uncertainty
+from calibration.procedures import sprt_uncertainty
+from calibration.procedures.sprt_elementary import measurement_of
+from thermometry import sprt
 from thermometry.sprt.plausibility import sensitivity_span_ppm
-from thermometry.uncertainty.propagation import defining_only
 
 
 def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
     limits, subranges = inputs["limits"], inputs["service"]["parameters"]["subranges"]
     result = sprt.analyse(
         subranges,
-        [_measurement(each) for each in inputs["measurements"]],
+        [measurement_of(each) for each in inputs["measurements"]],
         sprt.Limits(**{field.name: limits[field.name] for field in fields(sprt.Limits)}),
-        _measurement(inputs["tpw_before"]) if inputs["tpw_before"] else None,
+        measurement_of(inputs["tpw_before"]) if inputs["tpw_before"] else None,
     )
     annealing = [sprt.Check(**each) for each in inputs["stabilization"]["checks"]]
     carried = [sprt.Check(**each) for waiver in inputs["waivers"] for each in waiver["failures"]]
@@ -28,38 +29,8 @@ def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
         checks=[*annealing, *result.checks, *carried, consistency],
         warnings=inputs["warnings"] + result.warnings,
     )
-    points_mk = _points_mk(inputs)
-    return result.as_json() | {
-        "not_assessed": _not_assessed(inputs, result),
-        "fixed_points_mk": points_mk,
-        "uncertainty": [asdict(_uncertainty(name, points_mk, limits)) for name in result.subranges],
-    }
-
-
-def _measurement(stored: Mapping[str, Any]) -> sprt.Measurement:
-    return sprt.Measurement(tuple(sprt.Reading(**each) for each in stored["readings"]))
-
-
-def _points_mk(inputs: Mapping[str, Any]) -> dict[str, float]:
-    """Each point's expanded uncertainty; the larger, where two cells served one point."""
-    sizes_mk: dict[str, float] = {}
-    for measurement in inputs["measurements"]:
-        point = measurement["point"]
-        size_mk = inputs["cells"][str(measurement["cell"])]["expanded_uncertainty_mk"]
-        sizes_mk[point] = max(size_mk, sizes_mk.get(point, 0.0))
-    return sizes_mk
-
-
-def _uncertainty(
-    subrange: str, points_mk: Mapping[str, float], limits: Mapping[str, float]
-) -> uncertainty.SubrangeUncertainty:
-    return uncertainty.SubrangeUncertainty(
-        subrange,
-        defining_only(subrange, points_mk),
-        limits[f"non_uniqueness_1_{subrange}_mk"],
-        limits[f"non_uniqueness_3_{subrange}_mk"],
-        limits.get(f"extrapolation_{subrange}_mk", 0.0),
-    )
+    found = result.as_json() | {"not_assessed": _not_assessed(inputs, result)}
+    return found | sprt_uncertainty.evaluate(inputs, result)
 
 
 def _not_assessed(inputs: Mapping[str, Any], result: sprt.Result) -> list[dict[str, str]]:

@@ -57,7 +57,7 @@ def overview(request: StaffRequest) -> HttpResponse:
     limits = Limits.objects.get()
     context = {
         "limits": limits,
-        "rows": [{"limit": limit, "value": limits.values[limit.key]} for limit in LIMITS],
+        "rows": [{"limit": limit, "value": limits.values.get(limit.key)} for limit in LIMITS],
         "entries": audit.trail(limits, Laboratory.objects.get()),
     }
     return render(request, "calibration/settings.html", context)
@@ -66,16 +66,17 @@ def overview(request: StaffRequest) -> HttpResponse:
 @requires(Permission.SET_STANDARDS)
 def edit_limits(request: StaffRequest) -> HttpResponse:
     limits = Limits.objects.get()
+    form = LimitsForm(posted(request), initial=limits.values)
 
     def act(data: dict[str, Any]) -> str:
-        limits.values = limits.values | data
+        limits.values = limits.values | form.values()
         audit.save(limits, request.user, Permission.SET_STANDARDS)
         messages.success(request, "Saved the limits. Analyses already made keep theirs.")
         return reverse("settings")
 
     return form_page(
         request,
-        LimitsForm(posted(request), initial=limits.values),
+        form,
         act,
         title="Limits",
         intro="The examples are from NIST SP 250-81. Saving makes these figures your own.",

@@ -61,6 +61,10 @@ def request_analysis(
         if job.amendment:
             earlier = job.amendment.replaces.analysis.inputs
             inputs = inputs | {"as_today": True} if as_today else _as_then(plan, earlier, inputs)
+        if obstacles := PROCEDURES[job.ordered_service.procedure].obstacles(inputs):
+            raise Refusal(
+                " ".join(obstacles), link("See the measuring system's budget", "budget", 0)
+            )
         job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
         job.analysis_request = uuid.uuid4()
         queue.enqueue(

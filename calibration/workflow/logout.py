@@ -13,7 +13,7 @@ from accounts.identity import Proof
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import notices, seals, snapshot
+from calibration import limits, notices, seals, snapshot
 from calibration.models import Analysis, Approval, Job, Measurement, Outcome, Step
 from calibration.plan import Plan
 from calibration.workflow.drafts import expect_draft
@@ -37,14 +37,19 @@ def expect_approvable(job: Job) -> Analysis:
         )
     if remaining := snapshot.unconfirmed(plan):
         raise Refusal(
-            "The report rests on figures that are still NIST's example. The quality manager must "
-            "enter or confirm the laboratory's own, and the job must then be analysed again.",
+            "The report rests on figures that are still a published example. The quality manager "
+            "must enter or confirm the laboratory's own, and the job must then be analysed again.",
             *remaining,
         )
     if analysis.inputs["examples"]:
         raise Refusal(
             f"This draft was made before {', '.join(analysis.inputs['examples'])} had been "
             "confirmed as the laboratory's own.",
+            link("Analyse again", "request_analysis", job.pk),
+        )
+    if not job.amendment_id and limits.is_capability_raised_since(analysis.inputs["limits"]):
+        raise Refusal(
+            "The declared best capability has been raised since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
         )
     return analysis

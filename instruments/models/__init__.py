@@ -1,4 +1,5 @@
 from instruments.models.benches import Bench, RawReading, RealizationTick, Run
+from instruments.models.budgets import BudgetVersion
 from instruments.models.connected import ConnectionTest, Instrument, station_queue
 from instruments.models.equipment import (
     Cell,
@@ -13,6 +14,7 @@ from instruments.models.firings import Firing, FurnaceReading
 
 __all__ = [
     "Bench",
+    "BudgetVersion",
     "Cell",
     "CheckSprt",
     "ConnectionTest",

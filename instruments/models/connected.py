@@ -62,11 +62,10 @@ class Instrument(Equipment):
         return self.driver_class(self.address, **self.settings)
 
 
-def bridges_in_service() -> "models.QuerySet[Equipment]":
+def bridges() -> "models.QuerySet[Equipment]":
     drivers = [name for name, driver in DRIVERS.items() if driver.kind == "bridge"]
-    connected = models.Q(instrument__driver__in=drivers, instrument__simulated=False)
-    by_hand = models.Q(manualbridge__isnull=False)
-    return Equipment.objects.filter(connected | by_hand, in_service=True)
+    connected = models.Q(instrument__driver__in=drivers)
+    return Equipment.objects.filter(connected | models.Q(manualbridge__isnull=False))
 
 
 class ConnectionTest(Immutable):

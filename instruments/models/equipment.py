@@ -8,10 +8,11 @@ from django.urls import reverse
 
 from common.models import Confirmable, Versioned
 from common.refusals import Link, Refusal
+from instruments.models.budgets import BudgetVersion
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
-
-COVERAGE_FACTOR = 2
+from thermometry.uncertainty import published
+from thermometry.uncertainty.budgets import Tabulated
 
 _CELL_POINTS = ("Ag", "Al", "Zn", "Sn", "In", "GaTP", "Ga", "TPW", "Hg", "Ar")
 
@@ -95,8 +96,6 @@ class Cell(Confirmable, Equipment):
         validators=between(0, 5),
         help_text="For 1 mA in a 25.5 Ω SPRT. It is scaled by power for other thermometers.",
     )
-    # [{"name", "type": "A" or "B", "standard_uncertainty_mk"}]
-    budget = models.JSONField(default=list)
 
     def clean(self) -> None:
         super().clean()
@@ -117,12 +116,14 @@ class Cell(Confirmable, Equipment):
         }
 
     @property
-    def standard_uncertainty_mk(self) -> float:
-        return uncertainty.combined_mk(each["standard_uncertainty_mk"] for each in self.budget)
+    def budget(self) -> uncertainty.Budget:
+        """The version in force. Only a cell that is still the example has none."""
+        version = BudgetVersion.in_force(self)
+        return version.budget if version else published.cell_budget(self.point)
 
     @property
-    def expanded_uncertainty_mk(self) -> float:
-        return COVERAGE_FACTOR * self.standard_uncertainty_mk
+    def tabulated(self) -> Tabulated:
+        return self.budget.at_cell(self.point, self.conditions)
 
     @property
     def correction_mk(self) -> float:

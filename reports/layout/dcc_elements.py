@@ -55,16 +55,13 @@ def real(name: str, value: str, unit: str, **attributes: str) -> Element:
     return dcc("quantity", words("name", name), number, **attributes)
 
 
-def real_list(values: Sequence[str], unit: str, expanded: Sequence[str] = ()) -> Element:
-    """`expanded` are uncertainties at k = 2, in the same unit."""
+def real_list(values: Sequence[str], unit: str, expanded: Sequence[Sequence[str]] = ()) -> Element:
+    """`expanded` has, for each value, its uncertainty in that unit, k and the probability."""
     found = si("realListXMLList", si("valueXMLList", " ".join(values)), si("unitXMLList", unit))
     if expanded:
-        sizes = si(
-            "expandedMUXMLList",
-            si("valueExpandedMUXMLList", " ".join(expanded)),
-            si("coverageFactorXMLList", "2"),
-            si("coverageProbabilityXMLList", "0.95"),
-        )
+        names = ("valueExpandedMUXMLList", "coverageFactorXMLList", "coverageProbabilityXMLList")
+        columns = zip(names, zip(*expanded, strict=True), strict=True)
+        sizes = si("expandedMUXMLList", *(si(name, " ".join(each)) for name, each in columns))
         found.append(si("measurementUncertaintyUnivariateXMLList", sizes))
     return found
 

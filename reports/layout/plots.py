@@ -1,7 +1,5 @@
 """The propagation plots, as SVG."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from common.charts import Line, line_chart
@@ -12,7 +10,8 @@ from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 _LABELS = ("Temperature / °C", "Propagated uncertainty / mK")
 
 
-def propagation(subrange: str, points_mk: Mapping[str, float]) -> str:
+def propagation(budget: uncertainty.SubrangeUncertainty, combined_label: str) -> str:
+    subrange, points_mk = budget.subrange, budget.fixed_points_mk
     chosen = its90.SUBRANGES[subrange]
     t90_k = _temperatures_k(chosen.use_range_k)
     t90_c = (t90_k - ZERO_CELSIUS_K).tolist()
@@ -21,8 +20,7 @@ def propagation(subrange: str, points_mk: Mapping[str, float]) -> str:
         for point, part_mk in uncertainty.contributions_mk(subrange, points_mk, t90_k).items()
     ]
     if len(lines) > 1:
-        total_mk = uncertainty.propagated_mk(subrange, points_mk, t90_k)
-        lines.append(Line("Root sum of squares", total_mk.tolist(), is_main=True))
+        lines.append(Line(combined_label, budget.from_points_mk(t90_k).tolist(), is_main=True))
     low_c, high_c = (each - ZERO_CELSIUS_K for each in chosen.defined_range_k)
     beyond = [(a, b) for a, b in ((t90_c[0], low_c), (high_c, t90_c[-1])) if b - a > 2]
     return line_chart(t90_c, lines, *_LABELS, beyond, "Extrapolated")

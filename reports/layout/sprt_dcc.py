@@ -17,8 +17,7 @@ from reports.layout.dcc_elements import (
     si,
     words,
 )
-from thermometry import formatting
-from thermometry.sprt import tables
+from thermometry import formatting, units
 
 _KELVIN, _CELSIUS, _OHM, _ONE = r"\kelvin", r"\degreecelsius", r"\ohm", r"\one"
 
@@ -50,14 +49,21 @@ def _coefficients(content: Mapping[str, Any], index: int) -> Element:
     )
 
 
-def _in_kelvin(sizes_mk: Sequence[str]) -> list[str]:
-    if not any(sizes_mk):
+def _in_kelvin(rows: Sequence[Mapping[str, Any]], size: str) -> list[list[str]]:
+    if not any(each[size] for each in rows):
         return []
-    return [shifted(each.removeprefix("< "), -3) if each else "NaN" for each in sizes_mk]
+    return [
+        [
+            shifted(each[size].removeprefix("< "), -3) if each[size] else "NaN",
+            each["k"],
+            each["probability"],
+        ]
+        for each in rows
+    ]
 
 
 def _fixed_points(points: Sequence[Mapping[str, Any]], index: int) -> Element:
-    expanded = _in_kelvin([each["expanded_mk"] for each in points])
+    expanded = _in_kelvin(points, "expanded_mk")
     temperatures = real_list([each["t90_k"] for each in points], _KELVIN, expanded)
     ratios = real_list([each["ratios"][index] for each in points], _ONE)
     return result(
@@ -83,7 +89,7 @@ def _largest(maxima: Sequence[Mapping[str, Any]]) -> Element:
 
 def _uncertainty(content: Mapping[str, Any]) -> Element:
     rows = content["uncertainty_rows"]
-    expanded = _in_kelvin([each["total_mk"] for each in rows])
+    expanded = _in_kelvin(rows, "total_mk")
     beyond = ", ".join(f"{each['t90_c']} °C" for each in rows if each["is_extrapolated"])
     return result(
         "Uncertainty",
@@ -97,7 +103,7 @@ def _table(table: Mapping[str, Any]) -> Element:
     temperatures, values, _ = zip(*table["rows"], strict=True)
     if table["unit"] == "F":
         # D-SI takes another unit only beside an SI one.
-        t90_k = tables.to_kelvin(np.array(temperatures, dtype=float), "F")
+        t90_k = units.to_kelvin(np.array(temperatures, dtype=float), "F")
         in_kelvin = real_list([formatting.fixed(each, 7) for each in t90_k], _KELVIN)
         listed = si("hybrid", in_kelvin, real_list(temperatures, "|degreeFahrenheit"))
     else:

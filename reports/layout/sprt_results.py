@@ -1,33 +1,19 @@
 """The numbers of an SPRT's report, each already rounded and written out."""
 
-import math
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
-import numpy as np
-
-from reports.layout import plots, sprt_readout, sprt_table
-from thermometry import formatting, its90, sprt, uncertainty
+from reports.layout import plots, sprt_readout, sprt_table, sprt_uncertainty
+from thermometry import formatting, its90, sprt
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import checks
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
 
-_USER_TPW_MK = 0.1
 _HANDOVER = (
     "Where the two subranges overlap, use a5 and b5 up to the gallium point, 29.7646 °C, as the "
     "tables of this report do."
 )
-_PROPAGATION = (
-    "Every uncertainty here is expanded with a coverage factor k = 2, for a coverage probability "
-    "of about 95 %. Each fixed point's uncertainty is carried through the deviation function with "
-    "the other points taken as exact, and the parts are combined as a root sum of squares. "
-)
-_ALLOWANCES = (
-    "The total also holds the subrange's largest non-uniqueness of types I and III, and the "
-    "laboratory's allowance for extrapolation where there is one."
-)
-_NO_ALLOWANCES = "No allowance is made for the non-uniqueness of the scale, or for extrapolation."
 
 
 def from_file(
@@ -50,8 +36,13 @@ def from_file(
         "dates_note": ""
         if measured_on
         else "The dates are of this calculation, not of measurement.",
-        **content(result, points_mk, budgets, {"unit": "C", "quantity": "w", "step": 1.0}),
-        "uncertainty_note": _PROPAGATION + _NO_ALLOWANCES,
+        **content(
+            result,
+            points_mk,
+            budgets,
+            {"unit": "C", "quantity": "w", "step": 1.0},
+            {"method": "given"},
+        ),
     }
 
 
@@ -60,36 +51,44 @@ def content(
     points_mk: Mapping[str, float],
     budgets: Sequence[SubrangeUncertainty],
     table: Mapping[str, Any],
+    evaluation: Mapping[str, Any],
 ) -> dict[str, Any]:
     """With no `budgets`, no uncertainty is stated, and the plots are for 1 mK at each point."""
     working = result.calibrations[-1]
     calibration = working.calibration
     currents_ma = [each.current_ma for each in result.calibrations]
-    plotted = {each.subrange: each.fixed_points_mk for each in budgets} or {
-        name: dict.fromkeys(its90.SUBRANGES[name].points, 1.0) for name in result.subranges
-    }
+    points = _points(result, points_mk, evaluation.get("points", {}))
+    uncertainty_rows = sprt_uncertainty.rows(budgets)
+    plotted = budgets or [
+        SubrangeUncertainty(name, dict.fromkeys(its90.SUBRANGES[name].points, 1.0))
+        for name in result.subranges
+    ]
+    combined = "Combined" if evaluation["method"] == "elementary" else "Root sum of squares"
+    covariances = {"covariances": evaluation["covariances"]} if "covariances" in evaluation else {}
     return {
         "scale": "ITS-90",
         "method_name": "Calibration at the fixed points of the International Temperature Scale "
         "of 1990 (ITS-90)",
         "equations": [f"In {name}, W − Wr = {_equation(name)}" for name in result.subranges],
-        "fit": result.as_json(),
+        "fit": result.as_json() | covariances,
         "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
         "range_of_use": _range_text(calibration.range_c),
         "handover": _HANDOVER * (len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"),
-        "uncertainty_note": _PROPAGATION + _ALLOWANCES,
-        "points": _points(result, points_mk),
+        **sprt_uncertainty.statement(evaluation, [*points, *uncertainty_rows]),
+        "points": points,
         "set_titles": [each.title for each in result.calibrations],
         "coefficients": _coefficients(result.calibrations),
         "purity": _purity(result),
         "checks": [check_as_text(check) for check in result.checks],
         "failures": [check_as_text(check) for check in result.checks if not check.passed],
         "maxima": [_maximum(each) for each in budgets],
-        "uncertainty_rows": _uncertainty_rows(budgets, calibration),
-        "plots": [(_subrange(n), plots.propagation(n, sizes)) for n, sizes in plotted.items()],
-        "user_tpw_plot": plots.user_tpw(calibration.range_k, _USER_TPW_MK),
-        "user_tpw_mk": formatting.plain(_USER_TPW_MK),
+        "uncertainty_rows": uncertainty_rows,
+        "plots": [
+            (_subrange(each.subrange), plots.propagation(each, combined)) for each in plotted
+        ],
+        "user_tpw_plot": plots.user_tpw(calibration.range_k, sprt_uncertainty.USER_TPW_MK),
+        "user_tpw_mk": formatting.plain(sprt_uncertainty.USER_TPW_MK),
         "readout": sprt_readout.content(result),
         "table": sprt_table.content(working, **table),
     }
@@ -128,7 +127,9 @@ def _equation(name: str) -> str:
     return " + ".join(terms)
 
 
-def _points(result: sprt.Result, points_mk: Mapping[str, float]) -> list[dict[str, Any]]:
+def _points(
+    result: sprt.Result, points_mk: Mapping[str, float], coverages: Mapping[str, Any]
+) -> list[dict[str, Any]]:
     defining = {"TPW"} | {p for name in result.subranges for p in its90.SUBRANGES[name].points}
     first = result.calibrations[0]
     rows = []
@@ -137,8 +138,11 @@ def _points(result: sprt.Result, points_mk: Mapping[str, float]) -> list[dict[st
         # A comparison may stand in for a point, kelvins away from it.
         t90_k = first.temperatures_k.get(name, point.t90_k)
         t90_k = round(t90_k, 4) if abs(t90_k - point.t90_k) > 0.1 else point.t90_k
+        covered = coverages.get(name, {"k": 2.0, "degrees_of_freedom": None, "is_raised": False})
         rows.append(
             {
+                **sprt_uncertainty.coverage(covered["k"], covered["degrees_of_freedom"]),
+                "is_raised": covered["is_raised"],
                 "name": point.description.capitalize(),
                 "t90_k": formatting.plain(t90_k),
                 "t90_c": formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4)),
@@ -193,35 +197,3 @@ def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
         "use_range": use_range,
         "in_use_mk": in_use,
     }
-
-
-def _uncertainty_rows(
-    budgets: Sequence[SubrangeUncertainty], calibration: its90.Calibration
-) -> list[dict[str, Any]]:
-    if not budgets:
-        return []
-    low_c, high_c = calibration.range_c
-    step_c = next(step for step in (2, 5, 10, 20, 25, 50) if (high_c - low_c) / step <= 28)
-    round_c = range(math.ceil(low_c / step_c) * step_c, math.floor(high_c) + 1, step_c)
-    handover_k = its90.SUBRANGES[budgets[0].subrange].defined_range_k[1]
-    rows = []
-    for t90_c in sorted({low_c, *round_c, high_c}):
-        t90_k = t90_c + ZERO_CELSIUS_K
-        budget = budgets[0] if t90_k <= handover_k else budgets[-1]
-        points_mk = uncertainty.propagated_mk(budget.subrange, budget.fixed_points_mk, t90_k)
-        rows.append(
-            {
-                "t90_c": formatting.plain(t90_c),
-                "subrange": budget.subrange,
-                "is_extrapolated": bool(budget.is_extrapolated(np.array(t90_k))),
-                "points_mk": _small_uncertainty(points_mk),
-                "total_mk": _small_uncertainty(budget.total_mk(t90_k)),
-                "user_tpw_mk": _small_uncertainty(uncertainty.user_tpw_mk(_USER_TPW_MK, t90_k)),
-            }
-        )
-    return rows
-
-
-def _small_uncertainty(size_mk: float) -> str:
-    """Near the water point it vanishes, and two digits of nothing would mislead."""
-    return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from thermometry import formatting, its90, sprt
+from thermometry import formatting, its90, sprt, units
 from thermometry.sprt import tables
 
 _ROWS_PER_BLOCK = 50
@@ -38,7 +38,7 @@ def content(working: sprt.CoefficientSet, unit: str, quantity: str, step: float)
 
 def _interpolation_mk(calibration: its90.Calibration, table: tables.Table) -> float:
     """The worst error of a straight line between two rows."""
-    row_k = tables.to_kelvin(np.array([row[0] for row in table.rows]), table.unit)
+    row_k = units.to_kelvin(np.array([row[0] for row in table.rows]), table.unit)
     t90_k = np.linspace(row_k[0], row_k[-1], 20 * (len(row_k) - 1) + 1)
     interpolated_k = np.interp(calibration.ratio(t90_k), calibration.ratio(row_k), row_k)
     return 1000 * float(np.abs(interpolated_k - t90_k).max())

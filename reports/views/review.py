@@ -95,6 +95,10 @@ def _cautions(job: Job, site: str) -> list[str]:
         (not inputs.get("instruments"), "No bridge was recorded with the measurements."),
         (not inputs["resistors"], "No reference resistor was recorded with the measurements."),
         (uncertified, f"No certificate is entered for {uncertified}."),
+        (
+            not any(job.analysis.results.get("budget", {}).get("capability_mk", {}).values()),
+            "No best capability is declared for this range, under the limits.",
+        ),
         (not key or key.is_self_made, "It will be signed with a self-made key, and will say so."),
         (
             not laboratory.public_url,

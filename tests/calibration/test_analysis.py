@@ -89,7 +89,8 @@ def test_limits_are_the_laboratorys_and_an_analysis_keeps_its_own(lab):
     job = lab.analysed(Ga=0.5)
     first = job.analysis
     lab.set_limits(redundant_ga_mk=0.6)
-    Cell.objects.update(immersion_cm=5, budget=[{"standard_uncertainty_mk": 9}])
+    Cell.objects.update(immersion_cm=5)
+    lab.set_budget("Zn", 9)
     stored = Analysis.objects.get(pk=first.pk)
     assert stored.failed_checks[0].limit == 0.2
     assert PROCEDURES[stored.procedure].analyse(stored.inputs) == stored.results

@@ -25,9 +25,11 @@ def add_cell(lab, **fields):
 def test_a_cell_with_its_budget(lab):
     assert add_cell(lab).status_code == 302
     cell = Cell.objects.get(name="Zn 2")
-    assert cell.expanded_uncertainty_mk == pytest.approx(1.0)
+    assert cell.tabulated.expanded_mk == pytest.approx(1.0)
     assert cell.correction_mk == pytest.approx(17.5 * 0.027 - 3.325 / 101.325 * 4.3)
     assert cell.confirmed_at
+    assert (cell.budgets.get().approver, cell.budgets.get().in_force_on) == (lab.manager, lab.today)
+    assert "component_0" not in lab.client(lab.manager).get(cell.get_absolute_url() + "edit/").text
 
 
 @pytest.mark.parametrize(

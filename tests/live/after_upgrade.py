@@ -14,7 +14,9 @@ if __name__ == "__main__":
     from background import queue
     from background.models import Task
     from calibration.models import Customer, Job
+    from calibration.uncertainty_study import Study
     from calibration.workflow import amendments
+    from instruments.models import Cell
     from reports import approval
     from reports.models import Document
     from tests import pdf
@@ -31,5 +33,10 @@ if __name__ == "__main__":
     work()
     approval.approve(shipped, approval.draft_of(shipped).sha256, Proof(signatory, False))
     work()
+    assert [c.budgets.get().approver_name for c in Cell.objects.all()] == [
+        "Demo quality manager"
+    ] * 9
+    assert round(Cell.objects.get(point="Zn").tabulated.expanded_mk, 2) == 0.51  # Table 14
+    assert Study(shipped.analysis, 0.0).at_points()[0]["u_mk"] > 0.02
     reports = Document.objects.filter(kind="report").order_by("number")
     print(json.dumps([(each.standing, pdf.text_of(pdf.read(each))) for each in reports]))

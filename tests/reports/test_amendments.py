@@ -87,8 +87,8 @@ def test_a_name_is_corrected_after_shipment(lab, first):
 
 def test_a_mistyped_result_is_corrected_with_the_standards_of_its_day(lab, first):
     job = first.job
-    budget = [{"name": "New", "type": "B", "standard_uncertainty_mk": 0.4}]
-    Cell.objects.filter(point="GaTP").update(certificate="Certified since", budget=budget)
+    lab.set_budget("Ga", 0.4)
+    Cell.objects.filter(point="GaTP").update(certificate="Certified since")
     Limits.objects.update(values=Limits.objects.get().values | {"non_uniqueness_3_TPW-Ga_mk": 9})
     with refused("is closed"):
         corrections.retype(job, Plan(job).run[0], lab.entry("Ga", 1.0), "Typo.", lab.technician)

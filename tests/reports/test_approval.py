@@ -177,7 +177,7 @@ def test_nothing_is_approved_on_the_example_figures(lab):
     when = lab.entry("Ga").cell.confirmed_at
     lab.set_confirmed(None)
     job = lab.analysed("33260C")
-    with refused("still NIST's example") as caught:
+    with refused("still a published example") as caught:
         lab.approve(job)
     labels = [link.label for link in caught.value.links]
     assert labels == ["GaTP cell", "TPW cell", "the limits", "service 33260C"]

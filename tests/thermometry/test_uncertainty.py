@@ -35,7 +35,7 @@ def from_totals(point):
 
 
 def from_components(point):
-    return 2 * uncertainty.combined_mk(size for _, _, size in nist.cell_budget(point))
+    return 2 * uncertainty.combined_mk(each.size for each in nist.cell_budget(point).components)
 
 
 def example(subrange, expanded_mk):
@@ -50,7 +50,7 @@ def example(subrange, expanded_mk):
 
 @pytest.mark.parametrize("point", TABLE_14)
 def test_table_14_totals(point):
-    combined_mk = uncertainty.combined_mk(size for _, _, size in nist.cell_budget(point))
+    combined_mk = uncertainty.combined_mk(each.size for each in nist.cell_budget(point).components)
     assert combined_mk == pytest.approx(TABLE_14[point][0], abs=0.001)
     assert round(2 * combined_mk, 2) == TABLE_14[point][1]
 

@@ -9,15 +9,24 @@ from accounts import logo
 from accounts.models import Laboratory
 from background.models import Mail
 from calibration import bench_steps
-from calibration.models import Approval, Customer
+from calibration.models import Approval, Customer, Job, MonteCarloRun
 from calibration.plan import Plan
-from calibration.workflow import amendments, analysis, automatic, interruptions, logout, plateaus
+from calibration.workflow import (
+    amendments,
+    analysis,
+    automatic,
+    interruptions,
+    logout,
+    monte_carlo,
+    plateaus,
+)
 from calibration.workflow.uploads import ResultsFile, upload_results
-from instruments import furnaces
+from instruments import budgets, furnaces
 from instruments.models import Bench, Cell, Firing, Instrument, Run
 from reports import keys
 from reports.models import Document
 from tests.lab import everything_stored, image
+from thermometry.uncertainty import Budget, Component
 
 T, S, Q, A = "technician", "signatory", "quality_manager", "administrator"
 # What nobody, staff, the customer of another order and the order's own customer get.
@@ -26,6 +35,7 @@ PUBLIC = {
     "first_run": (404,) * 4,
     "sign_in": (200,) * 4,
     "sign_out": (405,) * 4,
+    "calculator": (200,) * 4,
     "check": (200,) * 4,
     "portal": (200,) * 4,
     "portal_sign_out": (405,) * 4,
@@ -36,6 +46,7 @@ ROUTES = {
         thermometers thermometer register equipment services settings audit_trail
         bench run run_progress firing
         change_password document download_upload one_time_codes logo export_audit_trail mail
+        budget export_budget uncertainty monte_carlo_progress
         document_as packing_list fee_statement""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
@@ -44,12 +55,11 @@ ROUTES = {
         measure control_run watch start_firing control_firing checklist
         portal_password add_customer edit_customer edit_thermometer acceptance_form""",
     (T, S): "request_analysis report_details draft_again",
-    (T, S, Q): "hold resume cancel reject record_call retry send_mail",
+    (T, S, Q): "hold resume cancel reject record_call retry send_mail start_monte_carlo",
     (S,): "grant_concession review send_back amend abandon_amendment withdraw",
     (T, Q): "test_connection",
-    (
-        Q,
-    ): "edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench edit_bench",
+    (Q,): """edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench
+        edit_bench edit_budget import_budget approve_budget discard_budget""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
         edit_access signing_key""",
@@ -83,6 +93,9 @@ def addresses(lab, job):
         "close_plateau": job.batch and job.batch.plateaus.first(),
         "abandon_plateau": job.batch and job.batch.plateaus.first(),
         **dict.fromkeys(["document", "document_as", "portal_download"], Document.objects.first()),
+        **dict.fromkeys([name for name in ALLOWED if "budget" in name], Cell.objects.first()),
+        "uncertainty": Job.objects.exclude(analysis=None).first(),
+        "monte_carlo_progress": MonteCarloRun.objects.first(),
         "send_mail": Mail.objects.first(),
         "download_upload": job.uploads.first(),
         "edit_service": job.service,
@@ -103,7 +116,8 @@ def addresses(lab, job):
         values = {"pk": subject and subject.pk, "point": "Ga", "driver": "asl-f18"}
         values["measurement_id"] = measurement and measurement.pk
         values["token"] = Approval.objects.values_list("token", flat=True).first()
-        values["kind"] = "xml" if name in ("document_as", "portal_download") else "cell"
+        kinds = {"document_as": "xml", "portal_download": "xml", "export_budget": "csv"}
+        values |= {"kind": kinds.get(name, "cell"), "page": "points"}
         arguments = [values[each] for each in parameters]
         if all(arguments):
             yield name, reverse(name, args=arguments)
@@ -127,7 +141,10 @@ def test_every_role_on_every_route(lab):
     file = ResultsFile("r.csv", b"point,resistance_ohm\nTPW,25.7234", True, lab.today, 1.0)
     upload_results(job, file, lab.technician)
     other_customer = customer_of(lab, job.order)
-    own_customer = customer_of(lab, lab.issued().job.order)
+    issued = lab.issued().job
+    own_customer = customer_of(lab, issued.order)
+    monte_carlo.start(issued, lab.manager, draws=10_000, seed=1, probability=0.95, digits=2)
+    budgets.save_draft(Cell.objects.first(), None, Cell.objects.first().budget, "", lab.manager)
     Laboratory.objects.update(portal_downloads=True, logo_sha256=logo.store(image("PNG")))
     bridge = Instrument.objects.create(name="B", driver="isotech-millik", address="GPIB0::4::INSTR")
     bench = Bench.objects.create(name="Bench", bridge=bridge, ports={"1": [1]})
@@ -222,6 +239,8 @@ def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
     Customer.objects.update(name=MARKUP, address=MARKUP)
     Laboratory.objects.update(name=MARKUP)
     lab.customer.refresh_from_db()
+    for cell in Cell.objects.all():
+        budgets.adopt(cell, Budget([Component(MARKUP, 0.1)]), lab.manager)
     job = make(lab)
     clients = {role: lab.client(user) for role, user in lab.staff.items()}
     stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}

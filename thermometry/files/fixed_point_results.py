@@ -50,6 +50,14 @@ def _spellings() -> dict[str, str]:
 _SPELLINGS = _spellings()
 
 
+def point_named(text: str) -> str:
+    if point := _SPELLINGS.get(re.sub(r"[\s_()-]", "", text.lower())):
+        return point
+    raise ValueError(
+        f"{text.strip()[:40]!r} is not a fixed point; use one of {', '.join(FIXED_POINTS)}"
+    )
+
+
 def read_readings(content: bytes) -> tuple[list[Reading], list[str]]:
     """The readings in file order, and warnings about anything in the file that is not used."""
     table = read_table(content, ("point", "resistance_ohm"), MOST_BYTES, MOST_ROWS)
@@ -69,12 +77,10 @@ def read_readings(content: bytes) -> tuple[list[Reading], list[str]]:
     readings = []
     for index, (row, text) in enumerate(zip(table.rows, table.texts("point"), strict=True)):
         where = f"row {row.number}"
-        point = _SPELLINGS.get(re.sub(r"[\s_()-]", "", text.lower()))
-        if point is None:
-            raise ValueError(
-                f"{where}: {text.strip()[:40]!r} is not a fixed point; "
-                f"use one of {', '.join(FIXED_POINTS)}"
-            )
+        try:
+            point = point_named(text)
+        except ValueError as error:
+            raise ValueError(f"{where}: {error}") from None
         resistance_ohm, current_ma, immersion_cm, pressure_kpa, t90_c = (
             numbers[column][index] for column in _NUMBER_COLUMNS
         )

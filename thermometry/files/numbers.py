@@ -16,6 +16,10 @@ def is_blank(text: str) -> bool:
     return text.strip().lower() in _NOT_GIVEN
 
 
+def is_infinite(text: str) -> bool:
+    return text.strip().lower() in ("inf", "infinite", "infinity", "∞")
+
+
 def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
     """The marks that some cell uses, beyond doubt, for decimals."""
     marks = set()

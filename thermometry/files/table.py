@@ -2,16 +2,18 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from thermometry.files.numbers import decimal_marks, is_blank, parse_number
+from thermometry.files.numbers import decimal_marks, is_blank, is_infinite, parse_number
 from thermometry.files.text import decode
 
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source")
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,27 @@ class Table:
         index = self.columns.index(column)
         return [row.cells[index] for row in self.rows]
 
-    def numbers(self, columns: Sequence[str]) -> dict[str, list[float | None]]:
+    def require_only(self, known: Sequence[str]) -> None:
+        """For a file in which a misspelt column would quietly take its default."""
+        for heading, column in zip(self.header, self.columns, strict=True):
+            if column not in (*known, *_REMARKS) and (column or any(self.texts(column))):
+                raise ValueError(
+                    f"the column {heading.strip()[:40]!r} is not understood; "
+                    f"use {', '.join(known)} or note"
+                )
+
+    def numbers(
+        self, columns: Sequence[str], may_be_infinite: str = ""
+    ) -> dict[str, list[float | None]]:
         """Columns as numbers, None where blank. Together they settle the decimal mark."""
         texts = {column: self.texts(column) for column in columns}
         marks = decimal_marks(text for cells in texts.values() for text in cells)
         numbers: dict[str, list[float | None]] = {column: [] for column in columns}
         for column, cells in texts.items():
             for row, text in zip(self.rows, cells, strict=True):
+                if column == may_be_infinite and is_infinite(text):
+                    numbers[column].append(math.inf)
+                    continue
                 try:
                     numbers[column].append(None if is_blank(text) else parse_number(text, marks))
                 except ValueError as error:

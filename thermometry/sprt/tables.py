@@ -5,16 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermometry import formatting, its90
-from thermometry._arrays import Array, as_array
-from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+from thermometry import formatting, its90, units
+from thermometry._arrays import as_array
 
 MOST_ROWS = 200_000
-UNITS = {"C": "°C", "K": "K", "F": "°F"}
+UNITS = units.SYMBOLS
 QUANTITIES = {"w": "W", "r": "R", "r_change": "R − R(TPW)"}
 
-# What each unit reads at 0 °C, and how many of its degrees make a kelvin.
-_SCALES = {"C": (0.0, 1.0), "K": (ZERO_CELSIUS_K, 1.0), "F": (32.0, 1.8)}
 _COLUMNS = {
     "w": ("w", "dt_dw"),
     "r": ("resistance_ohm", "dt_dr"),
@@ -61,11 +58,6 @@ class Table:
         ]
 
 
-def to_kelvin(temperatures: Array, unit: str) -> Array:
-    at_zero_celsius, per_kelvin = _SCALES[unit]
-    return as_array((temperatures - at_zero_celsius) / per_kelvin + ZERO_CELSIUS_K)
-
-
 def table(
     calibration: its90.Calibration,
     unit: str = "C",
@@ -79,23 +71,22 @@ def table(
     As in NIST SP 250-81 Appendix A, the slope is that of the chord from the row above, which is
     what linear interpolation needs. So the first row has none.
     """
-    for chosen, choices in ((unit, UNITS), (quantity, QUANTITIES)):
-        if chosen not in choices:
-            raise ValueError(f"{chosen!r} is not one of {', '.join(choices)}")
-    symbol, (at_zero_celsius, per_kelvin) = UNITS[unit], _SCALES[unit]
+    if quantity not in QUANTITIES:
+        raise ValueError(f"{quantity!r} is not one of {', '.join(QUANTITIES)}")
+    low, high = (round(units.from_kelvin(each, unit), 9) for each in calibration.range_k)
+    symbol = UNITS[unit]
     if not (math.isfinite(step) and step >= 1e-6):
         raise ValueError(f"the step must be at least 0.000001 {symbol}, not {step}")
-    low, high = (at_zero_celsius + per_kelvin * each for each in calibration.range_c)
     first = math.ceil(low / step - 1e-9) * step if start is None else start
     last = high if stop is None else stop
     if not first <= last:
         raise ValueError(f"a table cannot run from {first:g} {symbol} to {last:g} {symbol}")
-    calibration.ratio(to_kelvin(np.array([first, last]), unit))  # refuses ends out of range
+    calibration.ratio(units.to_kelvin(np.array([first, last]), unit))  # refuses ends out of range
     count = math.floor((last - first) / step + 1e-9) + 1
     if count > MOST_ROWS:
         raise ValueError(f"that step gives {count} rows, and the most is {MOST_ROWS}")
     temperatures = as_array(np.round(first + step * np.arange(count), 9))
-    w, r_tpw_ohm = calibration.ratio(to_kelvin(temperatures, unit)), calibration.r_tpw_ohm
+    w, r_tpw_ohm = calibration.ratio(units.to_kelvin(temperatures, unit)), calibration.r_tpw_ohm
     values = {"w": w, "r": w * r_tpw_ohm, "r_change": (w - 1) * r_tpw_ohm}[quantity]
     slopes = [None, *(np.diff(temperatures) / np.diff(values)).tolist()]
     rows = list(zip(temperatures.tolist(), values.tolist(), slopes, strict=True))

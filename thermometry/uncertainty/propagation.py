@@ -4,20 +4,20 @@ The results have the coverage factor of the inputs.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from thermometry._arrays import Array, Values, as_array, like, require_within
-from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, scale_point
+from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, ZERO_CELSIUS_K, scale_point
 from thermometry.its90.reference import (
     LOWEST_K,
     ROUNDING_ALLOWANCE_K,
     unchecked_ratio,
     unchecked_slope,
 )
-from thermometry.its90.subranges import SUBRANGES, subrange_named
+from thermometry.its90.subranges import SUBRANGES, Subrange, subrange_named
 
 
 def combined_mk(components_mk: Iterable[float]) -> float:
@@ -116,10 +116,27 @@ class SubrangeUncertainty:
         at_ends = self.total_mk(as_array(SUBRANGES[self.subrange].use_range_k))
         return max(self.maximum_mk(), float(at_ends.max()))
 
+    def from_points_mk(self, t90_k: Array) -> Array:
+        return as_array(propagated_mk(self.subrange, self.fixed_points_mk, t90_k))
+
+    def coverage(self, t90_k: Array) -> tuple[Array, Array]:
+        """The coverage factor that reports take the inputs to have, and the degrees of freedom."""
+        return np.full_like(t90_k, 2), np.full_like(t90_k, np.inf)
+
+    @property
+    def _non_uniqueness_mk(self) -> float:
+        return combined_mk([self.non_uniqueness_1_mk, self.non_uniqueness_3_mk])
+
     def _interpolated_mk(self, t90_k: Array) -> Array:
-        non_uniqueness_mk = combined_mk([self.non_uniqueness_1_mk, self.non_uniqueness_3_mk])
-        points_mk = propagated_mk(self.subrange, self.fixed_points_mk, t90_k)
-        return as_array(np.hypot(points_mk, non_uniqueness_mk))
+        return as_array(np.hypot(self.from_points_mk(t90_k), self._non_uniqueness_mk))
+
+
+def round_temperatures_k(subranges: Sequence[Subrange], most: int) -> list[float]:
+    """The ends of the range of use, and round Celsius temperatures between them."""
+    low_c, high_c = subranges[0].use_range_c[0], subranges[-1].use_range_c[1]
+    step_c = next(s for s in (2, 5, 10, 20, 25, 50, 100, 200) if (high_c - low_c) / s <= most)
+    round_c = range(math.ceil(low_c / step_c) * step_c, math.floor(high_c) + 1, step_c)
+    return [round(each + ZERO_CELSIUS_K, 6) for each in sorted({low_c, *round_c, high_c})]
 
 
 def _within(t90_k: Array | float, low_k: float, high_k: float, what: str) -> Array:

@@ -1,4 +1,6 @@
-"""The uncertainties of NIST SP 250-81, in mK. They are a laboratory's starting example."""
+"""Published uncertainties, a laboratory's starting example. Tables are NIST SP 250-81's, in mK."""
+
+from thermometry.uncertainty.budgets import Budget, Component
 
 # Table 14: standard uncertainties of each cell's realization.
 BUDGET_POINTS = ("Ag", "Al", "Zn", "Sn", "In", "GaTP", "TPW", "Hg", "Ar")
@@ -19,6 +21,27 @@ _BUDGET_ROWS = (
     ("Propagation of TPW", "B", (.099, .069, .048, .033, .018, .016, 0, .014, .003)),
 )
 # fmt: on
+_NORMAL = ("Chemical impurities", "Heat flux")  # type B's others are rectangular
+# What the elementary model works out for itself.
+_TABULATED_ONLY = (
+    "Bridge repeatability",
+    "Bridge non-linearity",
+    "AC bridge quadrature",
+    "Reference resistor stability",
+    "Self-heating correction",
+    "Propagation of TPW",
+)
+
+# Gaiță and Iliescu, Table 1. Its ratios scatter by 0.12 to 0.27 parts in a million.
+SYSTEM_BUDGET = Budget(
+    [
+        Component("Scatter", 0.2, "A", size_in="ppm", scope="reading", acts_on="scatter"),
+        Component("Bridge correction", 0.1, size_in="ppm", scope="reading", acts_on="ratio"),
+        Component("Currents", 0.016, acts_on="current"),
+        Component("Oil bath", 0.007, scope="reading", acts_on="bath_temperature"),
+        Component("Temperature coefficient", 6e-8, scope="shared", acts_on="resistor_tempco"),
+    ]
+)
 
 # Table 15: types I and III, k = 2.
 NON_UNIQUENESS_MK = {
@@ -36,7 +59,14 @@ NON_UNIQUENESS_MK = {
 EXTRAPOLATION_MK = {"Ar-TPW": 0.1, "TPW-Zn": 1.0}
 
 
-def cell_budget(point: str) -> list[tuple[str, str, float]]:
-    """Name, type of evaluation and standard uncertainty of each component."""
+def cell_component(name: str, kind: str, size_mk: float) -> Component:
+    """With what Table 14 says besides of a component by that name."""
+    is_listed = any(name == row[0] for row in _BUDGET_ROWS)
+    shape = "rectangular" if is_listed and kind == "B" and name not in _NORMAL else "normal"
+    used_in = "tabulated" if name in _TABULATED_ONLY else "both"
+    return Component(name, size_mk, kind, shape, used_in=used_in)
+
+
+def cell_budget(point: str) -> Budget:
     column = BUDGET_POINTS.index(point)
-    return [(name, kind, float(sizes[column])) for name, kind, sizes in _BUDGET_ROWS]
+    return Budget([cell_component(n, kind, float(mk[column])) for n, kind, mk in _BUDGET_ROWS])

@@ -3,7 +3,6 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,6 +13,7 @@ from thermometry.files.numbers import parse_number
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.its90.subranges import combine
 from triplepoint.cli.inputs import CommandError, Commands, read_bytes, refusing
+from triplepoint.cli.text import aligned
 
 
 def add_to(commands: Commands) -> None:
@@ -120,23 +120,11 @@ def _as_text(result: sprt.Result) -> str:
             (f"{name} residual", f"{formatting.fixed(value, 3)} mK", "measured minus calculated")
             for name, value in each.residuals_mk.items()
         ]
-        blocks.append(f"{each.title}\n{_aligned(rows)}")
+        blocks.append(f"{each.title}\n{aligned(rows)}")
     checks = [
         (c.name, c.value_text, c.limit_text, "pass" if c.passed else "FAIL", c.note)
         for c in result.checks
     ]
     if checks:
-        blocks.append(f"Checks, against the limits of NIST SP 250-81\n{_aligned(checks)}")
+        blocks.append(f"Checks, against the limits of NIST SP 250-81\n{aligned(checks)}")
     return "\n\n".join(blocks)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = (
-        "  ".join(
-            cell.rjust(width) if index == 1 else cell.ljust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)

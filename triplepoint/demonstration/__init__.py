@@ -3,6 +3,7 @@
 import json
 import secrets
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from django.contrib.auth.hashers import check_password
@@ -14,7 +15,9 @@ from accounts.models import Laboratory, User
 from accounts.roles import Permission, Role
 from calibration.models import Limits, Order, Service
 from calibration.workflow import orders
+from instruments import budgets
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor, check_point_choices
+from thermometry.uncertainty import Budget, Component, published
 from triplepoint import data_folder
 from triplepoint.demonstration import instruments, jobs
 from triplepoint.first_run import found_laboratory
@@ -84,6 +87,8 @@ def build(site: str) -> None:
 def _equip(manager: User) -> None:
     for service in Service.objects.all():
         service.fee = 250 + 900 * len(service.parameters.get("subranges", []))
+        if service.code in ("33200C", "33270C"):
+            service.parameters |= {"budget": "elementary"}
         audit.save(service, manager, Permission.SET_SERVICES)
     resistor = Resistor(
         name="100 Ω standard",
@@ -103,3 +108,25 @@ def _equip(manager: User) -> None:
     ]
     for item in (Limits.objects.get(), resistor, bridge, *cells, *check_sprts):
         audit.save(item, manager, Permission.SET_STANDARDS)
+    for cell in cells:
+        budgets.adopt(cell, _with_depth_and_pressure(cell), manager)
+    budgets.adopt(None, published.SYSTEM_BUDGET, manager)
+
+
+def _with_depth_and_pressure(cell: Cell) -> Budget:
+    """The elementary model takes them as inputs, with the sizes of Gaiță and Iliescu's Table 1."""
+    components = [
+        replace(each, used_in="tabulated") if each.name.startswith(("Hydro", "Gas")) else each
+        for each in cell.budget.components
+    ]
+    own = [
+        ("Immersion", 0.3, "immersion", "measurement"),
+        ("Head coefficient", 6e-4, "head_coefficient", "shared"),
+    ]
+    if cell.pressure_kpa is not None:
+        own.append(("Pressure", 0.1, "pressure", "measurement"))
+    components += [
+        Component(name, size, acts_on=acts_on, scope=scope, used_in="elementary")
+        for name, size, acts_on, scope in own
+    ]
+    return Budget(components)

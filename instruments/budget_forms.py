@@ -1,0 +1,129 @@
+"""The budget editor."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+
+from common.forms import DayField, Form, NoteField, NumberField
+from instruments import budgets
+from instruments.models import Cell, Equipment
+from thermometry.files.budgets import MOST_BYTES, read_budget
+from thermometry.files.numbers import is_infinite
+from thermometry.uncertainty import Budget, Component, Coverage
+from thermometry.uncertainty.budgets import CHOICES, MOST_COMPONENTS
+
+_SPARE_ROWS = 3
+_LABELS = {
+    "name": "Component",
+    "acts_on": "Acts on",
+    "type": "Type",
+    "distribution": "Distribution",
+    "size": "Size",
+    "size_in": "Size in",
+    "given_as": "Given as",
+    "value": "Value, for %",
+    "sensitivity": "Sensitivity",
+    "degrees_of_freedom": "Degrees of freedom",
+    "scope": "Across measurements",
+    "used_in": "Used in",
+}
+
+
+class DegreesField(NumberField):
+    def prepare_value(self, value: Any) -> Any:
+        return "infinite" if value == math.inf else super().prepare_value(value)
+
+    def to_python(self, value: Any) -> Any:
+        return None if is_infinite(str(value)) else super().to_python(value)
+
+
+class BudgetForm(Form):
+    coverage_by = forms.ChoiceField(
+        choices=[("factor", "a factor k"), ("probability", "a probability, in %")]
+    )
+    coverage = NumberField(label="Factor or probability")
+    note = NoteField(label="What changed, and why", required=False)
+    draft = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    sections = {"Coverage": ["coverage_by", "coverage", "note"]}
+
+    def __init__(self, *args: Any, subject: Equipment | None, start: Budget, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        factor, probability = start.coverage.factor, start.coverage.probability
+        self.initial["coverage_by"] = "factor" if factor else "probability"
+        self.initial["coverage"] = factor or 100 * (probability or 0)
+        of_cells = () if isinstance(subject, Cell) else ("value", "used_in")
+        self._columns = [name for name in _LABELS if name not in of_cells]
+        choices = CHOICES | {"acts_on": budgets.quantities_of(subject)}
+        sent_rows = sum(key.startswith("name_") for key in self.data)
+        self._count = min(max(len(start.components) + _SPARE_ROWS, sent_rows), MOST_COMPONENTS)
+        for row in range(self._count):
+            known = asdict(start.components[row]) if row < len(start.components) else {}
+            for name in self._columns:
+                options: Any = {"label": _LABELS[name], "required": False}
+                if name in choices:
+                    field: forms.Field = forms.ChoiceField(choices=choices[name].items(), **options)
+                elif name == "name":
+                    field = forms.CharField(max_length=100, **options)
+                else:
+                    field = (DegreesField if "freedom" in name else NumberField)(**options)
+                field.initial = known.get(name, getattr(Component, name, None))
+                self.fields[f"{name}_{row}"] = field
+
+    def layout(self) -> Any:
+        return [(heading, fields) for heading, fields in super().layout() if heading]
+
+    def rows(self) -> list[list[forms.BoundField]]:
+        return [[self[f"{name}_{row}"] for name in self._columns] for row in range(self._count)]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        components = [each for row in range(self._count) if (each := self._component(row))]
+        if not self.errors:
+            size = data["coverage"] / (1 if data["coverage_by"] == "factor" else 100)
+            try:
+                data["budget"] = Budget(components, Coverage(**{data["coverage_by"]: size}))
+            except ValueError as error:
+                raise forms.ValidationError(_sentence(error)) from None
+        return data
+
+    def _component(self, row: int) -> Component | None:
+        if any(f"{name}_{row}" in self.errors for name in self._columns):
+            return None
+        typed = {name: self.cleaned_data[f"{name}_{row}"] for name in self._columns}
+        given = {name: value for name, value in typed.items() if value not in (None, "")}
+        if "name" in given and "size" in given:
+            try:
+                return Component(**given)
+            except ValueError as error:
+                self.add_error(f"name_{row}", f"{given['name']}: {error}.")
+        elif "name" in given:
+            self.add_error(f"size_{row}", f"Give the size of {given['name']}, or clear its name.")
+        elif "size" in given:
+            self.add_error(f"name_{row}", "Name the component, or clear its size.")
+        return None
+
+
+def _sentence(error: ValueError) -> str:
+    return f"{str(error)[0].upper()}{str(error)[1:]}."
+
+
+class ImportForm(Form):
+    file = forms.FileField(
+        help_text="CSV or XLSX, with the columns of an export. Only name and size are required."
+    )
+    draft = forms.IntegerField(required=False, widget=forms.HiddenInput)
+
+    def clean_file(self) -> Any:
+        file = self.cleaned_data["file"]
+        try:
+            self.budget = read_budget(file.read(MOST_BYTES + 1))
+        except ValueError as error:
+            raise forms.ValidationError(_sentence(error)) from None
+        return file
+
+
+class ApprovalForm(Form):
+    in_force_on = DayField(label="In force from", help_text="Analyses from that day on use it.")
+    draft = forms.IntegerField(widget=forms.HiddenInput)

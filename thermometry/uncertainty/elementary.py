@@ -1,0 +1,154 @@
+"""An SPRT's W values, coefficients and temperatures as functions of elementary inputs.
+
+S. Gaiță and C. Iliescu, "Propagation of combined standard uncertainties evaluated in SPRT
+calibration according to ITS-90", equations 3 to 5.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from thermometry import its90
+from thermometry._arrays import Array, as_array
+from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
+from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, scale_point
+from thermometry.its90.reference import unchecked_ratio, unchecked_slope
+from thermometry.its90.subranges import Subrange, combine
+from thermometry.uncertainty.model import Input, Model
+
+R_TPW = "R(TPW)"
+_Draws = Mapping[str, Array]
+_UNSTATED = {"resistor": 1.0, "factor_1": 1.0, "factor_2": 1.0, "pressure": STANDARD_PRESSURE_KPA}
+
+
+@dataclass
+class Visit:
+    """One measurement. Its quantities have the names and units of a budget's; `ratio`, `factor`,
+    `current` and `bath_temperature` end in _1 or _2, for the two currents.
+    """
+
+    point: str
+    estimates: dict[str, float] = field(default_factory=dict)
+    # Each quantity's errors: an input's name, and what multiplies it.
+    errors: dict[str, list[tuple[str, float]]] = field(default_factory=dict)
+
+    def add_error(self, quantity: str, name: str, multiplier: float = 1.0) -> None:
+        self.errors.setdefault(quantity, []).append((name, multiplier))
+
+    def value(self, quantity: str, draws: _Draws) -> Any:
+        found: Any = self.estimates.get(quantity, _UNSTATED.get(quantity, 0.0))
+        for name, multiplier in self.errors.get(quantity, ()):
+            found = found + (draws[name] if multiplier == 1 else multiplier * draws[name])
+        return found
+
+    def resistance_ohm(self, draws: _Draws, at_zero_power: bool) -> Any:
+        """At zero power, or else at the estimate of the first current."""
+        tempco, resistor_ohm = (self.value(q, draws) for q in ("resistor_tempco", "resistor"))
+        certified_k = self.value("resistor_temperature", draws)
+
+        def read(n: int) -> Any:
+            warming = tempco * (self.value(f"bath_temperature_{n}", draws) - certified_k)
+            return (
+                (1 + warming) * self.value(f"ratio_{n}", draws) * self.value(f"factor_{n}", draws)
+            )
+
+        if "ratio_2" not in self.estimates:
+            return resistor_ohm * read(1)
+        first, (low, high) = read(1), (self.value(f"current_{n}", draws) ** 2 for n in (1, 2))
+        wanted = 0.0 if at_zero_power else self.estimates["current_1"] ** 2
+        return resistor_ohm * (first + (read(2) - first) * (wanted - low) / (high - low))
+
+    def correction_k(self, draws: _Draws, at_zero_power: bool) -> Any:
+        """From the sensor's temperature to the defined one: C1 + C2 − A h − B δp."""
+        excess_kpa = self.value("pressure", draws) - STANDARD_PRESSURE_KPA
+        correction_mk = (
+            self.value("temperature", draws)
+            - self.value("head_coefficient", draws) * self.value("immersion", draws)
+            - self.value("pressure_coefficient", draws) * excess_kpa
+        )
+        if not at_zero_power:
+            correction_mk = correction_mk - self.value("self_heating", draws)
+        return correction_mk / 1000
+
+
+@dataclass(frozen=True)
+class ElementaryInputs:
+    pairs: Sequence[tuple[Visit, Visit]]  # each point, with the water point that divides it
+    inputs: Sequence[Input]  # errors, so their estimates are zero
+    correlations: Mapping[tuple[str, str], float]
+    at_zero_power: bool = True
+
+    @property
+    def points(self) -> list[str]:
+        return [visit.point for visit, _ in self.pairs]
+
+    def model(self, subranges: Sequence[str] = (), t90_k: Sequence[float] = ()) -> Model:
+        """Its outputs are W by point, R(TPW), the subranges' coefficients, and under
+        `temperature_name`, the T90 that the calibration gives for a resistance taken at `t90_k`.
+        """
+        chosen = combine(subranges) if subranges else ()
+        readings = self._readings(chosen, t90_k) if chosen else []
+
+        def function(draws: _Draws) -> dict[str, Array]:
+            outputs = self._ratios(draws)
+            for subrange, read in zip(chosen, readings, strict=True):
+                outputs |= _interpolate(subrange, outputs, read)
+            return outputs
+
+        return Model(function, self.inputs, self.correlations)
+
+    def _ratios(self, draws: _Draws) -> dict[str, Array]:
+        outputs = {}
+        for visit, water in self.pairs:
+            at_point, at_water = (v.correction_k(draws, self.at_zero_power) for v in (visit, water))
+            r_tpw_ohm = water.resistance_ohm(draws, self.at_zero_power) / (
+                1 - at_water * _reference(TPW_K)[1]
+            )
+            _, slope = _reference(FIXED_POINTS[visit.point].t90_k)
+            ratio = visit.resistance_ohm(draws, self.at_zero_power) / r_tpw_ohm
+            outputs[visit.point] = as_array(ratio + at_point * slope)
+        return outputs | {R_TPW: as_array(r_tpw_ohm)}
+
+    def _readings(
+        self, chosen: Sequence[Subrange], t90_k: Sequence[float]
+    ) -> list[dict[float, float]]:
+        """For each subrange, the thermometer's W at the temperatures that fall to it."""
+        exact = self._ratios({each.name: as_array(0.0) for each in self.inputs})
+        ratios = {point: float(exact[point]) for point in self.points}
+        calibration = its90.fit([each.name for each in chosen], ratios, 1.0)
+        readings: list[dict[float, float]] = [{} for _ in chosen]
+        for each in t90_k:
+            is_lower = each <= chosen[0].defined_range_k[1]
+            readings[0 if is_lower else -1][each] = calibration.ratio(each)
+        return readings
+
+
+@lru_cache(maxsize=1024)
+def _reference(t90_k: float) -> tuple[float, float]:
+    """Wr and its slope."""
+    return float(unchecked_ratio(t90_k)), float(unchecked_slope(t90_k))
+
+
+def temperature_name(t90_k: float) -> str:
+    return f"{t90_k:.10g} K"
+
+
+def _interpolate(
+    subrange: Subrange, ratios: _Draws, read: Mapping[float, float]
+) -> dict[str, Array]:
+    by_scale_point = {scale_point(name): name for name in ratios}
+    names = [by_scale_point[point] for point in subrange.points]
+    w = np.stack(np.broadcast_arrays(*(np.atleast_1d(ratios[name]) for name in names)), axis=-1)
+    wr = as_array([_reference(FIXED_POINTS[name].t90_k)[0] for name in names])
+    w_al: Any = w[:, [names.index("Al")]] if "d" in subrange.coefficients else np.inf
+    solved = np.linalg.solve(subrange.terms(w, w_al), (w - wr)[..., np.newaxis])[..., 0]
+    outputs = dict(zip(subrange.coefficients, solved.T, strict=True))
+    for t90_k, ratio in read.items():
+        terms = subrange.terms(np.full(np.shape(w_al), ratio), w_al).reshape(-1, len(names))
+        deviation = solved @ terms[0] if len(terms) == 1 else np.einsum("ij,ij->i", terms, solved)
+        reference_wr, slope = _reference(t90_k)
+        outputs[temperature_name(t90_k)] = t90_k + (ratio - reference_wr - deviation) / slope
+    return outputs
