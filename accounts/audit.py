@@ -32,12 +32,17 @@ def exclusive() -> Iterator[None]:
 
 @exclusive()
 def record(
-    user: User | None, action: str, subject: models.Model, summary: str, **details: Any
+    user: User | None,
+    action: str,
+    subject: models.Model,
+    summary: str,
+    actor: str = "Triplepoint",
+    **details: Any,
 ) -> None:
-    """`user` is None for what the software does by itself."""
+    """`user` is None for what the software does by itself, or a customer, who is the `actor`."""
     entry = AuditEntry(
         user=user,
-        actor=user.full_name if user else "Triplepoint",
+        actor=user.full_name if user else actor,
         action=action,
         subject=key(subject),
         summary=summary,

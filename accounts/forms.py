@@ -128,6 +128,11 @@ class UserForm(ModelForm):
         return repeated
 
 
+class CountryField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").upper()
+
+
 class LaboratoryForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Laboratory
@@ -147,6 +152,9 @@ class LaboratoryForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["turnaround_days"].required = False
+        self.fields["country"] = CountryField(
+            required=False, help_text=self.fields["country"].help_text
+        )
 
     def clean_turnaround_days(self) -> int:
         days: int | None = self.cleaned_data["turnaround_days"]

@@ -112,6 +112,11 @@ class Study:
         ranked = sorted(variances, key=lambda name: -variances[name].max())
         return [name for name in ranked if variances[name].max() > 1e-12]
 
+    def peak_c(self, name: str) -> float:
+        """Where this input contributes most."""
+        peak_k = self.t90_k[self.variances_mk2(self.t90_k)[name].argmax()]
+        return round(float(peak_k) - ZERO_CELSIUS_K, 3)
+
     def over_the_range(self) -> list[dict[str, Any]]:
         """Figures 3 and 4."""
         variances, half = self.variances_mk2(self.t90_k), _LARGEST_OVER_THE_RANGE // 2

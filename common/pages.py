@@ -1,5 +1,6 @@
 """The two kinds of page that recur: a form that calls a verb, and a list."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -85,7 +86,11 @@ def reload_when(finished: bool) -> HttpResponse:
 def searched(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> QuerySet[Any]:
     """The rows in which every word of `q` occurs in one of `fields`."""
     for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:
-        matches = [(f"{field}__icontains", word[:100]) for field in fields]
+        # SQLite's LIKE ignores the case of ASCII letters only.
+        how, what = (
+            ("icontains", word[:100]) if word.isascii() else ("iregex", re.escape(word[:100]))
+        )
+        matches = [(f"{field}__{how}", what) for field in fields]
         rows = rows.filter(Q(*matches, _connector=Q.OR))
     return rows
 

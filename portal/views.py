@@ -37,7 +37,9 @@ def download(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
         raise Http404
     response = delivery.send(report, kind)
     summary = f"{report} ({kind}) downloaded from the status page"
-    audit.record(None, "order.downloaded", order, summary, job=report.job_id)
+    audit.record(
+        None, "order.downloaded", order, summary, actor=order.portal_username, job=report.job_id
+    )
     return response
 
 

@@ -13,6 +13,7 @@ from calibration.models import Customer, Job, Order, Outcome
 from calibration.models.orders import PORTAL_OPEN_DAYS
 from common.refusals import Refusal
 from reports import contents, particulars
+from reports.models import Document
 
 
 def acceptance_form(order: Order, password: str, site: str) -> dict[str, Any]:
@@ -51,14 +52,24 @@ def packing_list(job: Job) -> dict[str, Any]:
         "Shipped on": job.shipped_on and str(job.shipped_on),
         "Tracking number": job.tracking_number,
     }
-    enclosed = [str(each) for each in job.documents.all() if each.standing == "issued"]
     return {
         **_heading("packing_list.html", job.customer, order),
         "lab_id": job.thermometer.lab_id,
         "ship_to": order.ship_to if order else f"{job.customer}\n{job.customer.address}",
         "shipping": [(name, value) for name, value in shipping.items() if value],
-        "items": [f"Thermometer, {job.thermometer}", *enclosed],
+        "items": [f"Thermometer, {job.thermometer}", *_enclosed(job)],
     }
+
+
+def _enclosed(job: Job) -> list[str]:
+    """Once it has been shipped, what went with it then."""
+    documents = job.documents.exclude(kind=Document.Kind.DRAFT)
+    if not job.closed_at or job.outcome != Outcome.APPROVED:
+        return [str(each) for each in documents if each.standing == "issued"]
+    return [
+        str(each) if each.standing == "issued" else f"{each} (since {each.standing})"
+        for each in documents.filter(created_at__lte=job.closed_at)[:1]
+    ]
 
 
 def _heading(template: str, customer: Customer, order: Order | None) -> dict[str, Any]:

@@ -33,6 +33,7 @@ def draft(analysis_id: int, request: str | None = None) -> None:
     content = contents.report(analysis, printed)
     if job.amendment:
         content["amendment"] = contents.amendment(job.amendment, analysis, content)
+    content["cover"] = pdf.fitting_cover(content)
     marked = content | {"mark": "DRAFT"}
     rendered = pdf.render(marked, exports.of(marked))
     attached = {Attachment.CONTENT: json.dumps(content).encode()}

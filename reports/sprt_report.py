@@ -105,7 +105,7 @@ def _traceability(inputs: Mapping[str, Any]) -> str:
 
     text = "The temperatures are traceable to the ITS-90 through the cells below"
     if all(map(is_traceable, inputs["measurements"])):
-        return f"{text}, and the resistances to the SI ohm through the other standards listed."
+        return f"{text}, and the resistances to the SI ohm through the bridge and resistor."
     return (
         f"{text}. No traceability is claimed for the resistances in ohms, since a certified bridge "
         "and reference resistor were not recorded with every measurement."

@@ -31,7 +31,7 @@ class WhatIfForm(Form):
     def __init__(self, request: StaffRequest, study: Study) -> None:
         names = study.largest_first()
         low_c, high_c = (round(each - ZERO_CELSIUS_K, 6) for each in study.range_k)
-        usual = {"input": names[0], "factor": "2", "t90_c": str(round(0.3 * low_c + 0.7 * high_c))}
+        usual = {"input": names[0], "factor": "2", "t90_c": f"{study.peak_c(names[0]):g}"}
         super().__init__(usual | request.GET.dict())
         self.fields["input"] = forms.ChoiceField(choices=[(name, name) for name in names])
         self.fields["t90_c"] = NumberField(label="At (°C)", min_value=low_c, max_value=high_c)

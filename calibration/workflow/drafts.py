@@ -61,9 +61,15 @@ def apply_details(job: Job, details: Mapping[str, Any], user: User) -> bool:
     changes = []
     for name in DETAILS:
         if name in details and details[name] != getattr(job, name):
-            label = job._meta.get_field(name).verbose_name  # type: ignore[union-attr]
-            changes.append(audit.change(str(label), getattr(job, name), details[name]))
+            before = _shown(job, name)
             setattr(job, name, details[name])
+            label = job._meta.get_field(name).verbose_name  # type: ignore[union-attr]
+            changes.append(audit.change(f"{label}:", before, _shown(job, name)))
     if changes:
         audit.record(user, "job.detailed", job, f"For the report: {'; '.join(changes)}")
     return bool(changes)
+
+
+def _shown(job: Job, name: str) -> object:
+    as_chosen = getattr(job, f"get_{name}_display", None)
+    return as_chosen() if as_chosen else getattr(job, name)

@@ -94,8 +94,8 @@ def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str
             summary += f"; it replaces {job.amendment.replaces}"
         if has_measured(job, user):
             summary += "; the signatory also measured, as the laboratory allows"
-        details = {"analysis": analysis.pk, "draft_sha256": approval.draft_sha256}
-        audit.record(user, "job.approved", job, summary, **details)
+        shown = approval.draft_sha256
+        audit.record(user, "job.approved", job, summary, analysis=analysis.pk, draft_sha256=shown)
         job.outcome, job.amendment, job.issued_document = Outcome.APPROVED, None, ""
         queue.enqueue(
             "reports.issue",

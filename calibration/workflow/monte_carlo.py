@@ -1,6 +1,7 @@
 """Checking a job's linear uncertainty by Monte Carlo, as a task."""
 
 import time
+from collections.abc import Mapping
 from typing import Any
 
 from accounts import audit
@@ -13,6 +14,7 @@ from calibration.models import Job, MonteCarloRun
 from calibration.procedures import sprt_elementary
 from common.refusals import Refusal
 from thermometry import formatting, uncertainty
+from thermometry._arrays import Array
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 from thermometry.its90.subranges import combine
 from thermometry.uncertainty.elementary import temperature_name
@@ -46,7 +48,19 @@ def carry_out(run_id: int, inputs: dict[str, Any]) -> None:
     found = sprt_elementary.inputs_of(inputs, run.current_ma)
     # Every calibration is exact at the water point, so there is nothing to compare beside it.
     t90_k = [t for t in round_temperatures_k(combine(subranges), 8) if abs(t - ZERO_CELSIUS_K) > 2]
-    model, told_at = found.model(subranges, t90_k), time.monotonic()
+    model = found.model(subranges, t90_k)
+    linear = uncertainty.propagate(model)
+    shown = {f"W({point})": (point, mk_per_unit(point, linear)) for point in found.points}
+    for each in t90_k:
+        label = f"{formatting.plain(round(each - ZERO_CELSIUS_K, 4))} °C"
+        shown[label] = (temperature_name(each), 1000.0)
+
+    def errors_mk(draws: Mapping[str, Array]) -> dict[str, Array]:
+        """In the unit of the report, since the verdict goes by its digits."""
+        outputs = model.function(draws)
+        return {label: mk * (outputs[n] - linear.values[n]) for label, (n, mk) in shown.items()}
+
+    told_at = time.monotonic()
 
     def progress(done: int) -> None:
         nonlocal told_at
@@ -54,33 +68,22 @@ def carry_out(run_id: int, inputs: dict[str, Any]) -> None:
             mine.update(done=done)
             told_at = time.monotonic()
 
-    linear = uncertainty.propagate(model)
+    in_mk = uncertainty.Model(errors_mk, model.inputs, model.correlations)
     trials = uncertainty.monte_carlo(
-        model, run.draws, run.seed, run.probability, run.digits, progress
+        in_mk, run.draws, run.seed, run.probability, run.digits, progress
     )
-    shown = [(f"W({point})", point, mk_per_unit(point, linear)) for point in found.points]
-    shown += [
-        (f"{formatting.plain(round(t - ZERO_CELSIUS_K, 4))} °C", temperature_name(t), 1000.0)
-        for t in t90_k
+    results = [
+        {
+            "name": label,
+            "linear_u_mk": mk * linear.standard_uncertainty(name),
+            "u_mk": trials[label].standard_uncertainty,
+            "linear_interval_mk": trials[label].linear_interval,
+            "interval_mk": trials[label].interval,
+            "discrepancy_mk": trials[label].discrepancy,
+            "tolerance_mk": trials[label].tolerance,
+            "holds": trials[label].holds,
+            "is_settled": trials[label].is_settled,
+        }
+        for label, (name, mk) in shown.items()
     ]
-    results = [_in_mk(label, trials[name], linear, name, scale) for label, name, scale in shown]
     mine.update(done=run.draws, results=results)
-
-
-def _in_mk(
-    label: str, trial: uncertainty.Trial, linear: uncertainty.Linear, name: str, scale: float
-) -> dict[str, Any]:
-    def around(interval: tuple[float, float]) -> list[float]:
-        return [scale * (each - linear.values[name]) for each in interval]
-
-    return {
-        "name": label,
-        "linear_u_mk": scale * linear.standard_uncertainty(name),
-        "u_mk": scale * trial.standard_uncertainty,
-        "linear_interval_mk": around(trial.linear_interval),
-        "interval_mk": around(trial.interval),
-        "discrepancy_mk": scale * trial.discrepancy,
-        "tolerance_mk": scale * trial.tolerance,
-        "holds": trial.holds,
-        "is_settled": trial.is_settled,
-    }

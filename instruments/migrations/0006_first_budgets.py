@@ -37,6 +37,7 @@ def _components(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
                 "type": row["type"],
                 "distribution": "rectangular" if name in _RECTANGULAR else "normal",
                 "degrees_of_freedom": None,
+                "scope": "shared" if row["type"] == "B" else "measurement",
                 "used_in": "tabulated" if name in _TABULATED_ONLY else "both",
             }
         )

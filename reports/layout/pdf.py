@@ -25,6 +25,7 @@ _kept = threading.local()
 @dataclass(frozen=True)
 class Rendered:
     data: bytes
+    page_count: int
     missing_glyphs: str  # the characters that no installed font has
 
 
@@ -63,7 +64,15 @@ def _render(
         document = HTML(string=html, url_fetcher=fetcher).render(fonts, **options)
         data = bytes(document.write_pdf(**options))
     missing = {chr(point) for font in document.fonts.values() for point in font.missing}
-    return Rendered(data, "".join(sorted(missing)))
+    return Rendered(data, len(document.pages), "".join(sorted(missing)))
+
+
+def fitting_cover(content: Mapping[str, Any]) -> str:
+    """The roomiest style that keeps a report's cover on one page."""
+    for style in ("roomy", "tight"):
+        if render({**content, "template": "cover_alone.html", "cover": style}).page_count == 1:
+            return style
+    return "tight long"
 
 
 def missing_glyphs(text: str) -> str:

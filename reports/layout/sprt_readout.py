@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from thermometry import formatting, its90, sprt
+from thermometry import formatting, its90, sprt, units
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
 # The subrange that fills each field, the coefficient's letter, and its name on the two readouts.
@@ -23,14 +23,15 @@ _FIELDS = (
 )
 
 
-def content(result: sprt.Result) -> dict[str, Any]:
+def content(result: sprt.Result, unit: str) -> dict[str, Any]:
     printed = [_as_printed(each) for each in result.calibrations]
     subranges = [its90.SUBRANGES[name] for name in result.subranges]
     has_fields = not subranges[0].is_lower or subranges[0].name in ("Ar-TPW", "Hg-Ga")
     return {
         "has_fields": has_fields,
         "rows": _rows(printed, subranges) if has_fields else [],
-        "pairs": _pairs(printed, subranges),
+        "pairs": _pairs(printed, subranges, unit),
+        "other_unit": "" if unit == "C" else units.SYMBOLS[unit],
         "as_subrange_4_mk": _as_subrange_4_mk(printed) if subranges[0].name == "Hg-Ga" else "",
         "has_d": "d" in printed[0].coefficients,
     }
@@ -63,7 +64,7 @@ def _rows(
 
 
 def _pairs(
-    printed: Sequence[its90.Calibration], subranges: Sequence[its90.Subrange]
+    printed: Sequence[its90.Calibration], subranges: Sequence[its90.Subrange], unit: str
 ) -> list[dict[str, Any]]:
     """Three temperatures in each subrange, far enough out for every coefficient to show."""
     chosen_c: set[int] = set()
@@ -76,6 +77,7 @@ def _pairs(
     return [
         {
             "t90_c": formatting.fixed(t90_c, 4),
+            "in_other_unit": formatting.fixed(units.from_kelvin(t90_c + ZERO_CELSIUS_K, unit), 4),
             "texts": [
                 formatting.resistance(each.resistance_ohm(t90_c + ZERO_CELSIUS_K))
                 for each in printed

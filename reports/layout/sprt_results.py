@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from reports.layout import plots, sprt_readout, sprt_table, sprt_uncertainty
-from thermometry import formatting, its90, sprt
+from thermometry import formatting, its90, sprt, units
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import checks
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
@@ -73,7 +73,8 @@ def content(
         "fit": result.as_json() | covariances,
         "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
-        "range_of_use": _range_text(calibration.range_c),
+        "range_of_use": _range_text(calibration.range_c)
+        + _also_in(calibration.range_k, table["unit"]),
         "handover": _HANDOVER * (len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"),
         **sprt_uncertainty.statement(evaluation, [*points, *uncertainty_rows]),
         "points": points,
@@ -89,7 +90,7 @@ def content(
         ],
         "user_tpw_plot": plots.user_tpw(calibration.range_k, sprt_uncertainty.USER_TPW_MK),
         "user_tpw_mk": formatting.plain(sprt_uncertainty.USER_TPW_MK),
-        "readout": sprt_readout.content(result),
+        "readout": sprt_readout.content(result, table["unit"]),
         "table": sprt_table.content(working, **table),
     }
 
@@ -105,6 +106,12 @@ def _signed(text: str) -> str:
 
 def _range_text(range_c: Sequence[float]) -> str:
     return " to ".join(f"{_signed(formatting.plain(round(each, 4)))}\u00a0°C" for each in range_c)
+
+
+def _also_in(range_k: Sequence[float], unit: str) -> str:
+    ends = (formatting.plain(round(units.from_kelvin(each, unit), 4)) for each in range_k)
+    text = " to ".join(f"{_signed(each)}\u00a0{units.SYMBOLS[unit]}" for each in ends)
+    return "" if unit == "C" else f" ({text})"
 
 
 def _subrange(name: str) -> dict[str, str]:

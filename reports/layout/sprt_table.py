@@ -62,6 +62,8 @@ def _pages(heading: Sequence[str], rows: Sequence[Sequence[str]], step: float) -
         blocks.setdefault(block, [line(heading)]).append(line(row))
     columns = list(blocks.values())
     blank = " " * block_width
+    if len(columns) > 2:  # a short first block ends at the foot, where the next one takes over
+        columns[0][1:1] = [blank] * (len(columns[1]) - len(columns[0]))
     return [
         "\n".join(
             between.join(cells).rstrip()

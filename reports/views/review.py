@@ -49,12 +49,22 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
         submit="Approve the report",
         template="reports/review.html",
         draft=draft,
+        changes=_changes(job, draft),
         earlier_checks=_earlier_checks(plan),
         set_aside=[each for each in plan.recorded if not each.counts],
         anneals_set_aside=job.anneals.exclude(set_aside=None),
         cautions=_cautions(job, site_of(request)),
         **_since_last_time(job),
     )
+
+
+def _changes(job: Job, draft: Document | None) -> list[Any] | None:
+    if not (job.amendment_id and draft):
+        return None
+    try:
+        return list(contents.stored_with(draft)["amendment"]["changes"])
+    except (ValueError, KeyError):  # the guard says what is wrong with this draft
+        return None
 
 
 def _earlier_checks(plan: Plan) -> list[Check]:

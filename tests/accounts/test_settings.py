@@ -10,7 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from accounts import audit, numbering
-from accounts.models import AuditEntry, AuditHead, Laboratory
+from accounts.models import AuditEntry, AuditHead, Laboratory, User
 from common.fingerprints import fingerprint
 from tests.lab import image
 
@@ -87,6 +87,7 @@ def test_a_formula_stays_text_in_the_csv(lab, text):
 
 
 def test_search_by_words_and_days(lab):
+    User.objects.filter(pk=lab.administrator.pk).update(full_name="Åke administrator")
     client = lab.client(lab.administrator)
     client.post(reverse("edit_access"), {"idle_minutes": 30, "measurer_may_approve": "on"})
     expected = "may approve its report from no to yes"
@@ -94,6 +95,8 @@ def test_search_by_words_and_days(lab):
     for query, is_found in (
         ({"q": "approve administrator", "first_day": lab.today, "last_day": lab.today}, True),
         ({"q": "approve technician"}, False),
+        ({"q": "åKE"}, True),
+        ({"q": "å.*("}, False),
         ({"last_day": "2020-01-01"}, False),
         ({"first_day": "yesterday"}, False),
     ):

@@ -128,7 +128,7 @@ def test_the_papers_laboratory_gets_the_papers_uncertainty(lab):
     text = pdf.text_of(pdf.read(report))
     assert re.search(r"Tin freezing point [^A-Z]* 1\.5 Zinc freezing point [^A-Z]* 2\.0 ", text)
     assert "this calibration's own elementary inputs" in text
-    assert "Budget of Zn cell, version 1" in text
+    assert "Zn cell, version 1;" in text
     zero_power, _ = json.loads(pdf.read(report.exports.get(kind="json")))["covariances"]
     assert zero_power["of"] == ["Zn", "Sn", "a8", "b8"]
     assert math.sqrt(zero_power["matrix"][0][0]) == pytest.approx(3.449e-6, abs=1e-9)

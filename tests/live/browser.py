@@ -10,7 +10,12 @@ from playwright.sync_api import expect
 from tests.live.server import PATIENCE_S
 
 ROOM = {"Lowest temperature (°C)": "22.5", "Highest temperature (°C)": "23.5"}
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--no-proxy-server"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-proxy-server",
+    "--disable-gpu",
+]
 
 
 def chromium_path():

@@ -196,7 +196,7 @@ def test_from_login_to_the_customers_page(browser, tmp_path):
     for present in (
         "R(273.16 K) / Ω 25.5390746",
         "during calibration / mK 0.25",
-        "Approved by Test signatory",
+        "Authorized signatory Date of issue Test signatory",
         CONCESSION,
         "The customer waived annealing",
         "The redundant point In was not measured. No indium cell was ready.",

@@ -94,6 +94,35 @@ def measure_with_a_worker_killed(technician, server):
     assert stored(server, "SELECT COUNT(run_id) FROM calibration_measurement") == [(1,)]
 
 
+def study_the_uncertainty(manager):
+    manager.follow("Equipment")
+    manager.follow("Budget of Ag cell")
+    manager.follow("Draft a new version")
+    row = manager.page.get_by_role("group", name="Component 5", exact=True)
+    row.get_by_label("Degrees of freedom").fill("4")
+    manager.submit("Save the draft", {"Coverage by": "a prob", "Factor or probability": "95"})
+    manager.follow("Approve the draft")
+    manager.submit("Approve it")
+    manager.sees("95 %, so k = 2.34")  # 4 × (0.605/0.52)⁴ = 7.4 degrees of freedom
+
+    manager.go("/jobs/3/")
+    manager.follow("Study the uncertainty")
+    manager.sees("Al: Repeatability of the realization")
+    for page in ("With and without correlations", "Against temperature", "What if"):
+        manager.follow(page)
+        manager.sees("Temperature" if page != "What if" else "All inputs", ".chart >> nth=0")
+    manager.follow("Covariance")
+    manager.sees("c7")
+    manager.follow("Monte Carlo")
+    manager.follow("Run Monte Carlo")
+    manager.submit("Start", {"Draws": "50000"})
+    manager.sees("W(Al)", ".trial")
+    manager.follow("In use")
+    manager.submit("Calculate", {"Your water triple point (mK)": "0.1"})
+    manager.sees("Total / °C", "#results")
+    assert manager.script_errors == []
+
+
 def test_demonstration(browser, tmp_path):
     with Server(tmp_path, "--demo") as server:
         *staff, (order, order_password) = passwords = list(server.passwords.items())
@@ -118,6 +147,8 @@ def test_demonstration(browser, tmp_path):
         technician.sees("Passed Isothermal Technology,microK", "#connection")
 
         measure_with_a_worker_killed(technician, server)
+
+        study_the_uncertainty(people["quality_manager"])
 
         signatory = people["signatory"]
         signatory.follow("Job 3 · 1003")

@@ -70,3 +70,4 @@ def test_downloads_are_a_setting_and_only_of_ones_own_current_report(lab, client
     amendments.withdraw(report.job, "A leak.", lab.proof())
     assert Mail.objects.first().subject.startswith("Report withdrawn")  # it had been downloaded
     assert client.get(url).status_code == 404
+    assert f"Report {report.number} is withdrawn" in client.get("/portal/").text

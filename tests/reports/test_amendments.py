@@ -78,6 +78,11 @@ def test_a_name_is_corrected_after_shipment(lab, first):
     assert (kept.content, "SUPERSEDED" in kept["Content-Disposition"]) == (issued, True)
     assert second.number in Mail.objects.get(subject__startswith="Report corrected").body
     assert verification.verify().altered == []
+    packed = pdf.text_of(staff.get(reverse("packing_list", args=[job.pk])).content)
+    assert (f"{first.number} (since superseded)" in packed, second.number in packed) == (
+        True,
+        False,
+    )
 
     dcc = Dcc(pdf.read(second.exports.get(kind="xml")))
     assert dcc.text("//dcc:replacedUniqueIdentifier") == first.number

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from pypdf import PdfReader
 
+from accounts import logo
 from accounts.models import Laboratory
 from calibration.models import Customer, Service
 from calibration.workflow import analysis, drafts, interruptions, logout, measuring, plateaus
@@ -139,12 +140,12 @@ def test_what_iso_17025_asks_in_the_laboratorys_own_style(lab):
         assert f"Report of Calibration {number}" in page
         assert f"Page {count} of {len(pages)}" in page
     for expected in (
-        "Test Laboratory Here",
+        "Here Test Laboratory",
         "Submitted by Test Customer There",
         "Long-stem SPRT, Maker model M-1",
         "Condition on arrival As seen.",
         f"Date of receipt {lab.today} Date of calibration {lab.today}",
-        f"Approved by Test signatory {lab.today}",
+        f"Authorized signatory Date of issue Test signatory {lab.today}",
         "Accredited under number 12.",
         "reproduced only in full",
     ):
@@ -162,6 +163,25 @@ def test_what_iso_17025_asks_in_the_laboratorys_own_style(lab):
     assert ("End of the report" in pages[-1], "Recalibration" in text) == (True, False)
     first = PdfReader(io.BytesIO(report)).pages[0]
     assert (first.mediabox[2:], first.images[0].image.size) == ([612, 792], (90, 30))
+
+
+def test_a_crowded_first_page_keeps_its_signature_and_the_drafts_page_breaks(lab):
+    Laboratory.objects.update(
+        name="Long " * 21,
+        address="A line\n" * 4,
+        accreditation="Accredited. " * 50,
+        paper="letter",
+        public_url=f"https://{'a' * 50}.example",
+        logo_sha256=logo.store(logo.as_png(image("PNG", (2400, 260)))),
+    )
+    lab.signatory.full_name, lab.signatory.job_title = "Name " * 24, "Title " * 20
+    job = lab.analysed("33270C", Ga=1.0)
+    analysis.grant_concession(job, "Accepted by the customer. " * 6, lab.signatory)
+    lab.issue(job)
+    report, draft = (pdf.pages_of(pdf.read(each)) for each in job.documents.all())
+    assert len(report) == len(draft)
+    for expected in ("Concession", "Date of issue", "/check/", "reproduced only in full"):
+        assert expected in report[0]
 
 
 def test_simulated_data_is_marked_on_every_page_and_names_stay_text(lab):

@@ -35,8 +35,8 @@ CHOICES: dict[str, dict[str, str]] = {
     "size_in": {"absolute": "its unit", "percent": "% of value", "ppm": "ppm of value"},
     "given_as": {"standard": "standard u", "expanded": "U at k = 2", "half_width": "half-width"},
     "scope": {
-        "measurement": "new each measurement",
-        "reading": "new each current",
+        "measurement": "new each time",
+        "reading": "new per current",
         "shared": "shared by all",
     },
     "used_in": {"both": "both", "tabulated": "tabulated only", "elementary": "elementary only"},

@@ -64,7 +64,9 @@ def cell_component(name: str, kind: str, size_mk: float) -> Component:
     is_listed = any(name == row[0] for row in _BUDGET_ROWS)
     shape = "rectangular" if is_listed and kind == "B" and name not in _NORMAL else "normal"
     used_in = "tabulated" if name in _TABULATED_ONLY else "both"
-    return Component(name, size_mk, kind, shape, used_in=used_in)
+    # A cell's impurities, isotopes and the like are the same at every visit.
+    scope = "shared" if kind == "B" else "measurement"
+    return Component(name, size_mk, kind, shape, scope=scope, used_in=used_in)
 
 
 def cell_budget(point: str) -> Budget:
