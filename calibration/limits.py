@@ -77,6 +77,12 @@ def current() -> dict[str, float]:
     return values
 
 
+def without_capability(values: dict[str, float]) -> dict[str, float]:
+    return {key: value for key, value in values.items() if not key.startswith("capability_")}
+
+
 def is_capability_raised_since(earlier: dict[str, float]) -> bool:
-    declared = {key: mk for key, mk in current().items() if key.startswith("capability_")}
-    return any(size_mk > earlier.get(key, 0) for key, size_mk in declared.items())
+    now = current()
+    return any(
+        now[key] > earlier.get(key, 0) for key in now.keys() - without_capability(now).keys()
+    )

@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
-from calibration import recorded_inputs
+from calibration import limits, recorded_inputs
 from calibration.models import Limits, Measurement, Waiver
 from calibration.plan import Plan
 from calibration.procedures import sprt_uncertainty
@@ -17,14 +17,14 @@ from thermometry.its90.fixed_points import scale_point
 
 
 def take(plan: Plan) -> dict[str, Any]:
-    job, service, limits = plan.job, plan.job.ordered_service, Limits.objects.get()
+    job, service = plan.job, plan.job.ordered_service
     cells = {each.cell for each in plan.run}
     resistors = {each.resistor for each in plan.run if each.resistor}
     bridges = set(filter(None, map(_bridge_of, plan.run)))
     before = plan.tpw_before
     return {
         "service": {"code": service.code, "name": service.name, "parameters": service.parameters},
-        "limits": limits.values,
+        "limits": limits.current(),
         "measurements": [_measurement(each) for each in plan.run],
         "tpw_before": _measurement(before) if before else None,
         "cells": {str(cell.pk): _cell(cell) for cell in cells},
@@ -75,7 +75,7 @@ def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[s
         "service": earlier["service"]
         if earlier["service"]["code"] == inputs["service"]["code"]
         else inputs["service"],
-        "limits": inputs["limits"] | earlier["limits"],
+        "limits": limits.without_capability(inputs["limits"]) | earlier["limits"],
         "system_budgets": inputs["system_budgets"] | earlier.get("system_budgets", {}),
         "cells": {pk: earlier["cells"].get(pk, cell) for pk, cell in inputs["cells"].items()},
         "resistors": as_then("resistors"),

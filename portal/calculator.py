@@ -32,7 +32,9 @@ def _size(label: str, help_text: str, required: bool = False) -> NumberField:
 
 class CalculatorForm(Form):
     calibration_mk = _size(
-        "Calibration (mK)", "The largest U of your subrange, from the report.", True
+        "Calibration (mK)",
+        "The largest U of your subrange, from the report. If its k is below 2, scale it up to 2.",
+        True,
     )
     tpw_mk = _size("Your water triple point (mK)", "Of the R(TPW) that you divide by.")
     drift_mk = _size("Drift (mK)", "Of R(TPW), since you last measured it.")

@@ -65,12 +65,9 @@ def of_laboratory() -> dict[str, Any]:
 
 def _as_when_measured(job: Job) -> dict[str, Any]:
     """An amendment gains no later bridge or accreditation, unless it was analysed as of today."""
-    if not job.amendment:
+    if not job.amendment or job.is_judged_as_of_today:
         return {}
-    replaced = job.amendment.replaces
-    if job.analysis and job.analysis != replaced.analysis and job.analysis.inputs.get("as_today"):
-        return {}
-    then = replaced.document.particulars["laboratory"]
+    then = job.amendment.replaces.document.particulars["laboratory"]
     return {name: then.get(name, "") for name in ("measuring_system", "accreditation")}
 
 

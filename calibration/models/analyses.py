@@ -44,10 +44,16 @@ class Analysis(Immutable):
         return [(TITLES[each["name"]], each["why"]) for each in self.results["not_assessed"]]
 
     @property
-    def uncertainties_mk(self) -> list[tuple[str, float]]:
-        return sorted(
-            self.results["fixed_points_mk"].items(), key=lambda i: FIXED_POINTS[i[0]].t90_k
+    def uncertainties_mk(self) -> list[tuple[str, float, float]]:
+        """Each point, with its expanded uncertainty and coverage factor."""
+        sizes_mk, points = (
+            self.results["fixed_points_mk"],
+            self.results.get("budget", {}).get("points"),
         )
+        return [
+            (point, sizes_mk[point], round(points[point]["k"], 2) if points else 2)
+            for point in sorted(sizes_mk, key=lambda each: FIXED_POINTS[each].t90_k)
+        ]
 
     @property
     def coefficient_sets(self) -> list[sprt.CoefficientSet]:

@@ -152,6 +152,14 @@ class Job(Versioned):
         return not (self.is_decided or self.is_held)
 
     @property
+    def is_judged_as_of_today(self) -> bool:
+        """An amendment keeps the standards of the issued report, unless it is told otherwise."""
+        if not self.amendment:
+            return True
+        is_new = self.analysis != self.amendment.replaces.analysis
+        return bool(is_new and self.analysis and self.analysis.inputs.get("as_today"))
+
+    @property
     def is_withdrawn(self) -> bool:
         return self.outcome == Outcome.APPROVED and bool(
             self.approval and self.approval.is_withdrawn

@@ -126,7 +126,7 @@ class SprtFixedPoints:
         if sprt_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
             return []
         gaps = sprt_elementary.gaps(inputs)
-        return [f"This service uses the elementary budget, but {each}." for each in gaps]
+        return [f"This service uses the elementary budget, but {'; and '.join(gaps)}."] * bool(gaps)
 
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         return sprt_analysis.analyse(inputs)

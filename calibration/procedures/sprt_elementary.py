@@ -29,32 +29,62 @@ def system_budget(inputs: _Stored, measurement: _Stored) -> _Stored:
     return found
 
 
+def _components(budget: _Stored) -> list[Component]:
+    """Those that the model takes."""
+    components = Budget.from_json(budget).components
+    return [c for c in components if c.size * c.sensitivity and c.used_in != "tabulated"]
+
+
+def _has_scatter(recorded: _Stored) -> bool:
+    """A readout too coarse to show any has not measured it."""
+    return bool(recorded["currents"]) and all(c["scatter_ohm"] for c in recorded["currents"])
+
+
 def gaps(inputs: _Stored) -> list[str]:
-    """What the model has to do without."""
+    """What the model has to do without. Each would make its uncertainty too small."""
     found = []
     for each in inputs["measurements"]:
-        components = Budget.from_json(system_budget(inputs, each)).components
-        if not each["recorded"]["currents"]:
-            if not any(c.acts_on == "scatter" and c.size for c in components):
-                found.append(
-                    "typed and uploaded results have no scatter, and the measuring system's budget "
-                    "gives none for them"
-                )
-            if not each["recorded"]["resistor"]:
-                found.append("not every measurement names its reference resistor")
+        recorded, cell = each["recorded"], inputs["cells"][str(each["cell"])]
+        needed = {"ratio": "the bridge's ratio", "current": "the current"}
+        if not _has_scatter(recorded):
+            needed["scatter"] = "the scatter of results that recorded none"
+        if not recorded["resistor"] and recorded["currents"]:
+            needed["resistor"] = "the resistor inside a bridge that reads ohms"
+        elif not recorded["resistor"]:
+            found.append("not every measurement names its reference resistor")
+        covered = {component.acts_on for component in _components(system_budget(inputs, each))}
+        found += [
+            f"the measuring system's budget has no component for {what}"
+            for quantity, what in needed.items()
+            if quantity not in covered
+        ]
+        if not _components(cell["uncertainty"]):
+            found.append(f"the budget of {cell['name']} is all for the tabulated method")
+        if sum(map(bool, measurement_of(each).currents_ma)) < 2:
+            found.append("the model needs every result as it was read at two currents")
     return list(dict.fromkeys(found))
+
+
+def left_out(inputs: _Stored) -> list[str]:
+    """The names of the cells' components that only the tabulated method counts."""
+    budgets = (Budget.from_json(cell["uncertainty"]) for cell in inputs["cells"].values())
+    return sorted(
+        {c.name for b in budgets for c in b.components if c.used_in == "tabulated" and c.size}
+    )
 
 
 def inputs_of(inputs: _Stored, current_ma: float | None) -> ElementaryInputs:
     """For the coefficient set at `current_ma`."""
-    builder = _Builder(inputs, current_ma)
+    builder, measurements = _Builder(inputs, current_ma), inputs["measurements"]
     pairs = [
         (builder.visit(each, each["point"]), builder.visit(water, f"TPW after {each['point']}"))
-        for each, water in pairwise(inputs["measurements"])
+        for each, water in pairwise(measurements)
         if each["point"] != "TPW"
     ]
+    is_repeated = measurements[-2]["point"] == "TPW"
+    last_water = builder.visit(measurements[-1], "Last TPW") if is_repeated else None
     errors = list(builder.errors.values())
-    return ElementaryInputs(pairs, errors, builder.correlations, at_zero_power=current_ma == 0)
+    return ElementaryInputs(pairs, errors, builder.correlations, current_ma == 0, last_water)
 
 
 class _Builder:
@@ -75,14 +105,18 @@ class _Builder:
             self._inputs["cells"][str(stored["cell"])],
             system_budget(self._inputs, stored),
         )
-        resistor_name = (recorded["resistor"] or {}).get("name", "Resistor")
-        for budget, owner in ((cell["uncertainty"], cell["name"]), (system, "Measuring system")):
-            for component in Budget.from_json(budget).components:
-                is_superfluous = component.acts_on == "scatter" and recorded["currents"]
-                if component.size and component.used_in != "tabulated" and not is_superfluous:
-                    sharer = resistor_name if component.acts_on.startswith("resistor") else owner
-                    holder = sharer if component.scope == "shared" else label
-                    self._add(visit, component, holder, (owner, budget["title"]), len(currents_ma))
+        for component in _components(cell["uncertainty"]):
+            self._add(visit, component, label, (cell["name"], "cell"), len(currents_ma))
+        bridges = {each["id"]: each["name"] for each in self._inputs.get("instruments", [])}
+        bridge = bridges.get(stored.get("bridge"), "Bridge")
+        resistor = (recorded["resistor"] or {}).get("name", bridge)
+        for component in _components(system):
+            owner = resistor if component.acts_on.startswith(("resistor", "bath")) else bridge
+            if component.acts_on != "scatter":
+                self._add(visit, component, label, (owner, system["title"]), len(currents_ma))
+            elif not _has_scatter(recorded):
+                noise = replace(component, scope="reading")
+                self._add(visit, noise, label, (owner, system["title"]), len(currents_ma))
         return visit
 
     def _cell_estimates(self, measurement: sprt.Measurement, recorded: _Stored) -> dict[str, float]:
@@ -151,8 +185,14 @@ class _Builder:
                 visit.add_error(f"ratio_{n}", self._error((label, n), scatter))
 
     def _add(
-        self, visit: Visit, component: Component, holder: str, source: tuple[str, str], count: int
+        self, visit: Visit, component: Component, label: str, source: tuple[str, str], count: int
     ) -> None:
+        """`source` is the equipment that the component belongs to, and its budget."""
+        holder = {"shared": source[0], "common": "Common"}.get(component.scope, label)
+        # A common quantity may be of another size in each budget.
+        size, times = component.standard_size, 1.0
+        if component.scope == "common":
+            source, size, times = ("", ""), 1.0, size
         acts_on, quantities = component.acts_on, [component.acts_on]
         if acts_on in _AT_EACH_CURRENT:
             quantities = [f"{acts_on.replace('scatter', 'ratio')}_{n + 1}" for n in range(count)]
@@ -165,12 +205,14 @@ class _Builder:
             error = Input(
                 f"{holder}: {component.name}{which}",
                 0,
-                component.standard_size,
+                size,
                 component.distribution,
                 component.degrees_of_freedom,
             )
             names.append(self._error((*source, holder, component.name, which), error))
-            visit.add_error(quantity, names[-1], component.multiplier(visit.estimates[quantity]))
+            visit.add_error(
+                quantity, names[-1], times * component.multiplier(visit.estimates[quantity])
+            )
         if are_correlated and are_several:
             self.correlations[names[0], names[1]] = 1.0
 

@@ -53,6 +53,8 @@ class MonteCarloForm(Form):
 
 
 def _what_if(request: StaffRequest, study: Study) -> dict[str, Any]:
+    if not study.largest_first():
+        return {}
     form = WhatIfForm(request, study)
     if not form.is_valid():
         return {"form": form}
@@ -96,7 +98,9 @@ def _runs(analysis: Analysis) -> list[dict[str, Any]]:
 def _calculator_query(analysis: Analysis) -> str:
     budgets = sprt_uncertainty.stated(analysis.results)
     low_c, high_c = analysis.coefficient_sets[0].calibration.range_c
-    largest_mk = max(each.maximum_in_use_mk() for each in budgets)
+    largest_mk = max(
+        each.maximum_in_use_mk() * max(1, 2 / each.coverage_at_maxima()[1]) for each in budgets
+    )
     return f"calibration_mk={largest_mk:.2g}&lowest={low_c:g}&highest={high_c:g}"
 
 

@@ -63,7 +63,9 @@ def request_analysis(
             inputs = inputs | {"as_today": True} if as_today else _as_then(plan, earlier, inputs)
         if obstacles := PROCEDURES[job.ordered_service.procedure].obstacles(inputs):
             raise Refusal(
-                " ".join(obstacles), link("See the measuring system's budget", "budget", 0)
+                " ".join(obstacles),
+                link("See the budgets", "register"),
+                link("See the job", "job", job.pk),
             )
         job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
         job.analysis_request = uuid.uuid4()

@@ -47,7 +47,7 @@ def expect_approvable(job: Job) -> Analysis:
             "confirmed as the laboratory's own.",
             link("Analyse again", "request_analysis", job.pk),
         )
-    if not job.amendment_id and limits.is_capability_raised_since(analysis.inputs["limits"]):
+    if job.is_judged_as_of_today and limits.is_capability_raised_since(analysis.inputs["limits"]):
         raise Refusal(
             "The declared best capability has been raised since this analysis.",
             link("Analyse again", "request_analysis", job.pk),

@@ -37,8 +37,9 @@ class BudgetVersion(Versioned):
 
     @classmethod
     def in_force(cls, subject: Any) -> "BudgetVersion | None":
+        """Of those that have come into force, the one that was approved last."""
         started = cls.objects.filter(subject=subject, in_force_on__lte=timezone.localdate())
-        return started.order_by("-in_force_on", "-number").first()
+        return started.order_by("-approved_at", "-number").first()
 
     @classmethod
     def draft(cls, subject: Any) -> "BudgetVersion | None":

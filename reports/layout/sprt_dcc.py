@@ -80,9 +80,14 @@ def _largest(maxima: Sequence[Mapping[str, Any]]) -> Element:
         "Largest uncertainty",
         "The largest expanded uncertainty of a temperature in each subrange.",
         *(
-            real(f"{each['name']}, {each[span]}", each[size], r"\milli\kelvin")
+            real(
+                f"{each['name']}, {each[span]}, k = {each.get(k, 2)}", each[size], r"\milli\kelvin"
+            )
             for each in maxima
-            for span, size in (("range", "expanded_mk"), ("use_range", "in_use_mk"))
+            for span, size, k in (
+                ("range", "expanded_mk", "k"),
+                ("use_range", "in_use_mk", "in_use_k"),
+            )
         ),
     )
 

@@ -199,7 +199,10 @@ def _purity(result: sprt.Result) -> str:
 def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
     in_use = formatting.uncertainty(budget.maximum_in_use_mk())
     use_range = _range_text(its90.SUBRANGES[budget.subrange].use_range_c)
+    k, in_use_k = (sprt_uncertainty.coverage(each)["k"] for each in budget.coverage_at_maxima())
     return _subrange(budget.subrange) | {
+        "k": k,
+        "in_use_k": in_use_k,
         "expanded_mk": formatting.uncertainty(budget.maximum_mk()),
         "use_range": use_range,
         "in_use_mk": in_use,

@@ -29,7 +29,7 @@ _ALLOWANCES = (
     "The total also holds the subrange's largest non-uniqueness of types I and III, and the "
     "laboratory's allowance for extrapolation where there is one."
 )
-_RAISED = "Values below the laboratory's declared best capability are raised to it (*)."
+_RAISED = "Values below the laboratory's declared best capability are raised to it (* in the PDF)."
 
 
 def coverage(k: float = 2.0, degrees_of_freedom: float | None = None) -> dict[str, Any]:

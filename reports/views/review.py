@@ -12,6 +12,7 @@ from accounts.models import Laboratory
 from accounts.roles import Permission
 from calibration.models import Job
 from calibration.plan import Plan
+from calibration.procedures import sprt_elementary
 from calibration.views.base import get_job, job_page
 from calibration.workflow import logout
 from common.pages import posted, site_of
@@ -100,7 +101,10 @@ def _cautions(job: Job, site: str) -> list[str]:
     )
     used = [*inputs["cells"].values(), *inputs["resistors"], *inputs.get("instruments", [])]
     uncertified = ", ".join(each["name"] for each in used if not each["certificate"])
+    is_elementary = job.analysis.results.get("budget", {}).get("method") == "elementary"
+    left_out = is_elementary and "; ".join(sprt_elementary.left_out(inputs))
     found = (
+        (left_out, f"The elementary model stands in for these rows of the cells: {left_out}."),
         (job.ambient_low_c is None, "The ambient conditions were not recorded."),
         (not inputs.get("instruments"), "No bridge was recorded with the measurements."),
         (not inputs["resistors"], "No reference resistor was recorded with the measurements."),

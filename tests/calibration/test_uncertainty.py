@@ -21,7 +21,7 @@ from calibration.uncertainty_study import Study
 from calibration.workflow import analysis, logout, measuring, stabilization
 from calibration.workflow.entries import Entry
 from instruments import budgets
-from instruments.models import Cell, Resistor
+from instruments.models import Cell, ManualBridge, Resistor
 from reports import contents, particulars, verification
 from reports.layout import exports
 from tests import pdf, published
@@ -44,6 +44,12 @@ def choose_elementary(lab, code):
 def adopt(lab, point, *components, **coverage):
     budget = Budget(components, Coverage(**coverage or {"factor": 2.0}))
     budgets.adopt(point and Cell.serving(point).get(), budget, lab.manager)
+
+
+def adopt_system(lab, *components):
+    """With next to nothing for the quantities that must have a component."""
+    least = [Component(name, 1e-15, acts_on=name) for name in ("ratio", "current", "scatter")]
+    adopt(lab, None, *components, *least)
 
 
 def text_of(lab, name, *arguments, **query):
@@ -178,9 +184,8 @@ def test_a_shared_component_correlates_the_points(lab, scope, correlation):
 
 def test_a_bench_supplies_its_own_scatter_and_bath(lab, bench):
     rig = Rig(lab, bench)
-    adopt(
+    adopt_system(
         lab,
-        None,
         Component("Only if typed", 50, size_in="ppm", acts_on="scatter"),
         Component("Bath", 0.01, acts_on="bath_temperature"),
     )
@@ -226,8 +231,84 @@ def test_the_elementary_budget_is_not_used_on_missing_or_example_inputs(lab):
         logout.expect_approvable(job)
     assert [each.label for each in caught.value.links] == ["the measuring system's budget"]
     adopt(lab, None, Component("Linearity", 1e-7, acts_on="ratio"))
-    with refused("have no scatter"):
+    with refused("no component for the current; and .* for the scatter"):
         analysis.request_analysis(job, lab.technician)
+
+
+def typed_job(lab, *entries):
+    """Each entry is a point and what it differs in."""
+    choose_elementary(lab, "33260C")
+    usual, _ = Resistor.objects.get_or_create(
+        name="R", resistance_ohm=100, expanded_uncertainty_ppm=0
+    )
+    job = lab.at_calibration("33260C")
+    for point, fields in entries or (("Ga", {}), ("TPW", {})):
+        entry = lab.entry(point, currents_ma=fields.pop("currents_ma", (1.0, 2.0)))
+        measuring.record_point(job, replace(entry, **{"resistor": usual} | fields), lab.technician)
+    return job
+
+
+@pytest.fixture
+def exact_cells(lab):
+    for point in ("Ga", "TPW"):
+        adopt(lab, point, Component("Nothing much", 1e-9))
+
+
+def expanded_mk(lab, job, point="GaTP"):
+    return lab.analyse(job).analysis.results["fixed_points_mk"][point]
+
+
+def test_scatter_is_amplified_by_the_extrapolation(lab, exact_cells):
+    adopt_system(lab, Component("Noise", 0.2, size_in="ppm", acts_on="scatter"))
+    # R0 = (4 R1 − R2)/3, at gallium and at the water point.
+    u_w = 1.1181 * 0.2e-6 * math.sqrt(2 * 17 / 9)
+    assert expanded_mk(lab, typed_job(lab)) == pytest.approx(2 * u_w * MK_PER_W["Ga"], rel=1e-3)
+
+
+def test_two_bridges_do_not_share_a_gain(lab, exact_cells):
+    adopt_system(lab, Component("Gain", 5, size_in="ppm", acts_on="ratio", scope="shared"))
+    one, other = (ManualBridge.objects.create(name=name) for name in "AB")
+    assert (
+        expanded_mk(lab, typed_job(lab, ("Ga", {"bridge": one}), ("TPW", {"bridge": one}))) < 1e-3
+    )
+    job = typed_job(lab, ("Ga", {"bridge": one}), ("TPW", {"bridge": other}))
+    assert expanded_mk(lab, job) == pytest.approx(
+        2 * 1.1181 * 5e-6 * 2**0.5 * MK_PER_W["Ga"], rel=1e-3
+    )
+
+
+def test_r_tpw_has_the_uncertainty_of_the_last_water_point(lab, exact_cells):
+    adopt_system(lab)
+    poor = Resistor.objects.create(name="Poor", resistance_ohm=100, expanded_uncertainty_ppm=100)
+    job = typed_job(lab, ("Ga", {}), ("TPW", {}), ("TPW", {"resistor": poor}))
+    assert expanded_mk(lab, job, "TPW") == pytest.approx(100e-6 * 250.72e3, rel=1e-3)
+
+
+def test_what_would_be_left_out_is_refused(lab):
+    adopt_system(lab)
+    job = typed_job(lab, ("Ga", {"currents_ma": (1.0,)}), ("TPW", {"currents_ma": (1.0,)}))
+    adopt(lab, "Ga", Component("All", 5, used_in="tabulated"))
+    with refused("GaTP cell is all for the tabulated method; and .* read at two currents"):
+        analysis.request_analysis(job, lab.technician)
+
+
+def test_a_component_common_to_two_cells(lab):
+    adopt(lab, "Zn", Component("Reference", 1.0, scope="common"))
+    adopt(lab, "Sn", Component("Reference", 0.5, scope="common"), Component("Own", 0.5))
+    adopt(lab, "TPW", Component("Table only", 1, used_in="tabulated"))
+    adopt_system(lab)
+    zinc, _ = Study(lab.analysed().analysis, 0.0).covariance(["Zn", "Sn"])
+    assert zinc["u"] * MK_PER_W["Zn"] == pytest.approx(1.0, rel=1e-3)
+    assert zinc["correlations"] == pytest.approx([1, 0.5**0.5], abs=1e-6)
+
+
+def test_a_study_of_nothing(lab):
+    for point in ("Ga", "TPW"):
+        adopt(lab, point, Component("Table only", 1, used_in="tabulated"))
+    adopt_system(lab)
+    job = lab.analysed("33260C")
+    assert "No input contributes" in text_of(lab, "uncertainty", job.pk, "what-if")
+    assert "all for the tabulated method" in text_of(lab, "uncertainty", job.pk, "points")
 
 
 def test_coverage_by_probability_reaches_the_report(lab):
@@ -247,6 +328,7 @@ def test_coverage_by_probability_reaches_the_report(lab):
     )
     assert "the coverage factor k beside it" in content["uncertainty_note"]
     assert "tabulated budget" in content["uncertainty_note"]
+    assert content["maxima"][0]["k"] == f"{stats.t(4 * (u_mk / 0.3) ** 4).ppf(0.975):.2f}"
     dcc = Dcc(exports.certificate(content))
     assert dcc.all("//si:coverageFactorXMLList/text()")[0] == "2 2 2 2 2.78"
     lab.work(job)

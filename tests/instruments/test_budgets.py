@@ -3,6 +3,7 @@
 import io
 import math
 from datetime import timedelta
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -63,6 +64,8 @@ def test_a_draft_counts_only_once_it_is_approved_and_in_force(lab, cell):
     post(lab, "edit_budget", cell, TYPED | {"coverage_by": "factor", "coverage": "3"})
     post(lab, "approve_budget", cell, {"in_force_on": lab.today})
     assert cell.tabulated.expanded_mk == pytest.approx(1.5)
+    with mock.patch("django.utils.timezone.localdate", return_value=lab.today + timedelta(2)):
+        assert cell.tabulated.expanded_mk == pytest.approx(1.5)
     second, first = cell.budgets.all()
     for verb in (
         lambda: budgets.discard(first, lab.manager),
@@ -79,6 +82,13 @@ def test_a_draft_counts_only_once_it_is_approved_and_in_force(lab, cell):
     assert verification.verify().altered == [
         f"budget version {first.pk} was changed after it was recorded"
     ]
+
+
+def test_a_draft_begun_before_the_cell_was_confirmed_still_takes_over(lab, cell):
+    post(lab, "edit_budget", cell, TYPED | {"coverage": "99.9"})
+    budgets.adopt(cell, RICH, lab.manager)
+    post(lab, "approve_budget", cell, {"in_force_on": lab.today})
+    assert cell.tabulated.standard_mk == pytest.approx(0.5)
 
 
 def test_what_is_approved_is_the_draft_that_was_shown(lab, cell):
@@ -153,6 +163,7 @@ def workbook(size, number_format="General"):
         (lambda: workbook(1)[:200], "damaged"),
         (lambda: b"name,size,sensitivty\na,1,2", "'sensitivty' is not understood"),
         (lambda: b"name,size,distribution\na,1,gauss", "row 2: distribution is 'gauss'"),
+        (lambda: b"name,size\na,1\nCombined uncertainty,1", "row 3: .* looks like a sum"),
         (lambda: b"name,size\na,inf", "row 2: in size"),
         (lambda: b"name,size,coverage_factor\na,1,2\nb,1,3", "several values"),
         (lambda: b"name,size\n" + b"a,1\n" * 61, "limit of 60 rows"),

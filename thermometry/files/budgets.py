@@ -1,6 +1,7 @@
 """A budget as a table, one component to a row."""
 
 import math
+import re
 from dataclasses import fields
 from typing import Any
 
@@ -12,6 +13,7 @@ from thermometry.uncertainty.coverage import Coverage
 MOST_BYTES = 1_000_000
 _OF_COMPONENT = [each.name for each in fields(Component)]
 _COVERAGE = ["coverage_factor", "coverage_probability"]
+_SUMS = re.compile(r"(grand_)?total|sum|rss|(total|combined|expanded)(_standard)?(_uncertainty)?")
 _NUMBERS = ["size", "value", "sensitivity", "degrees_of_freedom", *_COVERAGE]
 
 
@@ -39,6 +41,8 @@ def read_budget(content: bytes) -> Budget:
         given: dict[str, Any] = {n: _choice(n, cells[index]) for n, cells in words.items()}
         given |= {n: numbers[n][index] for n in _NUMBERS if n not in _COVERAGE}
         try:
+            if _SUMS.fullmatch(column_name(name)):
+                raise ValueError(f"“{name.strip()}” looks like a sum of the others; remove it")
             if given["size"] is None:
                 raise ValueError("the size is missing")
             stated = {n: value for n, value in given.items() if value not in (None, "")}

@@ -37,7 +37,8 @@ CHOICES: dict[str, dict[str, str]] = {
     "scope": {
         "measurement": "new each time",
         "reading": "new per current",
-        "shared": "shared by all",
+        "shared": "same each time",
+        "common": "common by name",
     },
     "used_in": {"both": "both", "tabulated": "tabulated only", "elementary": "elementary only"},
 }

@@ -22,7 +22,7 @@ class Coverage:
             raise ValueError("give a coverage factor or a coverage probability, and not both")
         if self.factor is not None and not 1 <= self.factor <= 10:
             raise ValueError(f"the coverage factor must be from 1 to 10, not {self.factor:g}")
-        if self.probability is not None and not 0.68 <= self.probability <= 0.999:
+        if self.probability is not None and not 0.68 <= round(self.probability, 12) <= 0.999:
             raise ValueError("the coverage probability must be from 68 % to 99.9 %")
 
     def k(self, degrees_of_freedom: Values) -> Values:

@@ -80,6 +80,7 @@ class ElementaryInputs:
     inputs: Sequence[Input]  # errors, so their estimates are zero
     correlations: Mapping[tuple[str, str], float]
     at_zero_power: bool = True
+    last_water: Visit | None = None  # which gives R(TPW), if it is not the last pair's
 
     @property
     def points(self) -> list[str]:
@@ -103,14 +104,19 @@ class ElementaryInputs:
     def _ratios(self, draws: _Draws) -> dict[str, Array]:
         outputs = {}
         for visit, water in self.pairs:
-            at_point, at_water = (v.correction_k(draws, self.at_zero_power) for v in (visit, water))
-            r_tpw_ohm = water.resistance_ohm(draws, self.at_zero_power) / (
-                1 - at_water * _reference(TPW_K)[1]
-            )
-            _, slope = _reference(FIXED_POINTS[visit.point].t90_k)
+            r_tpw_ohm = self._r_tpw_ohm(water, draws)
             ratio = visit.resistance_ohm(draws, self.at_zero_power) / r_tpw_ohm
-            outputs[visit.point] = as_array(ratio + at_point * slope)
-        return outputs | {R_TPW: as_array(r_tpw_ohm)}
+            _, slope = _reference(FIXED_POINTS[visit.point].t90_k)
+            outputs[visit.point] = as_array(
+                ratio + slope * visit.correction_k(draws, self.at_zero_power)
+            )
+        if self.last_water:
+            r_tpw_ohm = self._r_tpw_ohm(self.last_water, draws)
+        return outputs | {R_TPW: r_tpw_ohm}
+
+    def _r_tpw_ohm(self, water: Visit, draws: _Draws) -> Array:
+        correction = water.correction_k(draws, self.at_zero_power) * _reference(TPW_K)[1]
+        return as_array(water.resistance_ohm(draws, self.at_zero_power) / (1 - correction))
 
     def _readings(
         self, chosen: Sequence[Subrange], t90_k: Sequence[float]

@@ -116,6 +116,15 @@ class SubrangeUncertainty:
         at_ends = self.total_mk(as_array(SUBRANGES[self.subrange].use_range_k))
         return max(self.maximum_mk(), float(at_ends.max()))
 
+    def coverage_at_maxima(self) -> tuple[float, float]:
+        """The coverage factors of `maximum_mk` and of `maximum_in_use_mk`."""
+        chosen = SUBRANGES[self.subrange]
+        defined_k = np.geomspace(*chosen.defined_range_k, 2001)
+        in_use_k = np.concatenate([defined_k, chosen.use_range_k])
+        places_k = as_array([each[self.total_mk(each).argmax()] for each in (defined_k, in_use_k)])
+        between, in_use = self.coverage(places_k)[0].tolist()
+        return between, in_use
+
     def from_points_mk(self, t90_k: Array) -> Array:
         return as_array(propagated_mk(self.subrange, self.fixed_points_mk, t90_k))
 

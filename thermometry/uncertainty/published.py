@@ -28,7 +28,6 @@ _TABULATED_ONLY = (
     "Bridge non-linearity",
     "AC bridge quadrature",
     "Reference resistor stability",
-    "Self-heating correction",
     "Propagation of TPW",
 )
 
