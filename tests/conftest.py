@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 
@@ -24,7 +26,16 @@ def bench():
     assert {name: w.device.ignored for name, w in bench.wires.items() if w.device.ignored} == {}
 
 
+_LONGEST = "test_automatic_batch.py"
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     """The longest test starts first, so that the other processes share the rest meanwhile."""
-    items.sort(key=lambda item: item.path.name != "test_automatic_batch.py")
+    items.sort(key=lambda item: item.path.name != _LONGEST)
+
+
+def pytest_runtest_setup(item):
+    """They also give way to it: its pages poll, so the longer it waits the more it costs."""
+    if hasattr(item.config, "workerinput") and item.path.name != _LONGEST:
+        os.nice(max(10 - os.nice(0), 0))

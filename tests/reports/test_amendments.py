@@ -170,7 +170,7 @@ def test_the_printed_code_is_that_of_the_address_and_nothing_ships_meanwhile(lab
     url = f"https://laboratory.example/check/{report.approval.token}/"
     assert url in pdf.text_of(pdf.read(report))
     # The code is the only ink in its corner of the first page.
-    corner = ["-l", "1", "-r", "300", "-x", "1930", "-y", "2350", "-W", "330", "-H", "440"]
+    corner = ["-l", "1", "-r", "300", "-x", "1930", "-y", "2230", "-W", "330", "-H", "400"]
     command = [program("pdftoppm"), "-gray", "-png", *corner, "-"]
     image = Image.open(
         io.BytesIO(subprocess.run(command, input=pdf.read(report), capture_output=True).stdout)
@@ -178,7 +178,8 @@ def test_the_printed_code_is_that_of_the_address_and_nothing_ships_meanwhile(lab
     ink = image.convert("L").point(lambda value: 255 * (value < 128))
     expected = segno.make_qr(url, error="m").matrix
     seen = ink.crop(ink.getbbox()).resize((len(expected),) * 2, Image.Resampling.NEAREST)
-    assert [value // 255 for value in seen.tobytes()] == [bit for row in expected for bit in row]
+    modules = zip(seen.tobytes(), (bit for row in expected for bit in row), strict=True)
+    assert sum(value // 255 != bit for value, bit in modules) == 0
 
     job = report.job
     amendments.amend(job, "A slip.", lab.signatory, results_too=True)
