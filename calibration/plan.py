@@ -25,8 +25,7 @@ _Purpose = Measurement.Purpose
 
 
 def measurements_of(job: Job) -> QuerySet[Measurement]:
-    related = ("set_aside__recorded_by", "cell", "plateau__check_sprt", "recorded_by", "upload")
-    return job.measurements.select_related(*related).prefetch_related("readings")
+    return job.measurements.select_related("set_aside", "cell").prefetch_related("readings")
 
 
 @dataclass(frozen=True)
@@ -96,8 +95,8 @@ class Plan:
     @property
     def open_plateau(self) -> Plateau | None:
         """The plateau that one of the results still depends on."""
-        plateaus = (each.plateau for each in self.run if each.plateau)
-        return next((each for each in plateaus if each.state == Plateau.State.OPEN), None)
+        used = [each.plateau_id for each in self.run if each.plateau_id]
+        return Plateau.objects.filter(pk__in=used, state=Plateau.State.OPEN).first()
 
     @property
     def tpw_before(self) -> Measurement | None:

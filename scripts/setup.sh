@@ -22,7 +22,12 @@ find_python() {
 has_library() { "$python" -c 'import ctypes, sys; ctypes.CDLL(sys.argv[1])' "$1" 2>/dev/null; }
 has_font() { [[ -n $(fc-list "$1" 2>/dev/null) ]]; }
 has_chromium() {
-  [[ -n ${TRIPLEPOINT_CHROMIUM:-} ]] || command -v chromium chromium-browser google-chrome >/dev/null
+  [[ -n ${TRIPLEPOINT_CHROMIUM:-} ]] ||
+    command -v chromium-headless-shell chromium chromium-browser google-chrome >/dev/null
+}
+# Debian has a build with no window, which is lighter.
+debian_chromium() {
+  grep -qx 'ID=debian' /etc/os-release && echo chromium-headless-shell || echo chromium
 }
 
 # need APT DNF PACMAN: the names of one thing's packages under each package manager.
@@ -51,7 +56,7 @@ install_system_packages() {
     need "fontconfig fonts-liberation fonts-dejavu-core" \
       "fontconfig liberation-fonts dejavu-sans-fonts" "fontconfig ttf-liberation ttf-dejavu"
   if [[ $1 == test ]]; then
-    has_chromium || need chromium chromium chromium
+    has_chromium || need "$(debian_chromium)" chromium chromium
     command -v pdfsig >/dev/null || need poppler-utils poppler-utils poppler
     has_library libatomic.so.1 || need libatomic1 libatomic gcc-libs # for Playwright's driver
   fi
@@ -78,7 +83,10 @@ install_python_packages() {
 
   echo "Installing Python packages into .venv" >&2
   "$venv/bin/pip" --version 2>/dev/null | grep -qF "$venv" || "$python" -m venv --clear "$venv"
-  "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$requirements" -e "$root" >&2
+  # Most of what is installed is never imported, so Python compiles as it goes, where it may.
+  local options=(--quiet --disable-pip-version-check)
+  [[ -n ${PYTHONDONTWRITEBYTECODE:-} ]] || options+=(--no-compile)
+  "$venv/bin/pip" install "${options[@]}" -r "$requirements" -e "$root" >&2
   echo "$wanted" | tee "$venv/installed-run" >"$stamp"
 }
 

@@ -95,6 +95,8 @@ def _set_environment(folder: Path, host: str) -> None:
     os.environ["TRIPLEPOINT_ALLOWED_HOSTS"] = ",".join(names)
     os.environ["TRIPLEPOINT_DATA_DIR"] = str(folder)
     os.environ["DJANGO_SETTINGS_MODULE"] = "triplepoint.settings"
+    # Otherwise each worker would load every page's code, only to check it.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
 
 
 def _embedded_broker(scratch: Path) -> Child:

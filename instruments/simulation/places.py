@@ -55,6 +55,10 @@ class Furnace:
     def temperature_k(self) -> float:
         return self.temperature_c() + 273.15
 
+    @property
+    def is_moving(self) -> bool:
+        return abs(self._held_c - self.setpoint_c) > 1e-6
+
     def aim_at(self, setpoint_c: float) -> bool:
         is_possible = self.range_c[0] <= setpoint_c <= self.range_c[1]
         if is_possible:

@@ -57,7 +57,8 @@ class World:
 
     def advance(self, duration_s: float) -> None:
         # Steps of 30 s follow a ramp well. After a long idle they grow, to keep a reply prompt.
-        steps = min(max(math.ceil(duration_s / 30), 1), 1000)
+        most = 1000 if any(each.is_moving for each in self.furnaces.values()) else 4
+        steps = min(max(math.ceil(duration_s / 30), 1), most)
         places: list[Cell | Furnace] = [*self.cells.values(), *self.furnaces.values()]
         for _ in range(steps):
             for place in places:

@@ -46,6 +46,7 @@ def after_readings(monkeypatch, count, event):
 def test_currents_and_resistor_follow_the_type(
     rig, lab, name, code, construction, currents_ma, resistor
 ):
+    rig.change(sets=1)
     job = rig.job(name, code, **construction)
     run = rig.measure()
     assert [round(each["current_ma"], 3) for each in run.results] == currents_ma
@@ -205,6 +206,7 @@ def test_wiring_in_the_browser(rig, lab, typed, cause):
 
 @pytest.mark.parametrize(("flaw", "check"), [("unstable", "tpw_step"), ("wet", "redundant_ga")])
 def test_a_flawed_thermometer_fails_its_analysis(rig, lab, flaw, check):
+    rig.change(sets=1)
     setattr(rig.world.thermometers["SPRT-1"], flaw, True)
     job = rig.job(code="33270C")
     rig.measure()
@@ -216,6 +218,7 @@ def test_a_flawed_thermometer_fails_its_analysis(rig, lab, flaw, check):
 
 
 def test_a_plateau_that_ends_under_a_batch_is_planned_again(rig, lab):
+    rig.change(sets=1)
     CheckSprt.objects.create(name="Check", point="Ga", r_tpw_ohm=25.48)
     job = rig.job()
     rig.measure()

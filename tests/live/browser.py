@@ -19,7 +19,7 @@ _QUIET = [
 
 
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return os.environ.get("TRIPLEPOINT_CHROMIUM") or next(
         filter(None, map(shutil.which, names)), ""
     )

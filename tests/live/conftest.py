@@ -1,6 +1,9 @@
 import os
+import sqlite3
+from contextlib import closing
 
 import pytest
+from django.db import connection
 from playwright.sync_api import sync_playwright
 
 from tests.live.browser import chromium_path, launch
@@ -14,3 +17,19 @@ def browser():
         chromium = launch(playwright)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def migrated(django_db_setup):
+    """Saves a server its migrations, by giving its data folder the tests' empty database."""
+
+    def copy_to(folder):
+        if connection.vendor == "sqlite":
+            folder.mkdir(mode=0o700, parents=True)
+            with (
+                closing(sqlite3.connect(connection.settings_dict["NAME"])) as empty,
+                closing(sqlite3.connect(folder / "triplepoint.sqlite3")) as copy,
+            ):
+                empty.backup(copy)
+
+    return copy_to

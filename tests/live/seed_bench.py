@@ -23,7 +23,7 @@ if __name__ == "__main__":
 
     wires = {each["name"]: SimpleNamespace(**each) for each in json.loads(sys.argv[1])}
     lab = Lab()
-    Rig(lab, SimpleNamespace(wires=wires, world=SimpleNamespace()))
+    Rig(lab, SimpleNamespace(wires=wires, world=SimpleNamespace())).change(sets=1)
     # Only a station's own worker can serve this one.
     Instrument.objects.create(
         name="Furnace",

@@ -66,7 +66,8 @@ def verify(folder):
     return done.returncode, found["altered"], found["software_differences"]
 
 
-def test_from_aluminium_to_argon(browser, bench, tmp_path):
+def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
+    migrated(tmp_path / "data")
     seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(bench.instruments())]
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
     subprocess.run(seed, env=env, cwd=published.ROOT, check=True)

@@ -28,7 +28,8 @@ def refusal(folder, *arguments):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_one_signal_stops_every_part(tmp_path, number):
+def test_one_signal_stops_every_part(migrated, tmp_path, number):
+    migrated(tmp_path / "data")
     with Server(tmp_path) as server:
         parts = server.descendants()
         for part in ("valkey-server", "gunicorn", " worker", " beat"):
@@ -123,7 +124,8 @@ def study_the_uncertainty(manager):
     assert manager.script_errors == []
 
 
-def test_demonstration(browser, tmp_path):
+def test_demonstration(migrated, browser, tmp_path):
+    migrated(tmp_path / "data/demo")
     with Server(tmp_path, "--demo") as server:
         *staff, (order, order_password) = passwords = list(server.passwords.items())
         people = {name: Person(browser, server.url).sign_in(name, word) for name, word in staff}

@@ -229,7 +229,7 @@ def test_against_gtc():
 
 
 def test_it_repeats_reports_progress_and_keeps_no_draws():
-    model, done, peaks = summing(Input("x", 0, 1), Input("z", 0, 1, "triangular")), [], []
+    model, done = summing(Input("x", 0, 1), Input("z", 0, 1, "triangular")), []
     first = uncertainty.monte_carlo(model, 25_000, seed=7, progress=done.append)
     assert (
         first
@@ -237,12 +237,11 @@ def test_it_repeats_reports_progress_and_keeps_no_draws():
         != uncertainty.monte_carlo(model, 25_000, seed=8)
     )
     assert done == [10_000, 20_000, 25_000]
-    for draws in (100_000, 2_000_000):
-        tracemalloc.start()
-        uncertainty.monte_carlo(model, draws)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[1] < 1.1 * peaks[0]
+    tracemalloc.start()
+    uncertainty.monte_carlo(model, 4_000_000)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 4_000_000  # a kept draw would take eight
 
 
 def test_a_model_that_has_no_value_is_refused():
