@@ -63,6 +63,19 @@ def is_as_sealed(row: models.Model, contents: Callable[[Any], object]) -> bool:
     return first is not None and first.details == chain.seal_fields(row, contents(row))["details"]
 
 
+def own_contents(row: Any) -> object:
+    """A model may say itself what its seal covers. `verify` finds every one that does."""
+    return row.sealed_contents()
+
+
+def seal_own(row: models.Model) -> None:
+    seal(row, own_contents)
+
+
+def is_as_it_sealed(row: models.Model) -> bool:
+    return is_as_sealed(row, own_contents)
+
+
 def trail(*subjects: models.Model | None) -> models.QuerySet[AuditEntry]:
     return AuditEntry.objects.filter(subject__in=[key(each) for each in subjects if each])
 

@@ -106,7 +106,7 @@ class UserForm(ModelForm):
 
     class Meta(ModelForm.Meta):
         model = User
-        fields = ["username", "full_name", "job_title", "roles", "is_active"]
+        fields = ["username", "full_name", "job_title", "email", "roles", "is_active"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -24,6 +24,9 @@ class User(Versioned, AbstractBaseUser):
     username = models.CharField(max_length=60, unique=True, validators=[UnicodeUsernameValidator()])
     full_name = models.CharField(max_length=120, help_text="As it is printed on reports.")
     job_title = models.CharField(max_length=120, blank=True)
+    email = models.EmailField(
+        "e-mail", blank=True, help_text="A quality manager's reminders go there."
+    )
     roles = models.JSONField(default=list)
     is_active = models.BooleanField("may sign in", default=True)
 

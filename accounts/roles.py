@@ -20,6 +20,9 @@ class Permission(Enum):
     INTERRUPT = "hold, resume, cancel or reject a job"
     APPROVE = "approve reports and grant concessions"
     SET_STANDARDS = "change limits and the equipment register"
+    CHECK = "test equipment and put it on hold"
+    RELEASE = "release equipment, record reviews and set the programme"
+    PREPARE = "prepare a certificate"
     TEST_CONNECTIONS = "test the connection to an instrument"
     SET_SERVICES = "change services and fees"
     ADMINISTER = "manage users and the laboratory's settings"
@@ -41,6 +44,9 @@ _ROLES = {
     Permission.INTERRUPT: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.APPROVE: (Role.SIGNATORY,),
     Permission.SET_STANDARDS: (Role.QUALITY_MANAGER,),
+    Permission.CHECK: (Role.TECHNICIAN, Role.QUALITY_MANAGER),
+    Permission.RELEASE: (Role.QUALITY_MANAGER,),
+    Permission.PREPARE: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.TEST_CONNECTIONS: (Role.TECHNICIAN, Role.QUALITY_MANAGER),
     Permission.SET_SERVICES: (Role.QUALITY_MANAGER, Role.ADMINISTRATOR),
     Permission.ADMINISTER: (Role.ADMINISTRATOR,),

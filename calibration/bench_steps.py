@@ -9,7 +9,7 @@ from calibration.models.jobs import UNDECIDED
 from calibration.plan import BatchPlan, Plan
 from calibration.procedures import procedure_of
 from calibration.procedures.sprt import usual_currents_ma
-from calibration.workflow import measuring, stabilization
+from calibration.workflow import check_water, measuring, stabilization
 from calibration.workflow.stabilization import Need
 from instruments import runs
 from instruments.models import Cell, CheckSprt
@@ -23,7 +23,7 @@ _NOMINAL_TOLERANCE, _STATED_TOLERANCE = 0.05, 0.004
 
 @dataclass(frozen=True)
 class BenchStep:
-    verb: str  # "water_point", "point", "open" or "close"
+    verb: str  # "water_point", "point", "open", "close" or "check_water"
     subject: Job | Batch | Plateau
     cell: Cell
     item: Job | CheckSprt
@@ -35,7 +35,11 @@ class BenchStep:
 
 
 def due() -> list[BenchStep]:
-    steps: list[BenchStep] = []
+    steps = [
+        _for_check("check_water", plateau, cell, plateau.check_sprt, "follows")
+        for plateau in check_water.owing()
+        for cell in Cell.serving("TPW")
+    ]
     here = Job.objects.filter(UNDECIDED, closed_at=None)
     working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
     for job in working.filter(step=Step.STABILIZATION):

@@ -64,6 +64,7 @@ urlpatterns = [
     path("batches/<int:pk>/", batches.batch_detail, name="batch"),
     path("batches/<int:pk>/open/<slug:point>/", batches.open_plateau, name="open_plateau"),
     path("plateaus/<int:pk>/close/", batches.close_plateau, name="close_plateau"),
+    path("plateaus/<int:pk>/water/", batches.check_water_point, name="check_water_point"),
     path("plateaus/<int:pk>/abandon/", batches.abandon_plateau, name="abandon_plateau"),
     path("orders/", records.order_list, name="orders"),
     path("orders/new/", login.enter_order, name="enter_order"),

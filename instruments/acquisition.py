@@ -76,6 +76,8 @@ class _Acquisition:
 
     def measure(self, stack: ExitStack) -> None:
         bench, plan = self.run.bench, self.plan
+        if (code := plan.get("frequency_code")) is not None:
+            bench.bridge.settings = bench.bridge.settings | {"frequency_code": code}  # not saved
         bridge = stack.enter_context(bench.bridge.make_driver())
         assert isinstance(bridge, Bridge), "the bench's form allows nothing else"
         if bench.scanner:
@@ -103,7 +105,7 @@ class _Acquisition:
         currents_ma: list[float] = self.plan["currents_ma"]
         if watch_h := self.plan["watch_h"]:
             is_over = timezone.now() >= self.run.started_at + timedelta(hours=watch_h)
-            return None if is_over else currents_ma[0]
+            return None if is_over and self.run.readings.exists() else currents_ma[0]
         taken = whole_sets(self.run)
         return next((each for each in currents_ma if len(taken[each]) < self.plan["sets"]), None)
 
@@ -122,7 +124,9 @@ class _Acquisition:
         if "SIMULATED" in bridge.identity:
             self.mine.update(simulated=True)
             if plan["moves_simulated"] and not self.run.readings.exists():
-                bridge.link.write(f"SIMULATE PORT {self.run.port} IN {plan['point']}")
+                hands = plan.get("hands")
+                for words in [f"IN {plan['point']}"] if hands is None else hands:
+                    bridge.link.write(f"SIMULATE PORT {self.run.port} {words}")
 
     def _take_set(self, bridge: Bridge[Any], current_ma: float) -> None:
         """Leaves the set unfinished if the oil bath strays during it."""
@@ -171,6 +175,8 @@ class _Acquisition:
         resistor = self.plan["resistor"]
         if resistor is None:
             return sample.value
+        if self.plan.get("as_ratio"):
+            return float(sample.value * resistor["resistance_ohm"])
         measured_c = self.oil_bath.temperature_c if self.oil_bath else None
         bath_c = self.plan["oil_bath_c"] if measured_c is None else measured_c
         change = 1e-6 * resistor["coefficient_ppm_per_k"] * (bath_c - resistor["certified_at_c"])
@@ -179,11 +185,12 @@ class _Acquisition:
     @transaction.atomic
     def conclude(self) -> None:
         if self.plan["watch_h"]:
-            self.mine.update(state=Run.State.DONE, message="")
-            return
+            return self._hand_over([])
         results = means(self.run)
         worst_ohm = max(each["deviation_ohm"] for each in results)
         limit_ohm = self.plan["deviation_limit_ohm"]
+        if not self.plan.get("is_steady", True):
+            limit_ohm = math.inf
         rise_ohm = results[-1]["resistance_ohm"] - results[0]["resistance_ohm"]
         if worst_ohm > limit_ohm or rise_ohm < -5 * worst_ohm / math.sqrt(results[0]["count"]):
             cause = "the higher current gave the lower resistance"
@@ -194,5 +201,11 @@ class _Acquisition:
                 )
             message = f"{cause}. Let the thermometer settle, and repeat."
             self.mine.update(state=Run.State.FAILED, results=results, message=message)
-        elif self.mine.update(state=Run.State.MEASURED, results=results, message=""):
-            queue.enqueue(self.run.booking["task"], "Booking", self.run, run_id=self.run.pk)
+            return None
+        return self._hand_over(results)
+
+    def _hand_over(self, results: list[dict[str, Any]]) -> None:
+        task = self.run.booking.get("task")
+        state = Run.State.MEASURED if task else Run.State.DONE
+        if self.mine.update(state=state, results=results, message="") and task:
+            queue.enqueue(task, "Booking", self.run, run_id=self.run.pk)

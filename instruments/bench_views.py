@@ -55,4 +55,4 @@ def control_run(request: StaffRequest, pk: int) -> HttpResponse:
     if (action := request.POST.get("action", "")) in runs.ACTIONS:
         with refusal_as_message(request):
             runs.control(run, action, request.user)
-    return redirect("bench")
+    return redirect(run.booking.get("page", "bench"))

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
-from instruments.models import BudgetVersion, Cell, CheckSprt, ManualBridge, Resistor
+from instruments.models import BudgetVersion, Cell, CheckSprt, Furnace, ManualBridge, Resistor
 from thermometry.uncertainty import Budget, Component, published
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
@@ -14,6 +14,7 @@ _RESISTOR = [
     "drift_ppm_per_year",
     "certified_at_c",
     "coefficient_ppm_per_k",
+    "kept_in",
 ]
 _SPARE_ROWS = 4
 _MOST_ROWS = 60
@@ -33,6 +34,12 @@ class ManualBridgeForm(ModelForm):
         fields = IDENTITY
 
 
+class FurnaceForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = Furnace
+        fields = ["name", "serial_number", "temperature_c", "in_service"]
+
+
 class CheckSprtForm(ModelForm):
     sections = {"Identity": IDENTITY, "Use": ["point", "r_tpw_ohm"]}
 
@@ -42,13 +49,13 @@ class CheckSprtForm(ModelForm):
 
 
 class CellForm(ModelForm):
-    _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
+    _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk", "kept_in"]
     sections = {"Identity": IDENTITY, "Realization": _REALIZATION}
     sometimes_required = ("pressure_kpa",)
 
     class Meta(ModelForm.Meta):
         model = Cell
-        fields = [*IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk"]
+        fields = [*IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk", "kept_in"]
 
     def __init__(self, *args: Any, in_use: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

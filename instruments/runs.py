@@ -30,7 +30,13 @@ class Request:
     currents_ma: tuple[float, ...]
     least_ohm: float  # what this thermometer can read here
     most_ohm: float
-    watch_h: float = 0.0  # to record a plateau for this long, with no result to book
+    watch_h: float = 0.0  # to record for this long, in place of a number of sets
+    # The rest are for tests of the equipment itself.
+    despite_holds: bool = False
+    is_steady: bool = True  # otherwise any scatter is accepted
+    as_ratio: bool = False  # no correction is made for the resistor's temperature
+    frequency_code: int | None = None
+    hands: tuple[str, ...] | None = None  # what a simulated bridge is told in place of a move
 
 
 @audit.exclusive()
@@ -45,7 +51,7 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
         raise Refusal(f"{bench} has no port {port}.")
     today = timezone.localdate()
     for instrument in bench.instruments:
-        instrument.require_usable(today)
+        instrument.require_usable(today, despite_holds=request.despite_holds)
         if connections.is_being_tested(instrument):
             raise Refusal(f"{instrument} is being tested.")
     bridge = bench.bridge.make_driver()
@@ -53,6 +59,10 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
     currents_ma = [bridge.actual_current_ma(each) for each in request.currents_ma]
     if not currents_ma[0]:
         raise Refusal(f"{bench.bridge} has no current of {request.currents_ma[0]:g} mA.")
+    if request.frequency_code is not None and not hasattr(bridge.settings, "frequency_code"):
+        raise Refusal(f"{bench.bridge} has only one frequency.")
+    if request.as_ratio and not bridge.gives_ratio:
+        raise Refusal(f"{bench.bridge} gives no ratios.")
     resistor = _resistor(bench, request.nominal_ohm) if bridge.gives_ratio else None
     plan = asdict(request) | {name: getattr(bench, name) for name in _PATTERN}
     plan |= {
@@ -60,7 +70,7 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
         "deviation_limit_ohm": 1e-6 * bench.deviation_limit_microhm * request.nominal_ohm / 25.5,
         "port_channels": bench.ports[str(port)],
         "resistor_channels": bench.resistors[str(resistor.pk)] if resistor else [],
-        "resistor": resistor.value_on(today) if resistor else None,
+        "resistor": resistor and resistor.value_on(today, despite_holds=request.despite_holds),
         "instruments": [each.identity() for each in bench.instruments],
     }
     run = Run.objects.create(
@@ -134,7 +144,8 @@ def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
     last_end = None
     for readings in sweeps.values():
         if len(readings) == run.plan["readings"]:
-            if last_end and readings[0].at - last_end > _LONGEST_BREAK:
+            is_broken = last_end and readings[0].at - last_end > _LONGEST_BREAK
+            if is_broken and not run.plan["watch_h"]:
                 found.clear()
             found[readings[0].current_ma].append(readings)
             last_end = readings[-1].at

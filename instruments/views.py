@@ -13,7 +13,16 @@ from common.forms import ModelForm
 from common.pages import form_page, posted
 from instruments import budgets, connections, forms
 from instruments.instrument_form import InstrumentForm
-from instruments.models import Bench, Cell, CheckSprt, Equipment, Instrument, ManualBridge, Resistor
+from instruments.models import (
+    Bench,
+    Cell,
+    CheckSprt,
+    Equipment,
+    Furnace,
+    Instrument,
+    ManualBridge,
+    Resistor,
+)
 from instruments.models.connected import bridges
 from thermometry import its90
 
@@ -21,6 +30,7 @@ _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "cell": (Cell, forms.CellForm),
     "resistor": (Resistor, forms.ResistorForm),
     "manualbridge": (ManualBridge, forms.ManualBridgeForm),
+    "furnace": (Furnace, forms.FurnaceForm),
     "checksprt": (CheckSprt, forms.CheckSprtForm),
     "instrument": (Instrument, InstrumentForm),
 }
@@ -42,6 +52,7 @@ def register(request: StaffRequest) -> HttpResponse:
         "cells": sorted(Cell.objects.all(), key=_hottest_first),
         "instruments": Instrument.objects.all(),
         "benches": Bench.objects.select_related("bridge", "scanner", "oil_bath"),
+        "furnaces": Furnace.objects.all(),
         "resistors": Resistor.objects.all(),
         "manual_bridges": ManualBridge.objects.all(),
         "check_sprts": sorted(CheckSprt.objects.all(), key=_hottest_first),

@@ -51,6 +51,6 @@ def _fingerprint(order: Order) -> str:
 
 
 def _has_closed(order: Order) -> bool:
-    closings = list(order.jobs.values_list("closed_at", flat=True))
+    closings = [each.closed_at for work in (order.jobs, order.special_tests) for each in work.all()]
     cutoff = timezone.now() - timedelta(PORTAL_OPEN_DAYS)
     return bool(closings) and all(each is not None and each < cutoff for each in closings)

@@ -13,7 +13,7 @@ from calibration.models import Order
 from common.forms import Form
 from common.pages import form_page, posted
 from portal import access
-from reports import delivery
+from reports import certificates, delivery
 from reports.models import Document
 
 
@@ -44,11 +44,25 @@ def download(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
 
 
 @public
+def download_test_report(request: HttpRequest, pk: int) -> HttpResponse:
+    if not (order := access.signed_in_order(request)):
+        return redirect("portal")
+    test = order.special_tests.filter(pk=pk).first()
+    report = test and Laboratory.objects.get().portal_downloads and certificates.current(test)
+    if not report:
+        raise Http404
+    summary = f"{report} downloaded from the status page"
+    audit.record(None, "order.downloaded", order, summary, actor=order.portal_username)
+    return certificates.send(report)
+
+
+@public
 def status(request: HttpRequest) -> HttpResponse:
     order = access.signed_in_order(request)
     if order and request.method != "POST":
         jobs = order.jobs.select_related("thermometer", "service").order_by("id")
         context = {"order": order, "jobs": jobs, "reports": _downloadable(order)}
+        context["tests"] = order.special_tests.order_by("id")
         return render(request, "portal/status.html", context)
 
     def act(data: dict[str, Any]) -> str:

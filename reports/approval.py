@@ -46,7 +46,7 @@ def expect_current_draft(job: Job) -> Document:
         raise Refusal("The stored draft is missing or has been altered.", anew)
     if draft.missing_glyphs:
         raise Refusal(
-            f"{_no_font_has(draft.missing_glyphs)} Install one on the server that has, or change "
+            f"{no_font_has(draft.missing_glyphs)} Install one on the server that has, or change "
             "the text; then make a new draft.",
             anew,
         )
@@ -61,10 +61,10 @@ def expect_printable_name(user: User) -> None:
         from reports.layout import pdf  # takes a second
 
         if missing := pdf.missing_glyphs(name):
-            raise Refusal(f"Your name or title cannot be printed. {_no_font_has(missing)}")
+            raise Refusal(f"Your name or title cannot be printed. {no_font_has(missing)}")
 
 
-def _no_font_has(characters: str) -> str:
+def no_font_has(characters: str) -> str:
     named = [f"U+{ord(c):04X} {unicodedata.name(c, '')}".strip() for c in characters[:8]]
     more = f" and {len(characters) - 8} more" if len(characters) > 8 else ""
     return f"No installed font has {', '.join(named)}{more}."

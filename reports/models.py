@@ -4,6 +4,16 @@ from django.utils import timezone
 
 from calibration.models import Analysis, Approval, Job, Outcome, Step
 from common.models import Immutable
+from reports.certificate_models import Certificate, CertificateDecision, CertificateFile
+
+__all__ = [
+    "Attachment",
+    "Certificate",
+    "CertificateDecision",
+    "CertificateFile",
+    "Document",
+    "SigningKey",
+]
 
 
 class SigningKey(Immutable):

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Laboratory
-from calibration.models import Customer, Job, Order, Outcome
+from calibration.models import Customer, Job, Order, Outcome, SpecialTest
 from calibration.models.orders import PORTAL_OPEN_DAYS
 from common.refusals import Refusal
 from reports import contents, particulars
@@ -22,7 +22,7 @@ def acceptance_form(order: Order, password: str, site: str) -> dict[str, Any]:
     ours = (laboratory.contact_name or laboratory.name, laboratory.email, laboratory.phone)
     return {
         **_heading("acceptance_form.html", order.customer, order),
-        **_fees(list(order.jobs.exclude(outcome=Outcome.CANCELLED).order_by("id"))),
+        **_fees(list(order.jobs.exclude(outcome=Outcome.CANCELLED).order_by("id")), order),
         "received_on": str(order.received_on),
         "estimated_completion": str(order.estimated_completion or ""),
         "our_contact": ", ".join(filter(None, ours)),
@@ -38,7 +38,7 @@ def fee_statement(job: Job) -> dict[str, Any]:
     jobs = list(job.order.jobs.order_by("id")) if job.order else [job]
     return {
         **_heading("fee_statement.html", job.customer, job.order),
-        **_fees([each for each in jobs if each.outcome]),
+        **_fees([each for each in jobs if each.outcome], job.order),
         "unfinished": [str(each.thermometer) for each in jobs if not each.outcome],
     }
 
@@ -72,12 +72,16 @@ def _enclosed(job: Job) -> list[str]:
     ]
 
 
-def _heading(template: str, customer: Customer, order: Order | None) -> dict[str, Any]:
-    letterhead = {"laboratory": particulars.of_laboratory()}
+def letterhead() -> dict[str, Any]:
+    laboratory = particulars.of_laboratory()
     with suppress(Refusal):  # a lost logo need not hold up a shipment
-        letterhead = contents.letterhead(letterhead["laboratory"])
+        return contents.letterhead(laboratory)
+    return {"laboratory": laboratory}
+
+
+def _heading(template: str, customer: Customer, order: Order | None) -> dict[str, Any]:
     return {
-        **letterhead,
+        **letterhead(),
         "template": template,
         "simulated": Laboratory.objects.get().is_demonstration,
         "day": str(timezone.localdate()),
@@ -87,15 +91,18 @@ def _heading(template: str, customer: Customer, order: Order | None) -> dict[str
     }
 
 
-def _fees(jobs: Sequence[Job]) -> dict[str, Any]:
+def _fees(jobs: Sequence[Job], order: Order | None) -> dict[str, Any]:
+    tests = list(order.special_tests.filter(cancel_reason="").order_by("id")) if order else []
+    charged: list[Job | SpecialTest] = [*(job for job in jobs if job.fee_code), *tests]
+    lines = [(job.thermometer, _charged_for(job), job) for job in jobs]
     return {
         "currency": Laboratory.objects.get().currency,
         "fees": [
-            {"thermometer": str(job.thermometer), "service": _charged_for(job), "fee": _fee(job)}
-            for job in jobs
+            {"thermometer": str(item), "service": service, "fee": _fee(each, each in charged)}
+            for item, service, each in [*lines, *((each, each.wanted, each) for each in tests)]
         ],
-        "total": f"{sum((job.fee or 0 for job in jobs), Decimal(0)):.2f}",
-        "is_priced": all(job.fee is not None for job in jobs if job.fee_code),
+        "total": f"{sum((each.fee or 0 for each in charged), Decimal(0)):.2f}",
+        "is_priced": all(each.fee is not None for each in charged),
     }
 
 
@@ -105,7 +112,7 @@ def _charged_for(job: Job) -> str:
     return f"{job.fee_code} {job.ordered_service.name}"
 
 
-def _fee(job: Job) -> str:
-    if not job.fee_code:
+def _fee(work: Any, is_charged: bool) -> str:
+    if not is_charged:
         return "no charge"
-    return "to be agreed" if job.fee is None else f"{job.fee:.2f}"
+    return "to be agreed" if work.fee is None else f"{work.fee:.2f}"

@@ -58,7 +58,7 @@ def issue(analysis_id: int, approval_id: int | None = None) -> None:
             "job_title": approval.job_title,
             "day": str(timezone.localdate(approval.at)),
         },
-        "signature": _signature_text(key),
+        "signature": signature_text(key),
         "check_url": approval.check_url,
         "qr": approval.check_url and qr.svg(approval.check_url),
     }
@@ -95,7 +95,7 @@ def _approved_draft(approval: Approval) -> Document:
     return shown
 
 
-def _signature_text(key: SigningKey) -> str:
+def signature_text(key: SigningKey) -> str:
     if key.is_self_made:
         return "The PDF is digitally signed with a self-made key, which no authority has certified."
     return "The PDF is digitally signed with the laboratory's key."
@@ -131,15 +131,15 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
     _store(same, rendered.data, {}, particulars=printed, missing_glyphs=rendered.missing_glyphs)
 
 
-def _stored(data: bytes, kind: str) -> dict[str, str]:
+def stored(data: bytes, kind: str) -> dict[str, str]:
     name = files.store(f"{files.name_for('documents', data)}.{kind}", data)
     return {"stored_name": name, "sha256": files.digest(data)}
 
 
 def _store(same: dict[str, Any], data: bytes, attached: Mapping[str, bytes], **fields: Any) -> None:
     """Unless another worker has just stored the `same` document."""
-    document = Document(**same, **fields, **_stored(data, "pdf"))
-    attachments = [Attachment(kind=kind, **_stored(each, kind)) for kind, each in attached.items()]
+    document = Document(**same, **fields, **stored(data, "pdf"))
+    attachments = [Attachment(kind=kind, **stored(each, kind)) for kind, each in attached.items()]
     with audit.exclusive():
         if Document.objects.filter(**same).exists():
             return

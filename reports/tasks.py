@@ -3,6 +3,7 @@
 from typing import Any
 
 from background import queue
+from reports import certificates
 
 
 @queue.handler("reports.draft")
@@ -24,3 +25,6 @@ def rejection_letter(**arguments: Any) -> None:
     from reports import rendering
 
     rendering.rejection_letter(**arguments)
+
+
+queue.handler("reports.certificate")(certificates.render)

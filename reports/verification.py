@@ -17,11 +17,12 @@ from common import files
 from common.fingerprints import fingerprint
 from instruments import budgets
 from reports import seals, signatures
-from reports.models import Attachment, Document
+from reports.models import Attachment, CertificateFile, Document
 
+_SELF_SEALING = [m._meta.label_lower for m in apps.get_models() if hasattr(m, "sealed_contents")]
 _SEALED = (
     calibration_seals.BY_MODEL | seals.BY_MODEL | {"instruments.budgetversion": budgets.sealed}
-)
+) | dict.fromkeys(_SELF_SEALING, audit.own_contents)
 
 
 @dataclass
@@ -60,6 +61,10 @@ def verify(earlier_heads: Sequence[str] = ()) -> Findings:
     broken = dict(_broken_seals(entries, {name: rows(name) for name in _SEALED}))
     found.altered += broken.values()
     found.altered += _damaged_files(documents, rows("calibration.upload"))
+    for name in _SELF_SEALING:
+        found.altered += _damaged_own_files(rows(name))
+    for signed in rows("reports.certificatefile").filter(is_signed=True):
+        found.altered += _signature_faults(signed)
     for report in reports.iterator():
         found.altered += _signature_faults(report)
         _recompute(report, set(broken), found)
@@ -100,7 +105,13 @@ def _damaged_files(documents: Any, uploads: Any) -> Iterator[str]:
                 yield f"{what} of job {owner.job_id}: {row.stored_name} is missing or was replaced"
 
 
-def _signature_faults(report: Document) -> Iterator[str]:
+def _damaged_own_files(table: Any) -> Iterator[str]:
+    for row in table.iterator():
+        if getattr(row, "stored_name", "") and files.intact(row.stored_name, row.sha256) is None:
+            yield f"{_described(row)}: {row.stored_name} is missing or was replaced"
+
+
+def _signature_faults(report: Document | CertificateFile) -> Iterator[str]:
     data = files.intact(report.stored_name, report.sha256)
     if data is None or report.signed_with is None:
         return

@@ -1,4 +1,6 @@
 import os
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -24,6 +26,20 @@ def bench():
             driver.close()
     # No driver may send a command that its instrument does not have.
     assert {name: w.device.ignored for name, w in bench.wires.items() if w.device.ignored} == {}
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Moves the time that Django tells, by `clock.ahead` or by any `clock.reading()`."""
+    clock = SimpleNamespace(ahead=timedelta(), reading=lambda: datetime.now(UTC))
+
+    class Moved(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return (clock.reading() + clock.ahead).astimezone(tz)
+
+    monkeypatch.setattr("django.utils.timezone.datetime", Moved)
+    return clock
 
 
 _LONGEST = "test_automatic_batch.py"

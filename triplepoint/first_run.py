@@ -67,6 +67,7 @@ def first_run(request: HttpRequest) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         administrator = form.instance
+        administrator.email = ""  # the form's one address is the laboratory's
         administrator.roles = [*data["roles"], Role.ADMINISTRATOR.value]
         administrator.set_password(data["new_password"])
         identity = {n: data[n] for n in LaboratoryForm.Meta.fields if data[n] is not None}

@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "instruments",
     "calibration",
     "reports",
+    "assurance",
     "portal",
     "triplepoint",
 ]
@@ -131,7 +132,8 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "background.sweep", "schedule": 5.0, "options": {"expires": 5}}
+    "sweep": {"task": "background.sweep", "schedule": 5.0, "options": {"expires": 5}},
+    "patrol": {"task": "assurance.patrol", "schedule": 60.0, "options": {"expires": 60}},
 }
 
 # pyHanko imports DSA, which nothing here uses.

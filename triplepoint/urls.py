@@ -10,5 +10,6 @@ urlpatterns = [
     path("", include("instruments.urls")),
     path("", include("calibration.urls")),
     path("", include("reports.urls")),
+    path("", include("assurance.urls")),
     path("", include("portal.urls")),
 ]

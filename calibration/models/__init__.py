@@ -18,6 +18,7 @@ from calibration.models.measurements import (
 )
 from calibration.models.orders import Customer, Order
 from calibration.models.services import Limits, Service
+from calibration.models.special_tests import SpecialTest
 from calibration.models.thermometers import Thermometer
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "Reading",
     "Service",
     "SetAside",
+    "SpecialTest",
     "Step",
     "Thermometer",
     "Upload",

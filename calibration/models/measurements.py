@@ -98,6 +98,7 @@ class Measurement(Recorded):
         CALIBRATION = "calibration", "calibration"
         OPENING = "opening", "opening check"
         CLOSING = "closing", "closing check"
+        CHECK_WATER = "check_water", "check SPRT's water point"
 
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="measurements")
     purpose = models.CharField(max_length=15, choices=Purpose)

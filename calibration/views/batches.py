@@ -15,7 +15,7 @@ from calibration.models import Batch, Plateau
 from calibration.plan import BatchPlan
 from calibration.procedures.sprt import usual_currents_ma
 from calibration.views.measuring import expect_cell, require_known
-from calibration.workflow import plateaus
+from calibration.workflow import check_water, plateaus
 from common.forms import ReasonForm
 from common.pages import form_page, posted, search_page
 from common.refusals import Refusal, link
@@ -43,6 +43,7 @@ def batch_detail(request: StaffRequest, pk: int) -> HttpResponse:
         "rows": [(point, [each.get(point) for each in items]) for point in plan.points],
         "guidance": batch_guidance(plan),
         "plateaus": batch.plateaus.select_related("cell", "check_sprt"),
+        "owing": check_water.owing().filter(batch=batch),
         "entries": audit.trail(batch),
     }
     return render(request, "calibration/batch.html", context)
@@ -102,6 +103,29 @@ def close_plateau(request: StaffRequest, pk: int) -> HttpResponse:
         intro=f"Enter the resistance of {plateau.check_sprt}, measured after the batch's "
         "thermometers. If it has moved too far, their results are set aside.",
         submit="Close the plateau",
+        back=plateau.batch.get_absolute_url(),
+    )
+
+
+@requires(Permission.WORK)
+def check_water_point(request: StaffRequest, pk: int) -> HttpResponse:
+    plateau = get_object_or_404(Plateau, pk=pk)
+    initial = forms.like_last_time(plateau.opening, usual_currents_ma(plateau.check_sprt.r_tpw_ohm))
+    form = forms.EntryForm(posted(request), point="TPW", initial=initial)
+
+    def act(data: dict[str, Any]) -> str:
+        check_water.record(plateau, form.entry(), request.user)
+        messages.success(request, f"Recorded. It goes on the charts of {plateau.check_sprt}.")
+        return plateau.batch.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        guard=lambda: check_water.expect_owing(plateau),
+        title=f"{plateau.check_sprt} at the water point",
+        intro=f"After the {plateau} of batch {plateau.batch}. It gives W for its control chart.",
+        submit="Record it",
         back=plateau.batch.get_absolute_url(),
     )
 

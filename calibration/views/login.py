@@ -29,7 +29,7 @@ def _prefilled(request: StaffRequest) -> dict[str, Any]:
     return {**model_to_dict(job.thermometer), "customer": job.customer} if job else {}
 
 
-def _tell_credentials(request: StaffRequest, order: Order, password: str) -> None:
+def tell_credentials(request: StaffRequest, order: Order, password: str) -> None:
     credentials = {
         "order": order.pk,
         "url": Laboratory.objects.get().url_of(reverse("portal"), site_of(request)),
@@ -50,7 +50,7 @@ def enter_order(request: StaffRequest) -> HttpResponse:
             job = orders.order_calibration(
                 order, form.named_thermometer(), form.request(), request.user, is_new=data["is_new"]
             )
-        _tell_credentials(request, order, password)
+        tell_credentials(request, order, password)
         return job.get_absolute_url()
 
     return form_page(
@@ -100,7 +100,7 @@ def replace_portal_password(request: StaffRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
 
     def act(data: dict[str, Any]) -> str:
-        _tell_credentials(request, order, orders.replace_portal_password(order, request.user))
+        tell_credentials(request, order, orders.replace_portal_password(order, request.user))
         return order.get_absolute_url()
 
     return form_page(

@@ -8,7 +8,7 @@ from accounts.models import User
 from calibration import bench_steps
 from calibration.models import Batch, Job, Plateau
 from calibration.procedures.sprt import usual_currents_ma
-from calibration.workflow import measuring, plateaus, stabilization
+from calibration.workflow import check_water, measuring, plateaus, stabilization
 from calibration.workflow.entries import Entry
 from common.refusals import Refusal
 from instruments import runs
@@ -90,10 +90,15 @@ def _book(run: Run) -> str:
         confirmed=True,
         run=run,
     )
+    # A hold may have been placed while it measured.
+    for instrument in run.bench.instruments:
+        instrument.require_not_held()
     subject = step.subject
-    if isinstance(subject, Plateau):
+    if isinstance(subject, Plateau) and step.verb == "check_water":
+        check_water.record(subject, entry, user)
+    elif isinstance(subject, Plateau):
         return plateaus.close_plateau(subject, entry, user)
-    if isinstance(subject, Batch) and not isinstance(step.item, Job):
+    elif isinstance(subject, Batch) and not isinstance(step.item, Job):
         plateaus.open_plateau(subject, step.item, entry, user)
     elif isinstance(subject, Job) and step.verb == "point":
         measuring.record_point(subject, entry, user)

@@ -144,7 +144,7 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
     vouched_for = (earlier.cell_id, earlier.resistor_id, earlier.bridge_id) if earlier else ()
     for standard in (cell, entry.resistor, entry.bridge):
         if standard and standard.pk not in vouched_for:
-            standard.require_usable(entry.measured_on)
+            standard.as_its_kind().require_usable(entry.measured_on)
     if job and job.arrived_on and entry.measured_on < job.arrived_on:
         raise Refusal(f"The thermometer arrived only on {job.arrived_on}.", field="measured_on")
     if job and job.shipped_on and entry.measured_on > job.shipped_on:

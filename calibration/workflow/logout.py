@@ -13,7 +13,7 @@ from accounts.identity import Proof
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import limits, notices, seals, snapshot
+from calibration import dependence, limits, notices, seals, snapshot
 from calibration.models import Analysis, Approval, Job, Measurement, Outcome, Step
 from calibration.plan import Plan
 from calibration.workflow.drafts import expect_draft
@@ -24,7 +24,9 @@ from calibration.workflow.transition import (
     require_text,
     transition,
 )
+from common.fingerprints import fingerprint
 from common.refusals import Refusal, link
+from instruments import holds
 
 
 def expect_approvable(job: Job) -> Analysis:
@@ -51,6 +53,14 @@ def expect_approvable(job: Job) -> Analysis:
         raise Refusal(
             "The declared best capability has been raised since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
+        )
+    # An amendment is how a failure is put right, so it is not kept waiting.
+    failures = holds.bearing_on(dependence.equipment_of(plan)).exclude(doubtful_from=None)
+    if not job.amendment_id and (hold := failures.first()):
+        raise Refusal(
+            f"It was measured with {hold.equipment}, which is on hold: {hold.reason} The quality "
+            "manager must release it, or the thermometer must be measured again without it.",
+            link("See the hold", "assurance_of", hold.equipment_id),
         )
     return analysis
 
@@ -84,7 +94,7 @@ def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str
             analysis=analysis,
             amendment=job.amendment,
             draft_sha256=check_draft(job),
-            report_number=_next_number(),
+            report_number=next_report_number(),
             token=token,
             check_url=Laboratory.objects.get().url_of(reverse("check", args=[token]), site),
         )
@@ -107,13 +117,14 @@ def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str
     return approval
 
 
-def _next_number() -> str:
+def next_report_number() -> str:
     pattern, year = Laboratory.objects.get().number_pattern, timezone.localdate().year
     while True:
         count = Counter.take(numbering.counter_name(pattern, year))
         number = numbering.number(pattern, year, count)
         # An earlier pattern may have given it out.
-        if not Approval.objects.filter(report_number=number).exists():
+        is_new = Counter.take(f"#{fingerprint(number)[:32]}") == 1
+        if is_new and not Approval.objects.filter(report_number=number).exists():
             return number
 
 

@@ -57,6 +57,7 @@ def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
     as_opened = (opening.cell, opening.point, opening.already_corrected)
     if (entry.cell, entry.readings[0].point, entry.already_corrected) != as_opened:
         raise Refusal("The closing check must be made and entered as the opening one was.")
+    plateau.check_sprt.require_not_held()
     r_tpw_ohm = plateau.check_sprt.r_tpw_ohm
     draft = Draft(entry, None, r_tpw_ohm, r_tpw_ohm)
     before, after = opening.with_corrections(), draft.corrected

@@ -5,12 +5,14 @@ from instruments.models.equipment import (
     Cell,
     CheckSprt,
     Equipment,
+    Furnace,
     ManualBridge,
     Resistor,
     check_point_choices,
     point_choices,
 )
 from instruments.models.firings import Firing, FurnaceReading
+from instruments.models.holds import Hold
 
 __all__ = [
     "Bench",
@@ -20,7 +22,9 @@ __all__ = [
     "ConnectionTest",
     "Equipment",
     "Firing",
+    "Furnace",
     "FurnaceReading",
+    "Hold",
     "Instrument",
     "ManualBridge",
     "RawReading",

@@ -5,10 +5,12 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from common.models import Confirmable, Versioned
-from common.refusals import Link, Refusal
+from common.refusals import Link, Refusal, link
 from instruments.models.budgets import BudgetVersion
+from instruments.models.holds import Hold
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 from thermometry.uncertainty import published
@@ -30,6 +32,16 @@ def between(low: float, high: float) -> list[Any]:
     return [MinValueValidator(low), MaxValueValidator(high)]
 
 
+def require_fitting_pressure(point: str, pressure_kpa: float | None) -> None:
+    if point not in _CELL_POINTS:
+        return
+    is_triple_point = its90.FIXED_POINTS[point].is_triple_point
+    if is_triple_point and pressure_kpa is not None:
+        raise ValidationError({"pressure_kpa": "A triple point sets its own pressure."})
+    if not is_triple_point and pressure_kpa is None:
+        raise ValidationError({"pressure_kpa": "A freezing or melting point needs one."})
+
+
 class Equipment(Versioned):
     name = models.CharField(max_length=100, unique=True)
     serial_number = models.CharField(max_length=100, blank=True)
@@ -39,6 +51,8 @@ class Equipment(Versioned):
         "valid until", null=True, blank=True, help_text="It cannot be used after this day."
     )
     in_service = models.BooleanField(default=True)
+    # Its first checks are due one interval after this.
+    registered_on = models.DateField(default=timezone.localdate, editable=False)
 
     class Meta:
         ordering = ["name"]
@@ -47,25 +61,41 @@ class Equipment(Versioned):
         return self.name
 
     def get_absolute_url(self) -> str:
-        # Reached through a foreign key, it is of this base class.
+        return reverse("equipment", args=[self.as_its_kind()._meta.model_name, self.pk])
+
+    def as_its_kind(self) -> "Equipment":
+        """Reached through a foreign key, it is of this base class."""
+        if self._meta.parents:
+            return self
         kinds = (each.name for each in self._meta.related_objects if each.one_to_one)
-        kind = (
-            self._meta.model_name
-            if self._meta.parents
-            else next(k for k in kinds if hasattr(self, k))
-        )
-        return reverse("equipment", args=[kind, self.pk])
+        found: Equipment = getattr(self, next(each for each in kinds if hasattr(self, each)))
+        return found
 
     def clean(self) -> None:
         if self.calibrated_on and self.due_on and self.due_on < self.calibrated_on:
             raise ValidationError({"due_on": "This is before the day it was calibrated."})
 
-    def require_usable(self, day: date) -> None:
+    def require_usable(self, day: date, *, despite_holds: bool = False) -> None:
         remedy = Link(f"See {self}", self.get_absolute_url())
         if not self.in_service:
             raise Refusal(f"{self} is not in service.", remedy)
         if self.due_on and self.due_on < day:
             raise Refusal(f"The certificate of {self} expired on {self.due_on}.", remedy)
+        if not despite_holds:
+            self.require_not_held()
+
+    def require_not_held(self) -> None:
+        if hold := self.blocking_holds().first():
+            held = hold.equipment
+            who = f"{self}" if held.pk == self.pk else f"{self} is kept in {held}, which"
+            raise Refusal(
+                f"{who} is on hold until the quality manager releases it: {hold.reason}",
+                link("See the hold", "assurance_of", held.pk),
+            )
+
+    def blocking_holds(self) -> "models.QuerySet[Hold]":
+        concerned = [self.pk, getattr(self, "kept_in_id", None)]
+        return Hold.objects.filter(equipment__in=filter(None, concerned), released_at=None)
 
     def identity(self) -> dict[str, Any]:
         return {
@@ -75,6 +105,26 @@ class Equipment(Versioned):
             "certificate": self.certificate,
             "calibrated_on": self.calibrated_on and self.calibrated_on.isoformat(),
         }
+
+
+class Furnace(Equipment):
+    """What keeps a cell or a resistor at its temperature."""
+
+    temperature_c = models.FloatField("usual temperature (°C)", validators=between(-200, 970))
+
+    class Meta:
+        verbose_name = "furnace or bath"
+
+
+def _kept_in(what: str) -> "models.ForeignKey[Furnace | None, Furnace | None]":
+    return models.ForeignKey(
+        Furnace,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name=what,
+        help_text="A hold on that furnace or bath stops its use too.",
+    )
 
 
 class Cell(Confirmable, Equipment):
@@ -96,16 +146,11 @@ class Cell(Confirmable, Equipment):
         validators=between(0, 5),
         help_text="For 1 mA in a 25.5 Ω SPRT. It is scaled by power for other thermometers.",
     )
+    kept_in = _kept_in("cells")
 
     def clean(self) -> None:
         super().clean()
-        if self.point not in _CELL_POINTS:
-            return
-        is_triple_point = its90.FIXED_POINTS[self.point].is_triple_point
-        if is_triple_point and self.pressure_kpa is not None:
-            raise ValidationError({"pressure_kpa": "A triple point sets its own pressure."})
-        if not is_triple_point and self.pressure_kpa is None:
-            raise ValidationError({"pressure_kpa": "A freezing or melting point needs one."})
+        require_fitting_pressure(self.point, self.pressure_kpa)
 
     @property
     def conditions(self) -> dict[str, Any]:
@@ -152,13 +197,14 @@ class Resistor(Equipment):
     coefficient_ppm_per_k = models.FloatField(
         "temperature coefficient (µΩ/Ω per K)", default=0.0, validators=between(-100, 100)
     )
+    kept_in = _kept_in("resistors")
 
     class Meta:
         verbose_name = "reference resistor"
 
-    def value_on(self, day: date) -> dict[str, float]:
+    def value_on(self, day: date, *, despite_holds: bool = False) -> dict[str, float]:
         """What a ratio is multiplied by that day, before the temperature correction."""
-        self.require_usable(day)
+        self.require_usable(day, despite_holds=despite_holds)
         if self.calibrated_on is None or self.calibrated_on > day:
             raise Refusal(
                 f"{self} has no certificate dated {day} or earlier.",

@@ -12,6 +12,10 @@ wait HOURS                        jump ahead
 fault INSTRUMENT KIND [REPLIES]   {", ".join(LINK_FAULTS)}
 overload INSTRUMENT on|off
 flaw THERMOMETER KIND on|off      open_lead, unstable, wet
+spoil CELL KIND SIZE              impurity_mk, stem_mk_per_cm, light_mk
+spoil BRIDGE KIND SIZE            bow, scale_error, quadrature; in ratio, for f900 and f18
+bump THERMOMETER MILLIKELVINS     strain it
+drift PPM_PER_YEAR                of the resistors
 warm FURNACE KELVINS              such as: warm "oil bath" 0.05
 list                              thermometers and places"""
 
@@ -32,7 +36,7 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
         case ["move", name, place]:
             world.move(name, place)
         case ["realize", cell]:
-            world.cells[cell].elapsed_s = 0
+            world.cells[cell].elapsed_s, world.cells[cell].is_melting = 0, False
         case ["wait", hours]:
             world.advance(3600 * _between(hours, 0, 1000))
         case ["fault", name, kind, *replies] if len(replies) < 2:
@@ -41,6 +45,14 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
             laboratory.wires[name].device.overloaded = state == "on"
         case ["flaw", name, "open_lead" | "unstable" | "wet" as kind, "on" | "off" as state]:
             setattr(world.thermometers[name], kind, state == "on")
+        case ["spoil", cell, "impurity_mk" | "stem_mk_per_cm" | "light_mk" as kind, size]:
+            setattr(world.cells[cell], kind, _between(size, 0, 100))
+        case ["spoil", "f900" | "f18" as name, "bow" | "scale_error" | "quadrature" as kind, size]:
+            setattr(laboratory.wires[name].device, kind, _between(size, -1e-3, 1e-3))
+        case ["bump", name, size_mk]:
+            world.thermometers[name].strain_mk += _between(size_mk, 0, 1000)
+        case ["drift", ppm_per_year]:
+            world.resistor_ppm_per_year = _between(ppm_per_year, -100, 100)
         case ["warm", furnace, kelvins]:
             world.furnaces[furnace].offset_c = _between(kelvins, -1, 100)
         case ["list"]:

@@ -21,16 +21,23 @@ FIXED_POINTS = {
 class Cell:
     point: str
     immersion_cm: float
-    plateau_h: float = 16.0
+    plateau_h: float = 18.0
     impurity_mk: float = 0.005  # the depression is this over the liquid fraction
+    stem_mk_per_cm: float = 0.0  # how much the stem cools a sensor that is lifted
+    light_mk: float = 0.0  # how much the room's lights warm it
+    is_melting: bool = False
     elapsed_s: float = 0.0
 
-    def temperature_k(self) -> float:
+    def temperature_k(self, lift_cm: float = 0.0) -> float:
         defined_k, head_mk_per_cm = FIXED_POINTS[self.point]
-        liquid = 1 - self.elapsed_s / 3600 / self.plateau_h
-        # Once it has frozen, the cell falls to its furnace, half a kelvin below.
+        done = self.elapsed_s / 3600 / self.plateau_h
+        liquid = done if self.is_melting else 1 - done
+        # With one phase left, the cell goes to its furnace, half a kelvin away.
         depression_mk = min(self.impurity_mk / liquid, 500) if liquid > 0 else 500
-        return defined_k + (head_mk_per_cm * self.immersion_cm - depression_mk) / 1000
+        if liquid > 1:
+            depression_mk = -500
+        offset_mk = head_mk_per_cm * (self.immersion_cm - lift_cm) - self.stem_mk_per_cm * lift_cm
+        return defined_k + (offset_mk - depression_mk) / 1000
 
     def advance(self, step_s: float) -> None:
         self.elapsed_s += step_s

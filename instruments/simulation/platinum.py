@@ -31,6 +31,9 @@ class Thermometer:
     open_lead: bool = False
     unstable: bool = False  # it jumps at every move
     wet: bool = False  # water shunts the sensor, most of all near 0 °C
+    lift_cm: float = 0.0  # from the bottom of the well
+    in_dry_ice: bool = False  # the top of its sheath, which draws any water there
+    was_heated: bool = False  # by a higher current, which drives water onto the leads
 
     def true_ratio(self, t90_k: float) -> float:
         w = wr = pure_ratio(t90_k)
@@ -46,13 +49,16 @@ class Thermometer:
         # The well warms by the same at every point, as SP 250-81 section 4.2.2 has it.
         heating_mk += well_mk_per_mw * current_ma**2 * self.r_tpw_ohm / 1000
         offset_mk = self.strain_mk
-        if self.wet:
-            offset_mk -= 2 * math.exp(-abs(self.temperature_k - 273.16) / 20)
+        if self.wet and not self.in_dry_ice:
+            shunt_mk = 2.15 if self.was_heated and current_ma < 1.2 else 2.0
+            offset_mk -= shunt_mk * math.exp(-abs(self.temperature_k - 273.16) / 20)
+        self.was_heated |= current_ma > 1.2
         w = self.true_ratio(self.temperature_k + heating_mk / 1000)
         return self.r_tpw_ohm * (w + offset_mk * _W_PER_MK)
 
     def advance(self, step_s: float, surroundings_k: float) -> None:
-        self.temperature_k += (surroundings_k - self.temperature_k) * -math.expm1(-step_s / 15)
+        lag_s = 30 if self.wet else 15
+        self.temperature_k += (surroundings_k - self.temperature_k) * -math.expm1(-step_s / lag_s)
         # An hour's time constant at 475 °C, and shorter the hotter it is.
         rate_per_s = math.exp(min((self.temperature_k - 748.15) / 40, 20)) / 3600
         self.strain_mk *= math.exp(-rate_per_s * step_s)

@@ -13,6 +13,8 @@ ROOM_K = 296.15
 _WELL_MK_PER_MW = 0.1 / 0.0255  # 0.1 mK for 1 mA in 25.5 Ω
 _RESISTORS_OHM = {1: 1.000_001_3, 10: 9.999_972, 100: 100.000_42}  # at 25 °C
 _RESISTOR_PER_K = 2e-6
+_CALIBRATOR_OHM = {"R1": 81.7903, "R2": 48.1127, "R3": 36.5211, "R4": 31.2409}
+_YEAR_S = 365.25 * 86400
 _IMMERSION_CM = {"Ar": 10.9, "TPW": 30.0}
 
 
@@ -37,9 +39,13 @@ class World:
         nominal_ohm |= {"capsule": 25.5, "HTSPRT": 0.25, "check": 25.5, "HT-check": 2.5}
         self.thermometers = {name: self._thermometer(each) for name, each in nominal_ohm.items()}
         # A register has to know these two, as it would from their certificates.
-        self.thermometers["check"].r_tpw_ohm = 25.48
-        self.thermometers["HT-check"].r_tpw_ohm = 2.5
+        for name, r_tpw_ohm in (("check", 25.48), ("HT-check", 2.5)):
+            self.thermometers[name].r_tpw_ohm, self.thermometers[name].strain_mk = r_tpw_ohm, 0.0
         self.ports = dict(enumerate(self.thermometers, 1))
+        self.lights_are_on = True
+        self.resistor_ppm_per_year = 0.0
+        # In place of any thermometer: a combination, and whether it is in the resistor's place.
+        self.calibrator: tuple[str, bool] | None = None
         self.emf_v = 0.016_120_49  # across the voltmeters
 
     def _thermometer(self, nominal_ohm: float) -> Thermometer:
@@ -64,29 +70,41 @@ class World:
             for place in places:
                 place.advance(duration_s / steps)
             for each in self.thermometers.values():
-                each.advance(duration_s / steps, self._temperature_k(each.place))
+                each.advance(duration_s / steps, self._temperature_k(each))
         self.now_s += duration_s
 
-    def _temperature_k(self, place: str) -> float:
-        found = self.cells.get(place) or self.furnaces.get(place)
-        return found.temperature_k() if found else ROOM_K
+    def _temperature_k(self, thermometer: Thermometer) -> float:
+        if cell := self.cells.get(thermometer.place):
+            return (
+                cell.temperature_k(thermometer.lift_cm) + self.lights_are_on * cell.light_mk / 1e3
+            )
+        furnace = self.furnaces.get(thermometer.place)
+        return furnace.temperature_k() if furnace else ROOM_K
 
     def move(self, name: str, place: str) -> None:
         if place != "room" and place not in self.cells and place not in self.furnaces:
             raise KeyError(place)
         thermometer = self.thermometers[name]
-        thermometer.place = place
+        thermometer.place, thermometer.lift_cm = place, 0.0
+        thermometer.in_dry_ice = thermometer.was_heated = False
+        self.calibrator, self.lights_are_on = None, True
         if thermometer.unstable:
             thermometer.strain_mk += self.random.uniform(0.5, 2)
 
     def resistance_ohm(self, ports: Iterable[int], current_ma: float) -> float:
         """Of whatever is on these ports, in parallel; infinite if nothing is."""
+        if self.calibrator:
+            combination, is_swapped = self.calibrator
+            sides = (each.split("|") for each in combination.split("+"))
+            value_ohm = sum(_parallel(_CALIBRATOR_OHM[name] for name in side) for side in sides)
+            return self.reference_ohm([100]) ** 2 / value_ohm if is_swapped else value_ohm
         plugged = [self.thermometers[self.ports[port]] for port in ports if port in self.ports]
         return _parallel(each.resistance_ohm(current_ma, _WELL_MK_PER_MW) for each in plugged)
 
     def reference_ohm(self, nominals_ohm: Iterable[int]) -> float:
         warming_k = self.furnaces["oil bath"].temperature_c() - 25
         factor = 1 + _RESISTOR_PER_K * warming_k
+        factor *= 1 + 1e-6 * self.resistor_ppm_per_year * self.now_s / _YEAR_S
         return _parallel(_RESISTORS_OHM[each] * factor for each in nominals_ohm)
 
 

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.views.decorators.csrf import csrf_exempt
 
 from accounts.access import public
-from reports.models import Document
+from reports.models import Certificate, Document
 
 MOST_BYTES = 30_000_000
 
@@ -15,7 +15,10 @@ MOST_BYTES = 30_000_000
 @public
 @csrf_exempt  # It changes nothing, and the check would read the upload before its size is refused.
 def check(request: HttpRequest, token: str) -> HttpResponse:
-    report = Document.objects.filter(approval__token=token).first()
+    report: Document | Certificate | None = (
+        Document.objects.filter(approval__token=token).first()
+        or Certificate.objects.filter(decisions__token=token, files__is_signed=True).first()
+    )
     finding = _compare(request, report) if report and request.method == "POST" else ""
     context = {"report": report, "finding": finding, "most_mb": MOST_BYTES // 10**6}
     response = render(request, "reports/check.html", context, status=200 if report else 404)
@@ -23,7 +26,7 @@ def check(request: HttpRequest, token: str) -> HttpResponse:
     return response
 
 
-def _compare(request: HttpRequest, report: Document) -> str:
+def _compare(request: HttpRequest, report: Document | Certificate) -> str:
     length = request.headers.get("Content-Length", "")
     if not length.isdecimal() or int(length) > MOST_BYTES:
         return "too large"
@@ -32,5 +35,8 @@ def _compare(request: HttpRequest, report: Document) -> str:
     digest = hashlib.sha256()
     for chunk in file.chunks():
         digest.update(chunk)
-    issued = {report.sha256, *(each.sha256 for each in report.exports)}
+    if isinstance(report, Certificate):
+        issued = {each.sha256 for each in report.files.filter(is_signed=True)}
+    else:
+        issued = {report.sha256, *(each.sha256 for each in report.exports)}
     return "same" if digest.hexdigest() in issued else "different"

@@ -28,7 +28,7 @@ def document(request: StaffRequest, pk: int, kind: str = "pdf") -> HttpResponse:
     return delivery.send(found, kind)
 
 
-def _printed(content: dict[str, Any], name: str) -> HttpResponse:
+def printed(content: dict[str, Any], name: str) -> HttpResponse:
     from reports.layout import pdf  # takes a second, which most requests need not pay
 
     return files.download(pdf.render(content).data, f"{name}.pdf", "application/pdf")
@@ -51,7 +51,7 @@ def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
         password = form.cleaned_data["password"]
         if not password or check_password(password, order.portal_password):
             content = papers.acceptance_form(order, password, site_of(request))
-            return _printed(content, f"Acceptance-{order.portal_username}")
+            return printed(content, f"Acceptance-{order.portal_username}")
         form.add_error("password", "That is not this order's present password.")
     context = {"form": form, "order": order, "back": order.get_absolute_url()}
     context |= {"title": f"Acceptance form for order {order}", "submit": "Print it (PDF)"}
@@ -61,10 +61,10 @@ def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def packing_list(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    return _printed(papers.packing_list(job), f"Packing-list-{job.thermometer.lab_id}")
+    return printed(papers.packing_list(job), f"Packing-list-{job.thermometer.lab_id}")
 
 
 @requires(Permission.VIEW)
 def fee_statement(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    return _printed(papers.fee_statement(job), f"Fees-{job.thermometer.lab_id}")
+    return printed(papers.fee_statement(job), f"Fees-{job.thermometer.lab_id}")

@@ -228,7 +228,7 @@ def test_a_plateau_that_ends_under_a_batch_is_planned_again(rig, lab):
     rig.measure()
     rig.world.cells["GaTP"].impurity_mk = 0.5
     assert "Ga plateau failed" in rig.measure().message
-    assert bench_steps.due()[0].verb == "open"
+    assert [each.verb for each in bench_steps.due()][:2] == ["check_water", "open"]
 
 
 def test_watching_a_plateau_books_nothing(rig, lab):

@@ -55,7 +55,7 @@ def test_flaws_show_at_the_water_point(simulated, flaw, sign):
 
 def test_a_plateau_sags_ends_and_can_be_realized_again(simulated):
     cell, depressions_mk = simulated.world.cells["Sn"], []
-    for line in ("wait 0", "wait 8", "wait 9", "realize Sn"):
+    for line in ("wait 0", "wait 9", "wait 10", "realize Sn"):
         do(simulated, line)
         depressions_mk.append(1000 * (505.078 - cell.temperature_k()) + 18 * 0.022)
     assert depressions_mk == pytest.approx([0.005, 0.01, 500, 0.005], abs=1e-6)

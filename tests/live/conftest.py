@@ -31,5 +31,9 @@ def migrated(django_db_setup):
                 closing(sqlite3.connect(folder / "triplepoint.sqlite3")) as copy,
             ):
                 empty.backup(copy)
+                # Earlier tests have used up ids, which the addresses in these tests count on.
+                if copy.execute("SELECT 1 FROM sqlite_master").fetchone():
+                    copy.execute("UPDATE sqlite_sequence SET seq = 0")
+                    copy.commit()
 
     return copy_to

@@ -84,8 +84,8 @@ def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
         for number in range(1, 6):
             technician.go(f"/jobs/{number}/batch/")
             technician.submit("Put it in the batch", {"Batch": "B2" if number > 1 else "A new"})
-        # At each of seven points: two checks, and five thermometers with their water points.
-        assert measure_everything(technician) == 7 * 12
+        # At each of seven points: two checks, five thermometers, and each SPRT's water point.
+        assert measure_everything(technician) == 7 * 13
         technician.photograph()
 
         for number in range(1, 6):

@@ -9,6 +9,7 @@ import stat
 import subprocess
 from collections import Counter
 from contextlib import closing
+from datetime import date, timedelta
 
 import pytest
 
@@ -107,6 +108,7 @@ def study_the_uncertainty(manager):
     manager.sees("95 %, so k = 2.34")  # 4 × (0.605/0.52)⁴ = 7.4 degrees of freedom
 
     manager.go("/jobs/3/")
+    manager.sees("4. Analysis")
     manager.follow("Study the uncertainty")
     manager.sees("Al: Repeatability of the realization")
     for page in ("With and without correlations", "Against temperature", "What if"):
@@ -122,6 +124,44 @@ def study_the_uncertainty(manager):
     manager.submit("Calculate", {"Your water triple point (mK)": "0.1"})
     manager.sees("Total / °C", "#results")
     assert manager.script_errors == []
+
+
+def follow_a_drift_to_its_reports(technician, manager, signatory):
+    manager.follow("Assurance")
+    manager.sees("not in control", "#verdict")
+    manager.sees("Ag cell is on hold", ".hold")
+    manager.follow("Control charts of Ga check SPRT")
+    assert manager.page.locator("#points tbody tr").count() == 24
+
+    technician.follow("Bench")
+    step = technician.page.locator("#steps tr", has_text="Ga check SPRT")
+    step.get_by_role("combobox").select_option(label="Port 8")
+    step.get_by_role("button", name="Measure").click()
+    wait_for(lambda: manager.page.reload() and manager.page.locator(".hold").count(), "the alarm")
+    manager.sees("a point beyond the control limit", ".hold")
+    manager.sees("Alarm", "#points tbody tr >> nth=0")
+
+    signatory.go("/jobs/3/review/")
+    signatory.sees("which is on hold", "[role=alert]")
+    manager.follow("Assurance")
+    manager.follow("GaTP cell")
+    manager.sees("Ga check SPRT raised an alarm", ".hold")
+    manager.follow("Affected reports")
+    rows = manager.page.locator("#reports tbody tr").all_inner_texts()
+    assert [("1001" in rows[0], "Issued" in rows[0]), len(rows)] == [(True, True), 4]
+    manager.sees("Example Standards Institute", "#customers")
+    manager.sees("calibration@customer.example", "#customers")
+
+    manager.follow("GaTP cell")
+    manager.follow("Release")
+    manager.submit("Release it", {"Reason": "A second thermometer finds the cell as it was."})
+    manager.follow("Assurance")
+    manager.follow("Ga check SPRT")
+    manager.follow("Release")
+    manager.submit("Release it", {"Reason": "The drift is 0.14 mK."})
+    manager.sees("Not put right yet: Check SPRT (failed)", "[role=alert]")
+    manager.submit("Release it", {"Release it only until": date.today() + timedelta(9)})  # noqa: DTZ011
+    assert not manager.page.locator(".hold").count()
 
 
 def test_demonstration(migrated, browser, tmp_path):
@@ -153,6 +193,8 @@ def test_demonstration(migrated, browser, tmp_path):
         study_the_uncertainty(people["quality_manager"])
 
         signatory = people["signatory"]
+        follow_a_drift_to_its_reports(technician, people["quality_manager"], signatory)
+        signatory.go("/")
         signatory.follow("Job 3 · 1003")
         signatory.sees("waiting for a signatory", "#next")
         signatory.follow("Review and approve")

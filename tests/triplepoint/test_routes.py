@@ -7,9 +7,11 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from accounts import logo
 from accounts.models import Laboratory
+from assurance import sittings
+from assurance.models import Sitting, Trial
 from background.models import Mail
 from calibration import bench_steps
-from calibration.models import Approval, Customer, Job, MonteCarloRun
+from calibration.models import Approval, Customer, Job, MonteCarloRun, Order, SpecialTest
 from calibration.plan import Plan
 from calibration.workflow import (
     amendments,
@@ -22,9 +24,10 @@ from calibration.workflow import (
 )
 from calibration.workflow.uploads import ResultsFile, upload_results
 from instruments import budgets, furnaces
-from instruments.models import Bench, Cell, Firing, Instrument, Run
+from instruments.models import Bench, Cell, CheckSprt, Firing, Instrument, Run
 from reports import keys
-from reports.models import Document
+from reports.models import Certificate, Document
+from tests import checks
 from tests.lab import everything_stored, image
 from thermometry.uncertainty import Budget, Component
 
@@ -40,6 +43,7 @@ PUBLIC = {
     "portal": (200,) * 4,
     "portal_sign_out": (405,) * 4,
     "portal_download": (302, 302, 404, 200),
+    "portal_test_report": (302, 302, 404, 200),
 }
 ROUTES = {
     (T, S, Q, A): """dashboard jobs job job_progress batches batch orders order customers customer
@@ -47,19 +51,28 @@ ROUTES = {
         bench run run_progress firing
         change_password document download_upload one_time_codes logo export_audit_trail mail
         budget export_budget uncertainty monte_carlo_progress
-        document_as packing_list fee_statement""",
+        document_as packing_list fee_statement
+        assurance for_assessor assurance_of parameter_history affected control_charts trial
+        assurance_of_job trial_file sitting certificate certificate_progress certificate_pdf
+        special_tests special_test""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
         ship open_plateau close_plateau abandon_plateau enter_order edit_order add_to_order
         measure control_run watch start_firing control_firing checklist
-        portal_password add_customer edit_customer edit_thermometer acceptance_form""",
+        portal_password add_customer edit_customer edit_thermometer acceptance_form
+        check_water_point begin_sitting take_step abandon_sitting order_special_test
+        add_special_test edit_special_test ship_special_test""",
     (T, S): "request_analysis report_details draft_again",
-    (T, S, Q): "hold resume cancel reject record_call retry send_mail start_monte_carlo",
-    (S,): "grant_concession review send_back amend abandon_amendment withdraw",
-    (T, Q): "test_connection",
+    (T, S, Q): """hold resume cancel reject record_call retry send_mail start_monte_carlo
+        prepare_certificate prepare_test_report cancel_special_test""",
+    (S,): """grant_concession review send_back amend abandon_amendment withdraw
+        approve_certificate withdraw_certificate""",
+    (T, Q): "test_connection hold_equipment enter_trial chart_bump",
     (Q,): """edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench
-        edit_bench edit_budget import_budget approve_budget discard_budget""",
+        edit_bench edit_budget import_budget approve_budget discard_budget
+        edit_signals edit_rule record_review release_equipment chart_earlier chart_baseline
+        chart_exclusion chart_retraction void_trial take_proposals enter_in_register""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
         edit_access signing_key""",
@@ -71,6 +84,8 @@ EXPECTED = {
     "measure": 302,
     "control_run": 302,
     "control_firing": 302,
+    "take_step": 302,
+    "certificate_progress": 204,
 }
 MARKUP = "<script>{{x}}</script>"
 
@@ -84,6 +99,24 @@ def routes(patterns=None, parameters=()):
             yield each.name, names
 
 
+def assurance_subjects():
+    named = {
+        Cell: """assurance_of parameter_history affected edit_rule record_review hold_equipment
+            release_equipment enter_trial begin_sitting""",
+        CheckSprt: """control_charts chart_earlier chart_bump chart_baseline chart_exclusion
+            chart_retraction""",
+        Trial: "trial trial_file void_trial take_proposals enter_in_register prepare_certificate",
+        Sitting: "sitting take_step abandon_sitting",
+        Certificate: """certificate certificate_progress certificate_pdf approve_certificate
+            withdraw_certificate""",
+        SpecialTest: """special_test edit_special_test prepare_test_report ship_special_test
+            cancel_special_test portal_test_report""",
+        Order: "add_special_test",
+    }
+    firsts = {model: model.objects.first() for model in named}
+    return {name: firsts[model] for model, names in named.items() for name in names.split()}
+
+
 def addresses(lab, job):
     """An address for every route, about `job` where it concerns one."""
     measurement = job.measurements.last()
@@ -92,6 +125,8 @@ def addresses(lab, job):
         "open_plateau": job.batch,
         "close_plateau": job.batch and job.batch.plateaus.first(),
         "abandon_plateau": job.batch and job.batch.plateaus.first(),
+        "check_water_point": job.batch and job.batch.plateaus.first(),
+        **assurance_subjects(),
         **dict.fromkeys(["document", "document_as", "portal_download"], Document.objects.first()),
         **dict.fromkeys([name for name in ALLOWED if "budget" in name], Cell.objects.first()),
         "uncertainty": Job.objects.exclude(analysis=None).first(),
@@ -118,6 +153,7 @@ def addresses(lab, job):
         values["token"] = Approval.objects.values_list("token", flat=True).first()
         kinds = {"document_as": "xml", "portal_download": "xml", "export_budget": "csv"}
         values |= {"kind": kinds.get(name, "cell"), "page": "points"}
+        values |= {"owner": "equipment", "method": "immersion", "parameter": "design"}
         arguments = [values[each] for each in parameters]
         if all(arguments):
             yield name, reverse(name, args=arguments)
@@ -155,6 +191,10 @@ def test_every_role_on_every_route(lab):
     furnaces.start(
         furnace, "F", furnaces.Programme(475, 8, 0, 0, 500), {"anneals_before": {}}, lab.technician
     )
+    checks.issue(lab, checks.customers_bridge(lab, issued.order))
+    begun = Sitting(equipment=Cell.objects.first(), method="immersion", options={}, port=1)
+    begun.bench, begun.thermometer = bench, check_sprt
+    sittings.begin(begun, lab.technician)
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
 
     urls = dict(addresses(lab, job))
@@ -243,9 +283,13 @@ def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
         budgets.adopt(cell, Budget([Component(MARKUP, 0.1)]), lab.manager)
     job = make(lab)
     clients = {role: lab.client(user) for role, user in lab.staff.items()}
+    # These do not change with a job's step, and tests/assurance has them.
+    unrelated = {*assurance_subjects(), "assurance", "for_assessor"} - {"affected"}
     stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}
     for name, url in addresses(lab, job):
         if name in PUBLIC and name != "check":
+            continue
+        if name in unrelated:
             continue
         client = clients[ALLOWED.get(name, [T])[0]]
         responses = [client.get(url, {"q": MARKUP + "\0", "page": "x"})]

@@ -20,6 +20,7 @@ from instruments.models import Cell, CheckSprt, ManualBridge, Resistor, check_po
 from thermometry.uncertainty import Budget, Component, published
 from triplepoint import data_folder
 from triplepoint.demonstration import instruments, jobs
+from triplepoint.demonstration.history import History
 from triplepoint.first_run import found_laboratory
 
 CHECK_SPRT_OHM = 25.48
@@ -81,7 +82,11 @@ def build(site: str) -> None:
         if role != Role.ADMINISTRATOR:
             audit.save(user, staff[Role.ADMINISTRATOR], Permission.ADMINISTER)
     _equip(staff[Role.QUALITY_MANAGER])
+    past = History(staff[Role.TECHNICIAN], staff[Role.QUALITY_MANAGER])
+    past.chart()
+    past.test()
     jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY], site)
+    past.test_a_customers_cell()
 
 
 def _equip(manager: User) -> None:
@@ -92,7 +97,7 @@ def _equip(manager: User) -> None:
         audit.save(service, manager, Permission.SET_SERVICES)
     resistor = Resistor(
         name="100 Ω standard",
-        certificate="DEMO-R-1",
+        certificate="DEMO-R-3",
         calibrated_on=timezone.localdate(),
         coefficient_ppm_per_k=2.0,
         resistance_ohm=100.000_42,

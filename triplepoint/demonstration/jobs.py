@@ -1,6 +1,7 @@
 """Jobs at every step, made with the same verbs that the pages call."""
 
 import random
+from collections.abc import Callable
 
 from django.utils import timezone
 
@@ -13,6 +14,7 @@ from calibration.plan import BatchPlan
 from calibration.workflow import (
     analysis,
     batches,
+    check_water,
     drafts,
     interruptions,
     login,
@@ -26,6 +28,7 @@ from calibration.workflow.entries import Entry
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
 from reports import approval
 from thermometry import its90, sprt
+from triplepoint.demonstration.readings import CHECK, SELF_HEATING_MK
 
 # The thermometer of NIST SP 250-81 Appendix A lends its shape to every one here.
 _SHAPE = its90.Calibration(
@@ -38,7 +41,7 @@ _SHAPE = its90.Calibration(
         "c7": 1.8898584e-6,
     },
 )
-_SELF_HEATING_MK = 1.2  # at 1 mA
+_GALLIUM_DRIFT_MK = 0.14  # of that check SPRT, or of its cell
 _AMBIENT = dict(zip(drafts.AMBIENT, (22.5, 23.5, 38.0, 47.0), strict=True))
 
 
@@ -176,11 +179,13 @@ class _Bench:
         plan = BatchPlan(batch)
         point = plan.next_point or ""
         check = CheckSprt.serving(point).get()
-        opened = plateaus.open_plateau(batch, check, self._entry(point, check.r_tpw_ohm), self.user)
+        opened = plateaus.open_plateau(batch, check, self._check(point, check), self.user)
         for job in plan.waiting_for(point):
             measuring.record_point(job, self._measure(job, point), self.user)
             measuring.record_point(job, self._measure(job, "TPW"), self.user)
-        plateaus.close_plateau(opened, self._entry(point, check.r_tpw_ohm), self.user)
+        plateaus.close_plateau(opened, self._check(point, check), self.user)
+        if point != "Ga":  # that one is left for the visitor
+            check_water.record(opened, self._check("TPW", check), self.user)
 
     @staticmethod
     def _r_tpw_ohm(thermometer: Thermometer) -> float:
@@ -188,15 +193,22 @@ class _Bench:
 
     def _measure(self, job: Job, point: str) -> Entry:
         error_mk = self.errors_mk.get((job.pk, point), 0.0) + self._random.gauss(0, 0.01)
-        return self._entry(point, self._r_tpw_ohm(job.thermometer), error_mk)
+        r_tpw_ohm = self._r_tpw_ohm(job.thermometer)
+        return self._entry(point, r_tpw_ohm, _SHAPE.ratio, error_mk)
 
-    def _entry(self, point: str, r_tpw_ohm: float, error_mk: float = 0.0) -> Entry:
+    def _check(self, point: str, check: CheckSprt) -> Entry:
+        error_mk = _GALLIUM_DRIFT_MK if point == "Ga" else 0.0
+        return self._entry(point, check.r_tpw_ohm, CHECK.true_ratio, error_mk)
+
+    def _entry(
+        self, point: str, r_tpw_ohm: float, ratio: Callable[[float], float], error_mk: float
+    ) -> Entry:
         cell = Cell.serving(point).get()
         offset_mk = cell.correction_mk + error_mk + self._random.gauss(0, 0.003)
         readings = []
         for current_ma in (1.0, 1.414):
-            rise_k = (offset_mk + _SELF_HEATING_MK * current_ma**2) / 1000
-            w = _SHAPE.ratio(its90.FIXED_POINTS[cell.point].t90_k + rise_k)
+            rise_k = (offset_mk + SELF_HEATING_MK * current_ma**2) / 1000
+            w = ratio(its90.FIXED_POINTS[cell.point].t90_k + rise_k)
             readings.append(sprt.Reading(cell.point, round(w * r_tpw_ohm, 7), current_ma))
         return Entry(
             readings,

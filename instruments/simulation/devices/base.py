@@ -2,6 +2,7 @@ import re
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
+from instruments.simulation import hands
 from instruments.simulation.world import World
 
 _Method = TypeVar("_Method", bound=Callable[..., str | None])
@@ -48,14 +49,11 @@ class Device:
             self.ignored = [*self.ignored[-20:], command]
         return None
 
-    @on(r"SIMULATE PORT (\d+) IN (\w+)")
-    def lend_hands(self, port: str, cell: str) -> None:
+    @on(r"SIMULATE PORT (\d+) ([\w .|+]+)")
+    def lend_hands(self, port: str, words: str) -> None:
         """No real instrument has this. It stands in for the technician's hands."""
-        world = self.world
-        if int(port) in world.ports and cell in world.cells:
-            world.move(world.ports[int(port)], cell)
-            world.cells[cell].elapsed_s = 0
-            world.advance(1800)
+        if name := self.world.ports.get(int(port)):
+            hands.do(self.world, name, words.split())
 
     def noisy(self, value: float, deviation: float) -> float:
         return value + self.world.random.gauss(0, deviation)

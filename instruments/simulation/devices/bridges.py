@@ -10,8 +10,11 @@ _INTERNAL_OHM = {201: 1.0, 202: 10.0, 203: 25.0, 204: 100.0, 205: 400.0}
 
 class AslF18(Device):
     model = "ASL F18"
-    accepted = r"CHK0|MET0|SRC[0-2]|FRQ[01]|G[0-7]|B\d"
+    accepted = r"CHK0|MET0|SRC[0-2]|G[0-7]|B\d"
     decimals, noise = 7, 3e-8
+    # Faults, in ratio: a scale error at 1, a bow at 0.5, and an offset at the high frequency.
+    scale_error = bow = quadrature = 0.0
+    _is_high_frequency = False
     _CURRENTS_MA = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
 
     def __init__(self, world: World, scanner: Scanner) -> None:
@@ -32,6 +35,10 @@ class AslF18(Device):
         if self.on_line:
             self.current_ma = self._CURRENTS_MA[int(code)] * (math.sqrt(2) if root_two else 1)
 
+    @on("FRQ([01])")
+    def frequency(self, code: str) -> None:
+        self._is_high_frequency = code == "1"
+
     @on(r"P(\d\.\d+)")
     def load(self, ratio: str) -> None:
         self._shown, self.automatic = float(ratio), False
@@ -48,6 +55,8 @@ class AslF18(Device):
         ratio = self.world.resistance_ohm(self.scanner.ports(), self.current_ma) / reference_ohm
         if self.overloaded or not 0 < ratio < 1.3:
             return f"{self._shown:+.{self.decimals}f}E"
+        ratio += self.scale_error * ratio + 4 * self.bow * ratio * (1 - ratio)
+        ratio += self.quadrature * self._is_high_frequency
         # Each reading closes most of the gap. The first balanced ones still lean a little.
         if self.automatic:
             self._shown = ratio + (self._shown - ratio) / 30

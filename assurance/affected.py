@@ -1,0 +1,165 @@
+"""Every report that depended on a piece of equipment between two days, and whom to tell."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+
+from assurance.models import Trial
+from assurance.subjects import Subject
+from calibration import dependence
+from calibration.models import Anneal, Job, Measurement, Order
+from instruments.models import Furnace
+from reports.models import Certificate, Document
+
+_Purpose = Measurement.Purpose
+
+
+@dataclass(frozen=True)
+class Row:
+    report: Document | Certificate | None  # none for a job that has no report yet
+    item: str
+    url: str
+    order: Order | None
+    days: list[date]
+    is_certain: bool = True  # otherwise its bridge or resistor was not recorded
+
+    @property
+    def standing(self) -> str:
+        return self.report.standing if self.report else "no report yet"
+
+    @property
+    def period(self) -> str:
+        return " to ".join(dict.fromkeys(map(str, (min(self.days), max(self.days)))))
+
+
+@dataclass
+class _Use:
+    """Of one job: by measurement, the day, and whether the equipment is named."""
+
+    measurements: dict[int, tuple[date, bool]] = field(default_factory=dict)
+    stabilization: list[tuple[date, bool]] = field(default_factory=list)
+
+
+def _standing_for(subject: Subject) -> set[int]:
+    """A furnace is not recorded with a measurement, so it stands for what is kept in it now."""
+    row = subject.row
+    kept = [*row.cells.all(), *row.resistors.all()] if isinstance(row, Furnace) else []
+    return {row.pk, *(each.pk for each in kept)}
+
+
+def _uses(subject: Subject, first: date, last: date) -> dict[int, _Use]:
+    ids, in_period = (
+        _standing_for(subject),
+        Measurement.objects.filter(measured_on__range=(first, last)),
+    )
+    in_period = in_period.exclude(purpose=_Purpose.CHECK_WATER)
+    named = {pk for pk, used in dependence.used(in_period).items() if used & ids}
+    unnamed = Q(pk__in=[])
+    if subject.kind == "resistor":
+        unnamed = Q(resistor=None, run=None)
+    elif subject.kind == "bridge":
+        unnamed = Q(bridge=None, run=None)
+    possible = set(in_period.filter(unnamed).values_list("pk", flat=True))
+    uses: dict[int, _Use] = defaultdict(_Use)
+    checks: dict[int, tuple[date, bool]] = {}
+    columns = ("pk", "job", "plateau", "purpose", "measured_on", "set_aside")
+    for pk, job_id, plateau_id, purpose, day, set_aside in in_period.values_list(*columns):
+        if pk not in named and pk not in possible:
+            continue
+        use = (day, pk in named)
+        if job_id is None:
+            checks[plateau_id] = max(use, checks.get(plateau_id, use), key=lambda each: each[1])
+        else:
+            uses[job_id].measurements[pk] = use
+            uses[job_id].stabilization += [use] * (
+                purpose != _Purpose.CALIBRATION and not set_aside
+            )
+    # A plateau's checks vouch for everything on it.
+    on_plateaus = Measurement.objects.filter(plateau__isnull=False, job__isnull=False)
+    for pk, job_id, plateau_id in on_plateaus.values_list("pk", "job", "plateau").iterator():
+        if use := checks.get(plateau_id):  # type: ignore[assignment]
+            own = uses[job_id].measurements.get(pk, use)
+            uses[job_id].measurements[pk] = max(own, use, key=lambda each: each[1])
+    for anneal in Anneal.objects.filter(
+        firing__furnace=subject.row.pk, recorded_at__date__range=(first, last)
+    ):
+        uses[anneal.job_id].stabilization.append((anneal.recorded_at.date(), True))
+    return uses
+
+
+def _of_job(job: Job, use: _Use) -> list[Row]:
+    def row(report: Document | None, ids: Any) -> list[Row]:
+        found = use.stabilization + [use.measurements[pk] for pk in ids if pk in use.measurements]
+        item = f"{job.thermometer.lab_id} · {job.thermometer}"
+        days, is_certain = [day for day, _ in found], any(named for _, named in found)
+        return [Row(report, item, job.get_absolute_url(), job.order, days, is_certain)] * bool(
+            found
+        )
+
+    rows = []
+    for report in job.documents.filter(kind=Document.Kind.REPORT).select_related("analysis"):
+        inputs = (
+            report.analysis.inputs if report.analysis else {"measurements": [], "tpw_before": None}
+        )
+        rows += row(
+            report, [each["id"] for each in (*inputs["measurements"], inputs["tpw_before"]) if each]
+        )
+    is_on_its_way = job.outcome == "approved" and not job.issued_document
+    if not job.is_decided or is_on_its_way:
+        rows += row(None, job.measurements.filter(set_aside=None).values_list("pk", flat=True))
+    return rows
+
+
+def _of_certificates(subject: Subject, first: date, last: date) -> list[Row]:
+    ids, rows = _standing_for(subject), []
+    for each in Certificate.objects.filter(decisions__is_withdrawal=False):
+        trials = Trial.objects.filter(pk__in=each.basis["trials"], day__range=(first, last))
+        days = [t.day for t in trials if ids & {t.equipment_id, *(item["id"] for item in t.used)}]
+        if days:
+            order = each.special_test.order if each.special_test else None
+            rows.append(
+                Row(each, each.content["particulars"][0][1], each.get_absolute_url(), order, days)
+            )
+    return rows
+
+
+def rows(subject: Subject, first: date, last: date) -> list[Row]:
+    uses = _uses(subject, first, last)
+    jobs = Job.objects.in_bulk(uses).values()
+    found = [row for job in jobs for row in _of_job(job, uses[job.pk])]
+    return sorted(
+        found + _of_certificates(subject, first, last), key=lambda each: (min(each.days), each.item)
+    )
+
+
+def customers(found: list[Row]) -> list[tuple[Order, list[str]]]:
+    """Each order with a report, and the reports. A superseded one may still have been used."""
+    reports: dict[Order, list[str]] = defaultdict(list)
+    for each in found:
+        if each.order and each.report:
+            reports[each.order].append(f"{each.report}{'' if each.is_certain else ' (possibly)'}")
+    return sorted(reports.items(), key=lambda pair: (pair[0].customer.name, pair[0].pk))
+
+
+def table(found: list[Row]) -> list[list[object]]:
+    header: list[object] = ["report", "standing", "item", "used_from", "used_to", "dependence"]
+    header += ["customer", "order", "contact", "email", "phone"]
+    return [header] + [
+        [
+            str(each.report or ""),
+            each.standing,
+            each.item,
+            str(min(each.days)),
+            str(max(each.days)),
+            "recorded" if each.is_certain else "possible",
+            *(
+                [o.customer.name, o.number, o.contact_name, o.contact_email, o.contact_phone]
+                if (o := each.order)
+                else [""] * 5
+            ),
+        ]
+        for each in found
+    ]

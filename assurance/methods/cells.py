@@ -1,0 +1,270 @@
+"""Tests of a fixed-point cell (SP 250-81 sections 6.1, 6.3.1 and 6.5)."""
+
+from functools import partial
+from statistics import stdev
+
+import numpy as np
+
+from assurance.methods.base import (
+    RECTANGULAR,
+    RESISTANCE,
+    TEMPERATURE,
+    TIME,
+    Method,
+    Options,
+    Outcome,
+    Step,
+    Table,
+    hours,
+    plot,
+    proposal,
+    series,
+    shown,
+    temperatures_mk,
+    type_a,
+)
+from assurance.subjects import Subject
+from thermometry import assurance, its90
+from thermometry.assurance.cells import CRYOSCOPIC_PER_K
+from thermometry.files.columns import Column
+from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
+from thermometry.its90.fixed_points import scale_point
+
+_HEIGHTS_CM = (10, 8, 6, 4, 3, 2, 1, 0)
+_REALIZED_BY_MELTING = ("Ga", "GaTP", "Hg", "Ar")
+_IMPURITIES = "Chemical impurities"
+
+
+def has_freezes(cell: Subject) -> bool:
+    return cell.point not in ("Ga", "GaTP", "TPW")
+
+
+def has_melts(cell: Subject) -> bool:
+    return cell.point != "TPW"
+
+
+def _assay(cell: Subject, table: Table, options: Options) -> Outcome:
+    by_mass, names = "mass_ppm" in table, table["element"]
+    if repeated := [each for each in names if names.count(each) > 1][:1]:
+        raise ValueError(f"{repeated[0]} is listed twice")
+    shares = dict(zip(names, table["mass_ppm" if by_mass else "mole_ppm"], strict=True))
+    parts_mk = {
+        name: assurance.assay_depression_mk(cell.point, {name: share}, by_mass=by_mass)
+        for name, share in shares.items()
+    }
+    total_mk, constant = sum(parts_mk.values()), CRYOSCOPIC_PER_K[scale_point(cell.point)]
+    largest = sorted(parts_mk, key=lambda each: -parts_mk[each])
+    ranks = range(1, len(largest) + 1)
+    return Outcome(
+        {"purity": total_mk},
+        [
+            ("Sum of the mole fractions", shown(1e3 * total_mk * constant, "µmol/mol")),
+            ("First cryoscopic constant", f"{constant:g} per K"),
+            *(
+                (f"{n}. {name}", shown(parts_mk[name], "mK"))
+                for n, name in enumerate(largest[:6], 1)
+            ),
+        ],
+        plot(
+            "Impurity, from the largest",
+            "Depression / mK",
+            series("Each impurity", "dots", ranks, [parts_mk[each] for each in largest]),
+        ),
+        # Section 6.1.1: the estimate is the standard uncertainty, and is not divided by √3.
+        proposal(cell, _IMPURITIES, total_mk),
+        facts={"depression_mk": total_mk},
+        # An assay says nothing of what has got in since.
+        renews=not has_melts(cell),
+    )
+
+
+def _curve(cell: Subject, table: Table, options: Options, *, melting: bool) -> Outcome:
+    found = assurance.plateau(hours(table), temperatures_mk(table, cell.t90_k), melting=melting)
+    fit, by_slope_mk = found.raoult, found.slope_depression_mk
+    depression_mk = max(abs(fit.depression_mk), abs(by_slope_mk))
+    fraction, temperature_mk = found.between(0.1, 0.98)
+    time_h = found.start_h + found.duration_h * (fraction if melting else 1 - fraction)
+    outcome = Outcome(
+        {},
+        [
+            ("Length of the plateau", shown(found.duration_h, "h")),
+            ("Depression by the 1/F line", shown(fit.depression_mk, "mK")),
+            (
+                "Its standard uncertainty, from the scatter",
+                shown(fit.depression_uncertainty_mk, "mK", 2),
+            ),
+            ("Depression by the slope from F = 1 to 0.5", shown(by_slope_mk, "mK")),
+        ],
+        plot(
+            "1/F, where F is the liquid fraction",
+            "T − T(pure) / mK",
+            series("Readings", "dots", 1 / fraction, temperature_mk - fit.pure_mk),
+            series("Raoult's law", "line", [0, 10], [0, -10 * fit.depression_mk]),
+        ),
+        record=plot(
+            "Time / h",
+            "T − T(pure) / mK",
+            series("Plateau", "dots", time_h, temperature_mk - fit.pure_mk),
+        ),
+        facts={"depression_mk": depression_mk},
+    )
+    if not found.is_whole:
+        outcome.notes.append("The freeze is taken to have begun with the first reading.")
+    # The melt of a metal that is used in freezing shows its last freeze more than its purity.
+    if not melting or cell.point in _REALIZED_BY_MELTING:
+        outcome.figures = {"purity": depression_mk, "duration": found.duration_h}
+        outcome.proposals = proposal(cell, _IMPURITIES, depression_mk)
+    return outcome
+
+
+def _immersion(cell: Subject, table: Table, options: Options) -> Outcome:
+    height_cm, change_mk = np.array(table["height_cm"]), temperatures_mk(table, cell.t90_k)
+    found = assurance.immersion_profile(cell.point, height_cm, change_mk)
+    change_mk, top_cm = change_mk - change_mk[height_cm == 0].mean(), height_cm.max()
+    return Outcome(
+        {"heat_flux": found.heat_flux_mk, "profile": found.departure_mk},
+        [
+            ("Slope over the lowest 5 cm", shown(found.slope_mk_per_cm, "mK/cm")),
+            ("Hydrostatic slope of the ITS-90", f"{found.hydrostatic_mk_per_cm:g} mK/cm"),
+        ],
+        plot(
+            "Height above the bottom of the well / cm",
+            "Change / mK",
+            series("Readings", "dots", height_cm, change_mk),
+            series(
+                "Hydrostatic head", "line", [0, top_cm], [0, -found.hydrostatic_mk_per_cm * top_cm]
+            ),
+        ),
+        proposal(cell, "Heat flux", found.heat_flux_mk),
+    )
+
+
+def _immersion_steps(cell: Subject, options: Options) -> list[Step]:
+    return [
+        Step(
+            f"Hold the thermometer {cm} cm above the bottom of the well, and let it settle."
+            if cm
+            else "Lower it to the bottom of the well, and let it settle.",
+            {"height_cm": cm},
+            (f"IN {cell.point}", f"LIFTED {cm}"),
+        )
+        for cm in _HEIGHTS_CM
+    ]
+
+
+def _pressure(cell: Subject, table: Table, options: Options) -> Outcome:
+    read_kpa, registered_kpa = np.array(table["pressure_kpa"]), cell.row.pressure_kpa
+    if len(read_kpa) < 3:
+        raise ValueError("it needs at least three readings")
+    departure_kpa = float(abs(read_kpa - registered_kpa).max())
+    effect_mk = its90.gas_pressure_correction_mk(cell.point, STANDARD_PRESSURE_KPA + departure_kpa)
+    return Outcome(
+        {"pressure": departure_kpa},
+        [
+            ("Registered pressure", f"{registered_kpa:g} kPa"),
+            ("Effect", shown(abs(effect_mk), "mK")),
+        ],
+        plot(
+            "Reading",
+            "Departure / kPa",
+            series("Readings", "dots", range(1, len(read_kpa) + 1), read_kpa - registered_kpa),
+        ),
+        proposal(cell, "Gas pressure", effect_mk, **RECTANGULAR),
+    )
+
+
+def _realizations(cell: Subject, table: Table, options: Options) -> Outcome:
+    values_mk = temperatures_mk(table, cell.t90_k).tolist()
+    if (count := len(values_mk)) < 4:
+        raise ValueError("it needs at least four realizations")
+    return Outcome(
+        {"repeatability": stdev(values_mk)},
+        [("Realizations", str(count))],
+        plot(
+            "Realization", "Change / mK", series("Readings", "dots", range(1, count + 1), values_mk)
+        ),
+        proposal(cell, "Repeatability of the realization", stdev(values_mk), **type_a(count - 1)),
+    )
+
+
+METHODS = (
+    Method(
+        "assay",
+        "Assay",
+        "cell",
+        ("purity",),
+        "The refiner's assay, summed as mole fractions. An amount written as <0.01 counts as half "
+        "of that.",
+        _assay,
+        (Column(("element",), "text"), Column(("mass_ppm", "mole_ppm"), "amount", (0, 1e4))),
+    ),
+    Method(
+        "freeze",
+        "Freezing curve",
+        "cell",
+        ("purity", "duration"),
+        "One whole freeze, recorded from its start until the cell has fallen 0.1 K below the "
+        "plateau.",
+        partial(_curve, melting=False),
+        (TIME, TEMPERATURE),
+        steps=lambda cell, options: [
+            Step(
+                "Start the freeze, and put the thermometer in.",
+                {},
+                (f"FREEZES {cell.point}",),
+                watches=True,
+            )
+        ],
+        usual_hours=24,
+        applies=has_freezes,
+    ),
+    Method(
+        "melt",
+        "Melting curve",
+        "cell",
+        ("purity", "duration"),
+        "One whole melt, recorded from 0.1 K below the plateau until the cell has risen above it.",
+        partial(_curve, melting=True),
+        (TIME, TEMPERATURE),
+        steps=lambda cell, options: [
+            Step(
+                "Put the thermometer in, and start the melt.",
+                {},
+                (f"MELTS {cell.point}",),
+                watches=True,
+            )
+        ],
+        usual_hours=24,
+        applies=has_melts,
+    ),
+    Method(
+        "immersion",
+        "Immersion profile",
+        "cell",
+        ("heat_flux", "profile"),
+        "On a plateau, the thermometer is lowered in steps from 10 cm above the well's bottom.",
+        _immersion,
+        (Column(("height_cm",), between=(0, 60)), TEMPERATURE),
+        steps=_immersion_steps,
+        rows=lambda cell: [[each] for each in _HEIGHTS_CM],
+    ),
+    Method(
+        "pressure",
+        "Gas pressure",
+        "cell",
+        ("pressure",),
+        "The gauge's readings over a plateau.",
+        _pressure,
+        (Column(("pressure_kpa",), between=(0, 300)),),
+        applies=lambda cell: cell.row.pressure_kpa is not None,
+    ),
+    Method(
+        "realizations",
+        "Repeated realizations",
+        "cell",
+        ("repeatability",),
+        "One stable thermometer at one current, with a row for each realization.",
+        _realizations,
+        (RESISTANCE,),
+    ),
+)

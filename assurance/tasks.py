@@ -1,0 +1,14 @@
+from celery import shared_task
+
+from assurance import charting, enforcement, sittings
+from background import queue
+
+queue.handler("assurance.chart")(charting.catch_up)
+queue.handler("assurance.book")(sittings.book)
+
+
+@shared_task(name="assurance.patrol")
+def patrol() -> None:
+    """It has no row, since it works only from what is due, and the next one does the same."""
+    enforcement.patrol()
+    charting.catch_up()

@@ -1,0 +1,42 @@
+"""What the programme adds to the pages of the packages below it."""
+
+from typing import Any
+
+from django import template
+
+from assurance import programme, signals, subjects, trends
+from assurance.models import Sitting
+from calibration.models import Job, SpecialTest, Thermometer
+from common import charts
+from instruments.models import Hold
+from reports.models import Certificate
+
+register = template.Library()
+
+
+@register.inclusion_tag("assurance/parts/summary.html")
+def assurance_summary() -> dict[str, Any]:
+    states = [each.state for each in programme.standings(subjects.in_service())]
+    unsigned = Certificate.objects.filter(decisions=None)
+    return {
+        "held": Hold.objects.filter(released_at=None).values("equipment").distinct().count(),
+        "counts": [(s, states.count(s)) for s in ("failed", "overdue", "due soon") if s in states],
+        "certificates": [each for each in unsigned if each.standing == "awaiting approval"],
+        "special_tests": SpecialTest.objects.filter(closed_at=None),
+    }
+
+
+@register.inclusion_tag("assurance/parts/signals.html")
+def job_signals(job: Job) -> dict[str, Any]:
+    return {"signals": signals.about(job)}
+
+
+@register.inclusion_tag("assurance/parts/visits.html")
+def visits_chart(thermometer: Thermometer) -> dict[str, Any]:
+    found = trends.visits(thermometer)
+    return {"visits": found, "chart": found and charts.scatter_chart(**trends.visits_plot(found))}
+
+
+@register.inclusion_tag("assurance/parts/sittings.html")
+def open_sittings() -> dict[str, Any]:
+    return {"sittings": Sitting.objects.filter(is_open=True)}

@@ -1,0 +1,126 @@
+"""A cell's certificate and the report of a special test, from draft to signature."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.clickjacking import xframe_options_sameorigin
+
+from accounts import audit
+from accounts.access import StaffRequest, requires
+from accounts.forms import ProofForm, SignedReasonForm
+from accounts.roles import Permission
+from assurance import certifying
+from assurance.models import Trial
+from background import queue
+from calibration.models import SpecialTest
+from common.forms import Form, NoteField
+from common.pages import form_page, posted, reload_when, site_of
+from reports import certificates
+from reports.models import Certificate
+
+_WITH_A_WORKER = ("being rendered", "being signed")
+
+
+@requires(Permission.PREPARE)
+def prepare_for_cell(request: StaffRequest, pk: int) -> HttpResponse:
+    return _prepare(request, get_object_or_404(Trial, pk=pk), "certificate")
+
+
+@requires(Permission.PREPARE)
+def prepare_for_customer(request: StaffRequest, pk: int) -> HttpResponse:
+    return _prepare(request, get_object_or_404(SpecialTest, pk=pk), "report")
+
+
+def _prepare(request: StaffRequest, about: Trial | SpecialTest, what: str) -> HttpResponse:
+    form = Form(posted(request))
+    if earlier := certificates.last_approved(audit.key(about)):
+        form.fields["change"] = NoteField(label=f"What has changed since {earlier}, and why")
+    return form_page(
+        request,
+        form,
+        lambda data: certifying.prepare(
+            about, data.get("change", ""), request.user
+        ).get_absolute_url(),
+        guard=lambda: certifying.expect_preparable(about),
+        title=f"Prepare the {what}",
+        intro="It gathers the tests as they stand now. A signatory then reads and approves it.",
+        submit="Make the draft",
+        back=about.get_absolute_url(),
+    )
+
+
+def _failure(certificate: Certificate) -> str:
+    task = queue.latest(certificate)
+    return task.error if task and task.state == "failed" else ""
+
+
+@requires(Permission.VIEW)
+def detail(request: StaffRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    context = {
+        "certificate": certificate,
+        "about": certifying.about_of(certificate),
+        "is_moving": certificate.standing in _WITH_A_WORKER,
+        "failure": _failure(certificate),
+        "entries": audit.trail(certificate),
+    }
+    return render(request, "assurance/certificate.html", context)
+
+
+@requires(Permission.VIEW)
+def progress(request: StaffRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return reload_when(certificate.standing not in _WITH_A_WORKER or bool(_failure(certificate)))
+
+
+@requires(Permission.VIEW)
+@xframe_options_sameorigin
+def download(request: StaffRequest, pk: int) -> HttpResponse:
+    return certificates.send(get_object_or_404(Certificate, pk=pk))
+
+
+@requires(Permission.APPROVE)
+def approve(request: StaffRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    form = ProofForm.of(request.user, posted(request))
+
+    def act(data: dict[str, Any]) -> str:
+        certifying.approve(certificate, form.prove(request.user), site_of(request))
+        return certificate.get_absolute_url()
+
+    about = certifying.about_of(certificate)
+    subject = about.subject.field if isinstance(about, Trial) else {"special_test": about}
+    others = Trial.objects.filter(**subject).exclude(pk__in=certificate.basis["trials"])
+    return form_page(
+        request,
+        form,
+        act,
+        guard=lambda: certifying.expect_approvable(certificate, request.user),
+        title=f"Review and approve: {certificate.content['title']}",
+        submit="Approve it",
+        template="assurance/approve.html",
+        certificate=certificate,
+        page=others.exclude(voiding=None),
+        back=certificate.get_absolute_url(),
+    )
+
+
+@requires(Permission.APPROVE)
+def withdraw(request: StaffRequest, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    form = SignedReasonForm.of(request.user, posted(request))
+
+    def act(data: dict[str, Any]) -> str:
+        certificates.withdraw(certificate, data["reason"], form.prove(request.user))
+        return certificate.get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        act,
+        title=f"Withdraw {certificate}",
+        intro="Its QR code and the status page will say that it must not be used.",
+        submit="Withdraw it",
+        back=certificate.get_absolute_url(),
+    )

@@ -1,0 +1,75 @@
+"""A check SPRT's control charts."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from accounts.access import StaffRequest, requires
+from accounts.roles import Permission
+from assurance import charting, control
+from assurance.forms.programme import EarlierForm, MarkForm
+from common import charts
+from common.pages import PAGE_SIZE, form_page, posted
+from instruments.models import CheckSprt
+
+_MARKING = {
+    "bump": ("Record a bump", "The points after it get a centre line of their own."),
+    "baseline": ("Choose the baseline", "Its mean and scatter give the limits for later points."),
+    "exclusion": ("Leave a point out", "For a value with a known cause. It stays on view."),
+    "retraction": ("Take back a mark", "The chart is judged again without it."),
+}
+
+
+@requires(Permission.VIEW)
+def control_charts(request: StaffRequest, pk: int) -> HttpResponse:
+    check_sprt = get_object_or_404(CheckSprt, pk=pk)
+    found = control.charts_of(check_sprt)
+    waters = {dot.point: dot for dot in found.r_tpw.dots}
+    rows = [(dot, waters.get(dot.point)) for dot in reversed(found.w.dots)]
+    context = {
+        "check_sprt": check_sprt,
+        "charts": found,
+        "drawn": [(each, charts.scatter_chart(**each.plot)) for each in found.both if each.dots],
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "holds": check_sprt.blocking_holds(),
+    }
+    return render(request, "assurance/charts.html", context)
+
+
+@requires(Permission.CHECK)
+def mark(request: StaffRequest, pk: int, kind: str) -> HttpResponse:
+    check_sprt = get_object_or_404(CheckSprt, pk=pk)
+    request.user.require(charting.permission_for(kind))
+    form = MarkForm(posted(request), check_sprt=check_sprt, kind=kind)
+    (title, intro), back = _MARKING[kind], reverse("control_charts", args=[pk])
+
+    def act(data: dict[str, Any]) -> str:
+        charting.mark(form.mark(), request.user)
+        return back
+
+    return form_page(request, form, act, title=f"{title}: {check_sprt}", intro=intro, back=back)
+
+
+@requires(Permission.RELEASE)
+def add_earlier(request: StaffRequest, pk: int) -> HttpResponse:
+    check_sprt, back = get_object_or_404(CheckSprt, pk=pk), reverse("control_charts", args=[pk])
+
+    def act(data: dict[str, Any]) -> str:
+        content, current_ma, cell = data["file"].read(), data["current_ma"], data["cell"]
+        count = charting.add_earlier(check_sprt, content, current_ma, cell, request.user)
+        messages.success(request, f"{count} values are on the charts.")
+        return back
+
+    return form_page(
+        request,
+        EarlierForm(posted(request), request.FILES or None, point=check_sprt.point),
+        act,
+        title=f"Earlier values of {check_sprt}",
+        intro="With its values from before Triplepoint, a chart has limits from its first day.",
+        submit="Chart them",
+        back=back,
+    )
