@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
-
 from assurance.models import Trial
 from assurance.subjects import Subject
 from calibration import dependence
 from calibration.models import Anneal, Job, Measurement, Order
-from instruments.models import Furnace
+from instruments.models import Furnace, Resistor
 from reports.models import Certificate, Document
 
 _Purpose = Measurement.Purpose
@@ -51,18 +49,12 @@ def _standing_for(subject: Subject) -> set[int]:
 
 
 def _uses(subject: Subject, first: date, last: date) -> dict[int, _Use]:
-    ids, in_period = (
-        _standing_for(subject),
-        Measurement.objects.filter(measured_on__range=(first, last)),
-    )
-    in_period = in_period.exclude(purpose=_Purpose.CHECK_WATER)
+    ids, in_period = _standing_for(subject), Measurement.objects.filter(measured_on__gte=first)
+    in_period = in_period.filter(measured_on__lte=last).exclude(purpose=_Purpose.CHECK_WATER)
     named = {pk for pk, used in dependence.used(in_period).items() if used & ids}
-    unnamed = Q(pk__in=[])
-    if subject.kind == "resistor":
-        unnamed = Q(resistor=None, run=None)
-    elif subject.kind == "bridge":
-        unnamed = Q(bridge=None, run=None)
-    possible = set(in_period.filter(unnamed).values_list("pk", flat=True))
+    kind = "resistor" if Resistor.objects.filter(pk__in=ids).exists() else subject.kind
+    unnamed = dependence.naming_no(kind, in_period) if kind in ("bridge", "resistor") else None
+    possible = set(() if unnamed is None else unnamed.values_list("pk", flat=True))
     uses: dict[int, _Use] = defaultdict(_Use)
     checks: dict[int, tuple[date, bool]] = {}
     columns = ("pk", "job", "plateau", "purpose", "measured_on", "set_aside")

@@ -85,7 +85,7 @@ def _section(trial: Trial) -> dict[str, Any]:
     return {
         "title": str(trial),
         "method": METHODS[trial.method].guide,
-        "rows": figures + [list(each) for each in outcome["details"]],
+        "rows": [list(each) for each in (dict(outcome["details"]) | dict(figures)).items()],
         "notes": outcome["notes"],
         "plot": outcome["plot"],
     }
@@ -112,10 +112,11 @@ def _drawn_up(about: Trial | SpecialTest) -> tuple[dict[str, Any], dict[str, lis
         "is_judged": not isinstance(about, SpecialTest),
         "simulated": any(each.simulated for each in trials),
     }
+    own = {each.equipment_id for each in trials if each.equipment_id}
     basis = {
         "trials": [each.pk for each in trials],
         "measurers": sorted(measurers),
-        "equipment": sorted({each["id"] for each in used.values()}),
+        "equipment": sorted({*(each["id"] for each in used.values()), *own}),
     }
     return content, basis
 

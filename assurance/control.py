@@ -1,8 +1,11 @@
 """A check SPRT's control charts of W and R(TPW) (SP 250-22 section VII.1)."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 from statistics import fmean
 from typing import Any
 
@@ -10,8 +13,9 @@ from assurance import programme
 from assurance.models import ChartMark, ChartPoint
 from assurance.parameters import PARAMETERS
 from assurance.subjects import Subject
-from instruments.models import CheckSprt
+from instruments.models import Cell, CheckSprt
 from thermometry import assurance
+from thermometry.assurance.charts import widening
 from thermometry.sprt.measurements import equivalent_mk
 
 USUAL_BASELINE, LEAST_BASELINE = 10, 5
@@ -19,12 +23,14 @@ _LEAST_DEVIATION_MK = 0.002  # a bridge's own repeatability, by SP 250-81 Table 
 _Kind = ChartMark.Kind
 
 
-@dataclass
+@dataclass(eq=False)
 class Dot:
     point: ChartPoint
     value: float
     mk: float  # from the chart's first point
-    score: float | None = None  # None within a baseline, and where there are no limits
+    before: "Dot | None" = field(default=None, repr=False)  # in its segment
+    offset_mk: float = 0.0  # from the centre that it was judged by
+    score: float | None = None  # None within a chosen baseline, and where there are no limits
     signals: list[str] = field(default_factory=list)
 
     @property
@@ -39,6 +45,7 @@ class Segment:
     basis: str = "None yet"
     centre_mk: float | None = None
     deviation_mk: float | None = None
+    spread_mk: float | None = None  # a score of 1: `deviation_mk`, widened for a short baseline
 
 
 @dataclass
@@ -63,9 +70,9 @@ class Chart:
 
         def lines(*multiples: float) -> list[list[float] | None]:
             return [
-                at(point, each.centre_mk + multiple * each.deviation_mk) if point else None
+                at(point, each.centre_mk + multiple * each.spread_mk) if point else None
                 for each in self.segments
-                if each.centre_mk is not None and each.deviation_mk
+                if each.centre_mk is not None and each.spread_mk
                 for multiple in multiples
                 for point in (each.dots[0], each.dots[-1], None)
             ]
@@ -73,7 +80,7 @@ class Chart:
         listed = (
             ("Plateaus", "dots", [at(dot, dot.mk) for dot in self.dots]),
             ("Centre", "line", lines(0)),
-            (f"± {self.limit:g} s", "dashes", lines(-self.limit, self.limit)),
+            ("Limits", "dashes", lines(-self.limit, self.limit)),
             ("Signal", "crosses", [at(dot, dot.mk) for dot in self.dots if dot.signals]),
         )
         series = [dict(zip(("label", "style", "points"), each, strict=True)) for each in listed]
@@ -97,6 +104,10 @@ class Charts:
     def both(self) -> tuple[Chart, Chart]:
         return self.w, self.r_tpw
 
+    @cached_property
+    def waters(self) -> dict[ChartPoint, Dot]:
+        return {dot.point: dot for dot in self.r_tpw.dots}
+
 
 def charts_of(check_sprt: CheckSprt, until: Any = None) -> Charts:
     points = ChartPoint.objects.filter(check_sprt=check_sprt, counts=True)
@@ -104,10 +115,12 @@ def charts_of(check_sprt: CheckSprt, until: Any = None) -> Charts:
     in_force = ChartMark.objects.filter(check_sprt=check_sprt, retraction=None, retracted=None)
     marks = list(in_force.select_related("point", "last", "by"))
     excluded = {each.point for each in marks if each.kind == _Kind.EXCLUSION}
-    # Self-heating differs between the points, so one chart has one current.
-    kept = [each for each in all_points if each not in excluded]
-    current_ma, left_out = _current_ma(kept), []
     bumped_after = {each.point for each in marks if each.kind == _Kind.BUMP}
+    start = max(
+        (n + 1 for n, each in enumerate(all_points[:-1]) if each in bumped_after), default=0
+    )
+    # Self-heating differs between the points, so one chart has one current.
+    current_ma, left_out = _current_ma([p for p in all_points[start:] if p not in excluded]), []
     groups: list[list[tuple[ChartPoint, float, float]]] = [[]]
     for point in all_points:
         row = next(
@@ -123,8 +136,11 @@ def charts_of(check_sprt: CheckSprt, until: Any = None) -> Charts:
     name, baselines = check_sprt.point, [each for each in marks if each.kind == _Kind.BASELINE]
     w = [[(point, value) for point, value, _ in each] for each in groups]
     r_tpw = [[(point, value) for point, _, value in each if point.has_own_water] for each in groups]
+    cell = next((each.cell for each in reversed(all_points) if each.cell_id), None)
+    cell = cell or Cell.serving(name).first()
+    allowed_mk = programme.limit_for(Subject(cell), PARAMETERS["repeatability"]) if cell else None
     return Charts(
-        _chart(f"W({name})", w, equivalent_mk(1, 1, name), baselines, limit),
+        _chart(f"W({name})", w, equivalent_mk(1, 1, name), baselines, limit, allowed_mk),
         _chart("R(TPW)", r_tpw, equivalent_mk(1, check_sprt.r_tpw_ohm), baselines, limit),
         current_ma,
         left_out,
@@ -133,10 +149,10 @@ def charts_of(check_sprt: CheckSprt, until: Any = None) -> Charts:
 
 
 def _current_ma(points: Sequence[ChartPoint]) -> float:
-    """Of the newest point's currents, the one that most points have; zero power by preference."""
-    counts = [round(row[0], 2) for each in points for row in each.values]
-    newest = [row[0] for row in points[-1].values] if points else [0.0]
-    return float(max(newest, key=lambda each: (counts.count(round(each, 2)), -each)))
+    """The one that most points have; of equals, the first to appear, and so zero power."""
+    currents = [row[0] for each in points for row in each.values] or [0.0]
+    counts = Counter(round(each, 2) for each in currents)
+    return float(max(currents, key=lambda each: counts[round(each, 2)]))
 
 
 def _chart(
@@ -145,7 +161,9 @@ def _chart(
     mk_per_unit: float,
     chosen: list[ChartMark],
     limit: float,
+    allowed_mk: float | None = None,
 ) -> Chart:
+    """`allowed_mk` stands in for the scatter until a baseline has shown it."""
     groups = [each for each in groups if each]
     segments = [
         Segment(
@@ -154,25 +172,25 @@ def _chart(
         for each in groups
     ]
     baselines_mk: list[list[float]] = []
-    rules = list(assurance.RUN_RULES)
+    rules, scatter = list(assurance.RUN_RULES), (allowed_mk, math.inf)
     for segment in segments:
-        if mark := _find_baseline(segment, chosen):
+        for before, dot in pairwise(segment.dots):
+            dot.before = before
+        if mark := _find_chosen(segment, chosen):
             rules = mark.rules
+        else:
+            _grow_baseline(segment, *scatter, limit)
         if segment.baseline:
             baselines_mk.append([dot.mk for dot in segment.baseline])
-        if not baselines_mk:
-            continue
-        pooled_mk = max(assurance.pooled_standard_deviation(baselines_mk), _LEAST_DEVIATION_MK)
-        if segment.baseline:
-            _judge(segment, segment.baseline, pooled_mk, limit, rules)
-        else:
-            # A difference of two points scatters √2 times as much as one.
-            segment.basis = "Its first point, with the earlier scatter"
-            _judge(segment, segment.dots[:1], math.sqrt(2) * pooled_mk, limit, [])
+            pooled_mk = max(assurance.pooled_standard_deviation(baselines_mk), _LEAST_DEVIATION_MK)
+            scatter = (pooled_mk, sum(len(each) - 1 for each in baselines_mk))
+            _set_limits(segment, segment.baseline, pooled_mk, scatter[1])
+            later = segment.dots[segment.dots.index(segment.baseline[-1]) + 1 :]
+            _judge(segment, later, limit, rules)
     return Chart(title, segments, limit)
 
 
-def _find_baseline(segment: Segment, chosen: list[ChartMark]) -> ChartMark | None:
+def _find_chosen(segment: Segment, chosen: list[ChartMark]) -> ChartMark | None:
     for mark in reversed(chosen):
         assert mark.point is not None
         assert mark.last is not None
@@ -181,19 +199,35 @@ def _find_baseline(segment: Segment, chosen: list[ChartMark]) -> ChartMark | Non
         if len(within) >= LEAST_BASELINE:
             segment.baseline, segment.basis = within, f"Chosen: {mark.point.day} to {mark.last.day}"
             return mark
-    # Until there is a point after them, the last of these is still judged as a newcomer.
-    if len(segment.dots) > USUAL_BASELINE:
-        segment.baseline = segment.dots[:USUAL_BASELINE]
-        segment.basis = f"Its first {USUAL_BASELINE} points, since none is chosen"
     return None
 
 
-def _judge(
-    segment: Segment, basis: list[Dot], deviation_mk: float, limit: float, rules: Sequence[str]
+def _grow_baseline(
+    segment: Segment, deviation_mk: float | None, degrees: float, limit: float
 ) -> None:
+    """Each point is judged by those before it, so that a fault cannot widen its own limits."""
+    sound: list[Dot] = []
+    for dot in segment.dots:
+        if sound and deviation_mk:
+            _set_limits(segment, sound, deviation_mk, degrees)
+            _judge(segment, [dot], limit, [])
+            known = "the cell's limit on repeatability" if degrees == math.inf else "the earlier s"
+            segment.basis = f"Its points so far, with {known}"
+        sound += [dot] * (not dot.signals)
+        if len(sound) == USUAL_BASELINE:
+            segment.baseline, segment.basis = sound, f"Its first {USUAL_BASELINE} sound points"
+            return
+
+
+def _set_limits(segment: Segment, basis: list[Dot], deviation_mk: float, degrees: float) -> None:
     segment.centre_mk, segment.deviation_mk = fmean(dot.mk for dot in basis), deviation_mk
-    later = segment.dots[segment.dots.index(basis[-1]) + 1 :]
-    scores = [(dot.mk - segment.centre_mk) / deviation_mk for dot in later]
-    for dot, score, broken in zip(later, scores, assurance.run_rules(scores, limit), strict=True):
-        dot.score = score
+    segment.spread_mk = deviation_mk * widening(len(basis), degrees)
+
+
+def _judge(segment: Segment, dots: list[Dot], limit: float, rules: Sequence[str]) -> None:
+    assert segment.centre_mk is not None
+    assert segment.spread_mk is not None
+    scores = [(dot.mk - segment.centre_mk) / segment.spread_mk for dot in dots]
+    for dot, score, broken in zip(dots, scores, assurance.run_rules(scores, limit), strict=True):
+        dot.score, dot.offset_mk = score, dot.mk - segment.centre_mk
         dot.signals = [each for each in broken if each in rules or each == "beyond_limit"]

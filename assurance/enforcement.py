@@ -44,34 +44,35 @@ def enforce(subject: Subject) -> None:
 def _holds_due(standings: Sequence[Standing]) -> list[Hold]:
     due, today = [], timezone.localdate()
     for each in (each for each in standings if each.is_out_of_control):
-        new = Hold(equipment=each.subject.row, cause=each.parameter.key)
-        known = Hold.objects.filter(equipment=new.equipment, cause=new.cause)
-        if failure := each.failure:
-            new.url, new.doubtful_from = (
-                failure.trial.get_absolute_url(),
-                _last_sound(each, failure),
-            )
-            signals = failure.trial.outcome.get("failures", {}).get(failure.parameter)
-            new.reason = f"The {failure.trial} failed. {signals or failure}."
-            known = known.filter(url=new.url)
-        else:
-            new.url, new.reason = (
-                each.subject.url,
-                f"{each.parameter.title} was due on {each.due_on}.",
-            )
-        if not (known.filter(released_at=None) | known.filter(excused_until__gte=today)).exists():
+        late = Hold(equipment=each.subject.row, cause=each.parameter.key, url=each.subject.url)
+        late.reason = f"{each.parameter.title} was due on {each.due_on}."
+        new = hold_for(each.failure) if each.failure else late
+        same = Hold.objects.filter(equipment=each.subject.row, cause=new.cause, url=new.url)
+        excused = same.filter(reason=new.reason, excused_until__gte=today)
+        if not (same.filter(released_at=None) | excused).exists():
             due.append(new)
     return due
 
 
-def _last_sound(standing: Standing, failure: Finding) -> date:
-    """The fault began some time after the last test that could have shown it, and did not."""
-    trial, row = failure.trial, standing.subject.row
-    if since := trial.outcome.get("doubtful_from", {}).get(failure.parameter):
-        return date.fromisoformat(since)
-    same = programme.counted(trial.day).filter(
-        parameter=failure.parameter, trial__equipment=row, trial__method=trial.method, passed=True
+def hold_for(failure: Finding) -> Hold:
+    trial = failure.trial
+    why = trial.outcome["failures"].get(failure.parameter) or failure
+    return Hold(
+        equipment=trial.subject.row,
+        cause=failure.parameter,
+        reason=f"The {trial} failed. {why}.",
+        url=trial.get_absolute_url(),
+        doubtful_from=_last_sound(failure),
     )
+
+
+def _last_sound(failure: Finding) -> date:
+    """The fault began some time after the last test that could have shown it, and did not."""
+    trial = failure.trial
+    if since := trial.outcome["doubtful_from"].get(failure.parameter):
+        return date.fromisoformat(since)
+    same = programme.counted(trial.day).filter(parameter=failure.parameter, passed=True)
+    same = same.filter(trial__equipment=trial.equipment_id, trial__method=trial.method)
     days = same.order_by("-trial__day").values_list("trial__day", flat=True)
     return days.first() or date(1900, 1, 1)
 
@@ -135,7 +136,8 @@ def release(
             "which the hold returns.",
             field="until",
         )
-    holds.release(subject.row, seen, reason, until if left else None, user)
+    excused = {each.parameter.key: until for each in left if until}
+    holds.release(subject.row, seen, reason, excused, user)
     enforce(subject)
 
 

@@ -28,8 +28,7 @@ class Parameter:
     kind: str  # of equipment
     figure: str  # what is measured, or for a review, what it looks at
     unit: str = ""
-    # A number, or a component of Table 14, which is doubled. A review has none.
-    example: float | str | None = None
+    example: float | Callable[[Subject], float] | None = None  # of a limit; a review has none
     months: int = 12
     is_minimum: bool = False
     applies: Callable[[Subject], bool] = lambda subject: True
@@ -39,10 +38,7 @@ class Parameter:
         return ELEMENTS[self.section[:3]]
 
     def example_limit(self, subject: Subject) -> float | None:
-        if not isinstance(self.example, str):
-            return self.example
-        budget = published.cell_budget("GaTP" if subject.point == "Ga" else subject.point)
-        return next(2 * each.size for each in budget.components if each.name == self.example)
+        return self.example(subject) if callable(self.example) else self.example
 
     def passes(self, value: float, limit: float) -> bool:
         # So that a value typed as the limit does not fail by a rounding of its last bit.
@@ -63,6 +59,17 @@ class Parameter:
         return f"{'≥' if self.is_minimum else '≤'} {formatting.plain(limit)} {self.unit}".strip()
 
 
+def _table_14(component: str, times: float = 2, least_mk: float = 0) -> Callable[[Subject], float]:
+    def limit_mk(subject: Subject) -> float:
+        point = "GaTP" if subject.point in ("Ga", "") else subject.point
+        size_mk = next(
+            c.size for c in published.cell_budget(point).components if c.name == component
+        )
+        return max(times * size_mk, least_mk)
+
+    return limit_mk
+
+
 def _is_open(cell: Subject) -> bool:
     return cell.row.pressure_kpa is not None
 
@@ -78,13 +85,14 @@ def _may_be_ac(bridge: Subject) -> bool:
 
 
 _P = Parameter
+_REPEATABILITY = "Repeatability of the realization"
 _SAME_DESIGN = "Whether cell and furnace are still those that were tested together"
 # fmt: off
 _ALL = (
     _P("purity", "6.1.1", "Sample purity", "cell", "Depression by impurities", "mK",
-       "Chemical impurities", 6),
+       _table_14("Chemical impurities"), 6),
     _P("repeatability", "6.1.2", "Phase transition repeatability", "cell",
-       "Standard deviation of realizations", "mK", "Repeatability of the realization"),
+       "Standard deviation of realizations", "mK", _table_14(_REPEATABILITY)),
     _P("pressure", "6.1.3", "Constant pressure", "cell",
        "Largest departure from the registered pressure", "kPa", 0.027, applies=_is_open),
     _P("seal", "6.1.3", "Constant pressure", "cell",
@@ -99,7 +107,7 @@ _ALL = (
        "mK", 10.0, 6),
     _P("interaction", "6.2.3", "Interaction with the cell", "furnace", _SAME_DESIGN),
     _P("heat_flux", "6.3.1", "Heat flux", "cell", "Departure from the head at 3 cm", "mK",
-       "Heat flux"),
+       _table_14("Heat flux", least_mk=0.02)),
     _P("depth", "6.3.2", "Immersion depth", "cell",
        "The depth, from the cell's dimensions and the sample's mass and density"),
     _P("self_heating", "6.3.3", "Self-heating", "sprt", "Range of the zero-power values", "mK",
@@ -107,7 +115,8 @@ _ALL = (
     _P("stability", "6.3.4", "Stability", "sprt", "Change of R(TPW) since its last plateau", "mK",
        0.75),
     _P("wetness", "6.3.5", "Wetness", "sprt", "Worst of the three tests, over its bound", "", 1.0),
-    _P("contamination", "6.3.6", "Contamination", "sprt", "Loss of W while R(TPW) rose", "mK", 0.2),
+    _P("contamination", "6.3.6", "Contamination", "sprt", "Loss of W while R(TPW) rose", "mK",
+       _table_14(_REPEATABILITY, 4, 0.2)),
     _P("light_piping", "6.3.7", "Light piping", "sprt", "Lights on, less lights off", "mK", 0.02),
     _P("bridge_repeatability", "6.4.1", "Repeatability", "bridge",
        "Peak to peak over 10 h or more", "µΩ", 4.0, 6),
@@ -126,7 +135,7 @@ _ALL = (
        16.0, 6, is_minimum=True, applies=lambda cell: cell.point != "TPW"),
     _P("profile", "6.5.2", "Immersion profile", "cell",
        "Largest departure from the head over the lowest 3 cm", "mK", 0.03),
-    _P("check_sprt", "6.6.1", "Check SPRT", "sprt", "W from its centre line", "s", 3.0),
+    _P("check_sprt", "6.6.1", "Check SPRT", "sprt", "W from its centre line", "s′", 3.0),
     _P("certification", "6.6.2", "Cell certification", "cell",
        "Difference from the reference cell, over what is allowed", "", 1.0, 60),
     _P("results", "6.6.3", "SPRT calibration results", "cell",
@@ -134,7 +143,7 @@ _ALL = (
     _P("comparisons", "6.6.4", "External comparisons", "cell",
        "Its agreement with other laboratories", months=60),
     _P("voltmeter_linearity", "5.2", "Non-linearity", "voltmeter",
-       "Standard deviation from linearity, less the noise", "µV", 0.02),
+       "Standard deviation from linearity, less the noise, for the 100 mV range", "µV", 0.02),
     _P("voltmeter_gain", "5.2", "Gain", "voltmeter", "Largest error of a range", "µV/V", 5.0),
 )
 # fmt: on

@@ -1,16 +1,15 @@
 """What the programme has to say about a job. The signatory sees it too."""
 
-from datetime import date
+from django.urls import reverse
 
 from assurance import enforcement, trends, trials
-from assurance.models import Sitting
+from assurance.models import Sitting, Trial
 from assurance.subjects import Subject
 from calibration import dependence
 from calibration.models import Job
 from calibration.plan import Plan
 from calibration.workflow import check_water
 from common.refusals import Link
-from instruments import holds
 from instruments.models import Equipment
 
 
@@ -24,24 +23,32 @@ def about(job: Job) -> list[Link]:
         found.append(
             Link(f"{sitting} gave no result. {sitting.message}", sitting.get_absolute_url())
         )
-    used = dependence.equipment_of(plan)
-    held = holds.bearing_on(used)
-    if job.is_decided:  # only a doubt that reaches back to its measurements still matters
-        last = max((each.measured_on for each in plan.stabilization + plan.run), default=date.min)
-        held = held.filter(doubtful_from__lte=last)
-    for hold in held:
-        text = f"It was measured with {hold.equipment}, which is on hold: {hold.reason}"
-        found.append(Link(text, Subject.of(hold.equipment).url))
-    if job.is_decided or not used:
+    doubts = dependence.doubts(plan)
+    found += [Link(text, Subject.of(hold.equipment).url) for hold, text in doubts]
+    if job.is_decided or not plan.stabilization:
         return found
-    released = Equipment.objects.filter(pk__in=used).exclude(pk__in=[h.equipment_id for h in held])
-    for each in enforcement.outstanding(*map(Subject.of, released)):
+    used = Equipment.objects.filter(pk__in=dependence.equipment_of(plan))
+    others = used.exclude(pk__in=[hold.equipment_id for hold, _ in doubts])
+    for each in enforcement.outstanding(*map(Subject.of, others)):
         text = f"It was measured with {each.subject}. {each.parameter.title}: {each.state}."
         found.append(Link(text, each.subject.url))
-    plateaus = [each.plateau_id for each in plan.run if each.plateau_id]
-    for plateau in check_water.owing().filter(pk__in=plateaus):
-        text = f"The {plateau} is not charted yet: {plateau.check_sprt} needs its water point."
-        found.append(Link(text, plateau.batch.get_absolute_url()))
+    return found + _uncharted(plan)
+
+
+def _uncharted(plan: Plan) -> list[Link]:
+    own = check_water.closed().filter(pk__in=[m.plateau_id for m in plan.run if m.plateau_id])
+    judged, found = Trial.objects.filter(method="chart", voiding=None), []
+    for plateau in own.select_related("chart_point"):
+        check_sprt, point = plateau.check_sprt, getattr(plateau, "chart_point", None)
+        if point is None:
+            text = f"The {plateau} is not charted yet: {check_sprt} needs its water point."
+            found.append(Link(text, plateau.batch.get_absolute_url()))
+        elif not judged.filter(equipment=check_sprt, options__point=point.pk).exists():
+            text = (
+                f"The {plateau} is not on the chart of {check_sprt}: it had no water point or "
+                "another current, was simulated, or was left out."
+            )
+            found.append(Link(text, reverse("control_charts", args=[check_sprt.pk])))
     return found
 
 

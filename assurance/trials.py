@@ -20,6 +20,7 @@ from calibration.workflow import interruptions
 from calibration.workflow.transition import expect_undecided, require_text
 from common import files
 from common.refusals import Refusal, refusing_bad_values
+from instruments import holds
 from instruments.models import Equipment
 from reports.models import Certificate
 from thermometry.files.columns import read_columns
@@ -107,9 +108,10 @@ def store(
     is_simulated = evidence.simulated or outcome.simulated
     others = [*evidence.used, *Equipment.objects.filter(pk__in=outcome.used)]
     used = {each.pk: each for each in others if not (subject.is_own and each.pk == subject.row.pk)}
-    outcome.notes += [
-        f"{each} was on hold." for each in used.values() if each.as_its_kind().blocking_holds()
-    ]
+    held = holds.bearing_on(used)
+    outcome.notes += [f"{name} was on hold." for name in {str(h.equipment): 1 for h in held}]
+    is_vouched_for = method == "chart" or not held.exclude(doubtful_from=None).exists()
+    outcome.notes += ["So a pass puts nothing right, and moves no due date."] * (not is_vouched_for)
     stored = {}
     if content := evidence.content:
         name = files.store(files.name_for("assurance", content), content)
@@ -129,7 +131,7 @@ def store(
         counts=is_demonstration or not is_simulated or getattr(subject.row, "simulated", False),
         by=user,
     )
-    found = Finding.objects.bulk_create(_findings(trial, subject, outcome))
+    found = Finding.objects.bulk_create(_findings(trial, subject, outcome, is_vouched_for))
     audit.seal_own(trial)
     verdicts = {True: ", passed", False: ", failed", None: ""}
     said = "; ".join(f"{each}{verdicts[each.passed]}" for each in found)
@@ -139,7 +141,9 @@ def store(
     return trial
 
 
-def _findings(trial: Trial, subject: Subject, outcome: Outcome) -> list[Finding]:
+def _findings(
+    trial: Trial, subject: Subject, outcome: Outcome, is_vouched_for: bool
+) -> list[Finding]:
     found = []
     for parameter in parameters.of(subject):
         if (key := parameter.key) in outcome.figures:
@@ -153,7 +157,7 @@ def _findings(trial: Trial, subject: Subject, outcome: Outcome) -> list[Finding]
                     value=value,
                     limit=limit,
                     passed=None if subject.owner == "special_test" else passed,
-                    renews=outcome.renews,
+                    renews=outcome.renews and (is_vouched_for or not passed),
                 )
             )
     return found
@@ -197,7 +201,7 @@ def void(trial: Trial, reason: str, user: User) -> None:
         enforcement.enforce(trial.subject)
 
 
-def mark_void(trial: Trial, reason: str, user: User) -> None:
+def mark_void(trial: Trial, reason: str, user: User | None) -> None:
     audit.seal_own(Voiding.objects.create(trial=trial, reason=reason, by=user))
     summary = f"{trial} made void: {reason}"
     audit.record(user, "assurance.voided", trial.subject.row, summary, trial=trial.pk)

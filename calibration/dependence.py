@@ -6,6 +6,8 @@ from django.db.models import QuerySet
 
 from calibration.models import Measurement
 from calibration.plan import Plan
+from instruments import holds
+from instruments.models import Hold
 
 
 def used(measurements: QuerySet[Measurement]) -> dict[int, set[int]]:
@@ -17,7 +19,12 @@ def used(measurements: QuerySet[Measurement]) -> dict[int, set[int]]:
     }
 
 
-def with_checks(measurement_ids: Iterable[int]) -> QuerySet[Measurement]:
+def naming_no(kind: str, measurements: QuerySet[Measurement]) -> QuerySet[Measurement]:
+    """Those that may have used any "bridge", or any "resistor"."""
+    return measurements.filter(**{kind: None}, run=None)
+
+
+def _with_checks(measurement_ids: Iterable[int]) -> QuerySet[Measurement]:
     """These, and the opening and closing checks that vouched for them."""
     own = Measurement.objects.filter(pk__in=list(measurement_ids))
     purposes = (Measurement.Purpose.OPENING, Measurement.Purpose.CLOSING)
@@ -25,5 +32,24 @@ def with_checks(measurement_ids: Iterable[int]) -> QuerySet[Measurement]:
 
 
 def equipment_of(plan: Plan) -> set[int]:
-    counted = with_checks(each.pk for each in plan.stabilization + plan.run)
+    counted = _with_checks(each.pk for each in plan.stabilization + plan.run)
     return set().union(*used(counted).values())
+
+
+def doubts(plan: Plan) -> list[tuple[Hold, str]]:
+    """The open holds for failures that reach back to its measurements, each with a sentence."""
+    failures = Hold.objects.filter(released_at=None).exclude(doubtful_from=None)
+    counted, found = _with_checks(each.pk for each in plan.stabilization + plan.run), []
+    for hold in failures.select_related("equipment").order_by("id"):
+        since = counted.filter(measured_on__gte=hold.doubtful_from)
+        if hold in holds.bearing_on(set().union(*used(since).values())):
+            how = "It was measured with"
+        elif any(
+            naming_no(kind, since).exists() and hold in holds.of_kind(kind)
+            for kind in ("bridge", "resistor")
+        ):
+            how = "Not all its equipment was recorded, so it may have been measured with"
+        else:
+            continue
+        found.append((hold, f"{how} {hold.equipment}, which is on hold: {hold.reason}"))
+    return found

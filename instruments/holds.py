@@ -1,6 +1,6 @@
 """Putting equipment on hold, and releasing it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -10,7 +10,8 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from common.refusals import Conflict, Refusal
-from instruments.models import Equipment, Hold
+from instruments.models import Equipment, Hold, Resistor
+from instruments.models.connected import bridges
 
 
 def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
@@ -23,10 +24,9 @@ def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
 
 @audit.exclusive()
 def place(hold: Hold, user: User | None = None) -> bool:
-    """Whether it is new. One for a failure is not hidden by one for lateness."""
-    is_late = hold.doubtful_from is None
-    same = Hold.objects.filter(equipment=hold.equipment, cause=hold.cause, released_at=None)
-    if (same if is_late else same.filter(reason=hold.reason)).exists():
+    """Whether it is new."""
+    same = Hold.objects.filter(equipment=hold.equipment, cause=hold.cause, url=hold.url)
+    if same.filter(released_at=None).exists():
         return False
     hold.save()
     summary = f"{hold.equipment} put on hold: {hold.reason}"
@@ -36,9 +36,11 @@ def place(hold: Hold, user: User | None = None) -> bool:
 
 @audit.exclusive()
 def release(
-    equipment: Equipment, seen: Sequence[int], reason: str, until: date | None, user: User
+    equipment: Equipment, seen: Sequence[int], reason: str, excused: Mapping[str, date], user: User
 ) -> None:
-    """`seen` are the holds that the user was shown."""
+    """`seen` are the holds that the user was shown. `excused` gives the causes that are not
+    put right, each with the last day of its release.
+    """
     user.require(Permission.RELEASE)
     held = equipment.holds.filter(released_at=None)
     ids = set(held.values_list("pk", flat=True))
@@ -48,8 +50,17 @@ def release(
         raise Conflict("Its holds have changed since you opened the page. Open it again.")
     if not reason.strip():
         raise Refusal("A reason is required.", field="reason")
-    held.update(
-        released_at=timezone.now(), released_by=user, release_reason=reason, excused_until=until
-    )
+    for cause, day in excused.items():
+        held.filter(cause=cause).update(excused_until=day)
+    held.update(released_at=timezone.now(), released_by=user, release_reason=reason)
+    until = min(excused.values(), default=None)
     summary = f"{equipment} released{f' until {until}' if until else ''}: {reason}"
     audit.record(user, "equipment.released", equipment.as_its_kind(), summary, holds=sorted(ids))
+
+
+def of_kind(kind: str) -> QuerySet[Hold]:
+    """Those that bear on any "bridge" or "resistor" in service, which a measurement that names
+    none may have used.
+    """
+    rows = bridges().exclude(instrument__simulated=True) if kind == "bridge" else Resistor.objects
+    return bearing_on(rows.filter(in_service=True).values_list("pk", flat=True))

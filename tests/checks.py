@@ -46,9 +46,8 @@ def holds(row):
 
 def pressure(lab, point="Sn", worst_kpa=101.335, **more):
     """The cheapest test there is. Its limit is 101.325 ± 0.027 kPa."""
-    return enter(
-        lab, cell(point), "pressure", "pressure_kpa", [[101.325]] * 2 + [[worst_kpa]], **more
-    )
+    rows = [[101.325], [101.325], [worst_kpa]]
+    return enter(lab, cell(point), "pressure", "pressure_kpa", rows, gauge_kpa=0.1, **more)
 
 
 def earlier_values(point, shifts_mk, today, r_tpw_ohm=None):

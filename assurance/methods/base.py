@@ -153,8 +153,11 @@ def plot(x_label: str, y_label: str, *all_series: dict[str, Any], **more: Any) -
 
 
 def proposal(target: Subject | Cell, name: str, size: float, **fields: Any) -> list[dict[str, Any]]:
-    """A component for the budget of `target`; none where that is a customer's."""
-    if isinstance(target, Subject) and not target.is_own:
+    """A component for the budget of `target`; none where that is a customer's.
+
+    Readings that resolve nothing do not show that a component is nothing.
+    """
+    if (isinstance(target, Subject) and not target.is_own) or abs(size) < 1e-12:
         return []
     row = target.row if isinstance(target, Subject) else target
     component = {"name": name, "size": float(formatting.significant(abs(float(size)), 3)), **fields}

@@ -62,7 +62,7 @@ def _non_linearity(bridge: Subject, deviation: float, degrees: int) -> list[dict
 
 
 def _ratio_error(bridge: Subject, error: float) -> list[dict[str, Any]]:
-    same_each_time = {"acts_on": "ratio", "size_in": "ppm", "scope": "shared"}
+    same_each_time = {"acts_on": "ratio", "size_in": "ppm", "scope": "shared", "type": "A"}
     return proposal(bridge, "Bridge ratio error", 1e6 * error, **same_each_time)
 
 

@@ -23,7 +23,10 @@ from assurance.methods.base import (
     temperatures_mk,
     type_a,
 )
+from assurance.models import Trial
+from assurance.parameters import PARAMETERS
 from assurance.subjects import Subject
+from common.forms import NumberField
 from thermometry import assurance, its90
 from thermometry.assurance.cells import CRYOSCOPIC_PER_K
 from thermometry.files.columns import Column
@@ -82,6 +85,12 @@ def _curve(cell: Subject, table: Table, options: Options, *, melting: bool) -> O
     found = assurance.plateau(hours(table), temperatures_mk(table, cell.t90_k), melting=melting)
     fit, by_slope_mk = found.raoult, found.slope_depression_mk
     depression_mk = max(abs(fit.depression_mk), abs(by_slope_mk))
+    estimates_mk = (fit.depression_mk, by_slope_mk)
+    if -min(estimates_mk) > max(*estimates_mk, PARAMETERS["purity"].example_limit(cell) or 0):
+        raise ValueError(
+            f"the plateau slopes the wrong way for impurities, by {depression_mk:.2g} mK; the "
+            "cell or the thermometer had not settled"
+        )
     fraction, temperature_mk = found.between(0.1, 0.98)
     time_h = found.start_h + found.duration_h * (fraction if melting else 1 - fraction)
     outcome = Outcome(
@@ -108,12 +117,18 @@ def _curve(cell: Subject, table: Table, options: Options, *, melting: bool) -> O
         ),
         facts={"depression_mk": depression_mk},
     )
+    if found.wild_count:
+        outcome.notes.append(f"{found.wild_count} wild reading(s) on the plateau are left out.")
     if not found.is_whole:
         outcome.notes.append("The freeze is taken to have begun with the first reading.")
     # The melt of a metal that is used in freezing shows its last freeze more than its purity.
     if not melting or cell.point in _REALIZED_BY_MELTING:
         outcome.figures = {"purity": depression_mk, "duration": found.duration_h}
-        outcome.proposals = proposal(cell, _IMPURITIES, depression_mk)
+        # Section 6.1.1: a curve cannot see every impurity, so it only checks the assay.
+        assay = Trial.objects.filter(**cell.field, method="assay", voiding=None).first()
+        least_mk = assay.outcome["facts"]["depression_mk"] if assay else 0.0
+        outcome.proposals = proposal(cell, _IMPURITIES, max(depression_mk, least_mk))
+        outcome.notes += ["No assay is on record to set it against."] * (cell.is_own and not assay)
     return outcome
 
 
@@ -157,12 +172,13 @@ def _pressure(cell: Subject, table: Table, options: Options) -> Outcome:
     if len(read_kpa) < 3:
         raise ValueError("it needs at least three readings")
     departure_kpa = float(abs(read_kpa - registered_kpa).max())
-    effect_mk = its90.gas_pressure_correction_mk(cell.point, STANDARD_PRESSURE_KPA + departure_kpa)
+    worst_kpa = STANDARD_PRESSURE_KPA + departure_kpa + options["gauge_kpa"]
+    effect_mk = its90.gas_pressure_correction_mk(cell.point, worst_kpa)
     return Outcome(
         {"pressure": departure_kpa},
         [
             ("Registered pressure", f"{registered_kpa:g} kPa"),
-            ("Effect", shown(abs(effect_mk), "mK")),
+            ("Effect, with the gauge's error", shown(abs(effect_mk), "mK")),
         ],
         plot(
             "Reading",
@@ -256,6 +272,11 @@ METHODS = (
         "The gauge's readings over a plateau.",
         _pressure,
         (Column(("pressure_kpa",), between=(0, 300)),),
+        lambda cell: {
+            "gauge_kpa": NumberField(
+                label="Largest error of the gauge (kPa)", min_value=1e-4, max_value=10
+            )
+        },
         applies=lambda cell: cell.row.pressure_kpa is not None,
     ),
     Method(

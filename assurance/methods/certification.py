@@ -25,6 +25,7 @@ from assurance.methods.base import (
     shown,
 )
 from assurance.models import Trial
+from assurance.parameters import PARAMETERS
 from assurance.subjects import Subject
 from common.forms import NumberField
 from instruments.models import Cell
@@ -120,7 +121,7 @@ def _options(cell: Subject) -> dict[str, forms.Field]:
         help_text="Head, pressure, self-heating and heat flux, in both cells. By NIST SP 250-81 "
         f"Table 14 it would be {formatting.uncertainty(both_mk)}.",
         min_value=0.0001,
-        max_value=10,
+        max_value=1,
     )
     return _references(cell) | {"other_mk": other}
 
@@ -159,11 +160,17 @@ def _certification(cell: Subject, table: Table, options: Options) -> Outcome:
         raise ValueError(f"{reference} has failed a check, and is on hold")
     gathered = _gathered(cell, reference)
     trials = [each for same in gathered.values() for each in same]
-    differences_mk = [each.outcome["facts"]["difference_mk"] for each in gathered["comparison"]][
-        ::-1
-    ]
+    compared = reversed(gathered["comparison"])
+    differences_mk = [each.outcome["facts"]["difference_mk"] for each in compared]
+    # Otherwise one wild comparison would widen what is allowed, until any cell passed.
+    most_mk = programme.limit_for(Subject(reference), PARAMETERS["repeatability"]) or 0
+    if (scatter_mk := stdev(differences_mk)) > (most_mk := max(math.sqrt(2) * most_mk, 0.03)):
+        raise ValueError(
+            f"the three comparisons scatter by {scatter_mk:.2g} mK, where two such cells may by "
+            f"{most_mk:.2g} mK; find the cause, and compare them again"
+        )
     difference_mk = fmean(differences_mk)
-    measured_mk = math.hypot(stdev(differences_mk) / math.sqrt(3), options["other_mk"])
+    measured_mk = math.hypot(scatter_mk / math.sqrt(3), options["other_mk"])
     own_mk, other_mk = _depression_mk(cell.field), _depression_mk({"equipment_id": reference.pk})
     impurity_mk = 0.0 if own_mk is None or other_mk is None else abs(own_mk - other_mk)
     allowed_mk = impurity_mk + 2 * measured_mk
@@ -179,14 +186,14 @@ def _certification(cell: Subject, table: Table, options: Options) -> Outcome:
                 f"± {formatting.uncertainty(total_mk)} mK, k = 2",
             ),
             ("Difference that their impurities explain", shown(impurity_mk, "mK")),
-            ("Difference allowed", shown(allowed_mk, "mK")),
+            ("Standard uncertainty besides the scatter", f"{options['other_mk']:g} mK"),
+            *[("Difference allowed", shown(allowed_mk, "mK"))] * cell.is_own,
         ],
         plot(
             "Comparison",
             "Difference / mK",
             series("Comparisons", "dots", [1, 2, 3], differences_mk),
-            series("Most allowed", "dashes", [1, 3], [allowed_mk] * 2),
-            series("Least allowed", "dashes", [1, 3], [-allowed_mk] * 2),
+            series("Mean", "line", [1, 3], [difference_mk] * 2),
         ),
         facts={"difference_mk": difference_mk, "trials": [each.pk for each in trials]},
         used=sorted({item["id"] for each in trials for item in each.used}),

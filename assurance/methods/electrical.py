@@ -84,6 +84,7 @@ def _certificates(subject: Subject, table: Table, options: Options) -> Outcome:
         [
             each
             for cell in Cell.objects.filter(in_service=True)
+            if resistor.coefficient_ppm_per_k and 50 < resistor.resistance_ohm < 200  # Table 14's
             for each in proposal(
                 cell,
                 "Reference resistor stability",
@@ -117,10 +118,12 @@ def _linearity(voltmeter: Subject, table: Table, options: Options) -> Outcome:
     if options["noise_microv"] > 2 * total_microv:
         raise ValueError(f"the noise cannot be so far above all the scatter, {total_microv:.2g} µV")
     own_microv = math.sqrt(max(total_microv**2 - options["noise_microv"] ** 2, 0))
+    range_v = max(10 ** math.ceil(math.log10(read_v.max() / 1.2)), 0.1)
     return Outcome(
-        {"voltmeter_linearity": own_microv},
+        {"voltmeter_linearity": own_microv * 0.1 / range_v},
         [
             ("Standard deviation of the residuals", shown(total_microv, "µV")),
+            ("Range", f"{range_v:g} V"),
             ("Noise", f"{options['noise_microv']:g} µV"),
             ("Component, type A: offset and non-linearity", shown(own_microv, "µV", 2)),
         ],

@@ -72,7 +72,9 @@ def _self_heating(sprt: Subject, table: Table, options: Options) -> Outcome:
             series("Readings", "dots", squares, (np.array(read_ohm) - line.at(0)) * mk_per_ohm),
             series("Straight line", "line", [0, top], [0, slope_mk * top]),
         ),
-        proposal(cell, "Self-heating correction", range_mk / 2, **RECTANGULAR),
+        proposal(cell, "Self-heating correction", range_mk / 2, **RECTANGULAR)
+        if sprt.is_own
+        else [],
         used=[cell.pk],
     )
 
@@ -193,7 +195,7 @@ def _light_piping(sprt: Subject, table: Table, options: Options) -> Outcome:
             "From lights off / mK",
             series("Readings", "dots", range(1, len(read_ohm) + 1), changes_mk),
         ),
-        proposal(cell, "Light piping", change_mk, **RECTANGULAR),
+        proposal(cell, "Light piping", change_mk, **RECTANGULAR) if sprt.is_own else [],
         used=[cell.pk],
     )
 
@@ -213,7 +215,7 @@ METHODS = (
         "Self-heating at five currents",
         "sprt",
         ("self_heating",),
-        "On a plateau. Each pair of the currents gives a zero-power value.",
+        "On a plateau. Each pair of currents gives a zero-power value; give them to five digits.",
         _self_heating,
         (CURRENT, RESISTANCE),
         any_cell,

@@ -28,8 +28,7 @@ _MARKING = {
 def control_charts(request: StaffRequest, pk: int) -> HttpResponse:
     check_sprt = get_object_or_404(CheckSprt, pk=pk)
     found = control.charts_of(check_sprt)
-    waters = {dot.point: dot for dot in found.r_tpw.dots}
-    rows = [(dot, waters.get(dot.point)) for dot in reversed(found.w.dots)]
+    rows = [(dot, found.waters.get(dot.point)) for dot in reversed(found.w.dots)]
     context = {
         "check_sprt": check_sprt,
         "charts": found,

@@ -29,8 +29,7 @@ def owing() -> QuerySet[Plateau]:
     return recent.exclude(measurements__purpose=_WATER).exclude(Exists(later))
 
 
-def last_water(plateau: Plateau) -> Measurement | None:
-    """Its own, or else its check SPRT's latest before it."""
+def _last_water(plateau: Plateau) -> Measurement | None:
     same = Measurement.objects.filter(purpose=_WATER, plateau__check_sprt=plateau.check_sprt_id)
     return same.filter(plateau__lte=plateau.pk).order_by("plateau").last()
 
@@ -56,7 +55,7 @@ def record(plateau: Plateau, entry: Entry, user: User) -> Measurement:
     before = opening.with_corrections()
     if before.sets_ma != draft.corrected.sets_ma:
         raise Refusal(f"The opening check was at {describe_currents(before.currents_ma)}.")
-    if last := last_water(plateau):
+    if last := _last_water(plateau):
         moved_mk = change_mk(last.with_corrections(), draft.corrected)
         if abs(moved_mk) > DOUBTFUL_CHANGE_MK:
             entry.query(f"That is {moved_mk:+.1f} mK from the {last}.")

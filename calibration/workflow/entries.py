@@ -11,7 +11,8 @@ from accounts import audit
 from accounts.models import Laboratory, User
 from calibration import seals
 from calibration.models import Job, Measurement, Reading, SetAside
-from common.refusals import Refusal, refusing_bad_values
+from common.refusals import Refusal, link, refusing_bad_values
+from instruments import holds
 from instruments.models import Cell, Equipment, Resistor, Run
 from thermometry import formatting, its90, sprt
 from thermometry.its90.fixed_points import scale_point
@@ -145,6 +146,7 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
     for standard in (cell, entry.resistor, entry.bridge):
         if standard and standard.pk not in vouched_for:
             standard.as_its_kind().require_usable(entry.measured_on)
+    _require_named(entry)
     if job and job.arrived_on and entry.measured_on < job.arrived_on:
         raise Refusal(f"The thermometer arrived only on {job.arrived_on}.", field="measured_on")
     if job and job.shipped_on and entry.measured_on > job.shipped_on:
@@ -160,6 +162,18 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
         defined_c = its90.FIXED_POINTS[point].t90_c
         if each.t90_c is not None and abs(each.t90_c - defined_c) > _REALIZATION_WITHIN_K:
             raise entry.refusal(f"{each.t90_c:g} °C is too far from {point} for a cell to realize.")
+
+
+def _require_named(entry: Entry) -> None:
+    """Leaving the bridge or the resistor out must not be a way round its hold."""
+    for kind in () if entry.run else ("bridge", "resistor"):
+        was_unnamed = entry.replaces and not getattr(entry.replaces, kind)
+        if not (getattr(entry, kind) or was_unnamed) and (hold := holds.of_kind(kind).first()):
+            raise Refusal(
+                f"{hold.equipment} is on hold, so say which {kind} was used.",
+                link("See the hold", "assurance_of", hold.equipment_id),
+                field=kind,
+            )
 
 
 def set_aside_rows(

@@ -26,7 +26,6 @@ from calibration.workflow.transition import (
 )
 from common.fingerprints import fingerprint
 from common.refusals import Refusal, link
-from instruments import holds
 
 
 def expect_approvable(job: Job) -> Analysis:
@@ -55,11 +54,10 @@ def expect_approvable(job: Job) -> Analysis:
             link("Analyse again", "request_analysis", job.pk),
         )
     # An amendment is how a failure is put right, so it is not kept waiting.
-    failures = holds.bearing_on(dependence.equipment_of(plan)).exclude(doubtful_from=None)
-    if not job.amendment_id and (hold := failures.first()):
+    for hold, text in [] if job.amendment_id else dependence.doubts(plan):
         raise Refusal(
-            f"It was measured with {hold.equipment}, which is on hold: {hold.reason} The quality "
-            "manager must release it, or the thermometer must be measured again without it.",
+            f"{text} The quality manager must release it, or the thermometer must be measured "
+            "again without it.",
             link("See the hold", "assurance_of", hold.equipment_id),
         )
     return analysis

@@ -93,6 +93,26 @@ def test_a_cell_that_differs_gets_no_certificate(lab, cells):
         certifying.prepare(trial, "", lab.technician)
 
 
+def test_scatter_does_not_widen_what_is_allowed(lab, cells):
+    new, reference = cells
+    for shift_mk in (-0.5, -0.6, -3.0):
+        compare(lab, new, reference, shift_mk)
+    with refused("scatter by 1.4 mK"):
+        enter(lab, new, "certification", cell=reference.pk, other_mk=0.02)
+
+
+def test_a_cell_that_has_failed_since_is_not_signed_for(lab, cells):
+    new, reference = cells
+    for shift_mk in (0.01, 0.02, 0.03):
+        compare(lab, new, reference, shift_mk)
+    trial = enter(lab, new, "certification", cell=reference.pk, other_mk=0.02)
+    enter(lab, new, "assay", "element,mole_ppm", [("Pb", 50)])
+    draft = certifying.prepare(trial, "", lab.technician)
+    checks.work()
+    with refused("rests on New tin, which is on hold"):
+        certifying.approve(draft, lab.proof(), "")
+
+
 def test_a_customers_bridge_from_order_to_return(lab):
     test = checks.customers_bridge(lab, fee=Decimal(900))
     assert Hold.objects.count() == 0

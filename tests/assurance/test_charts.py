@@ -11,13 +11,15 @@ from assurance.models import ChartMark
 from assurance.subjects import Subject
 from calibration.models import Job, Plateau
 from calibration.workflow import check_water, plateaus
+from instruments.models import Hold
 from tests import checks, published
 from tests.checks import cell, holds, plateau, standing
 from tests.lab import refused
 
 approx = pytest.approx
 BASELINE_MK = [0.02, -0.02, 0.04, -0.04, 0.0, 0.02, -0.02, 0.04, -0.04, 0.0]
-S_MK = stdev(BASELINE_MK)  # 0.0298
+# Student's t for 9 degrees of freedom at 99.73 % is 4.09 (JCGM 100, Table G.2).
+SPREAD_MK = stdev(BASELINE_MK) * 4.09 / 3 * 1.1**0.5  # 0.0426
 
 
 def charted(lab, shifts_mk=BASELINE_MK):
@@ -32,9 +34,9 @@ def on_plateau(lab, check_sprt, shift_mk=0.0, water_mk=0.0):
     return plateau(lab, check_sprt, shift_mk, water_mk, job)
 
 
-def mark(lab, check_sprt, kind, **fields):
+def mark(lab, check_sprt, kind, user=None, **fields):
     new = ChartMark(check_sprt=check_sprt, kind=kind, reason="Known.", **fields)
-    charting.mark(new, lab.manager)
+    charting.mark(new, user or lab.manager)
     return new
 
 
@@ -46,7 +48,7 @@ def test_a_calibration_fills_the_charts(lab):
     check_sprt = charted(lab)
     on_plateau(lab, check_sprt, 0.06)
     charts = control.charts_of(check_sprt)
-    assert charts.w.dots[-1].score == approx(0.06 / S_MK, rel=0.01)
+    assert charts.w.dots[-1].score == approx(0.06 / SPREAD_MK, rel=0.01)
     assert charts.w.pooled_mk == approx(stdev([*BASELINE_MK, 0.06]), rel=0.01)
     assert charts.r_tpw.dots[-1].value == approx(published.sprt_4415_ohm("TPW"), abs=1e-7)
     assert (standing(check_sprt, "check_sprt").state, holds(check_sprt)) == ("in control", [])
@@ -67,8 +69,8 @@ def test_the_cells_corrections_are_in_the_charted_w(lab):
 
 
 def test_a_slow_drift_raises_the_alarm_within_the_limits(lab):
-    check_sprt = charted(lab, [*BASELINE_MK, 0.01, -0.01, 0.045, 0.05, 0.04])
-    job = on_plateau(lab, check_sprt, 0.05)
+    check_sprt = charted(lab, [*BASELINE_MK, 0.01, -0.01, 0.055, 0.06, 0.05])
+    job = on_plateau(lab, check_sprt, 0.06)
     assert "4 of 5 points beyond 1 s" in holds(check_sprt)[0]
     assert cell("In").holds.get().doubtful_from == lab.today - timedelta(120)
     assert sum("is on hold" in each.label for each in signals.about(job)) == 2
@@ -100,18 +102,65 @@ def test_a_point_left_out_stops_counting(lab):
     assert standing(check_sprt, "check_sprt").state == "not checked yet"
 
 
-def test_a_plateau_without_its_water_point_is_charted_with_the_one_before(lab, clock):
-    check_sprt = charted(lab)
-    on_plateau(lab, check_sprt)
-    job = lab.at_calibration("33270C")
-    opened = plateaus.open_plateau(job.batch, check_sprt, lab.entry("In", 0.3), lab.technician)
+def closed(lab, check_sprt, shift_mk, **options):
+    """With no water point yet."""
+    job, entry = lab.at_calibration("33270C"), lab.entry("In", shift_mk, **options)
+    opened = plateaus.open_plateau(job.batch, check_sprt, entry, lab.technician)
     lab.record(job, "In")
     lab.record(job, "TPW")
-    plateaus.close_plateau(opened, lab.entry("In", 0.3), lab.technician)
+    plateaus.close_plateau(opened, entry, lab.technician)
+    return job
+
+
+@pytest.mark.parametrize(("shift_mk", "count"), [(0.3, 1), (0, 0)])
+def test_a_missing_water_point_is_the_last_sound_one(lab, clock, shift_mk, count):
+    check_sprt = charted(lab)
+    on_plateau(lab, check_sprt, water_mk=3)
+    mark(lab, check_sprt, "exclusion", point=points(check_sprt)[-1])
+    Hold.objects.update(released_at=clock.reading())
+    job = closed(lab, check_sprt, shift_mk)
     assert "needs its water point" in signals.about(job)[0].label
     clock.ahead = timedelta(15)
     charting.catch_up()
-    assert "beyond the control limit" in holds(check_sprt)[0]
+    assert (len(points(check_sprt)), len(holds(check_sprt))) == (11, count)
+
+
+def test_a_plateau_at_another_current_is_not_passed_unjudged(lab):
+    check_sprt = charted(lab)
+    job = closed(lab, check_sprt, 5, currents_ma=(1.0,))
+    check_water.record(Plateau.objects.get(), lab.entry("TPW", currents_ma=(1.0,)), lab.technician)
+    charting.catch_up()
+    assert len(points(check_sprt)) == 10
+    assert standing(check_sprt, "check_sprt").state == "not checked yet"
+    assert "is not on the chart" in signals.about(job)[0].label
+
+
+def test_a_fault_does_not_get_into_its_own_baseline(lab):
+    check_sprt = charted(lab, [*BASELINE_MK[:9], 5.0, 0.0, 3.0])
+    dots = control.charts_of(check_sprt).w.dots
+    assert [n for n, dot in enumerate(dots) if dot.signals] == [9, 11]
+
+
+def test_earlier_values_and_a_new_baseline_judge_every_plateau_again(lab):
+    check_sprt = lab.check_sprt("In")
+    on_plateau(lab, check_sprt, 0.2)
+    on_plateau(lab, check_sprt, 0.0)
+    assert holds(check_sprt) == []
+    content = checks.earlier_values("In", BASELINE_MK, lab.today)
+    charting.add_earlier(check_sprt, content, 0.0, None, lab.manager)
+    assert (len(holds(check_sprt)), len(holds(cell("In")))) == (1, 1)
+
+
+def test_only_the_manager_clears_an_alarm_and_a_cleared_cell_stays_so(lab):
+    check_sprt = charted(lab)
+    on_plateau(lab, check_sprt, 3)
+    *_, before, alarmed = points(check_sprt)
+    with refused("the quality manager must record it"):
+        mark(lab, check_sprt, "bump", lab.technician, point=before)
+    seen = [cell("In").holds.get().pk]
+    enforcement.release(Subject(cell("In")), seen, "Sound.", None, lab.manager)
+    mark(lab, check_sprt, "bump", lab.technician, point=alarmed)
+    assert (holds(cell("In")), standing(check_sprt, "check_sprt").state) == ([], "failed")
 
 
 def test_earlier_values_must_be_earlier_and_this_thermometers(lab):

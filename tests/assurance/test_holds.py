@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.models import User
 from assurance import affected, enforcement, programme, signals, trials
+from assurance.methods.catalogue import METHODS
 from assurance.subjects import Subject
 from background.models import Mail
 from calibration.workflow import logout, measuring, plateaus
@@ -67,6 +68,46 @@ def test_a_release_does_not_cover_the_next_failure(lab):
     release(lab, cell("Sn"), lab.today + timedelta(5))
     pressure(lab, worst_kpa=103)
     assert len(holds(cell("Sn"))) == 1
+
+
+def test_a_release_excuses_only_what_was_wrong_then(lab, clock):
+    enforcement.set_rule(standing(cell("Sn"), "pressure"), 0.027, 1, "", lab.manager)
+    pressure(lab, worst_kpa=102)
+    checks.enter(lab, cell("Sn"), "assay", "element,mole_ppm", [("Pb", 50)])
+    pressure(lab)
+    release(lab, cell("Sn"), lab.today + timedelta(170))
+    clock.ahead = timedelta(40)
+    enforcement.patrol()
+    assert [each.split(" was")[0] for each in holds(cell("Sn"))] == ["Constant pressure"]
+
+
+def test_leaving_out_the_bridge_is_no_way_round_its_hold(lab):
+    held, other = (ManualBridge.objects.create(name=name) for name in ("Held", "Other"))
+    measured, waiting = lab.analysed("33260C"), lab.at_calibration("33260C")
+    enforcement.hold_by_hand(Subject(held), "Smoke.", lab.today, lab.technician)
+    with refused("may have been measured with Held"):
+        logout.expect_approvable(measured)
+    with refused("say which bridge was used"):
+        lab.record(waiting, "Ga")
+    measuring.record_point(waiting, replace(lab.entry("Ga"), bridge=other), lab.technician)
+
+
+def test_a_test_with_a_failed_bridge_puts_nothing_right(lab):
+    bridge = ManualBridge.objects.create(name="Bridge")
+    enforcement.hold_by_hand(Subject(bridge), "Smoke.", lab.today, lab.technician)
+    content = checks.table("height_cm,temperature_mk", [(n, -0.022 * n) for n in range(6)])
+    evidence = trials.Evidence(lab.today, "a.csv", content, used=[bridge])
+    assert not trials.record(
+        Subject(cell("Sn")), METHODS["immersion"], evidence, lab.technician
+    ).has_failed
+    assert standing(cell("Sn"), "profile").state == "not checked yet"
+
+
+def test_a_failure_after_a_later_pass_stops_no_approval(lab, clock):
+    job, clock.ahead = lab.analysed("33270C"), timedelta(9)
+    pressure(lab, "In", days_ago=5)
+    pressure(lab, "In", 102)
+    assert logout.expect_approvable(job) == job.analysis
 
 
 def test_reminders_and_then_the_hold(lab, clock):
@@ -162,6 +203,10 @@ def test_what_depended_on_a_cell_a_resistor_and_a_bridge(lab):
     assert listed(cell("Zn")) == listed(cell("Ga"), last=lab.today - timedelta(1)) == {}
     for row, is_named in ((resistors[0], True), (bridge, True), (resistors[1], False)):
         assert [listed(row)[url] for url in urls] == [(unnamed, False), (None, is_named)]
+
+    resistors[1].kept_in = bath = Furnace.objects.create(name="Oil bath", temperature_c=25)
+    resistors[1].save()
+    assert listed(bath) == listed(resistors[1])
 
     signatory, url = lab.client(lab.signatory), f"/assurance/equipment/{cell('Ga').pk}/reports/"
     assert signatory.get(url).context["customers"] == [(unnamed.job.order, [str(unnamed)])]

@@ -205,6 +205,28 @@ def test_a_proposal_goes_into_the_next_version_only(lab):
     assert (len(drafted), budgets.applying(tin)[0]) == (len(before.components), before)
 
 
+def test_readings_that_show_nothing_propose_no_less_than_is_known(lab):
+    def proposed(trial):
+        return [each.sizes[1] for each in proposals.of(trial)]
+
+    # Tin has 3.3 mK per atmosphere, and the gauge may be 0.1 kPa out.
+    expected_mk = 3.3 * 0.1 / 101.325 / 3**0.5
+    assert proposed(checks.pressure(lab, worst_kpa=101.325)) == [approx(expected_mk, rel=0.005)]
+    enter(lab, cell("Sn"), "assay", *CASES["assay"][1:3])
+    flat = enumerate([400, *(-1e-4 * n for n in range(60)), -400, -450])
+    assert proposed(enter(lab, cell("Sn"), "freeze", "time_h,temperature_mk", flat)) == [0.225]
+    rows = [("on", 48.6), ("off", 48.5999)]
+    job = lab.at_stabilization()
+    trial = enter(lab, job, "light_piping", "lights,resistance_ohm", rows, cell=cell("Sn").pk)
+    assert (trial.has_failed, proposed(trial)) == (True, [])
+
+
+def test_a_plateau_that_is_still_rising_is_not_called_impure(lab):
+    rising = enumerate([400, *(0.02 * n for n in range(60)), -400, -450])
+    with refused("had not settled"):
+        enter(lab, cell("Sn"), "freeze", "time_h,temperature_mk", rising)
+
+
 def test_a_resistors_certificates_go_into_the_register(lab):
     days = [lab.today - timedelta(n) for n in (1461, 0)]
     resistor = Resistor.objects.create(

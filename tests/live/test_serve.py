@@ -158,7 +158,7 @@ def follow_a_drift_to_its_reports(technician, manager, signatory):
     manager.follow("Assurance")
     manager.follow("Ga check SPRT")
     manager.follow("Release")
-    manager.submit("Release it", {"Reason": "The drift is 0.14 mK."})
+    manager.submit("Release it", {"Reason": "The drift is 0.2 mK."})
     manager.sees("Not put right yet: Check SPRT (failed)", "[role=alert]")
     manager.submit("Release it", {"Release it only until": date.today() + timedelta(9)})  # noqa: DTZ011
     assert not manager.page.locator(".hold").count()

@@ -40,8 +40,10 @@ def test_an_assay_is_summed_by_mole():
     # 1 µg/g each of lead and magnesium in zinc, at the Guide's 0.564 mK per µmol/mol.
     expected_mk = 0.564 * (65.38 / 207.2 + 65.38 / 24.305)
     assert assurance.assay_depression_mk("Zn", {"Pb": 1, "Mg": 1}) == approx(expected_mk, rel=1e-3)
-    printed = {"Ar": 49, "Hg": 198, "TPW": 103, "GaTP": 130, "In": 467, "Sn": 296, "Al": 672}
-    for point, depression_microk in (printed | {"Ag": 1124}).items():
+    printed = {"Ar": 49, "Hg": 198, "TPW": 103, "In": 467, "Sn": 296, "Al": 672}
+    # The Guide's 130 for gallium does not follow from its heat of fusion, 5.59 kJ/mol.
+    gallium = 1e-3 * 8.3145 * 302.9146**2 / 5.59
+    for point, depression_microk in (printed | {"Ag": 1124, "GaTP": gallium}).items():
         found_mk = assurance.assay_depression_mk(point, {"N2": 1}, by_mass=False)
         assert 1000 * found_mk == approx(depression_microk, abs=0.5)
 
@@ -66,6 +68,19 @@ def test_a_plateau_is_found_in_its_record(melting, after_h):
     assert found.raoult.depression_mk == approx(0.3, rel=0.02)
     assert found.raoult.pure_mk == approx(7, abs=0.005)
     assert found.slope_depression_mk == approx(0.3, rel=0.02)
+
+
+def test_glitches_on_a_plateau_are_left_out_or_refused():
+    time_h, temperature_mk = record()
+    start = np.searchsorted(time_h, 12)
+    temperature_mk[start : start + 3] -= [30, 400, 30]
+    temperature_mk[start - 200] -= 15
+    found = assurance.plateau(time_h, temperature_mk)
+    assert (found.duration_h, found.wild_count) == (approx(18, abs=0.1), 4)
+    assert found.raoult.depression_mk == approx(0.3, rel=0.02)
+    temperature_mk[start : start + 9] -= 30
+    with pytest.raises(ValueError, match="interrupted"):
+        assurance.plateau(time_h, temperature_mk)
 
 
 def test_a_record_that_hides_the_liquid_fraction_is_refused():

@@ -15,7 +15,7 @@ CRYOSCOPIC_PER_K = {
     "Ar": 0.0203,
     "Hg": 0.005041,
     "TPW": 0.009684,
-    "Ga": 0.007714,
+    "Ga": 0.007327,  # L/RT², with 5.59 kJ/mol; that table's 0.007714 would need 5.89 kJ/mol
     "In": 0.002143,
     "Sn": 0.003377,
     "Zn": 0.001772,

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from statistics import variance
 
+from thermometry.uncertainty.coverage import Coverage
+
 # Western Electric's rules, and a trend: NIST/SEMATECH e-Handbook of Statistical Methods, 6.3.2.
 RUN_RULES = {
     "beyond_limit": "a point beyond the control limit",
@@ -32,7 +34,7 @@ def run_rules(scores: Sequence[float], limit: float = 3.0) -> list[list[str]]:
     """For each point, the RUN_RULES that it completes. A score is (value - centre)/s."""
     found = []
     for end, score in enumerate(scores, 1):
-        broken = ["beyond_limit"] * (abs(score) > limit)
+        broken = ["beyond_limit"] if abs(score) > limit else []
         side = math.copysign(1, score)
         for name, (least, among, beyond) in _ZONES.items():
             recent = [side * each > beyond for each in scores[max(end - among, 0) : end]]
@@ -43,3 +45,12 @@ def run_rules(scores: Sequence[float], limit: float = 3.0) -> list[list[str]]:
             broken.append("trend")
         found.append(broken)
     return found
+
+
+def widening(count: int, degrees_of_freedom: float) -> float:
+    """Times s, what gives a new point the chance of passing ±3 that a known mean and σ would.
+
+    It is Student's prediction interval, for a mean of `count` points.
+    """
+    factor = Coverage(probability=math.erf(3 / math.sqrt(2))).k(degrees_of_freedom)
+    return float(factor) / 3 * math.sqrt(1 + 1 / count)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from thermometry._arrays import Array
 from thermometry.assurance.lines import paired, straight_line
@@ -17,6 +17,7 @@ _LONGEST_GAP = 0.1  # of the plateau
 # The start of a freeze is still recovering from the supercool, and its end feels the furnace.
 _FITTED = (0.2, 0.95)
 _LEAST_READINGS = 20
+_LEAST_WILD_MK = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Plateau:
     is_whole: bool  # the record also shows the all-liquid end of it
     liquid_fraction: Array
     temperature_mk: Array
+    wild_count: int = 0  # of readings that are left out
 
     @property
     def duration_h(self) -> float:
@@ -70,12 +72,14 @@ def plateau(time_h: ArrayLike, temperature_mk: ArrayLike, *, melting: bool = Fal
         raise ValueError("the times must rise from each reading to the next")
     if melting:  # played backwards, a melt is a freeze
         time, temperature = -time[::-1], temperature[::-1]
-    # A single wild reading must not pass for the end of the plateau.
-    smooth = np.median(sliding_window_view(np.pad(temperature, 1, mode="edge"), 3), axis=1)
+    # Up to three wild readings in a row must not pass for an end of the plateau.
+    smooth = np.median(sliding_window_view(np.pad(temperature, 3, mode="edge"), 7), axis=1)
     offset = smooth - _flattest_mk(smooth)
     last = int(np.flatnonzero(abs(offset) <= _LEVEL_WITHIN_MK)[-1])
     earlier = np.flatnonzero(abs(offset[:last]) > _LIQUID_ABOVE_MK)
     first = int(earlier[-1]) + 1 if len(earlier) else 0
+    if (abs(offset[:first]) <= _LEVEL_WITHIN_MK).sum() > max(3, (last - first) / 20):
+        raise ValueError("the plateau is interrupted; take out the rows of the disturbance")
     after = offset[last:]
     # A rise after it would be a recalescence: then this level is the furnace's, before the freeze.
     rise_mk = (after - np.minimum.accumulate(after)).max()
@@ -102,7 +106,15 @@ def plateau(time_h: ArrayLike, temperature_mk: ArrayLike, *, melting: bool = Fal
         raise ValueError(f"the record has a gap of {gap_h:.2g} h, over a tenth of the plateau")
     fraction = (end_h - time[first:end]) / (end_h - start_h)
     start_h, end_h = (-end_h, -start_h) if melting else (start_h, end_h)
-    return Plateau(start_h, end_h, bool(first), fraction, temperature[first:end])
+    is_kept = ~_are_wild(temperature[first:end], smooth[first:end])
+    kept = (fraction[is_kept], temperature[first:end][is_kept])
+    return Plateau(start_h, end_h, bool(first), *kept, int((~is_kept[fraction > _FITTED[0]]).sum()))
+
+
+def _are_wild(temperature_mk: Array, smooth_mk: Array) -> NDArray[np.bool_]:
+    """Far from their neighbours' median, against the usual step from one reading to the next."""
+    usual_mk = float(np.median(abs(np.diff(temperature_mk))))
+    return np.asarray(abs(temperature_mk - smooth_mk) > max(8 * usual_mk, _LEAST_WILD_MK))
 
 
 def _flattest_mk(temperature_mk: Array) -> float:

@@ -101,7 +101,7 @@ class History:
             self._enter(cell, "immersion", ago, readings.immersion(self.random, point))
             if cell.pressure_kpa is not None:
                 gauge = [[round(self.random.gauss(cell.pressure_kpa, 0.004), 4)] for _ in range(9)]
-                self._enter(cell, "pressure", ago, ("pressure_kpa", gauge))
+                self._enter(cell, "pressure", ago, ("pressure_kpa", gauge), gauge_kpa=0.1)
 
     def _test_check_sprt(self, check: CheckSprt) -> None:
         cell = Cell.serving(check.point).get()

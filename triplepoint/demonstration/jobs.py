@@ -41,7 +41,7 @@ _SHAPE = its90.Calibration(
         "c7": 1.8898584e-6,
     },
 )
-_GALLIUM_DRIFT_MK = 0.14  # of that check SPRT, or of its cell
+_GALLIUM_DRIFT_MK = 0.2  # of that check SPRT, or of its cell
 _AMBIENT = dict(zip(drafts.AMBIENT, (22.5, 23.5, 38.0, 47.0), strict=True))
 
 
