@@ -43,9 +43,7 @@ def _row(standing: programme.Standing, found: list[Finding]) -> dict[str, Any]:
         "limit": standing.limit_text + ("" if rule or standing.limit is None else " *"),
         "months": standing.months,
         "history": "; ".join(history),
-        "last": f"{last.trial.day} {last.value_text if last.value is not None else ''}"
-        if last
-        else "–",
+        "last": f"{last.trial.day}: {standing.last_text}".removesuffix(": –") if last else "–",
         "due": standing.due_text,
         "state": standing.state + (f": {rule.waiver}" if rule and rule.waiver else ""),
         "is_bad": standing.is_out_of_control,

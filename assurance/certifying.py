@@ -11,7 +11,7 @@ from assurance.models import Trial
 from calibration.models import SpecialTest
 from common import charts
 from common.fingerprints import fingerprint
-from common.refusals import Refusal, link
+from common.refusals import Link, Refusal, link
 from instruments import holds
 from reports import approval, certificates
 from reports.models import Certificate
@@ -34,6 +34,7 @@ def _trials_of(about: Trial | SpecialTest) -> list[Trial]:
             raise Refusal(
                 "Record the ambient conditions first.", link("Edit", "edit_special_test", about.pk)
             )
+        _require_no_rivals(found)
         return sorted(found, key=lambda each: each.method != "certification")
     if (
         about.method != "certification"
@@ -48,6 +49,18 @@ def _trials_of(about: Trial | SpecialTest) -> list[Trial]:
         about,
         *Trial.objects.filter(pk__in=about.outcome["facts"]["trials"]).order_by("day", "id"),
     ]
+
+
+def _require_no_rivals(trials: list[Trial]) -> None:
+    """Only curves and comparisons are meant to be repeated."""
+    seen: dict[str, Trial] = {}
+    for each in (t for t in trials if t.method not in ("freeze", "melt", "comparison")):
+        other = seen.setdefault(fingerprint([each.method, each.options.get("cell")]), each)
+        if other != each:
+            raise Refusal(
+                f"There are two of “{each.title}”. Make the one that does not hold void.",
+                *(Link(f"{t}, no. {t.pk}", t.get_absolute_url()) for t in (other, each)),
+            )
 
 
 def _particulars(about: Trial | SpecialTest) -> list[list[str]]:
@@ -86,7 +99,7 @@ def _section(trial: Trial) -> dict[str, Any]:
         "title": str(trial),
         "method": METHODS[trial.method].guide,
         "rows": [list(each) for each in (dict(outcome["details"]) | dict(figures)).items()],
-        "notes": outcome["notes"],
+        "notes": outcome["notes"] + [trial.note] * bool(trial.note),
         "plot": outcome["plot"],
     }
 

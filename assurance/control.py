@@ -87,7 +87,7 @@ class Chart:
         return {
             "series": series,
             "x_label": "Date",
-            "y_label": f"{self.title} / mK",
+            "y_label": f"{self.title}, from its first / mK",
             "is_dated": True,
         }
 

@@ -65,6 +65,12 @@ class Standing:
         return months_after(max(done, default=self.subject.row.registered_on), self.months)
 
     @property
+    def last_text(self) -> str:
+        if not (last := self.last):
+            return "–"
+        return last.value_text + f" (then {last.limit_text})" * (last.limit != self.limit)
+
+    @property
     def due_text(self) -> str:
         return {"waived": "–", "failed": "at once"}.get(self.state, str(self.due_on))
 

@@ -15,12 +15,14 @@ from assurance.methods.base import CURRENT, Method, Step, chosen_cell
 from assurance.methods.catalogue import METHODS
 from assurance.models import Sitting
 from assurance.subjects import Subject
+from calibration.models import Job
+from calibration.plan import Plan
 from calibration.procedures.sprt import usual_currents_ma
 from calibration.workflow.transition import require_text
 from common import spreadsheets
 from common.refusals import Link, Refusal
 from instruments import runs
-from instruments.models import Bench, Equipment, Run
+from instruments.models import Bench, CheckSprt, Equipment, Run
 from thermometry import its90
 from thermometry.its90.reference import unchecked_ratio
 
@@ -67,6 +69,7 @@ def begin(sitting: Sitting, user: User) -> Sitting:
         raise Refusal(f"{sitting.bench} cannot make this test.", field="bench")
     if sitting.port not in sitting.bench.port_numbers:
         raise Refusal(f"{sitting.bench} has no port {sitting.port}.", field="port")
+    _require_bearable(sitting)
     if other := Sitting.objects.filter(**subject.field, method=method.key, is_open=True).first():
         raise Refusal(
             "This test has been begun already.", Link("Go on with it", other.get_absolute_url())
@@ -75,6 +78,29 @@ def begin(sitting: Sitting, user: User) -> Sitting:
     sitting.save()
     audit.record(user, "assurance.begun", subject.row, f"{sitting} begun")
     return sitting
+
+
+def _t90_k(sitting: Sitting) -> float:
+    if sitting.subject.kind in ("cell", "furnace"):
+        return sitting.subject.t90_k
+    return Subject(chosen_cell(sitting.options)).t90_k if "cell" in sitting.options else 273.16
+
+
+def _require_bearable(sitting: Sitting) -> None:
+    """A thermometer goes no hotter than its own work takes it."""
+    row = sitting.thermometer or sitting.subject.row
+    if _reads_ratios(METHODS[sitting.method]):
+        return
+    points = (
+        [each.point for each in Plan(row).items] if isinstance(row, Job) and row.service else []
+    )
+    points += [row.point] if isinstance(row, CheckSprt) else []
+    hottest = max([*points, "Ga"], key=lambda each: its90.FIXED_POINTS[each].t90_k)
+    if _t90_k(sitting) > its90.FIXED_POINTS[hottest].t90_k + 5:
+        raise Refusal(
+            f"{Subject(row)} is used only up to {hottest}, and {_t90_k(sitting) - 273.15:.0f} °C "
+            "could harm it."
+        )
 
 
 def _take(sitting: Sitting, user: User) -> None:
@@ -107,10 +133,7 @@ def _request(sitting: Sitting, step: Step) -> runs.Request:
     subject, method = sitting.subject, METHODS[sitting.method]
     thermometer = Subject(sitting.thermometer) if sitting.thermometer else subject
     nominal_ohm = 25.5 if _reads_ratios(method) else thermometer.nominal_ohm
-    if subject.kind in ("cell", "furnace"):
-        t90_k = subject.t90_k
-    else:
-        t90_k = Subject(chosen_cell(sitting.options)).t90_k if "cell" in sitting.options else 273.16
+    t90_k = _t90_k(sitting)
     point = min(its90.FIXED_POINTS.values(), key=lambda each: abs(each.t90_k - t90_k)).name
     expected_ohm = nominal_ohm * float(unchecked_ratio(t90_k))
     # A thermometer from the room reads 9 % high, and a job's may be 5 % from its nominal value.
@@ -132,7 +155,7 @@ def _request(sitting: Sitting, step: Step) -> runs.Request:
         is_steady=method.is_steady,
         as_ratio=_reads_ratios(method),
         frequency_code=step.frequency_code,
-        hands=step.hands,
+        hands=None if subject.kind == "furnace" else step.hands,
     )
 
 

@@ -37,7 +37,8 @@ class Evidence:
     used: Sequence[Equipment] = ()
     note: str = ""
     simulated: bool = False
-    confirmed: bool = False  # someone has looked again at values that reject a thermometer
+    may_be_mistyped: bool = False
+    confirmed: bool = False  # someone has looked again at values that reject or hold
 
 
 def of(subject: Subject) -> QuerySet[Trial]:
@@ -76,10 +77,22 @@ def record(subject: Subject, method: Method, evidence: Evidence, user: User) -> 
                 "readings before you confirm it.",
                 field="confirmed",
             )
+        if evidence.may_be_mistyped and subject.is_own and not evidence.confirmed:
+            _query_failures(subject, outcome)
         trial = store(subject, method.key, method.title, outcome, evidence, user)
         if rejects and trial.counts:
             interruptions.reject(subject.row, outcome.rejection, user)
     return trial
+
+
+def _query_failures(subject: Subject, outcome: Outcome) -> None:
+    found = _findings(Trial(), subject, outcome, is_vouched_for=True)
+    if failed := [str(each) for each in found if not each.passed]:
+        raise Refusal(
+            f"{'; '.join(failed)}. Recording this puts {subject} on hold. Check the readings "
+            "before you confirm it.",
+            field="confirmed",
+        )
 
 
 def _require_new(subject: Subject, method: Method, evidence: Evidence) -> None:
@@ -185,7 +198,7 @@ def review(
 @audit.exclusive()
 def void(trial: Trial, reason: str, user: User) -> None:
     """It stays on view, and no longer counts. A hold that it caused stays until it is released."""
-    user.require(Permission.RELEASE)
+    user.require(Permission.CHECK if trial.special_test_id else Permission.RELEASE)
     if Voiding.objects.filter(trial=trial).exists():
         raise Refusal("It is void already.")
     if trial.method == "chart":

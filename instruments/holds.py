@@ -25,8 +25,8 @@ def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
 @audit.exclusive()
 def place(hold: Hold, user: User | None = None) -> bool:
     """Whether it is new."""
-    same = Hold.objects.filter(equipment=hold.equipment, cause=hold.cause, url=hold.url)
-    if same.filter(released_at=None).exists():
+    same = Hold.objects.filter(equipment=hold.equipment, cause=hold.cause, released_at=None)
+    if same.filter(url=hold.url).exists() or same.filter(reason=hold.reason).update(url=hold.url):
         return False
     hold.save()
     summary = f"{hold.equipment} put on hold: {hold.reason}"

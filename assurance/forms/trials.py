@@ -18,6 +18,7 @@ from common.forms import Form, NoteField, NumberField, PastDayField
 from instruments.models import CheckSprt, Equipment, Resistor
 from instruments.models.connected import bridges
 from thermometry.files import columns, workbook
+from thermometry.its90.fixed_points import scale_point
 
 _LONGEST_TYPED = 200_000
 
@@ -53,7 +54,9 @@ class TrialForm(MethodForm):
         Resistor.objects.filter(in_service=True), required=False, label="Reference resistor"
     )
     thermometer = forms.ModelChoiceField(CheckSprt.objects.filter(in_service=True), required=False)
-    note = NoteField(required=False)
+    note = NoteField(
+        required=False, help_text="Such as what else was used. A certificate prints it."
+    )
     confirmed = forms.BooleanField(label="The values are right", required=False)
     sometimes_required = ("file", "table")
     asked_on_refusal = ("confirmed",)
@@ -108,6 +111,7 @@ class TrialForm(MethodForm):
             [data[name] for name in self.sections["Measured with"] if data.get(name)],
             data["note"],
             confirmed=data["confirmed"],
+            may_be_mistyped="table" in data,
         )
 
 
@@ -144,6 +148,8 @@ class SittingForm(MethodForm):
         self.fields["socket"].choices = [("", "Choose"), *listed]  # type: ignore[attr-defined]
         if not sittings.needs_thermometer(self.subject, self.method):
             del self.fields["thermometer"]
+        elif self.subject.point:
+            self.initial["thermometer"] = CheckSprt.serving(scale_point(self.subject.point)).first()
         self.initial["hours"] = self.method.usual_hours
         if not self.method.usual_hours:
             del self.fields["hours"]

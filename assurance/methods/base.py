@@ -124,7 +124,8 @@ def in_mk(change_ohm: float, resistance_ohm: float, cell: Cell) -> float:
 
 def cell_field(label: str, cells: Iterable[Cell]) -> forms.Field:
     choices = [("", "Choose"), *((each.pk, str(each)) for each in cells)]
-    return forms.TypedChoiceField(label=label, choices=choices, coerce=int)
+    help_text = "" if choices[1:] else "There is none. Add one for this point under Equipment."
+    return forms.TypedChoiceField(label=label, choices=choices, coerce=int, help_text=help_text)
 
 
 def any_cell(subject: Subject) -> dict[str, forms.Field]:

@@ -113,6 +113,8 @@ def _calibrator(bridge: Subject, table: Table, options: Options) -> Outcome:
         _non_linearity(bridge, fit.deviation, fit.degrees_of_freedom),
         facts={"bow": float(bow)},
     )
+    if abs(residuals[worst := abs(residuals).argmax()]) > 4e6 * fit.deviation:
+        outcome.notes.append(f"The reading of {table['combination'][worst]} stands out. Check it.")
     if fit.ratio_error is not None:
         outcome.figures["ratio_error"] = 1e6 * fit.ratio_error
         outcome.proposals += _ratio_error(bridge, fit.ratio_error)
@@ -162,7 +164,7 @@ def _two_way(bridge: Subject, table: Table, options: Options) -> Outcome:
     if not 0.75 < table["ratio"][0] < 1.33:
         raise ValueError("the two resistors must be of nearly one value")
     # δ is the correction; the error has the other sign.
-    details = [("(1 − r12·r21)/2", shown(1e6 * delta, RATIO))]
+    details = [("Its correction, (1 − r12·r21)/2", shown(1e6 * delta, RATIO))]
     return Outcome({"ratio_error": -1e6 * delta}, details, proposals=_ratio_error(bridge, delta))
 
 

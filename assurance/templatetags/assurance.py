@@ -37,6 +37,7 @@ def visits_chart(thermometer: Thermometer) -> dict[str, Any]:
     return {"visits": found, "chart": found and charts.scatter_chart(**trends.visits_plot(found))}
 
 
-@register.inclusion_tag("assurance/parts/sittings.html")
-def open_sittings() -> dict[str, Any]:
-    return {"sittings": Sitting.objects.filter(is_open=True)}
+@register.inclusion_tag("assurance/parts/bench.html")
+def bench_notices() -> dict[str, Any]:
+    holds = Hold.objects.filter(released_at=None).select_related("equipment")
+    return {"sittings": Sitting.objects.filter(is_open=True), "holds": holds}

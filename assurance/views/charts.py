@@ -19,7 +19,10 @@ from instruments.models import CheckSprt
 _MARKING = {
     "bump": ("Record a bump", "The points after it get a centre line of their own."),
     "baseline": ("Choose the baseline", "Its mean and scatter give the limits for later points."),
-    "exclusion": ("Leave a point out", "For a value with a known cause. It stays on view."),
+    "exclusion": (
+        "Leave a point out",
+        "For a value with a known cause. It is then listed under Marks.",
+    ),
     "retraction": ("Take back a mark", "The chart is judged again without it."),
 }
 

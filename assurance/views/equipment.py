@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -85,6 +86,7 @@ def edit_rule(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     def act(data: dict[str, Any]) -> str:
         limit, months, waiver = data.get("limit"), data["months"], data["waiver"]
         enforcement.set_rule(standing, limit, months, waiver, request.user)
+        messages.success(request, "Saved. Tests already made keep the verdict of their day.")
         return subject.url
 
     return form_page(

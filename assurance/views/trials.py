@@ -55,6 +55,7 @@ def review(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     def act(data: dict[str, Any]) -> str:
         covered = [subject, *map(Subject.of, data.get("others", []))]
         trials.review(covered, parameter, data["is_in_order"], form.evidence(), request.user)
+        messages.success(request, "The review is recorded.")
         return subject.url
 
     return form_page(
@@ -94,9 +95,11 @@ def download(request: StaffRequest, pk: int) -> HttpResponse:
     return files.send(trial.stored_name, trial.sha256, trial.file_name, "application/octet-stream")
 
 
-@requires(Permission.RELEASE)
+@requires(Permission.CHECK)
 def void(request: StaffRequest, pk: int) -> HttpResponse:
     trial = get_object_or_404(Trial, pk=pk)
+    if not trial.special_test_id:
+        request.user.require(Permission.RELEASE)
 
     def act(data: dict[str, Any]) -> str:
         trials.void(trial, data["reason"], request.user)
@@ -116,6 +119,7 @@ def void(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.SET_STANDARDS)
 def take_proposals(request: StaffRequest, pk: int) -> HttpResponse:
     trial = get_object_or_404(Trial, pk=pk)
+    later = trials.of(trial.subject).filter(method=trial.method, day__gt=trial.day, voiding=None)
     offered, form = proposals.of(trial), Form(posted(request))
     form.fields["chosen"] = forms.TypedMultipleChoiceField(
         label="Components",
@@ -140,7 +144,8 @@ def take_proposals(request: StaffRequest, pk: int) -> HttpResponse:
         act,
         guard=guard,
         title="Take into the next version of the budget",
-        intro="Each replaces the component of its name in the budget's draft, or is added to it.",
+        intro="Each replaces the component of its name in the budget's draft, or is added to it."
+        + " There is a later test of this kind." * later.exists(),
         submit="Put them in the drafts",
         back=trial.get_absolute_url(),
     )

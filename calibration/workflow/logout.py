@@ -156,6 +156,11 @@ def expect_shippable(job: Job) -> None:
         )
     if job.outcome != Outcome.CANCELLED and not job.issued_document:
         raise Refusal("The document that goes with the thermometer is not ready yet.")
+    for hold, text in dependence.doubts(Plan(job)) if job.outcome == Outcome.APPROVED else []:
+        raise Refusal(
+            f"{text} Its report is in doubt until the quality manager releases that.",
+            link("See the hold", "assurance_of", hold.equipment_id),
+        )
 
 
 def ship(job: Job, shipped_on: date, carrier: str, tracking_number: str, user: User) -> None:

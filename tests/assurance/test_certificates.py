@@ -152,6 +152,17 @@ def test_a_customers_bridge_from_order_to_return(lab):
     assert "<b>withdrawn</b>" in customer.get(report.approval.check_url).text
 
 
+def test_a_mistyped_test_does_not_reach_the_report_beside_its_repeat(lab):
+    test = checks.customers_bridge(lab)
+    wrong = enter(
+        lab, test, "two_way", "numerator,denominator,ratio", [("A", "B", 1.0001), ("B", "A", 1.0)]
+    )
+    with refused("There are two of"):
+        certifying.prepare(test, "", lab.technician)
+    trials.void(wrong, "Mistyped.", lab.technician)
+    assert len(certifying.prepare(test, "", lab.technician).content["sections"]) == 1
+
+
 def test_a_customers_item_is_tested_only_while_it_is_here(lab):
     rows = ("numerator,denominator,ratio", [("A", "B", 1.0), ("B", "A", 1.0)])
     expected, here = checks.special_test(lab, arrived_on=None), checks.customers_bridge(lab)

@@ -183,6 +183,13 @@ def test_a_failure_stops_the_approval_of_what_was_measured_before_it(lab):
     ]
 
 
+def test_a_report_in_doubt_does_not_ship(lab):
+    job = lab.issued("33270C").job
+    pressure(lab, "In", 102)
+    with refused("Its report is in doubt"):
+        logout.ship(job, lab.today, "Courier", "", lab.technician)
+
+
 def test_what_depended_on_a_cell_a_resistor_and_a_bridge(lab):
     resistors = [
         Resistor.objects.create(name=name, resistance_ohm=100, expanded_uncertainty_ppm=0.1)

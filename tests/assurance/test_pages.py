@@ -74,12 +74,18 @@ def test_readings_are_typed_pasted_or_uploaded(lab):
 
     def sent(table, content):
         file = SimpleUploadedFile("p.csv", content.encode())
-        return client.post(url, {"day": lab.today, "table": table, "file": file})
+        return client.post(url, {"day": lab.today, "table": table, "file": file, "confirmed": "on"})
 
     assert "one way only" in sent(pasted, pasted).text
     assert "The limit is 2 MB" in sent("", "0" * 2_000_001).text
+    assert "puts Sn cell on hold" in client.post(url, {"day": lab.today, "table": pasted}).text
     assert sent(offered.replace("\n", "\r\n"), pasted).status_code == 302
-    assert client.post(url, {"day": lab.today, "table": pasted + "5\t-0,015"}).status_code == 302
+    assert (
+        client.post(
+            url, {"day": lab.today, "table": pasted + "5\t-0,015", "confirmed": "on"}
+        ).status_code
+        == 302
+    )
     # 3 cm × (0.022 − 0.003) mK/cm
     assert [round(checks.figures(each)["profile"][0], 6) for each in Trial.objects.all()] == [
         0.057

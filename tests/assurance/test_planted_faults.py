@@ -27,6 +27,7 @@ def rig(lab, bench, clock):
     rig.world.catch_up = lambda: rig.world.advance(rig.step_s)
     clock.reading = lambda: start + timedelta(seconds=rig.world.now_s)
     rig.check = CheckSprt.objects.create(name="Check", point="Ga", r_tpw_ohm=25.48)
+    rig.hot = CheckSprt.objects.create(name="Hot check", point="Zn", r_tpw_ohm=25.48)
     rig.bridge = bench.wires["f900"].device
     return rig
 
@@ -34,7 +35,7 @@ def rig(lab, bench, clock):
 def sit(rig, row, method, *, port=8, hours=None, **options):
     subject, user = Subject.of(row), rig.lab.technician
     sitting = Sitting(**subject.field, method=method, options=options, bench=rig.bench, port=port)
-    sitting.hours, sitting.thermometer = hours, None if subject.kind == "sprt" else rig.check
+    sitting.hours, sitting.thermometer = hours, None if subject.kind == "sprt" else rig.hot
     sittings.begin(sitting, user)
     for number in range(len(sittings.steps_of(sitting))):
         run = rig.work(sittings.measure(sitting, number, user))
@@ -102,13 +103,13 @@ def test_a_non_linear_bridge(rig, bow, scale_error):
 def test_quadrature_light_and_self_heating(rig):
     tin = cell("Sn").pk
     assert found(rig, rig.bench.bridge, "quadrature", cell=tin)["quadrature"][1]
-    assert found(rig, rig.check, "light_piping", cell=tin)["light_piping"][1]
-    assert found(rig, rig.check, "self_heating", cell=tin)["self_heating"][1]
+    assert found(rig, rig.hot, "light_piping", cell=tin)["light_piping"][1]
+    assert found(rig, rig.hot, "self_heating", cell=tin)["self_heating"][1]
     rig.bridge.quadrature, rig.world.cells["Sn"].light_mk = 1e-7, 0.08
     # 1e-7 of 100 Ω, where this thermometer has 0.0946 Ω/K.
     result = found(rig, rig.bench.bridge, "quadrature", cell=tin)
     assert result["quadrature"] == (approx(0.106, abs=0.015), False)
-    result = found(rig, rig.check, "light_piping", cell=tin)
+    result = found(rig, rig.hot, "light_piping", cell=tin)
     assert result["light_piping"] == (approx(0.08, abs=0.015), False)
 
 
@@ -162,8 +163,14 @@ def test_a_bumped_check_sprt(rig):
     assert holds(rig.check)
 
 
+def test_no_thermometer_is_sent_somewhere_too_hot(rig):
+    for row, cause in ((rig.job(code="33270C"), "only up to In"), (rig.check, "only up to Ga")):
+        with refused(cause):
+            sit(rig, row, "self_heating", cell=cell("Sn").pk)
+
+
 def test_a_simulated_test_vouches_for_nothing_in_a_real_laboratory(rig):
     Laboratory.objects.update(is_demonstration=False)
-    trial = sit(rig, rig.check, "light_piping", cell=cell("Sn").pk).trial
+    trial = sit(rig, rig.hot, "light_piping", cell=cell("Sn").pk).trial
     assert (trial.simulated, trial.counts) == (True, False)
-    assert standing(rig.check, "light_piping").state == "not checked yet"
+    assert standing(rig.hot, "light_piping").state == "not checked yet"

@@ -68,11 +68,11 @@ ROUTES = {
         prepare_certificate prepare_test_report cancel_special_test""",
     (S,): """grant_concession review send_back amend abandon_amendment withdraw
         approve_certificate withdraw_certificate""",
-    (T, Q): "test_connection hold_equipment enter_trial chart_bump",
+    (T, Q): "test_connection hold_equipment enter_trial chart_bump void_trial",
     (Q,): """edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench
         edit_bench edit_budget import_budget approve_budget discard_budget
         edit_signals edit_rule record_review release_equipment chart_earlier chart_baseline
-        chart_exclusion chart_retraction void_trial take_proposals enter_in_register""",
+        chart_exclusion chart_retraction take_proposals enter_in_register""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
         edit_access signing_key""",
@@ -192,7 +192,7 @@ def test_every_role_on_every_route(lab):
         furnace, "F", furnaces.Programme(475, 8, 0, 0, 500), {"anneals_before": {}}, lab.technician
     )
     checks.issue(lab, checks.customers_bridge(lab, issued.order))
-    begun = Sitting(equipment=Cell.objects.first(), method="immersion", options={}, port=1)
+    begun = Sitting(equipment=checks.cell("In"), method="immersion", options={}, port=1)
     begun.bench, begun.thermometer = bench, check_sprt
     sittings.begin(begun, lab.technician)
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
