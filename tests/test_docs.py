@@ -8,7 +8,17 @@ from pathlib import Path
 import pytest
 
 from tests.published import ROOT
-from thermometry import assurance, files, its90, sprt, uncertainty, units
+from thermometry import (
+    assurance,
+    cvd,
+    files,
+    its90,
+    least_squares,
+    sprt,
+    thermocouples,
+    uncertainty,
+    units,
+)
 
 
 def test_python_examples(monkeypatch):
@@ -17,7 +27,9 @@ def test_python_examples(monkeypatch):
     assert (failed, attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("module", [its90, uncertainty, sprt, files, units, assurance])
+@pytest.mark.parametrize(
+    "module", [its90, uncertainty, sprt, files, units, assurance, thermocouples, cvd, least_squares]
+)
 def test_every_public_name_is_documented(module):
     page = (ROOT / "docs/python.md").read_text()
     assert [name for name in module.__all__ if not re.search(rf"[`.]{name}\b", page)] == []

@@ -11,6 +11,7 @@ from thermometry.its90.corrections import (
 from thermometry.its90.fitting import fit
 from thermometry.its90.fixed_points import FIXED_POINTS, FixedPoint
 from thermometry.its90.reference import reference_ratio, reference_slope, reference_temperature_k
+from thermometry.its90.regression import fit_least_squares
 from thermometry.its90.subranges import SUBRANGES, Subrange
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Subrange",
     "external_self_heating_mk",
     "fit",
+    "fit_least_squares",
     "gas_pressure_correction_mk",
     "hydrostatic_correction_mk",
     "reference_ratio",
