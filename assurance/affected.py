@@ -8,7 +8,7 @@ from typing import Any
 from assurance.models import Trial
 from assurance.subjects import Subject
 from calibration import dependence
-from calibration.models import Anneal, Job, Measurement, Order
+from calibration.models import Anneal, Job, Measurement, Observation, Order
 from instruments.models import Furnace, Resistor
 from reports.models import Certificate, Document
 
@@ -93,16 +93,32 @@ def _of_job(job: Job, use: _Use) -> list[Row]:
 
     rows = []
     for report in job.documents.filter(kind=Document.Kind.REPORT).select_related("analysis"):
-        inputs = (
-            report.analysis.inputs if report.analysis else {"measurements": [], "tpw_before": None}
-        )
-        rows += row(
-            report, [each["id"] for each in (*inputs["measurements"], inputs["tpw_before"]) if each]
-        )
+        inputs = report.analysis.inputs if report.analysis else {}
+        records = inputs.get("observations") or [
+            *inputs.get("measurements", []),
+            inputs.get("tpw_before"),
+        ]
+        rows += row(report, [each["id"] for each in records if each])
     is_on_its_way = job.outcome == "approved" and not job.issued_document
     if not job.is_decided or is_on_its_way:
-        rows += row(None, job.measurements.filter(set_aside=None).values_list("pk", flat=True))
+        own = job.observations if job.observations.exists() else job.measurements
+        rows += row(None, own.filter(set_aside=None).values_list("pk", flat=True))
     return rows
+
+
+def _of_observations(subject: Subject, first: date, last: date) -> list[Row]:
+    ids, days = _standing_for(subject), defaultdict[int, dict[int, date]](dict)
+    for each in Observation.objects.filter(measured_on__range=(first, last)).exclude(job=None):
+        checks = Observation.objects.filter(check_thermocouple=subject.row.pk, point=each.point)
+        is_vouched = (
+            subject.kind == "thermocouple" and checks.filter(measured_on=each.measured_on).exists()
+        )
+        if each.job_id and (is_vouched or ids & each.equipment_ids):
+            days[each.job_id][each.pk] = each.measured_on
+    found = []
+    for job in Job.objects.filter(pk__in=days):
+        found += _of_job(job, _Use({pk: (day, True) for pk, day in days[job.pk].items()}))
+    return found
 
 
 def _of_certificates(subject: Subject, first: date, last: date) -> list[Row]:
@@ -123,7 +139,8 @@ def rows(subject: Subject, first: date, last: date) -> list[Row]:
     jobs = Job.objects.in_bulk(uses).values()
     found = [row for job in jobs for row in _of_job(job, uses[job.pk])]
     return sorted(
-        found + _of_certificates(subject, first, last), key=lambda each: (min(each.days), each.item)
+        found + _of_observations(subject, first, last) + _of_certificates(subject, first, last),
+        key=lambda each: (min(each.days), each.item),
     )
 
 

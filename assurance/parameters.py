@@ -15,6 +15,7 @@ ELEMENTS = {
     "6.4": "Measurement system",
     "6.5": "Realization technique",
     "6.6": "Control artefacts",
+    "6": "Check thermocouple (SP 260-134)",
     "5.2": "Voltmeter (SP 260-134)",
 }
 RATIO = "× 10⁻⁶"
@@ -142,6 +143,9 @@ _ALL = (
        "The redundant points and stability checks of the calibrations that used it"),
     _P("comparisons", "6.6.4", "External comparisons", "cell",
        "Its agreement with other laboratories", months=60),
+    # Three times the reproducibility at silver, by section 5.1.
+    _P("check_thermocouple", "6", "Check thermocouple", "thermocouple", "Emf, from its centre line",
+       "mK", 8.4),
     _P("voltmeter_linearity", "5.2", "Non-linearity", "voltmeter",
        "Standard deviation from linearity, less the noise, for the 100 mV range", "µV", 0.02),
     _P("voltmeter_gain", "5.2", "Gain", "voltmeter", "Largest error of a range", "µV/V", 5.0),

@@ -5,7 +5,7 @@ from django.urls import reverse
 from assurance import enforcement, trends, trials
 from assurance.models import Sitting, Trial
 from assurance.subjects import Subject
-from calibration import dependence
+from calibration.courses import course_of
 from calibration.models import Job
 from calibration.plan import Plan
 from calibration.workflow import check_water
@@ -23,11 +23,12 @@ def about(job: Job) -> list[Link]:
         found.append(
             Link(f"{sitting} gave no result. {sitting.message}", sitting.get_absolute_url())
         )
-    doubts = dependence.doubts(plan)
+    course = course_of(job)
+    doubts = course.doubts()
     found += [Link(text, Subject.of(hold.equipment).url) for hold, text in doubts]
-    if job.is_decided or not plan.stabilization:
+    if job.is_decided or not (plan.stabilization or course.has_results):
         return found
-    used = Equipment.objects.filter(pk__in=dependence.equipment_of(plan))
+    used = Equipment.objects.filter(pk__in=course.equipment_ids)
     others = used.exclude(pk__in=[hold.equipment_id for hold, _ in doubts])
     for each in enforcement.outstanding(*map(Subject.of, others)):
         text = f"It was measured with {each.subject}. {each.parameter.title}: {each.state}."

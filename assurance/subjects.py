@@ -9,10 +9,12 @@ from calibration.models import Job, SpecialTest
 from instruments.models import (
     Cell,
     CheckSprt,
+    CheckThermocouple,
     Equipment,
     Furnace,
     Instrument,
     ManualBridge,
+    ReferenceThermometer,
     Resistor,
 )
 from thermometry import its90
@@ -21,6 +23,7 @@ KINDS = {
     "cell": "Fixed-point cells",
     "furnace": "Furnaces and baths",
     "sprt": "Check SPRTs",
+    "thermocouple": "Check thermocouples",
     "bridge": "Bridges",
     "resistor": "Reference resistors",
     "voltmeter": "Voltmeters",
@@ -32,7 +35,8 @@ _BY_MODEL: dict[Any, str] = {
     CheckSprt: "sprt",
     ManualBridge: "bridge",
     Resistor: "resistor",
-    Job: "sprt",
+    CheckThermocouple: "thermocouple",
+    ReferenceThermometer: "reference",
 }
 
 
@@ -64,6 +68,8 @@ class Subject:
     def kind(self) -> str:
         if isinstance(self.row, Instrument):
             return self.row.driver_class.kind
+        if isinstance(self.row, Job):
+            return self.row.thermometer.curve_kind
         return str(_BY_MODEL.get(type(self.row)) or self.row.kind)
 
     @property
@@ -88,7 +94,7 @@ class Subject:
 
 
 def in_service() -> list[Subject]:
-    models = (Cell, Furnace, CheckSprt, ManualBridge, Instrument, Resistor)
+    models = (Cell, Furnace, CheckSprt, CheckThermocouple, ManualBridge, Instrument, Resistor)
     found = [Subject(row) for model in models for row in model.objects.filter(in_service=True)]
     order = list(KINDS)
     return sorted(

@@ -1,9 +1,10 @@
 from celery import shared_task
 
-from assurance import charting, enforcement, sittings
+from assurance import charting, check_thermocouples, enforcement, sittings
 from background import queue
 
 queue.handler("assurance.chart")(charting.catch_up)
+queue.handler("assurance.chart_thermocouples")(check_thermocouples.catch_up)
 queue.handler("assurance.book")(sittings.book)
 
 

@@ -8,16 +8,20 @@ from itertools import pairwise
 from statistics import fmean, stdev
 from typing import Any
 
+from django.db.models import Q
+
 from assurance import programme
 from assurance.methods.base import plot, series
 from calibration.models import Job, Outcome, Thermometer
 from calibration.plan import Plan
+from calibration.procedures.sprt import SprtFixedPoints
 from thermometry import assurance, its90
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import CoefficientSet, Measurement
 from thermometry.sprt.measurements import change_mk
 
 LEAST_POPULATION, _MOST_POPULATION = 8, 300
+_AT_FIXED_POINTS = Q(analysis__procedure=SprtFixedPoints.name)
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,11 @@ def visits_plot(found: list[Visit]) -> dict[str, Any]:
 def gallium_history(thermometer: Thermometer) -> tuple[list[date], list[float], list[float]]:
     """The day, R(TPW) and W(Ga) of each calibration, all at the newest one's lowest current."""
     days, r_tpw_ohm, w = list[date](), list[float](), list[float]()
-    analyses = [job.analysis for job in thermometer.jobs.order_by("id") if job.analysis]
+    analyses = [
+        job.analysis
+        for job in thermometer.jobs.filter(_AT_FIXED_POINTS).order_by("id")
+        if job.analysis
+    ]
     for analysis in analyses:
         for each in analysis.coefficient_sets:
             gallium = [name for name in each.ratios if scale_point(name) == "Ga"]
@@ -104,10 +112,12 @@ class Place:
 
 
 def population(job: Job) -> list[Place]:
-    if not job.analysis:
+    if not job.analysis or job.analysis.procedure != SprtFixedPoints.name:
         return []
     own: CoefficientSet = job.analysis.coefficient_sets[0]
-    approved = Job.objects.filter(outcome=Outcome.APPROVED, approval__withdrawal=None)
+    approved = Job.objects.filter(
+        _AT_FIXED_POINTS, outcome=Outcome.APPROVED, approval__withdrawal=None
+    )
     like = approved.filter(analysis__inputs__simulated=job.analysis.inputs["simulated"])
     rows = like.exclude(thermometer=job.thermometer).values_list(
         "thermometer", "analysis__results__calibrations"

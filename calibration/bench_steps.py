@@ -8,7 +8,7 @@ from calibration.models import Batch, Job, Plateau, Step
 from calibration.models.jobs import UNDECIDED
 from calibration.plan import BatchPlan, Plan
 from calibration.procedures import procedure_of
-from calibration.procedures.sprt import usual_currents_ma
+from calibration.procedures.sprt import SprtFixedPoints, usual_currents_ma
 from calibration.workflow import check_water, measuring, stabilization
 from calibration.workflow.stabilization import Need
 from instruments import runs
@@ -40,7 +40,7 @@ def due() -> list[BenchStep]:
         for plateau in check_water.owing()
         for cell in Cell.serving("TPW")
     ]
-    here = Job.objects.filter(UNDECIDED, closed_at=None)
+    here = Job.objects.filter(UNDECIDED, closed_at=None, service__procedure=SprtFixedPoints.name)
     working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
     for job in working.filter(step=Step.STABILIZATION):
         plan = Plan(job)

@@ -8,6 +8,7 @@ from accounts import audit
 from accounts.roles import Permission
 from background import queue
 from background.models import Task
+from calibration.courses import course_of
 from calibration.models import Job, Outcome, Step
 from calibration.plan import BatchPlan, Plan
 from calibration.workflow import measuring, stabilization
@@ -52,6 +53,8 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
         return _decided(job)
     if job.step == Step.LOGIN:
         return _login(job)
+    if job.step <= Step.CALIBRATION and (found := course_of(job).next_step()):
+        return Guidance(found[0], tuple(map(Action, found[1])))
     if job.step == Step.STABILIZATION:
         return _in_equipment(job) or _stabilization(plan or Plan(job))
     if job.step == Step.CALIBRATION:
@@ -195,7 +198,7 @@ def batch_guidance(plan: BatchPlan) -> Guidance:
 
 
 def _analysis(job: Job) -> Guidance:
-    again = [] if job.closed_at else [_do(job, "Measure again", "measure_again")]
+    again = [] if job.closed_at else [_do(job, "Measure again", course_of(job).repeat_route)]
     reject = [] if job.amendment else [_do(job, "Reject", "reject", Permission.INTERRUPT)]
     if job.sent_back_reason or not job.analysis:
         analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)

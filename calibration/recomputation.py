@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from calibration.models import Analysis, Measurement
+from calibration.models import Analysis, Measurement, Observation
 from calibration.procedures import PROCEDURES
 from instruments import runs
 
@@ -22,6 +22,11 @@ def differences(analysis: Analysis) -> list[Difference]:
     inputs = dict(analysis.inputs)
     inputs["measurements"] = [_from_readings(each) for each in inputs["measurements"]]
     inputs["tpw_before"] = inputs["tpw_before"] and _from_readings(inputs["tpw_before"])
+    if "observations" in inputs:
+        stored = Observation.objects.filter(job=analysis.job_id)
+        inputs["observations"] = [
+            each | stored.get(pk=each["id"]).values for each in inputs["observations"]
+        ]
     return list(_compare(analysis.results, PROCEDURES[analysis.procedure].analyse(inputs), ""))
 
 
@@ -63,6 +68,10 @@ def _is_same(stored: Any, now: Any, name: str) -> bool:
     if name.startswith("budget"):  # numerical derivatives
         return math.isclose(
             stored, now, rel_tol=1e-3, abs_tol=1e-5 * ("matrix" not in name) + 1e-18
+        )
+    if name.startswith(("curve", "fit", "points")) and "_mk" not in name:  # a least-squares fit
+        return math.isclose(
+            stored, now, rel_tol=1e-6, abs_tol=1e-8 * name.startswith("points") + 1e-20
         )
     if "_mk" in name or (name.startswith("checks") and "purity" not in name):
         return math.isclose(stored, now, abs_tol=1e-5)

@@ -57,6 +57,17 @@ class NoteField(forms.CharField):
         super().__init__(**{**kwargs, "max_length": kwargs.get("max_length") or LONGEST_NOTE})
 
 
+class BoundedFileField(forms.FileField):
+    def __init__(self, most_bytes: int, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.most_bytes = most_bytes
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > self.most_bytes:
+            raise forms.ValidationError(f"The limit is {self.most_bytes // 10**6} MB.")
+
+
 def field_for(model_field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Field | None:
     """A ModelForm's `formfield_callback`, so that model forms use the fields above."""
     if isinstance(model_field, models.FloatField) and not model_field.choices:

@@ -7,20 +7,34 @@ from django import forms
 
 from common.forms import ModelForm, NoteField
 from instruments.drivers import DRIVERS
-from instruments.models import Bench, Instrument, Resistor, Run
+from instruments.models import Bench, EmfBench, Instrument, Resistor, Run
 
 _INSTRUMENTS = ["name", "bridge", "scanner"]
 _OIL_BATH = ["oil_bath", "oil_bath_c", "oil_bath_limit_k", "oil_bath_interval_s"]
 _PATTERN = ["sets", "readings", "discarded", "deviation_limit_microhm", "moves_simulated"]
-_CHANNELS = r"\d{1,3}(?:[ ,]+\d{1,3})*"
+CHANNELS = r"\d{1,3}(?:[ ,]+\d{1,3})*"
 
 
-def _numbers(text: str) -> list[int]:
+def numbers_in(text: str) -> list[int]:
     return [int(each) for each in re.findall(r"\d+", text)]
 
 
 def _listed(channels: list[int]) -> str:
     return " ".join(map(str, channels))
+
+
+def written(ports: dict[str, list[int]]) -> str:
+    return "\n".join(f"{port}: {_listed(ports[port])}" for port in sorted(ports, key=int))
+
+
+def ports_in(text: str) -> dict[str, list[int]]:
+    ports: dict[str, list[int]] = {}
+    for line in filter(str.strip, text.splitlines()):
+        match = re.fullmatch(rf"\s*(\d{{1,3}})\s*:\s*({CHANNELS})\s*", line, re.ASCII)
+        if not match or str(int(match[1])) in ports:
+            raise forms.ValidationError(f"“{line}” is not a new port with its channels.")
+        ports[str(int(match[1]))] = numbers_in(match[2])
+    return ports
 
 
 def _require_switchable(bench: Bench, bridge: Instrument, *, has_scanner: bool) -> None:
@@ -60,13 +74,12 @@ class BenchForm(ModelForm):
             able = [key for key, driver in DRIVERS.items() if hasattr(driver, method)]
             field: Any = self.fields[name]
             field.queryset = Instrument.objects.filter(driver__in=able, anneals_to_c=None)
-        lines = (f"{port}: {_listed(bench.ports[str(port)])}" for port in bench.port_numbers)
-        self.initial["wiring"] = "\n".join(lines)
+        self.initial["wiring"] = written(bench.ports)
         self._resistors = {f"resistor_{each.pk}": each for each in Resistor.objects.all()}
         for name, resistor in self._resistors.items():
             wired = bench.resistors.get(str(resistor.pk))
             self.fields[name] = forms.RegexField(
-                rf"^(?:direct|{_CHANNELS})$",
+                rf"^(?:direct|{CHANNELS})$",
                 label=f"Channels of {resistor}",
                 help_text="“direct” if it needs no switching; empty if it is not on this bench.",
                 required=False,
@@ -80,13 +93,7 @@ class BenchForm(ModelForm):
         }
 
     def clean_wiring(self) -> dict[str, list[int]]:
-        ports: dict[str, list[int]] = {}
-        for line in filter(str.strip, self.cleaned_data["wiring"].splitlines()):
-            match = re.fullmatch(rf"\s*(\d{{1,3}})\s*:\s*({_CHANNELS})\s*", line, re.ASCII)
-            if not match or str(int(match[1])) in ports:
-                raise forms.ValidationError(f"“{line}” is not a new port with its channels.")
-            ports[str(int(match[1]))] = _numbers(match[2])
-        return ports
+        return ports_in(self.cleaned_data["wiring"])
 
     def clean(self) -> dict[str, Any] | None:
         data, bench = self.cleaned_data, self.instance
@@ -94,7 +101,7 @@ class BenchForm(ModelForm):
             raise forms.ValidationError("It cannot be changed while a measurement is under way.")
         bench.ports = data.get("wiring", {})
         bench.resistors = {
-            str(resistor.pk): _numbers(data[name])
+            str(resistor.pk): numbers_in(data[name])
             for name, resistor in self._resistors.items()
             if data.get(name)
         }
@@ -110,6 +117,7 @@ class BenchForm(ModelForm):
             _require_switchable(bench, data["bridge"], has_scanner=bool(data.get("scanner")))
         chosen = [data[name] for name in ("bridge", "scanner", "oil_bath") if data.get(name)]
         taken = [i for other in Bench.objects.exclude(pk=bench.pk) for i in other.instruments]
+        taken += [each.scanner for each in EmfBench.objects.all()]
         if len(set(chosen) - set(taken)) < len(chosen):
             raise forms.ValidationError("An instrument can have only one use, on one bench.")
         if len({each.station for each in chosen}) > 1:

@@ -18,6 +18,8 @@ def is_being_tested(instrument: Instrument) -> bool:
 def present_use(instrument: Instrument) -> str:
     if any(instrument in run.bench.instruments for run in Run.objects.filter(state__in=Run.ACTIVE)):
         return "a measurement"
+    if instrument.scans.filter(state__in=Run.ACTIVE).exists():
+        return "a measurement"
     return "an anneal" if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists() else ""
 
 

@@ -4,7 +4,18 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
-from instruments.models import BudgetVersion, Cell, CheckSprt, Furnace, ManualBridge, Resistor
+from instruments.drivers import DRIVERS
+from instruments.models import (
+    BudgetVersion,
+    Cell,
+    CheckSprt,
+    CheckThermocouple,
+    Furnace,
+    Instrument,
+    ManualBridge,
+    ReferenceThermometer,
+    Resistor,
+)
 from thermometry.uncertainty import Budget, Component, published
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
@@ -15,6 +26,16 @@ _RESISTOR = [
     "certified_at_c",
     "coefficient_ppm_per_k",
     "kept_in",
+]
+_BATH = ["lowest_c", "highest_c", "uniformity_mk", "stability_mk", "controller"]
+_CURVE = [
+    "kind",
+    "current_ma",
+    "coefficients",
+    "low_c",
+    "high_c",
+    "expanded_uncertainty_mk",
+    "drift_mk",
 ]
 _SPARE_ROWS = 4
 _MOST_ROWS = 60
@@ -35,9 +56,40 @@ class ManualBridgeForm(ModelForm):
 
 
 class FurnaceForm(ModelForm):
+    sections = {
+        "Identity": ["name", "serial_number", "temperature_c", "in_service"],
+        "For comparisons": _BATH,
+    }
+
     class Meta(ModelForm.Meta):
         model = Furnace
-        fields = ["name", "serial_number", "temperature_c", "in_service"]
+        fields = ["name", "serial_number", "temperature_c", "in_service", *_BATH]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        able = [key for key, driver in DRIVERS.items() if hasattr(driver, "set_temperature")]
+        field: Any = self.fields["controller"]
+        field.queryset = Instrument.objects.filter(driver__in=able)
+
+
+class CheckThermocoupleForm(ModelForm):
+    class Meta(ModelForm.Meta):
+        model = CheckThermocouple
+        fields = ["name", "serial_number", "kind", "point", "in_service"]
+
+
+class ReferenceThermometerForm(ModelForm):
+    sections = {"Identity": IDENTITY, "Certificate": _CURVE}
+    sometimes_required = ("current_ma",)
+
+    class Meta(ModelForm.Meta):
+        model = ReferenceThermometer
+        fields = [*IDENTITY, *_CURVE]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["coefficients"].widget.attrs["rows"] = 8
+        self.fields["certificate"].required = self.fields["calibrated_on"].required = True
 
 
 class CheckSprtForm(ModelForm):

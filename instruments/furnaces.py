@@ -64,6 +64,8 @@ def start(
         raise Refusal(f"{furnace} is busy: {other}.", Link("See it", other.get_absolute_url()))
     if connections.is_being_tested(furnace):
         raise Refusal(f"{furnace} is being tested.")
+    if use := connections.present_use(furnace):
+        raise Refusal(f"{furnace} is in use for {use}.")
     firing = Firing.objects.create(
         furnace=furnace,
         label=label[:300],

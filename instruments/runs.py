@@ -54,6 +54,8 @@ def start(bench: Bench, port: int, request: Request, booking: dict[str, Any], us
         instrument.require_usable(today, despite_holds=request.despite_holds)
         if connections.is_being_tested(instrument):
             raise Refusal(f"{instrument} is being tested.")
+        if scan := instrument.scans.filter(state__in=Run.ACTIVE).first():
+            raise Refusal(f"{bench} is busy: {scan}.", Link("See it", scan.get_absolute_url()))
     bridge = bench.bridge.make_driver()
     assert isinstance(bridge, Bridge), "the bench's form allows nothing else"
     currents_ma = [bridge.actual_current_ma(each) for each in request.currents_ma]

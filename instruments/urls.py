@@ -1,6 +1,7 @@
 from django.urls import path
 
 from instruments import bench_views, budget_views, furnace_views, instrument_views, views
+from instruments.scanning import views as scan_views
 
 urlpatterns = [
     path("budgets/<int:pk>/", budget_views.detail, name="budget"),
@@ -12,6 +13,17 @@ urlpatterns = [
     path("equipment/", views.register, name="register"),
     path("equipment/benches/new/", bench_views.edit_bench, name="add_bench"),
     path("equipment/benches/<int:pk>/", bench_views.edit_bench, name="edit_bench"),
+    path("equipment/emf-benches/new/", scan_views.edit_bench, name="add_emf_bench"),
+    path("equipment/emf-benches/<int:pk>/", scan_views.bench_detail, name="emf_bench"),
+    path("equipment/emf-benches/<int:pk>/edit/", scan_views.edit_bench, name="edit_emf_bench"),
+    path(
+        "equipment/emf-benches/<int:pk>/corrections/",
+        scan_views.measure_corrections,
+        name="measure_corrections",
+    ),
+    path("scans/<int:pk>/", scan_views.detail, name="scan"),
+    path("scans/<int:pk>/progress/", scan_views.progress, name="scan_progress"),
+    path("scans/<int:pk>/control/", scan_views.control_scan, name="control_scan"),
     path("equipment/cell/<int:pk>/checklist/", furnace_views.checklist, name="checklist"),
     path("firings/<int:pk>/", furnace_views.firing_detail, name="firing"),
     path("firings/<int:pk>/control/", furnace_views.control_firing, name="control_firing"),

@@ -17,10 +17,13 @@ from instruments.models import (
     Bench,
     Cell,
     CheckSprt,
+    CheckThermocouple,
+    EmfBench,
     Equipment,
     Furnace,
     Instrument,
     ManualBridge,
+    ReferenceThermometer,
     Resistor,
 )
 from instruments.models.connected import bridges
@@ -32,6 +35,8 @@ _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "manualbridge": (ManualBridge, forms.ManualBridgeForm),
     "furnace": (Furnace, forms.FurnaceForm),
     "checksprt": (CheckSprt, forms.CheckSprtForm),
+    "checkthermocouple": (CheckThermocouple, forms.CheckThermocoupleForm),
+    "referencethermometer": (ReferenceThermometer, forms.ReferenceThermometerForm),
     "instrument": (Instrument, InstrumentForm),
 }
 
@@ -52,6 +57,9 @@ def register(request: StaffRequest) -> HttpResponse:
         "cells": sorted(Cell.objects.all(), key=_hottest_first),
         "instruments": Instrument.objects.all(),
         "benches": Bench.objects.select_related("bridge", "scanner", "oil_bath"),
+        "emf_benches": EmfBench.objects.all(),
+        "references": ReferenceThermometer.objects.all(),
+        "check_thermocouples": CheckThermocouple.objects.all(),
         "furnaces": Furnace.objects.all(),
         "resistors": Resistor.objects.all(),
         "manual_bridges": ManualBridge.objects.all(),

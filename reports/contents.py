@@ -9,14 +9,20 @@ from django.utils import timezone
 
 from accounts import logo
 from calibration.models import Amendment, Analysis
+from calibration.procedures.comparison import ByComparison
 from calibration.procedures.sprt import SprtFixedPoints
+from calibration.procedures.thermocouple import ThermocoupleFixedPoints
 from common import files
 from common.refusals import Refusal
-from reports import particulars, sprt_report
+from reports import particulars, points_report, sprt_report
 from reports.models import Attachment, Document
 
 # Each supplies `content`, `stated_results` and `change`.
-BY_PROCEDURE = {SprtFixedPoints.name: sprt_report}
+BY_PROCEDURE = {
+    SprtFixedPoints.name: sprt_report,
+    ThermocoupleFixedPoints.name: points_report,
+    ByComparison.name: points_report,
+}
 
 
 def report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 from accounts.models import Laboratory
 from calibration.models import Job
 from thermometry import formatting
+from thermometry.by_comparison.curves import SPRT
 
 _LABORATORY = (
     "name",
@@ -35,7 +36,9 @@ def of(job: Job) -> dict[str, Any]:
         "laboratory": of_laboratory() | _as_when_measured(job),
         "thermometer": {
             "lab_id": thermometer.lab_id,
-            "kind": thermometer.get_kind_display(),
+            "kind": thermometer.get_kind_display()
+            if thermometer.curve_kind == SPRT
+            else thermometer.title,
             "manufacturer": thermometer.manufacturer,
             "model": thermometer.model,
             "serial_number": thermometer.serial_number,

@@ -10,7 +10,7 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import AuditHead, Laboratory, User
 from calibration import seals as calibration_seals
-from calibration import snapshot
+from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
 from calibration.plan import Plan
 from calibration.workflow import logout
@@ -116,7 +116,7 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
         **printed,
         **contents.letterhead(printed["laboratory"]),
         "template": "rejection_letter.html",
-        "simulated": laboratory.is_demonstration or snapshot.is_simulated(plan),
+        "simulated": laboratory.is_demonstration or course_of(job).is_simulated,
         "number": number,
         "day": day,
         "contact": job.order.contact_name if job.order else "",

@@ -34,11 +34,11 @@ def content(
         **numbers,
         "measured": days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}",
         "measured_days": [days[0], days[-1]],
-        "measured_by": _listed(each["recorded_by"] for each in measurements),
+        "measured_by": listed(each["recorded_by"] for each in measurements),
         "method": [
             f"{_annealing(inputs['stabilization'])} {_measuring(measurements, result)}",
             *_carried_over(inputs),
-            *([f"Resistance measurement: {_sentence(system)}"] if system else []),
+            *([f"Resistance measurement: {sentence(system)}"] if system else []),
         ],
         "departures": _departures(inputs),
         "equipment": _equipment(inputs),
@@ -112,12 +112,12 @@ def _traceability(inputs: Mapping[str, Any]) -> str:
     )
 
 
-def _listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str]) -> str:
     *others, last = dict.fromkeys(words)
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
     return text if text.endswith((".", "!", "?")) else f"{text}."
 
 
@@ -136,7 +136,7 @@ def _annealing(stabilization: Mapping[str, Any]) -> str:
 def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
     points = [each["point"] for each in measurements if each["point"] != "TPW"]
     currents = sorted({r["current_ma"] for each in measurements for r in each["readings"]})
-    stated = _listed([f"{each:g} mA" for each in currents if each] or ["zero power"])
+    stated = listed([f"{each:g} mA" for each in currents if each] or ["zero power"])
     if currents == [0]:
         at = "The resistances were entered already extrapolated to zero power."
     elif 0 in currents:
@@ -152,7 +152,7 @@ def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
     else:
         corrections = f"The results are corrected for {effects}."
     return (
-        f"It was measured in fixed-point cells at {_listed(points)}, "
+        f"It was measured in fixed-point cells at {listed(points)}, "
         f"{'each time ' if len(points) > 1 else ''}followed by the water triple point (TPW). "
         f"{at} {corrections}"
     )
@@ -172,15 +172,15 @@ def _departures(inputs: Mapping[str, Any]) -> list[str]:
     found = []
     stabilization = inputs["stabilization"]
     if stabilization["waiver"]:
-        found.append(f"The customer waived annealing. {_sentence(stabilization['waiver'])}")
+        found.append(f"The customer waived annealing. {sentence(stabilization['waiver'])}")
     found += [
-        f"Anneal {number} did not follow the protocol. {_sentence(anneal['note'])}"
+        f"Anneal {number} did not follow the protocol. {sentence(anneal['note'])}"
         for number, anneal in enumerate(stabilization["anneals"], 1)
         if anneal["note"]
     ]
     for waiver in inputs["waivers"]:
         fate = "measured, set aside and not repeated" if waiver["was_measured"] else "not measured"
-        point, reason = waiver["point"], _sentence(waiver["reason"])
+        point, reason = waiver["point"], sentence(waiver["reason"])
         found.append(f"The redundant point {point} was {fate}. {reason}")
     unchecked = [
         each["point"]
@@ -188,7 +188,7 @@ def _departures(inputs: Mapping[str, Any]) -> list[str]:
         if each["point"] != "TPW" and not each["check_sprt"]
     ]
     if unchecked:
-        found.append(f"No check SPRT was measured on the plateau at {_listed(unchecked)}.")
+        found.append(f"No check SPRT was measured on the plateau at {listed(unchecked)}.")
     return found
 
 

@@ -133,6 +133,8 @@ def _recompute(report: Document, broken: set[str], found: Findings) -> None:
         return
     used = filter(None, [*analysis.inputs["measurements"], analysis.inputs["tpw_before"]])
     is_tainted = any(f"measurement:{each['id']}" in broken for each in used)
+    observed = analysis.inputs.get("observations", [])
+    is_tainted |= any(f"observation:{each['id']}" in broken for each in observed)
     try:
         differences = recomputation.differences(analysis)
     except (ValueError, ObjectDoesNotExist) as error:

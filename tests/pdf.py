@@ -22,12 +22,13 @@ def coefficients_in(content):
     return {name: [float(each) for each in values.split()] for name, values in rows}
 
 
-def table_in(content):
+def table_in(content, decimals=7):
     """Temperature to value and slope."""
     found = {}
     for page in PdfReader(io.BytesIO(content)).pages:
         if text := page.extract_text().replace("−", "-").partition("Table of")[2]:
-            rows = re.findall(r"(-?[\d.]+) +(-?\d+\.\d{7,})(?: {1,3}(\d+\.\d{3,5})\b)?", text)
+            value, slope = rf"-?\d+\.\d{{{decimals},}}", r"\d+\.\d{2,5}"
+            rows = re.findall(rf"(-?[\d.]+) +({value})(?: {{1,3}}({slope})\b)?", text)
             found |= {float(t): (float(v), float(s) if s else None) for t, v, s in rows}
     return found
 

@@ -6,10 +6,9 @@ from typing import Any
 from django import forms
 
 from assurance import control
-from assurance.forms.trials import BoundedFileField
 from assurance.models import ChartMark
 from assurance.parameters import SIGNALS, Parameter
-from common.forms import DayField, Form, NoteField, NumberField, PastDayField
+from common.forms import BoundedFileField, DayField, Form, NoteField, NumberField, PastDayField
 from instruments.models import Cell, CheckSprt
 from thermometry.assurance import RUN_RULES
 from thermometry.files import columns

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
 from assurance import sittings, trials
@@ -14,24 +13,13 @@ from assurance.methods.base import Method
 from assurance.models import Sitting
 from assurance.subjects import Subject
 from common import files
-from common.forms import Form, NoteField, NumberField, PastDayField
+from common.forms import BoundedFileField, Form, NoteField, NumberField, PastDayField
 from instruments.models import CheckSprt, Equipment, Resistor
 from instruments.models.connected import bridges
 from thermometry.files import columns, workbook
 from thermometry.its90.fixed_points import scale_point
 
 _LONGEST_TYPED = 200_000
-
-
-class BoundedFileField(forms.FileField):
-    def __init__(self, most_bytes: int, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.most_bytes = most_bytes
-
-    def validate(self, value: "UploadedFile[bytes] | None") -> None:
-        super().validate(value)
-        if value and (value.size or 0) > self.most_bytes:
-            raise forms.ValidationError(f"The limit is {self.most_bytes // 10**6} MB.")
 
 
 class MethodForm(Form):

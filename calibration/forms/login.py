@@ -1,21 +1,27 @@
 """The forms of step 1."""
 
+import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from django import forms
 
 from accounts.models import User
-from calibration.forms.report import WishesForm
+from calibration.forms.report import WishesForm, job_fields
 from calibration.models import Batch, Customer, Job, Order, Service, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
 from calibration.workflow import batches, login, orders
 from calibration.workflow.drafts import WISHES
 from common.forms import Form, ModelForm, NoteField, NumberField, PastDayField, field_for
+from thermometry import formatting
+from thermometry.files.numbers import parse_number
 
 _IDENTITY = ["manufacturer", "model", "serial_number"]
 _CUSTOMER = ["customer", "customer_name", "customer_address"]
 _REQUEST = ["service", "customer_r_tpw_ohm", "waive_annealing"]
+_COMPARISON = ["set_points_c", "tolerance", "tolerance_c", "decision_rule"]
+_ALWAYS_KNOWN = ("kind", "sheath", "diameter_mm")  # the rest depend on the kind
 _CONTACT = ["contact_name", "contact_email", "contact_phone"]
 _SHIPPING = ["return_address", "shipping_method", "shipping_account", "insurance"]
 _ORDER = ["number", "received_on", "estimated_completion", "report_name"]
@@ -28,7 +34,12 @@ class CustomerChoice(Form):
     )
     customer_name = forms.CharField(label="New customer's name", max_length=200, required=False)
     customer_address = NoteField(label="New customer's address", max_length=500, required=False)
-    sometimes_required: Sequence[str] = (*_CUSTOMER, *WISHES[:3], "insulation_megohm")
+    sometimes_required: Sequence[str] = (
+        *_CUSTOMER,
+        *WISHES[:3],
+        "insulation_megohm",
+        *CONSTRUCTION_FIELDS,
+    )
 
     def clean(self) -> dict[str, Any] | None:
         known = self.cleaned_data.get("customer")
@@ -60,7 +71,28 @@ class Identity(Form):
         return Thermometer(**{name: self.cleaned_data[name] for name in given})
 
 
+class SetPointsField(forms.CharField):
+    def prepare_value(self, value: Any) -> Any:
+        return " ".join(map(formatting.plain, value)) if isinstance(value, list) else value
+
+    def clean(self, value: Any) -> list[float]:
+        words = re.split(r"[;\s]+|,\s+", super().clean(value))
+        try:
+            found = sorted(parse_number(each) for each in words if each)
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from None
+        if len(found) > 30 or any(b - a < 1 for a, b in pairwise(found)):
+            raise forms.ValidationError("There may be up to 30, at least 1 °C apart.")
+        return found
+
+
 class RequestForm(WishesForm):
+    sections: Any = {
+        "Calibration": _REQUEST,
+        "Only for a comparison": _COMPARISON,
+        "Report": WISHES,
+    }
+
     service = forms.ModelChoiceField(Service.objects.filter(offered=True).exclude(procedure=""))
     customer_r_tpw_ohm = NumberField(
         label="Customer's R(TPW) before shipping (Ω)",
@@ -70,13 +102,24 @@ class RequestForm(WishesForm):
         max_value=1000,
     )
     waive_annealing = forms.BooleanField(label="The customer asks for no annealing", required=False)
+    set_points_c = SetPointsField(
+        label="Set points (°C)",
+        required=False,
+        max_length=400,
+        help_text="With spaces between, such as “-20 0 50 100”.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.update(job_fields(tuple(_COMPARISON[1:])))
 
     def request(self) -> orders.Request:
-        return orders.Request(**{n: self.cleaned_data[n] for n in _REQUEST}, wishes=self.wishes())
+        asked = {name: self.cleaned_data[name] for name in (*_REQUEST, *_COMPARISON)}
+        return orders.Request(**asked, wishes=self.wishes())
 
 
 class OrderItemForm(Identity, RequestForm):
-    sections = {"Thermometer": [*_IDENTITY, "is_new"], "Calibration": _REQUEST, "Report": WISHES}
+    sections = {"Thermometer": [*_IDENTITY, "is_new"], **RequestForm.sections}
 
 
 class OrderForm(ModelForm):
@@ -113,7 +156,7 @@ class InspectionForm(Form):
     )
     insulation_megohm = NumberField(
         label="Insulation resistance (MΩ)",
-        help_text="Required for a metal sheath.",
+        help_text="Required for a resistance thermometer in a metal sheath.",
         required=False,
         min_value=0,
         max_value=1e9,
@@ -125,14 +168,14 @@ class InspectionForm(Form):
         widget=forms.RadioSelect,
     )
     sections = {"Construction": CONSTRUCTION_FIELDS, "Incoming inspection": _INSPECTION}
-    sometimes_required: Sequence[str] = ("insulation_megohm",)
+    sometimes_required: Sequence[str] = ("insulation_megohm", *CONSTRUCTION_FIELDS)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields.update(
             forms.fields_for_model(Thermometer, CONSTRUCTION_FIELDS, formfield_callback=field_for)
         )
-        for name in CONSTRUCTION_FIELDS:
+        for name in _ALWAYS_KNOWN:
             self.fields[name].required = True
         diameter = self.fields["diameter_mm"]
         diameter.validators = list(Thermometer._meta.get_field("diameter_mm").validators)
@@ -161,7 +204,7 @@ class ThermometerForm(ModelForm):
         super().__init__(*args, **kwargs)
         for name in CONSTRUCTION_FIELDS:
             if self.instance.kind:
-                self.fields[name].required = True
+                self.fields[name].required = name in _ALWAYS_KNOWN
             else:
                 del self.fields[name]
 

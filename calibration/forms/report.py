@@ -9,7 +9,7 @@ from calibration.workflow.drafts import AMBIENT, WISHES
 from common.forms import Form, NoteField, ReasonForm, field_for
 
 
-def _job_fields(names: tuple[str, ...]) -> dict[str, forms.Field]:
+def job_fields(names: tuple[str, ...]) -> dict[str, forms.Field]:
     fields = forms.fields_for_model(Job, names, formfield_callback=field_for)
     for name, field in fields.items():
         field.validators = list(Job._meta.get_field(name).validators)  # type: ignore[union-attr]
@@ -23,7 +23,7 @@ class WishesForm(Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields.update(_job_fields(WISHES))
+        self.fields.update(job_fields(WISHES))
         for name in WISHES:
             self.fields[name].required = False
 
@@ -37,7 +37,7 @@ class AmbientForm(Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields.update(_job_fields(AMBIENT))
+        self.fields.update(job_fields(AMBIENT))
         for name in AMBIENT[:2]:
             self.fields[name].required = True
 

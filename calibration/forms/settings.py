@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
@@ -5,9 +6,17 @@ from django import forms
 
 from calibration.limits import LIMITS
 from calibration.models import Service
-from calibration.procedures import sprt_uncertainty
+from calibration.procedures import comparison, sprt_uncertainty, thermocouple
 from common.forms import Form, ModelForm, NumberField
 from thermometry import formatting
+from thermometry.files.columns import Column, read_columns
+from thermometry.thermocouples import budget
+
+_SETTINGS: dict[str, Sequence[tuple[str, str, str]]] = {
+    thermocouple.ThermocoupleFixedPoints.name: thermocouple.SETTINGS,
+    comparison.ByComparison.name: comparison.SETTINGS,
+}
+_BUDGET_COLUMNS = ["t90_c", *list(budget.COMPONENTS)[:-1]]
 
 
 class ServiceForm(ModelForm):
@@ -17,7 +26,29 @@ class ServiceForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.procedure:
+        service = self.instance
+        self._numbers = _SETTINGS.get(service.procedure, ())
+        for key, label, unit in self._numbers:
+            self.fields[key] = NumberField(
+                label=f"{label} ({unit})" if unit else label,
+                initial=service.parameters[key],
+                min_value=-100 if key == "ice_offset_mk" else 0,
+                max_value=100 if key == "ice_offset_mk" else 1e4,
+            )
+        if "budget_mk" in service.parameters:
+            rows = [
+                _BUDGET_COLUMNS,
+                *(map(formatting.plain, row[:-1]) for row in service.parameters["budget_mk"]),
+            ]
+            self.fields["budget_mk"] = forms.CharField(
+                label="Standard uncertainties (mK)",
+                help_text="From 0 °C to 1000 °C. Each thermocouple's own inhomogeneity is added.",
+                initial="\n".join(",".join(row) for row in rows),
+                required=False,
+                max_length=20_000,
+                widget=forms.Textarea({"rows": 18}),
+            )
+        elif "subranges" in service.parameters:
             self.fields["budget"] = forms.ChoiceField(
                 label="Uncertainty budget",
                 choices=list(sprt_uncertainty.METHODS.items()),
@@ -30,6 +61,28 @@ class ServiceForm(ModelForm):
         if chosen := self.cleaned_data["budget"]:
             self.instance.parameters = self.instance.parameters | {"budget": chosen}
         return str(chosen)
+
+    def clean_budget_mk(self) -> list[list[float]]:
+        if len((text := self.cleaned_data["budget_mk"]).splitlines()) < 2:
+            return []
+        try:
+            table = read_columns(
+                text.encode(), [Column((n,), between=(0, 1e4)) for n in _BUDGET_COLUMNS]
+            )
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from None
+        t90_c = table["t90_c"]
+        if t90_c != sorted(set(t90_c)) or (t90_c[0], t90_c[-1]) != (0, 1000):
+            raise forms.ValidationError("The temperatures must rise from 0 to 1000.")
+        if not all(table["reproducibility"]):
+            raise forms.ValidationError("The reproducibility weights the fit, so it cannot be 0.")
+        return [[*row, 0.0] for row in zip(*table.values(), strict=True)]
+
+    def clean(self) -> dict[str, Any] | None:
+        names = [*(key for key, _, _ in self._numbers), "budget_mk"]
+        given = {name: self.cleaned_data[name] for name in names if name in self.cleaned_data}
+        self.instance.parameters = self.instance.parameters | given
+        return super().clean()
 
 
 class LimitsForm(Form):

@@ -16,6 +16,7 @@ from calibration.models.measurements import (
     Upload,
     Waiver,
 )
+from calibration.models.observations import Observation, ObservationSetAside
 from calibration.models.orders import Customer, Order
 from calibration.models.services import Limits, Service
 from calibration.models.special_tests import SpecialTest
@@ -33,6 +34,8 @@ __all__ = [
     "Limits",
     "Measurement",
     "MonteCarloRun",
+    "Observation",
+    "ObservationSetAside",
     "Order",
     "Outcome",
     "Plateau",

@@ -1,3 +1,4 @@
+from dataclasses import dataclass
 from typing import Any, Self
 
 from django.db import models
@@ -9,6 +10,17 @@ from common.models import Immutable
 from thermometry import sprt
 from thermometry.its90 import FIXED_POINTS
 from thermometry.sprt.checks import TITLES
+
+
+@dataclass(frozen=True)
+class LabelledCheck(sprt.Check):
+    """One that carries its own title."""
+
+    label: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.label
 
 
 class Analysis(Immutable):
@@ -33,7 +45,10 @@ class Analysis(Immutable):
 
     @property
     def checks(self) -> list[sprt.Check]:
-        return [sprt.Check(**each) for each in self.results["checks"]]
+        return [
+            (LabelledCheck if "label" in each else sprt.Check)(**each)
+            for each in self.results["checks"]
+        ]
 
     @property
     def failed_checks(self) -> list[sprt.Check]:

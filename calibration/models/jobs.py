@@ -7,6 +7,7 @@ from calibration.models.services import Service
 from calibration.models.thermometers import Thermometer
 from common.models import Versioned
 from instruments.models.equipment import between
+from thermometry import cvd
 from thermometry.sprt import tables
 
 
@@ -76,6 +77,24 @@ class Job(Versioned):
         blank=True,
         validators=between(1, 240),
         help_text="Only if the customer asks for one on the report.",
+    )
+    set_points_c = models.JSONField(default=list)
+    tolerance = models.CharField(
+        "statement of conformity",
+        max_length=3,
+        blank=True,
+        choices=[
+            *((each, f"to class {each} of IEC 60751") for each in cvd.CLASSES),
+            ("own", "to the customer's tolerance"),
+        ],
+    )
+    tolerance_c = models.FloatField(
+        "customer's tolerance (± °C)", null=True, blank=True, validators=between(0.001, 100)
+    )
+    decision_rule = models.CharField(
+        max_length=10,
+        blank=True,
+        choices=[("simple", "simple acceptance"), ("guard_band", "guard band of U")],
     )
     fee_code = models.CharField(max_length=20, blank=True)
     fee = models.DecimalField(max_digits=12, decimal_places=2, null=True)

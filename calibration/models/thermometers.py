@@ -1,3 +1,4 @@
+import math
 import re
 from typing import Any
 
@@ -6,8 +7,17 @@ from django.db import models
 from django.urls import reverse
 
 from common.models import Versioned
+from instruments.models.thermometers import type_choices
+from thermometry.by_comparison.curves import PRT, SPRT
 
-CONSTRUCTION_FIELDS = ("kind", "nominal_ohm", "sheath", "support", "diameter_mm")
+CONSTRUCTION_FIELDS = (
+    "kind",
+    "nominal_ohm",
+    "sheath",
+    "support",
+    "diameter_mm",
+    "thermocouple_type",
+)
 
 
 class Thermometer(Versioned):
@@ -17,6 +27,8 @@ class Thermometer(Versioned):
         LONG_STEM = "long_stem", "long-stem SPRT"
         CAPSULE = "capsule", "capsule SPRT"
         HIGH_TEMPERATURE = "high_temperature", "high-temperature SPRT"
+        INDUSTRIAL = "industrial", "industrial PRT"
+        THERMOCOUPLE = "thermocouple", "thermocouple"
 
     class Sheath(models.TextChoices):
         FUSED_SILICA = "fused_silica", "fused silica"
@@ -24,6 +36,8 @@ class Thermometer(Versioned):
         STAINLESS_STEEL = "stainless_steel", "stainless steel"
         INCONEL = "inconel", "Inconel"
         PLATINUM = "platinum", "platinum"
+        ALUMINA = "alumina", "alumina"
+        NONE = "none", "no"
 
     class Support(models.TextChoices):
         MICA = "mica", "mica"
@@ -38,7 +52,14 @@ class Thermometer(Versioned):
     kind = models.CharField("type", max_length=20, choices=Kind, blank=True)
     nominal_ohm = models.FloatField(
         "nominal R(TPW)",
-        choices=[(25.5, "25.5 Ω"), (2.5, "2.5 Ω"), (0.25, "0.25 Ω")],
+        choices=[
+            (25.5, "25.5 Ω"),
+            (2.5, "2.5 Ω"),
+            (0.25, "0.25 Ω"),
+            (100.0, "100 Ω"),
+            (500.0, "500 Ω"),
+            (1000.0, "1000 Ω"),
+        ],
         null=True,
         blank=True,
     )
@@ -50,6 +71,7 @@ class Thermometer(Versioned):
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(30)],
     )
+    thermocouple_type = models.CharField(max_length=5, choices=type_choices, blank=True)
 
     class Meta:
         ordering = ["-id"]
@@ -68,10 +90,49 @@ class Thermometer(Versioned):
     def construction(self) -> str:
         if not self.kind:
             return "Not inspected yet"
-        return (
-            f"{self.nominal_ohm:g} Ω {self.get_kind_display()}; {self.diameter_mm:g} mm "
-            f"{self.get_sheath_display()} sheath; {self.get_support_display()} support"
+        sheath = f"{self.diameter_mm:g} mm {self.get_sheath_display()} sheath"
+        support = f"; {self.get_support_display()} support" if self.support else ""
+        return f"{self.title}; {sheath}{support}"
+
+    @property
+    def title(self) -> str:
+        first = (
+            f"{self.nominal_ohm:g} Ω" if self.nominal_ohm else self.get_thermocouple_type_display()
         )
+        return f"{first} {self.get_kind_display()}"
+
+    @property
+    def curve_kind(self) -> str:
+        """As `Curve` names it."""
+        return self.thermocouple_type or (PRT if self.kind == self.Kind.INDUSTRIAL else SPRT)
+
+    @property
+    def ceiling_c(self) -> float:
+        """What its build can stand, where that is known (SP 250-81 Tables 4 and 5)."""
+        if self.curve_kind != SPRT:
+            return math.inf
+        is_tender = self.support == self.Support.MICA or self.sheath == self.Sheath.STAINLESS_STEEL
+        return 232 if self.kind == self.Kind.CAPSULE else 500 if is_tender else 661
+
+    def misfits(self) -> dict[str, str]:
+        """By field, what its type needs and lacks, or has and cannot."""
+        is_couple, is_industrial = (
+            self.kind == each for each in (self.Kind.THERMOCOUPLE, self.Kind.INDUSTRIAL)
+        )
+        found = {
+            "thermocouple_type": bool(self.thermocouple_type) != is_couple
+            and "A thermocouple needs this, and nothing else has it.",
+            "support": not (self.support or is_couple or is_industrial) and "An SPRT needs this.",
+            "nominal_ohm": (
+                is_couple == bool(self.nominal_ohm)
+                or (not is_couple and is_industrial != ((self.nominal_ohm or 0) >= 100))
+            )
+            and (
+                "An SPRT has up to 25.5 Ω, an industrial PRT 100 Ω or more, and a "
+                "thermocouple none."
+            ),
+        }
+        return {name: text for name, text in found.items() if text}
 
     def spelled_identity(self) -> str:
         """The same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""

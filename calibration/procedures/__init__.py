@@ -2,11 +2,15 @@
 
 from calibration.models import Job
 from calibration.procedures.base import AnnealingRule, PlannedPoint, Procedure
+from calibration.procedures.comparison import ByComparison
 from calibration.procedures.sprt import SprtFixedPoints
+from calibration.procedures.thermocouple import ThermocoupleFixedPoints
 
 __all__ = ["PROCEDURES", "AnnealingRule", "PlannedPoint", "Procedure", "procedure_of"]
 
-PROCEDURES: dict[str, Procedure] = {SprtFixedPoints.name: SprtFixedPoints()}
+PROCEDURES: dict[str, Procedure] = {
+    each.name: each for each in (SprtFixedPoints(), ThermocoupleFixedPoints(), ByComparison())
+}
 
 
 def procedure_of(job: Job) -> Procedure:

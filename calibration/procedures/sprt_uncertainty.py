@@ -77,6 +77,13 @@ def stated(results: _Stored) -> list[uncertainty.SubrangeUncertainty]:
     return [StatedUncertainty(**each, **shared) for each in results["uncertainty"]]
 
 
+def largest_at_k_2_mk(results: _Stored) -> float:
+    """Over the range of use."""
+    return max(
+        e.maximum_in_use_mk() * max(1, 2 / e.coverage_at_maxima()[1]) for e in stated(results)
+    )
+
+
 def _described(
     sets: Sequence[PointCovariance], rules: Sequence[Coverage], used: Sequence[_Stored]
 ) -> dict[str, Any]:

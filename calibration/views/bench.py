@@ -7,14 +7,17 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration import bench_steps
 from calibration.forms.bench import FiringForm, MeasureForm, WatchForm
-from calibration.workflow import automatic, furnace_anneals
-from common.pages import form_page, posted, refusal_as_message
+from calibration.workflow import automatic, comparison_runs, furnace_anneals, scans
+from common.pages import PAGE_SIZE, form_page, posted, refusal_as_message
 from instruments import progress
-from instruments.models import Bench, Cell, Firing, Run
+from instruments.models import Bench, Cell, EmfBench, Firing, Run, Scan
+from instruments.scanning import control
+from instruments.scanning import views as scan_views
 
 
 @requires(Permission.VIEW)
@@ -37,7 +40,22 @@ def bench_page(request: StaffRequest) -> HttpResponse:
         "cells": Cell.objects.filter(in_service=True),
         "sockets": [(f"{b.pk}/{port}", b, port) for b in free for port in b.port_numbers],
     }
-    return render(request, "calibration/bench.html", context)
+    return render(request, "calibration/bench.html", context | _scanning())
+
+
+def _scanning() -> dict[str, Any]:
+    benches, steps = list(EmfBench.objects.all()), []
+    recent = list(Scan.objects.filter(kind=Scan.Kind.EMF)[:PAGE_SIZE])
+    for step in scans.due() if benches else []:
+        last = next((each for each in recent if audit.key(step.item) in each.items), None)
+        steps.append((step, last and f"{last.emf_bench_id}/{last.plan['port']}"))
+    return {
+        "scans": [scan_views.shown(each) for each in control.active() or Scan.objects.all()[:1]],
+        "emf_benches": [(each, control.corrections_of(each)) for each in benches],
+        "emf_steps": steps,
+        "emf_sockets": [(f"{b.pk}/{port}", b, port) for b in benches for port in b.port_numbers],
+        "to_compare": comparison_runs.waiting(),
+    }
 
 
 @requires(Permission.WORK)

@@ -9,6 +9,7 @@ from django.shortcuts import render
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
+from calibration.courses import course_of
 from calibration.guidance import guide
 from calibration.models import Job, Measurement, Outcome, Step
 from calibration.plan import Plan
@@ -86,6 +87,7 @@ def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
     context = {
         "job": job,
         "plan": plan,
+        "course": course_of(job),
         "guidance": guidance,
         "other_actions": [a for a in _other_actions(request, job, plan) if a.url not in shown],
         "annealing": stabilization.annealing_rule(job) if job.step > Step.LOGIN else None,
@@ -112,9 +114,10 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
     stoppable = may(Permission.INTERRUPT) and (not job.outcome or job.is_withdrawn)
     approved = may(Permission.APPROVE) and job.outcome == Outcome.APPROVED
     issued, endable = approved and job.issued_document, here and stoppable
-    movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION)
+    movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION) and plan.items
+    unmeasured = not course_of(job).has_results
     offered = (
-        ("Change what was ordered", "amend_request", work and job.order and not plan.run),
+        ("Change what was ordered", "amend_request", work and job.order and unmeasured),
         ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
         ("Measure again", "measure_again", work and here and plan.run and job.step < Step.LOGOUT),
         ("Analyse again", "request_analysis", desk and job.step >= Step.ANALYSIS),
@@ -123,6 +126,13 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
         ("Amend the report", "amend", issued and not job.amendment_id),
         ("Abandon the amendment", "abandon_amendment", issued and job.amendment_id),
         ("Withdraw the report", "withdraw", approved and not job.is_withdrawn),
+        (
+            "Use it as a reference",
+            "make_reference",
+            may(Permission.SET_STANDARDS)
+            and job.outcome == Outcome.APPROVED
+            and not job.is_withdrawn,
+        ),
         ("Hold", "hold", may(Permission.INTERRUPT) and not (job.hold_reason or job.is_closed)),
         ("Reject", "reject", endable and job.arrived_on),
         ("Cancel", "cancel", endable),

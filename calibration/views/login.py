@@ -16,7 +16,7 @@ from accounts.roles import Permission
 from calibration.forms import login as forms
 from calibration.models import Job, Order, Step, Thermometer
 from calibration.views.base import get_job, job_page
-from calibration.workflow import batches, drafts, login, orders
+from calibration.workflow import batches, login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
 from common.pages import PAGE_SIZE, form_page, posted, site_of
@@ -166,7 +166,7 @@ def inspect(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.WORK)
 def amend_request(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    initial = model_to_dict(job, ["service", "customer_r_tpw_ohm", *drafts.WISHES])
+    initial = model_to_dict(job, list(forms.RequestForm().fields))
     form = forms.RequestForm(
         posted(request), initial=initial | {"waive_annealing": bool(job.annealing_waiver)}
     )

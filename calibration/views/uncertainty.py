@@ -96,11 +96,8 @@ def _runs(analysis: Analysis) -> list[dict[str, Any]]:
 
 
 def _calculator_query(analysis: Analysis) -> str:
-    budgets = sprt_uncertainty.stated(analysis.results)
     low_c, high_c = analysis.coefficient_sets[0].calibration.range_c
-    largest_mk = max(
-        each.maximum_in_use_mk() * max(1, 2 / each.coverage_at_maxima()[1]) for each in budgets
-    )
+    largest_mk = sprt_uncertainty.largest_at_k_2_mk(analysis.results)
     return f"calibration_mk={largest_mk:.2g}&lowest={low_c:g}&highest={high_c:g}"
 
 
@@ -109,7 +106,7 @@ def study(request: StaffRequest, pk: int, page: str) -> HttpResponse:
     job = get_job(pk)
     if page not in _PAGES:
         raise Http404
-    if not (analysis := job.analysis):
+    if not (analysis := job.analysis) or "subranges" not in analysis.results:
         return redirect(job)
     found = Study(analysis, _current_ma(request, analysis))
     used = [cell["uncertainty"] for cell in found.inputs["cells"].values()]

@@ -11,8 +11,8 @@ from accounts.identity import Proof
 from accounts.models import User
 from accounts.roles import Permission
 from calibration import notices, seals
+from calibration.courses import course_of
 from calibration.models import Amendment, Approval, Job, Outcome, Step, Withdrawal
-from calibration.plan import Plan
 from calibration.workflow import drafts
 from calibration.workflow.transition import expect_not_held, require_text, transition
 from common.refusals import Refusal, link
@@ -45,7 +45,7 @@ def amend(job: Job, reason: str, user: User, *, results_too: bool = False) -> No
         )
         audit.seal(job.amendment, seals.amendment)
         audit.record(user, "job.amending", job, f"Amendment of report {approval} begun: {reason}")
-        if results_too or not Plan(job).is_basis_of(approval.analysis):
+        if results_too or not course_of(job).is_basis_of(approval.analysis):
             job.step, job.sent_back_reason = Step.ANALYSIS, job.amendment.reason
         else:
             drafts.queue_draft(job)
@@ -55,7 +55,7 @@ def expect_abandonable(job: Job) -> Approval:
     if not job.amendment:
         raise Refusal("No amendment is under way.")
     approval = job.amendment.replaces
-    if not Plan(job).is_basis_of(approval.analysis):
+    if not course_of(job).is_basis_of(approval.analysis):
         raise Refusal(
             f"Measurements that report {approval} rests on have been changed, so it must be "
             "replaced or withdrawn.",

@@ -8,10 +8,10 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from background import queue
-from calibration import seals, snapshot
+from calibration import seals
+from calibration.courses import Course, course_of
 from calibration.models import Analysis, Concession, Job, Step
 from calibration.models.jobs import UNDECIDED
-from calibration.plan import Plan
 from calibration.procedures import PROCEDURES
 from calibration.workflow import drafts
 from calibration.workflow.transition import (
@@ -20,31 +20,15 @@ from calibration.workflow.transition import (
     require_text,
     transition,
 )
-from common.fingerprints import fingerprint
-from common.refusals import Link, Refusal, link
+from common.refusals import Refusal, link
 from common.version import VERSION
 
 
-def expect_complete(job: Job) -> Plan:
+def expect_complete(job: Job) -> Course:
     expect_step(job, Step.CALIBRATION, Step.ANALYSIS, Step.LOGOUT)
-    plan = Plan(job)
-    if pending := [item for item in plan.items if item.is_pending]:
-        raise Refusal(
-            f"Still to be measured: {', '.join(item.point for item in pending)}.",
-            *(
-                link(f"Waive {item.point}", "waive_point", job.pk, item.point)
-                for item in pending
-                if item.redundant
-            ),
-        )
-    if plan.owes_water_point:
-        raise Refusal(f"TPW has still to be measured after {plan.run[-1].point}.")
-    if plateau := plan.open_plateau:
-        raise Refusal(
-            f"The check SPRT has not closed the {plateau}.",
-            Link("Go to the batch", plateau.batch.get_absolute_url()),
-        )
-    return plan
+    course = course_of(job)
+    course.expect_complete()
+    return course
 
 
 def request_analysis(
@@ -55,16 +39,17 @@ def request_analysis(
     An amendment keeps the issued report's equipment and limits, unless `as_today`.
     """
     with transition(job, user, Permission.ANALYSE):
-        plan = expect_complete(job)
+        course = expect_complete(job)
         drafts.apply_details(job, ambient or {}, user)
-        inputs = snapshot.take(plan)
+        inputs = course.snapshot()
         if job.amendment:
             earlier = job.amendment.replaces.analysis.inputs
-            inputs = inputs | {"as_today": True} if as_today else _as_then(plan, earlier, inputs)
+            inputs = inputs | {"as_today": True} if as_today else course.as_then(earlier, inputs)
         if obstacles := PROCEDURES[job.ordered_service.procedure].obstacles(inputs):
             raise Refusal(
                 " ".join(obstacles),
                 link("See the budgets", "register"),
+                link("See the services", "services"),
                 link("See the job", "job", job.pk),
             )
         job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
@@ -80,21 +65,6 @@ def request_analysis(
             inputs=inputs,
         )
         audit.record(user, "job.analysis_requested", job, "Analysis requested")
-
-
-def _as_then(plan: Plan, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
-    kept = snapshot.with_standards_of(earlier, inputs)
-    used = {each["id"] for each in earlier["measurements"]}
-    last = max(each.sequence for each in plan.recorded if each.pk in used)
-    # After shipment, whatever is entered was measured before it.
-    is_remeasured = not plan.job.shipped_on and any(each.sequence > last for each in plan.run)
-    if is_remeasured and fingerprint(kept) != fingerprint(inputs):
-        raise Refusal(
-            "It has been measured again, and the equipment or limits have changed since the "
-            "issued report, so the earlier ones do not apply. Use today's.",
-            field="as_today",
-        )
-    return kept
 
 
 def carry_out(

@@ -8,7 +8,7 @@ from accounts.models import Counter, User
 from accounts.roles import Permission
 from calibration.models import Batch, Job, Step
 from calibration.plan import Plan
-from calibration.workflow.transition import expect_step, transition
+from calibration.workflow.transition import expect_step_in_cells, transition
 from common.refusals import Link, Refusal
 
 
@@ -20,7 +20,7 @@ def with_room() -> QuerySet[Batch]:
 
 
 def expect_movable(job: Job) -> None:
-    expect_step(job, Step.STABILIZATION, Step.CALIBRATION)
+    expect_step_in_cells(job, Step.STABILIZATION, Step.CALIBRATION)
     if plateau := Plan(job).open_plateau:
         raise Refusal(
             f"{job} has a result on the open {plateau}. Close that first.",

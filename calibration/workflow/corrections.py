@@ -10,7 +10,12 @@ from calibration.models import Anneal, Job, Measurement, SetAside, Step
 from calibration.plan import Plan
 from calibration.workflow.entries import Entry, set_aside_rows
 from calibration.workflow.measuring import draft_in_run
-from calibration.workflow.transition import expect_step, expect_undecided, require_text, transition
+from calibration.workflow.transition import (
+    expect_step_in_cells,
+    expect_undecided,
+    require_text,
+    transition,
+)
 from common.refusals import Refusal, link
 
 
@@ -47,7 +52,7 @@ def _expect_in_run(plan: Plan, measurement: Measurement) -> None:
             "A draft report rests on this result. It must be sent back first.",
             link("See the job", "job", plan.job.pk),
         )
-    expect_step(plan.job, Step.CALIBRATION, Step.ANALYSIS)
+    expect_step_in_cells(plan.job, Step.CALIBRATION, Step.ANALYSIS)
 
 
 def set_aside(job: Job, measurement: Measurement, reason: str, user: User) -> None:
@@ -63,7 +68,7 @@ def set_aside(job: Job, measurement: Measurement, reason: str, user: User) -> No
 
 
 def expect_unmeasured_anneal(job: Job) -> Anneal:
-    expect_step(job, Step.STABILIZATION)
+    expect_step_in_cells(job, Step.STABILIZATION)
     if anneal := Plan(job).unmeasured_anneal:
         return anneal
     raise Refusal("An anneal can be set aside only while no R(TPW) after it counts.")
@@ -119,7 +124,7 @@ def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) 
 
 
 def expect_measure_again(job: Job) -> Plan:
-    expect_step(job, Step.CALIBRATION, Step.ANALYSIS)
+    expect_step_in_cells(job, Step.CALIBRATION, Step.ANALYSIS)
     if job.closed_at:
         raise Refusal("The thermometer has been shipped, so it cannot be measured again.")
     plan = Plan(job)

@@ -61,7 +61,10 @@ def cancel(job: Job, reason: str, user: User, *, by_mistake: bool = False) -> No
     with transition(job, user, Permission.INTERRUPT):
         expect_endable(job)
         if by_mistake:
-            if job.measurements.filter(set_aside=None).exists():
+            if any(
+                each.filter(set_aside=None).exists()
+                for each in (job.measurements, job.observations)
+            ):
                 raise Refusal("Its measurements must be set aside first.", field="by_mistake")
             reason, job.arrived_on = f"Entered by mistake. {require_text(reason)}", None
         _end(job, Outcome.CANCELLED, reason, user, fee=None)

@@ -6,7 +6,8 @@ from datetime import date
 from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
-from calibration.models import Customer, Job, Measurement, Step, Thermometer
+from calibration.courses import course_of
+from calibration.models import Customer, Job, Measurement, Observation, Step, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
 from calibration.procedures import procedure_of
 from calibration.workflow.transition import expect_step, require_text, transition
@@ -93,7 +94,7 @@ def inspect(job: Job, seen: Thermometer, inspection: Inspection, user: User) -> 
     with transition(job, user, Permission.WORK):
         expect_step(job, Step.LOGIN)
         _record_construction(job, seen, user)
-        needs_insulation = inspection.passed and seen.sheath in _METAL_SHEATHS
+        needs_insulation = inspection.passed and seen.nominal_ohm and seen.sheath in _METAL_SHEATHS
         if needs_insulation and inspection.insulation_megohm is None:
             raise Refusal(
                 "A metal sheath needs its insulation resistance measured.",
@@ -113,6 +114,7 @@ def inspect(job: Job, seen: Thermometer, inspection: Inspection, user: User) -> 
 
 def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
     thermometer = job.thermometer
+    _require_coherent(seen)
     differing = [n for n in CONSTRUCTION_FIELDS if getattr(seen, n) != getattr(thermometer, n)]
     if not differing:
         return
@@ -128,10 +130,19 @@ def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
     audit.save(thermometer, user, Permission.WORK)
 
 
+def _require_coherent(thermometer: Thermometer) -> None:
+    for name, text in thermometer.misfits().items() if thermometer.kind else ():
+        raise Refusal(text, field=name)
+
+
 def require_match(job: Job, *remedies: Link, advice: str = "") -> None:
     """Refuse an order that does not suit the thermometer."""
     if objection := procedure_of(job).objection(job.ordered_service, job.thermometer):
         raise Refusal(objection + advice, *remedies, field="service")
+    try:
+        course_of(job).require_fitting_order()
+    except Refusal as refusal:
+        raise Refusal(refusal.message + advice, *remedies, field=refusal.field) from None
     if job.customer_r_tpw_ohm is not None:
         require_near_nominal(
             job.thermometer,
@@ -157,7 +168,7 @@ def require_near_nominal(
 
 def start_if_ready(job: Job, user: User) -> None:
     if job.step == Step.LOGIN and job.order and job.passed_inspection:
-        job.step = Step.STABILIZATION
+        job.step = course_of(job).first_step
         audit.record(user, "job.started", job, "Order and thermometer are both in: work may start")
 
 
@@ -176,6 +187,17 @@ def correct_thermometer(thermometer: Thermometer, user: User) -> None:
     measured = Measurement.objects.filter(job__thermometer=thermometer, set_aside=None)
     if measured.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
         raise Refusal("Its measurements rule out that resistance.", field="nominal_ohm")
+    _require_coherent(thermometer)
+    stored = Thermometer.objects.get(pk=thermometer.pk)
+    is_same = (stored.curve_kind, stored.nominal_ohm) == (
+        thermometer.curve_kind,
+        thermometer.nominal_ohm,
+    )
+    if (
+        not is_same
+        and Observation.objects.filter(job__thermometer=thermometer, set_aside=None).exists()
+    ):
+        raise Refusal("Its readings were taken as those of its present type.", field="kind")
     for job in thermometer.jobs.filter(outcome="", passed_inspection=True).exclude(order=None):
         job.thermometer = thermometer
         require_match(job, Link(f"See {job}", job.get_absolute_url()))

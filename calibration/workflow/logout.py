@@ -4,7 +4,6 @@ import secrets
 from collections.abc import Callable
 from datetime import date
 
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -13,9 +12,9 @@ from accounts.identity import Proof
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import dependence, limits, notices, seals, snapshot
-from calibration.models import Analysis, Approval, Job, Measurement, Outcome, Step
-from calibration.plan import Plan
+from calibration import limits, notices, seals
+from calibration.courses import course_of
+from calibration.models import Analysis, Approval, Job, Outcome, Step
 from calibration.workflow.drafts import expect_draft
 from calibration.workflow.transition import (
     automatic_transition,
@@ -30,13 +29,13 @@ from common.refusals import Refusal, link
 
 def expect_approvable(job: Job) -> Analysis:
     analysis = expect_draft(job)
-    plan = Plan(job)
-    if not plan.is_basis_of(analysis):
+    course = course_of(job)
+    if not course.is_basis_of(analysis):
         raise Refusal(
             "Measurements have been corrected since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
         )
-    if remaining := snapshot.unconfirmed(plan):
+    if remaining := course.unconfirmed():
         raise Refusal(
             "The report rests on figures that are still a published example. The quality manager "
             "must enter or confirm the laboratory's own, and the job must then be analysed again.",
@@ -54,20 +53,16 @@ def expect_approvable(job: Job) -> Analysis:
             link("Analyse again", "request_analysis", job.pk),
         )
     # An amendment is how a failure is put right, so it is not kept waiting.
-    for hold, text in [] if job.amendment_id else dependence.doubts(plan):
-        raise Refusal(
-            f"{text} The quality manager must release it, or the thermometer must be measured "
-            "again without it.",
-            link("See the hold", "assurance_of", hold.equipment_id),
+    if not job.amendment_id:
+        course.expect_undoubted(
+            "The quality manager must release it, or the thermometer must be measured again "
+            "without it."
         )
     return analysis
 
 
 def has_measured(job: Job, user: User) -> bool:
-    """On this job, or with the check SPRT of one of its plateaus; set aside or not."""
-    plateaus = job.measurements.exclude(plateau=None).values("plateau")
-    concerned = Q(job=job) | Q(job=None, plateau__in=plateaus)
-    return Measurement.objects.filter(concerned, recorded_by=user).exists()
+    return course_of(job).has_measured(user)
 
 
 def expect_independent(job: Job, user: User) -> None:
@@ -156,10 +151,9 @@ def expect_shippable(job: Job) -> None:
         )
     if job.outcome != Outcome.CANCELLED and not job.issued_document:
         raise Refusal("The document that goes with the thermometer is not ready yet.")
-    for hold, text in dependence.doubts(Plan(job)) if job.outcome == Outcome.APPROVED else []:
-        raise Refusal(
-            f"{text} Its report is in doubt until the quality manager releases that.",
-            link("See the hold", "assurance_of", hold.equipment_id),
+    if job.outcome == Outcome.APPROVED:
+        course_of(job).expect_undoubted(
+            "Its report is in doubt until the quality manager releases that."
         )
 
 

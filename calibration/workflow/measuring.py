@@ -7,7 +7,7 @@ from calibration import seals
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.plan import Plan
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
-from calibration.workflow.transition import expect_step, require_text, transition
+from calibration.workflow.transition import expect_step_in_cells, require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
 from instruments.models import CheckSprt
 from thermometry.sprt.analysis import require_same_currents
@@ -16,7 +16,7 @@ from thermometry.sprt.plausibility import exceeds_pure_platinum
 
 
 def expect_measuring(job: Job) -> Plan:
-    expect_step(job, Step.CALIBRATION)
+    expect_step_in_cells(job, Step.CALIBRATION)
     if not job.batch:
         raise Refusal(f"{job} is in no batch yet.", link("Put it in one", "put_in_batch", job.pk))
     return Plan(job)
@@ -117,7 +117,7 @@ def expect_waivable(plan: Plan, point: str) -> None:
 
 def waive_point(job: Job, point: str, reason: str, user: User) -> None:
     with transition(job, user, Permission.WORK):
-        expect_step(job, Step.CALIBRATION)
+        expect_step_in_cells(job, Step.CALIBRATION)
         add_waiver(Plan(job), point, reason, user)
 
 

@@ -28,8 +28,8 @@ MOST_DRAWS = 20_000_000
 def start(job: Job, user: User, **settings: Any) -> MonteCarloRun:
     """`settings` are `current_ma`, `draws`, `seed`, `probability` and `digits`."""
     user.require(Permission.EVALUATE)
-    if not job.analysis:
-        raise Refusal(f"{job} has not been analysed.")
+    if not job.analysis or "subranges" not in job.analysis.results:
+        raise Refusal(f"{job} has not been analysed at an SPRT's fixed points.")
     # One at a time, so that a worker stays free for analyses and reports.
     unfinished = (Task.State.WAITING, Task.State.RUNNING)
     if Task.objects.filter(name="calibration.monte_carlo", state__in=unfinished).exists():

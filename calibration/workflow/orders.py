@@ -1,7 +1,7 @@
 """Step 1, the paper half: purchase orders."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any
@@ -13,6 +13,7 @@ from accounts import audit, lockout
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from calibration import notices
+from calibration.courses import course_of
 from calibration.models import Customer, Job, Order, Service, Step, Thermometer
 from calibration.plan import Plan
 from calibration.procedures import AnnealingRule
@@ -32,6 +33,10 @@ class Request:
     customer_r_tpw_ohm: float | None = None
     waive_annealing: bool = False
     wishes: Mapping[str, Any] = field(default_factory=dict)  # of `drafts.WISHES`
+    set_points_c: Sequence[float] = ()
+    tolerance: str = ""  # a class of IEC 60751, or "own" for `tolerance_c`
+    tolerance_c: float | None = None
+    decision_rule: str = ""
 
 
 @audit.exclusive()
@@ -99,8 +104,8 @@ def expect_amendable(job: Job) -> None:
     expect_undecided(job)
     if not job.order:
         raise Refusal(f"{job} has no order yet.")
-    if Plan(job).run:
-        raise Refusal("What was ordered can be changed only before the first fixed point.")
+    if course_of(job).has_results:
+        raise Refusal("What was ordered can be changed only before the first point is measured.")
 
 
 def amend_request(job: Job, request: Request, user: User) -> None:
@@ -113,13 +118,20 @@ def amend_request(job: Job, request: Request, user: User) -> None:
                 field="customer_r_tpw_ohm",
             )
         annealed_by = stabilization.annealing_rule(job) if plan.anneals else None
+        if plan.recorded and request.service.procedure != job.ordered_service.procedure:
+            raise Refusal(
+                "It has been measured for another procedure. Cancel, and enter a new job.",
+                field="service",
+            )
         _apply(job, request)
         if annealed_by:
             _require_anneals_suffice(job, annealed_by)
         audit.record(user, "job.amended", job, f"Changed from {before} to {_describe(job)}")
         drafts.apply_details(job, request.wishes, user)
         login.start_if_ready(job, user)
-        if plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
+        if not plan.stabilization and job.step > Step.LOGIN:
+            job.step = course_of(job).first_step
+        elif plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
             job.step = Step.STABILIZATION
         elif job.step == Step.STABILIZATION:
             stabilization.finish_if_ready(job, user)
@@ -146,8 +158,24 @@ def _apply(job: Job, request: Request) -> None:
     job.customer_r_tpw_ohm = request.customer_r_tpw_ohm
     waiver = job.annealing_waiver or "Asked for on the order."
     job.annealing_waiver = waiver if request.waive_annealing else ""
+    job.set_points_c, job.tolerance = sorted(map(float, request.set_points_c)), request.tolerance
+    job.tolerance_c, job.decision_rule = request.tolerance_c, request.decision_rule
+    _require_whole_conformity(job)
     if job.thermometer.kind and (job.passed_inspection or not job.arrived_on):
         login.require_match(job)
+    elif not job.thermometer.kind:
+        course_of(job).require_fitting_order()
+
+
+def _require_whole_conformity(job: Job) -> None:
+    if bool(job.tolerance) != bool(job.decision_rule):
+        raise Refusal(
+            "A statement of conformity needs both a tolerance and a rule.", field="decision_rule"
+        )
+    if (job.tolerance == "own") != (job.tolerance_c is not None):
+        raise Refusal(
+            "Give this for the customer's own tolerance, and only then.", field="tolerance_c"
+        )
 
 
 def _describe(job: Job) -> str:
@@ -156,6 +184,13 @@ def _describe(job: Job) -> str:
         parts.append(f"customer's R(TPW) {job.customer_r_tpw_ohm!r} Ω")
     if job.annealing_waiver:
         parts.append("no annealing")
+    if job.set_points_c:
+        parts.append(f"at {'; '.join(f'{each:g}' for each in job.set_points_c)} °C")
+    if job.tolerance:
+        size = f" of {job.tolerance_c:g} °C" if job.tolerance_c else ""
+        parts.append(
+            f"conformity {job.get_tolerance_display()}{size} by {job.get_decision_rule_display()}"
+        )
     return ", ".join(parts)
 
 

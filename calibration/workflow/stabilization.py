@@ -12,7 +12,12 @@ from calibration.plan import Plan
 from calibration.procedures import AnnealingRule, procedure_of
 from calibration.workflow import login
 from calibration.workflow.entries import Entry, draft_for
-from calibration.workflow.transition import expect_step, expect_undecided, require_text, transition
+from calibration.workflow.transition import (
+    expect_step_in_cells,
+    expect_undecided,
+    require_text,
+    transition,
+)
 from common.refusals import Refusal, link
 from instruments.models import Firing
 from thermometry.sprt.checks import within
@@ -46,7 +51,7 @@ def need(plan: Plan) -> Need:
 
 
 def expect_need(job: Job, *wanted: Need) -> Plan:
-    expect_step(job, Step.STABILIZATION)
+    expect_step_in_cells(job, Step.STABILIZATION)
     plan = Plan(job)
     if need(plan) not in wanted:
         raise Refusal(
@@ -203,7 +208,7 @@ def record_anneal(
 
 
 def expect_waivable(job: Job) -> None:
-    expect_step(job, Step.STABILIZATION)
+    expect_step_in_cells(job, Step.STABILIZATION)
     if job.annealing_waiver or annealing_rule(job) is None:
         raise Refusal("No annealing is planned.")
     if Plan(job).anneals:

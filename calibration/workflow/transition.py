@@ -7,6 +7,7 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from calibration.models import Job, Step
+from calibration.procedures import procedure_of
 from common.refusals import Refusal, link
 
 
@@ -65,6 +66,13 @@ def expect_step(job: Job, *steps: Step) -> None:
             f"This belongs to {wanted}, and {job} is at {job.get_step_display().lower()}.",
             link("See what comes next", "job", job.pk),
         )
+
+
+def expect_step_in_cells(job: Job, *steps: Step) -> None:
+    """For anneals, batches and plateaus, which only a procedure that plans such points has."""
+    expect_step(job, *steps)
+    if not procedure_of(job).plan(job.ordered_service):
+        raise Refusal(f"That is not part of {job.service}.", link("See what is", "job", job.pk))
 
 
 def require_text(text: str, what: str = "A reason", field: str = "reason") -> str:

@@ -13,13 +13,17 @@ from instruments.models.equipment import (
 )
 from instruments.models.firings import Firing, FurnaceReading
 from instruments.models.holds import Hold
+from instruments.models.scans import EmfBench, Scan, ScanReading
+from instruments.models.thermometers import CheckThermocouple, ReferenceThermometer
 
 __all__ = [
     "Bench",
     "BudgetVersion",
     "Cell",
     "CheckSprt",
+    "CheckThermocouple",
     "ConnectionTest",
+    "EmfBench",
     "Equipment",
     "Firing",
     "Furnace",
@@ -29,8 +33,11 @@ __all__ = [
     "ManualBridge",
     "RawReading",
     "RealizationTick",
+    "ReferenceThermometer",
     "Resistor",
     "Run",
+    "Scan",
+    "ScanReading",
     "check_point_choices",
     "point_choices",
     "station_queue",

@@ -34,7 +34,10 @@ class Instrument(Equipment):
         null=True,
         blank=True,
         validators=between(475, 1100),
-        help_text="Only for an annealing furnace. Any other is never heated.",
+        help_text=(
+            "Only for an annealing furnace. Any other is heated only as the controller "
+            "of a comparison bath."
+        ),
     )
     simulated = models.BooleanField(
         "it is simulated, and what it gives is marked so", default=False
@@ -66,6 +69,11 @@ def bridges() -> "models.QuerySet[Equipment]":
     drivers = [name for name, driver in DRIVERS.items() if driver.kind == "bridge"]
     connected = models.Q(instrument__driver__in=drivers)
     return Equipment.objects.filter(connected | models.Q(manualbridge__isnull=False))
+
+
+def voltmeters() -> "models.QuerySet[Instrument]":
+    drivers = [name for name, driver in DRIVERS.items() if driver.kind == "voltmeter"]
+    return Instrument.objects.filter(driver__in=drivers)
 
 
 class ConnectionTest(Immutable):

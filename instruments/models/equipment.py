@@ -107,13 +107,38 @@ class Equipment(Versioned):
         }
 
 
+def _optional(
+    label: str, low: float, high: float
+) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True, validators=between(low, high))
+
+
 class Furnace(Equipment):
-    """What keeps a cell or a resistor at its temperature."""
+    """What keeps a cell, a resistor or a comparison at its temperature."""
 
     temperature_c = models.FloatField("usual temperature (°C)", validators=between(-200, 970))
+    # The rest are for comparisons.
+    lowest_c = _optional("usable from (°C)", -200, 1800)
+    highest_c = _optional("to (°C)", -200, 1800)
+    uniformity_mk = _optional("largest difference between two places (mK)", 0.01, 1e4)
+    stability_mk = _optional("half the range of its swing (mK)", 0.01, 1e4)
+    controller = models.OneToOneField(
+        "Instrument",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="With one, a comparison runs unattended.",
+    )
 
     class Meta:
         verbose_name = "furnace or bath"
+
+    def clean(self) -> None:
+        super().clean()
+        given = [self.lowest_c, self.highest_c, self.uniformity_mk, self.stability_mk]
+        if None in given and (self.controller_id or given != [None] * 4):
+            raise ValidationError("For comparisons, it needs its range, uniformity and swing.")
 
 
 def _kept_in(what: str) -> "models.ForeignKey[Furnace | None, Furnace | None]":

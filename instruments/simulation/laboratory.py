@@ -14,6 +14,7 @@ class SimulatedLaboratory:
         self.world = world = World(speed, seed)
         hp_3488a, hp_3495a = scanners.Hp3488A(world), scanners.Hp3495A(world)
         keysight_34970a = scanners.Keysight34970A(world)
+        for_couples = scanners.ThermocoupleScanner(world)
         devices = {
             "f900": bridges.AslF900(world, hp_3488a),
             "3488a": hp_3488a,
@@ -25,9 +26,11 @@ class SimulatedLaboratory:
             "millik": bridges.IsotechMilliK(world),
             "1594a": bridges.Fluke1594(world),
             "1504": bridges.Fluke1504(world),
-            "3458a": voltmeters.Hp3458A(world),
+            "3458a": voltmeters.Hp3458A(world, for_couples),
+            "thermocouple scanner": for_couples,
             "34420a": voltmeters.Keysight34420A(world),
             "9116a": controllers.FlukeHart(world, "annealing furnace"),
+            "comparison bath": controllers.FlukeHart(world, "comparison bath"),
             "eurotherm": controllers.Eurotherm(world, "high-temperature furnace"),
             "336": controllers.LakeShore336(world, "cryostat"),
         }

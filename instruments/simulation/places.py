@@ -52,6 +52,7 @@ class Furnace:
     rate_c_per_min: float = 0.0  # 0 for no ramp
     offset_c: float = 0.0  # how far it is from where its controller holds it
     sensor_broken: bool = False
+    drift_c_per_min: float = 0.0  # of that offset, from each new set-point
 
     def __post_init__(self) -> None:
         self._working_c = self._held_c = self.setpoint_c
@@ -70,9 +71,11 @@ class Furnace:
         is_possible = self.range_c[0] <= setpoint_c <= self.range_c[1]
         if is_possible:
             self.setpoint_c = setpoint_c
+            self.offset_c *= not self.drift_c_per_min
         return is_possible
 
     def advance(self, step_s: float) -> None:
+        self.offset_c += self.drift_c_per_min * step_s / 60
         most_c = self.rate_c_per_min * step_s / 60 or math.inf
         self._working_c += max(-most_c, min(most_c, self.setpoint_c - self._working_c))
         self._held_c += (self._working_c - self._held_c) * -math.expm1(-step_s / 120)

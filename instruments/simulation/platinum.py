@@ -62,3 +62,11 @@ class Thermometer:
         # An hour's time constant at 475 °C, and shorter the hotter it is.
         rate_per_s = math.exp(min((self.temperature_k - 748.15) / 40, 20)) / 3600
         self.strain_mk *= math.exp(-rate_per_s * step_s)
+
+
+class IndustrialThermometer(Thermometer):
+    """Its resistance is that at 0 °C, and `a` and `b` are those of Callendar-Van Dusen."""
+
+    def true_ratio(self, t90_k: float) -> float:
+        t = t90_k - 273.15
+        return 1 + self.a * t + self.b * t**2 - 4.183e-12 * (t - 100) * t**3 * (t < 0)

@@ -6,8 +6,9 @@ import threading
 import time
 from collections.abc import Iterable
 
+from instruments.simulation.couples import Couple
 from instruments.simulation.places import FIXED_POINTS, Cell, Furnace
-from instruments.simulation.platinum import Thermometer
+from instruments.simulation.platinum import IndustrialThermometer, Thermometer
 
 ROOM_K = 296.15
 _WELL_MK_PER_MW = 0.1 / 0.0255  # 0.1 mK for 1 mA in 25.5 Ω
@@ -33,6 +34,7 @@ class World:
             "annealing furnace": Furnace((100, 1100), 475.0),
             "high-temperature furnace": Furnace((0, 1100), 475.0),
             "oil bath": Furnace((-40, 150), 25.0),
+            "comparison bath": Furnace((-40, 300), 25.0),
             "cryostat": Furnace((-269, 50), -196.0),
         }
         nominal_ohm = {f"SPRT-{number}": 25.5 for number in range(1, 6)}
@@ -41,12 +43,19 @@ class World:
         # A register has to know these two, as it would from their certificates.
         for name, r_tpw_ohm in (("check", 25.48), ("HT-check", 2.5)):
             self.thermometers[name].r_tpw_ohm, self.thermometers[name].strain_mk = r_tpw_ohm, 0.0
+        self.thermometers["Pt100"] = IndustrialThermometer(100.021, 3.9102e-3, -5.79e-7, 4.0)
         self.ports = dict(enumerate(self.thermometers, 1))
         self.lights_are_on = True
         self.resistor_ppm_per_year = 0.0
         # In place of any thermometer: a combination, and whether it is in the resistor's place.
         self.calibrator: tuple[str, bool] | None = None
-        self.emf_v = 0.016_120_49  # across the voltmeters
+        self.emf_v = 0.016_120_49  # across a voltmeter that no scanner feeds
+        # By port of the thermocouple scanner.
+        self.couples = {
+            1: Couple("Au/Pt", (-0.08, -4.2e-4, 5e-7)),
+            2: Couple("K", (1.5, 0.16, -2e-4), 0.2),
+            3: Couple("Au/Pt", (0.03, 1e-4)),
+        }
 
     def _thermometer(self, nominal_ohm: float) -> Thermometer:
         return Thermometer(
@@ -80,6 +89,12 @@ class World:
             )
         furnace = self.furnaces.get(thermometer.place)
         return furnace.temperature_k() if furnace else ROOM_K
+
+    def emf_microv(self, port: int) -> float:
+        couple = self.couples[port]
+        place = self.cells.get(couple.place) or self.furnaces.get(couple.place)
+        t90_k = place.temperature_k() if place else 273.15 if couple.place == "Ice" else ROOM_K
+        return couple.emf_microv(t90_k - 273.15)
 
     def move(self, name: str, place: str) -> None:
         if place != "room" and place not in self.cells and place not in self.furnaces:

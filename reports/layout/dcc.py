@@ -149,7 +149,8 @@ def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
     stated += [("Departure from the method", each) for each in content.get("departures", [])]
     stated += [("Note", each) for each in content.get("warnings", [])]
     stated += [
-        ("Purity", content["purity"]),
+        ("Purity", content.get("purity")),
+        ("Conformity", content.get("conformity")),
         ("Range of use", content["range_of_use"]),
         ("Overlap of the subranges", content.get("handover")),
         ("Traceability", content.get("traceability")),

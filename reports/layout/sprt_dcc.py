@@ -29,7 +29,8 @@ def results(content: Mapping[str, Any]) -> list[Element]:
         if content["uncertainty_rows"]:
             parts += [_largest(content["maxima"]), _uncertainty(content)]
         if index == len(content["set_titles"]) - 1:
-            parts.append(_table(content["table"]))
+            table = content["table"]
+            parts.append(table_result(table, _ONE if table["quantity"] == "w" else _OHM))
         conditions = None
         if current_ma := content["currents_ma"][index]:
             current = real("Current", current_ma, r"\milli\ampere")
@@ -104,7 +105,7 @@ def _uncertainty(content: Mapping[str, Any]) -> Element:
     )
 
 
-def _table(table: Mapping[str, Any]) -> Element:
+def table_result(table: Mapping[str, Any], unit: str) -> Element:
     temperatures, values, _ = zip(*table["rows"], strict=True)
     if table["unit"] == "F":
         # D-SI takes another unit only beside an SI one.
@@ -117,5 +118,5 @@ def _table(table: Mapping[str, Any]) -> Element:
         "Table",
         "Calculated from the coefficients.",
         quantity("Temperature", listed),
-        quantity(table["symbol"], real_list(values, _ONE if table["quantity"] == "w" else _OHM)),
+        quantity(table["symbol"], real_list(values, unit)),
     )

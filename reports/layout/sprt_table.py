@@ -32,7 +32,7 @@ def content(working: sprt.CoefficientSet, unit: str, quantity: str, step: float)
         "interpolation_mk": formatting.uncertainty(_interpolation_mk(working.calibration, table)),
         "columns": table.columns,
         "rows": rows,
-        "pages": _pages((_TEMPERATURES[unit], value, slope), rows, step),
+        "pages": pages((_TEMPERATURES[unit], value, slope), rows, step),
     }
 
 
@@ -44,7 +44,7 @@ def _interpolation_mk(calibration: its90.Calibration, table: tables.Table) -> fl
     return 1000 * float(np.abs(interpolated_k - t90_k).max())
 
 
-def _pages(heading: Sequence[str], rows: Sequence[Sequence[str]], step: float) -> list[str]:
+def pages(heading: Sequence[str], rows: Sequence[Sequence[str]], step: float) -> list[str]:
     """Preformatted text in whole lines, which WeasyPrint sets many times faster than cells."""
     widths = [max(map(len, column)) for column in zip(heading, *rows, strict=True)]
     gap = " " * (2 if sum(widths) <= 24 else 1)

@@ -10,6 +10,7 @@ from accounts.access import StaffRequest, requires
 from accounts.forms import ProofForm
 from accounts.models import Laboratory
 from accounts.roles import Permission
+from calibration.courses import course_of
 from calibration.models import Job
 from calibration.plan import Plan
 from calibration.procedures import sprt_elementary
@@ -50,6 +51,8 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
         submit="Approve the report",
         template="reports/review.html",
         draft=draft,
+        course=course_of(job),
+        observations_set_aside=job.observations.exclude(set_aside=None),
         changes=_changes(job, draft),
         earlier_checks=_earlier_checks(plan),
         set_aside=[each for each in plan.recorded if not each.counts],
@@ -81,6 +84,7 @@ def _since_last_time(job: Job) -> dict[str, Any]:
     earlier = Document.objects.filter(
         kind=Document.Kind.REPORT, job__thermometer=job.thermometer, job__lt=job.pk
     )
+    earlier = earlier.filter(analysis__procedure=job.analysis.procedure if job.analysis else "")
     last = next(
         (each for each in earlier.order_by("-job", "-id") if each.standing == "issued"), None
     )
@@ -99,18 +103,36 @@ def _cautions(job: Job, site: str) -> list[str]:
         Laboratory.objects.get(),
         SigningKey.objects.first(),
     )
-    used = [*inputs["cells"].values(), *inputs["resistors"], *inputs.get("instruments", [])]
-    uncertified = ", ".join(each["name"] for each in used if not each["certificate"])
+    used = [
+        *inputs.get("cells", {}).values(),
+        *inputs.get("resistors", []),
+        *inputs.get("instruments", []),
+    ]
+    used += [
+        item
+        for e in inputs.get("observations", [])
+        for item in e["used"]
+        if item["use"] not in ("Bath", "Scanner")
+    ]
+    uncertified = ", ".join(dict.fromkeys(each["name"] for each in used if not each["certificate"]))
+    is_sprt = "cells" in inputs
     is_elementary = job.analysis.results.get("budget", {}).get("method") == "elementary"
     left_out = is_elementary and "; ".join(sprt_elementary.left_out(inputs))
     found = (
         (left_out, f"The elementary model stands in for these rows of the cells: {left_out}."),
         (job.ambient_low_c is None, "The ambient conditions were not recorded."),
-        (not inputs.get("instruments"), "No bridge was recorded with the measurements."),
-        (not inputs["resistors"], "No reference resistor was recorded with the measurements."),
+        (
+            is_sprt and not inputs.get("instruments"),
+            "No bridge was recorded with the measurements.",
+        ),
+        (
+            is_sprt and not inputs["resistors"],
+            "No reference resistor was recorded with the measurements.",
+        ),
         (uncertified, f"No certificate is entered for {uncertified}."),
         (
-            not any(job.analysis.results.get("budget", {}).get("capability_mk", {}).values()),
+            is_sprt
+            and not any(job.analysis.results.get("budget", {}).get("capability_mk", {}).values()),
             "No best capability is declared for this range, under the limits.",
         ),
         (not key or key.is_self_made, "It will be signed with a self-made key, and will say so."),

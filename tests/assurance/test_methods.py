@@ -35,9 +35,9 @@ def rows(lab):
 def test_every_parameter_has_a_method_or_is_a_review():
     listed = parameters.PARAMETERS.values()
     wanted = {f"6.{element}.{n + 1}" for element, count in SECTIONS.items() for n in range(count)}
-    assert {each.section for each in listed} == wanted | {"5.2"}
+    assert {each.section for each in listed} == wanted | {"5.2", "6"}
     measured = {key for each in METHODS.values() for key in each.parameters}
-    charted = {"stability", "check_sprt"}
+    charted = {"stability", "check_sprt", "check_thermocouple"}
     assert {each.key for each in listed if each.example is not None} == measured | charted
 
 

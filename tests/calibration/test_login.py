@@ -39,7 +39,7 @@ TABLE_5 = """
 
 def test_the_services_are_table_5(lab):
     lines = []
-    for service in Service.objects.exclude(procedure=""):
+    for service in Service.objects.filter(procedure="sprt_its90"):
         facts = PROCEDURES[service.procedure].describe(service)
         line = f"{service.code} {facts['coefficients']} | {facts['points']} | {facts['range']}"
         lines.append(line.replace(",", "").replace(" °C", "").replace(" to", ""))

@@ -11,7 +11,15 @@ from assurance import sittings
 from assurance.models import Sitting, Trial
 from background.models import Mail
 from calibration import bench_steps
-from calibration.models import Approval, Customer, Job, MonteCarloRun, Order, SpecialTest
+from calibration.models import (
+    Approval,
+    Customer,
+    Job,
+    MonteCarloRun,
+    Observation,
+    Order,
+    SpecialTest,
+)
 from calibration.plan import Plan
 from calibration.workflow import (
     amendments,
@@ -24,10 +32,22 @@ from calibration.workflow import (
 )
 from calibration.workflow.uploads import ResultsFile, upload_results
 from instruments import budgets, furnaces
-from instruments.models import Bench, Cell, CheckSprt, Firing, Instrument, Run
+from instruments.models import (
+    Bench,
+    Cell,
+    CheckSprt,
+    CheckThermocouple,
+    EmfBench,
+    Firing,
+    Instrument,
+    Run,
+    Scan,
+)
+from instruments.scanning import control
 from reports import keys
 from reports.models import Certificate, Document
 from tests import checks
+from tests.couples import Couples
 from tests.lab import everything_stored, image
 from thermometry.uncertainty import Budget, Component
 
@@ -54,7 +74,7 @@ ROUTES = {
         document_as packing_list fee_statement
         assurance for_assessor assurance_of parameter_history affected control_charts trial
         assurance_of_job trial_file sitting certificate certificate_progress certificate_pdf
-        special_tests special_test""",
+        special_tests special_test emf_bench scan scan_progress download_observation lot""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -62,7 +82,9 @@ ROUTES = {
         measure control_run watch start_firing control_firing checklist
         portal_password add_customer edit_customer edit_thermometer acceptance_form
         check_water_point begin_sitting take_step abandon_sitting order_special_test
-        add_special_test edit_special_test ship_special_test""",
+        add_special_test edit_special_test ship_special_test
+        measure_corrections control_scan book_scan measure_emf start_comparison record_emf
+        record_couple_anneal record_comparison set_observations_aside record_check_emf""",
     (T, S): "request_analysis report_details draft_again",
     (T, S, Q): """hold resume cancel reject record_call retry send_mail start_monte_carlo
         prepare_certificate prepare_test_report cancel_special_test""",
@@ -72,7 +94,8 @@ ROUTES = {
     (Q,): """edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench
         edit_bench edit_budget import_budget approve_budget discard_budget
         edit_signals edit_rule record_review release_equipment chart_earlier chart_baseline
-        chart_exclusion chart_retraction take_proposals enter_in_register""",
+        chart_exclusion chart_retraction take_proposals enter_in_register
+        add_emf_bench edit_emf_bench make_reference""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
         edit_access signing_key""",
@@ -85,8 +108,11 @@ EXPECTED = {
     "control_run": 302,
     "control_firing": 302,
     "take_step": 302,
+    "control_scan": 302,
+    "measure_emf": 302,
     "certificate_progress": 204,
 }
+_OF_A_JOB = ("record_emf", "record_couple_anneal", "set_observations_aside", "record_comparison")
 MARKUP = "<script>{{x}}</script>"
 
 
@@ -99,7 +125,7 @@ def routes(patterns=None, parameters=()):
             yield each.name, names
 
 
-def assurance_subjects():
+def other_subjects():
     named = {
         Cell: """assurance_of parameter_history affected edit_rule record_review hold_equipment
             release_equipment enter_trial begin_sitting""",
@@ -111,10 +137,19 @@ def assurance_subjects():
             withdraw_certificate""",
         SpecialTest: """special_test edit_special_test prepare_test_report ship_special_test
             cancel_special_test portal_test_report""",
-        Order: "add_special_test",
+        Order: "add_special_test lot",
+        EmfBench: "emf_bench edit_emf_bench measure_corrections",
+        Scan: "scan scan_progress control_scan book_scan",
+        CheckThermocouple: "record_check_emf",
     }
     firsts = {model: model.objects.first() for model in named}
-    return {name: firsts[model] for model, names in named.items() for name in names.split()}
+    couples = Job.objects.filter(service__code="TC-AUPT").first()
+    return {
+        **dict.fromkeys(["record_emf", "record_couple_anneal", "set_observations_aside"], couples),
+        "record_comparison": Job.objects.filter(service__code="COMPARE").first(),
+        "download_observation": Observation.objects.exclude(stored_name="").first(),
+        "make_reference": Job.objects.filter(outcome="approved").first(),
+    } | {name: firsts[model] for model, names in named.items() for name in names.split()}
 
 
 def addresses(lab, job):
@@ -126,7 +161,7 @@ def addresses(lab, job):
         "close_plateau": job.batch and job.batch.plateaus.first(),
         "abandon_plateau": job.batch and job.batch.plateaus.first(),
         "check_water_point": job.batch and job.batch.plateaus.first(),
-        **assurance_subjects(),
+        **other_subjects(),
         **dict.fromkeys(["document", "document_as", "portal_download"], Document.objects.first()),
         **dict.fromkeys([name for name in ALLOWED if "budget" in name], Cell.objects.first()),
         "uncertainty": Job.objects.exclude(analysis=None).first(),
@@ -195,6 +230,11 @@ def test_every_role_on_every_route(lab):
     begun = Sitting(equipment=checks.cell("In"), method="immersion", options={}, port=1)
     begun.bench, begun.thermometer = bench, check_sprt
     sittings.begin(begun, lab.technician)
+    couples = Couples(lab)
+    couples.measure(couples.job(), until="Al")
+    couples.for_comparison()
+    CheckThermocouple.objects.create(name="C", point="Ag")
+    control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
 
     urls = dict(addresses(lab, job))
@@ -272,6 +312,9 @@ def held(lab):
         lambda lab: lab.analysed("33270C", Ga=1.0),
         lambda lab: lab.analysed("33260C"),
         rejected,
+        lambda lab: Couples(lab).job(),
+        lambda lab: lab.analyse((c := Couples(lab)).measure(c.job())),
+        lambda lab: Couples(lab).for_comparison(),
         being_amended,
     ],
 )
@@ -283,8 +326,8 @@ def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
         budgets.adopt(cell, Budget([Component(MARKUP, 0.1)]), lab.manager)
     job = make(lab)
     clients = {role: lab.client(user) for role, user in lab.staff.items()}
-    # These do not change with a job's step, and tests/assurance has them.
-    unrelated = {*assurance_subjects(), "assurance", "for_assessor"} - {"affected"}
+    # These do not change with a job's step, and other tests have them.
+    unrelated = {*other_subjects(), "assurance", "for_assessor"} - {"affected", "lot", *_OF_A_JOB}
     stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}
     for name, url in addresses(lab, job):
         if name in PUBLIC and name != "check":

@@ -55,7 +55,7 @@ class Check:
 
     @property
     def value_text(self) -> str:
-        decimals = {"mK": 3, "ppm": 0, "": 8}[self.unit]
+        decimals = {"mK": 3, "ppm": 0, "": 8}.get(self.unit, 2)
         # A value that fails must not look equal to its limit.
         while (
             not self.passed

@@ -2,10 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
+from django.utils import timezone
+
 from accounts import audit
 from instruments.drivers import DRIVERS
-from instruments.models import Bench, Instrument, Resistor
+from instruments.models import (
+    Bench,
+    CheckThermocouple,
+    EmfBench,
+    Furnace,
+    Instrument,
+    ReferenceThermometer,
+    Resistor,
+)
 from instruments.simulation.laboratory import DEMONSTRATION_SPEED
+from instruments.simulation.world import World
 
 _FURNACES = ("9116a", "eurotherm")
 _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
@@ -14,7 +25,8 @@ _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
 @audit.exclusive()
 def register(simulated: Sequence[Mapping[str, str]]) -> None:
     """Their ports are new at every start."""
-    names = [f"Simulated {each['model']}" for each in simulated]
+    # Two models occur twice, and their second ones have names of several words.
+    names = [f"Simulated {each['name' if ' ' in each['name'] else 'model']}" for each in simulated]
     # An old address may be another instrument's new one.
     for name in names:
         Instrument.objects.filter(name=name).update(address=name)
@@ -25,6 +37,8 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
         Instrument.objects.update_or_create(new, {**new, **first}, name=name)
     if not Bench.objects.exists():
         _add_bench()
+    if not EmfBench.objects.exists():
+        _add_for_thermocouples_and_comparisons()
 
 
 def _settings(driver: str) -> dict[str, float]:
@@ -44,7 +58,49 @@ def _add_bench() -> None:
         bridge=bridge,
         scanner=scanner,
         oil_bath=oil_bath,
-        ports={str(port): [99 + port] for port in range(1, 10)},
+        ports={str(port): [99 + port] for port in range(1, 11)},
         resistors={str(resistor.pk): [202]},
         moves_simulated=True,
+    )
+
+
+def _add_for_thermocouples_and_comparisons() -> None:
+    voltmeter, scanner, controller = (
+        Instrument.objects.get(name=f"Simulated {name}")
+        for name in ("HP 3458A", "thermocouple scanner", "comparison bath")
+    )
+    EmfBench.objects.create(
+        name="Simulated thermocouple bench",
+        voltmeter=voltmeter,
+        scanner=scanner,
+        shorts=[101, 108],
+        ports={"1": [103, 104, 105], "2": [106, 107], "3": [109, 110]},
+        hold_channel=112,
+        readings=3,
+        interval_s=0,
+        settling_s=0,
+        cycles=3,
+        moves_simulated=True,
+    )
+    Furnace.objects.create(
+        name="Comparison bath",
+        temperature_c=25,
+        lowest_c=-40,
+        highest_c=300,
+        uniformity_mk=3,
+        stability_mk=2,
+        controller=controller,
+    )
+    CheckThermocouple.objects.create(name="Ag check thermocouple", point="Ag")
+    deviation = enumerate(World().couples[3].deviation_microv)
+    ReferenceThermometer.objects.create(
+        name="Reference Au/Pt, on port 3",
+        certificate="DEMO-T-1",
+        calibrated_on=timezone.localdate(),
+        kind="Au/Pt",
+        coefficients="\n".join(f"d{power} = {size / 1000:.3e}" for power, size in deviation),
+        low_c=0,
+        high_c=1000,
+        expanded_uncertainty_mk=8,
+        drift_mk=2,
     )

@@ -89,6 +89,45 @@ def create(technician: User, signatory: User, site: str) -> None:
     request = orders.Request(Service.objects.get(code="33270C"), waive_annealing=True)
     orders.order_calibration(maker, on_the_bench, request, technician)
     bench.log_in(on_the_bench, maker.customer)
+    _add_other_kinds(bench, institute)
+
+
+def _add_other_kinds(bench: "_Bench", order: Order) -> None:
+    """Those on ports 1 and 2 of the thermocouple bench, and on port 10 of the bridge's."""
+    compare, couple = (
+        Service.objects.get(code="COMPARE"),
+        {"kind": "thermocouple", "sheath": "alumina"},
+    )
+    set_points_c = (0, 20, 40, 60)
+    for serial_number, build, request in (
+        (
+            "AuPt-1",
+            couple | {"thermocouple_type": "Au/Pt"},
+            orders.Request(Service.objects.get(code="TC-AUPT")),
+        ),
+        (
+            "K-2",
+            couple | {"thermocouple_type": "K"},
+            orders.Request(compare, set_points_c=set_points_c),
+        ),
+        (
+            "Pt100-10",
+            {"kind": "industrial", "sheath": "fused_silica", "nominal_ohm": 100.0},
+            orders.Request(
+                compare, set_points_c=set_points_c, tolerance="A", decision_rule="guard_band"
+            ),
+        ),
+    ):
+        model = serial_number.partition("-")[0]
+        named = Thermometer(
+            manufacturer="Example Sensors",
+            model=model,
+            serial_number=serial_number,
+            diameter_mm=6.0,
+            **build,
+        )
+        orders.order_calibration(order, named, request, bench.user)
+        bench.log_in(named, order.customer)
 
 
 def _fresh(job: Job) -> Job:

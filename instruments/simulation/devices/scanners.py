@@ -1,3 +1,4 @@
+import math
 import re
 
 from instruments.simulation.devices.base import Device, on
@@ -88,3 +89,34 @@ class Keysight34970A(Scanner):
     @on(r"ROUT:(CLOS|OPEN)\? \(@(\d{3})\)")
     def view(self, verb: str, channel: str) -> str:
         return str(int((int(channel) in self.closed) == (verb.upper() == "CLOS")))
+
+
+class ThermocoupleScanner(Keysight34970A):
+    """Channels 101 and 108 are shorted, and each channel has a thermal emf of its own."""
+
+    PORTS = {103: 1, 104: 1, 105: 1, 106: 2, 107: 2, 109: 3, 110: 3}
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.all_shorted = False
+        self.offsets_microv = {c: 0.1 + 0.25 * math.sin(2.3 * c) for c in range(101, 121)}
+
+    @on(r"\*IDN\?")
+    def identity(self) -> str:
+        return "HEWLETT-PACKARD,34970A,SIMULATED,13-2-2"
+
+    def emf_v(self) -> float:
+        channel = min(self.closed)
+        port = None if self.all_shorted else self.PORTS.get(channel)
+        return 1e-6 * (self.offsets_microv[channel] + (self.world.emf_microv(port) if port else 0))
+
+    @on("SIMULATE SHORTS (ON|OFF)")
+    def lend_shorts(self, state: str) -> None:
+        self.all_shorted = state == "ON"
+
+    @on(r"SIMULATE COUPLE ([1-3]) IN (\w+) AT ([\d.]+)")
+    def lend_couple(self, port: str, place: str, depth_cm: str) -> None:
+        couple = self.world.couples[int(port)]
+        couple.place, couple.depth_cm = place, float(depth_cm)
+        if cell := self.world.cells.get(place):
+            cell.elapsed_s, cell.is_melting = 0, False

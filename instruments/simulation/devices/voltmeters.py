@@ -1,14 +1,23 @@
 from instruments.simulation.devices.base import NUMBER, Device, on
+from instruments.simulation.devices.scanners import ThermocoupleScanner
+from instruments.simulation.world import World
 
 
 class _Voltmeter(Device):
     range_v, cycles = 10.0, 10.0
+    offset_v = 3e-7  # with a scanner's wiring
+
+    def __init__(self, world: World, scanner: ThermocoupleScanner | None = None) -> None:
+        super().__init__(world)
+        self.scanner = scanner
 
     def measure_v(self) -> float | None:
-        self.busy_s = 2 * self.cycles / 50
-        if self.overloaded or abs(self.world.emf_v) > 1.2 * self.range_v:
+        self.busy_s, emf_v = 2 * self.cycles / 50, self.world.emf_v
+        if self.scanner and self.scanner.closed:
+            emf_v = self.scanner.emf_v() + self.offset_v
+        if self.overloaded or abs(emf_v) > 1.2 * self.range_v:
             return None
-        return self.noisy(self.world.emf_v, 1e-8)
+        return self.noisy(emf_v, 1e-8)
 
 
 class Hp3458A(_Voltmeter):

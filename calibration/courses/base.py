@@ -1,0 +1,73 @@
+from abc import ABC, abstractmethod
+from typing import Any
+
+from accounts.models import User
+from calibration.models import Analysis, Job, Step
+from common.refusals import Link, Refusal, link
+from instruments.models import Hold
+
+
+class Course(ABC):
+    """It reads the job's records once, so make a new one after a change."""
+
+    template: str  # of steps 2 and 3, on the job's page
+    analysis_template: str
+    repeat_route: str  # of the page that plans results again
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+    @property
+    def first_step(self) -> Step:
+        return Step.STABILIZATION
+
+    def require_fitting_order(self) -> None:
+        if self.job.set_points_c or self.job.tolerance:
+            raise Refusal("Set points and a tolerance are only for a comparison.", field="service")
+
+    def next_step(self) -> tuple[str, list[Link]] | None:
+        """The situation, and what can be done; None where `calibration.guidance` knows."""
+        return None
+
+    @property
+    @abstractmethod
+    def has_results(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def is_simulated(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def equipment_ids(self) -> set[int]: ...
+
+    @abstractmethod
+    def expect_complete(self) -> None: ...
+
+    @abstractmethod
+    def snapshot(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+        """For an amendment: `inputs`, with the standards of the issued report."""
+
+    @abstractmethod
+    def is_basis_of(self, analysis: Analysis) -> bool: ...
+
+    @abstractmethod
+    def unconfirmed(self) -> list[Link]:
+        """What it rests on that is still an example, and where to confirm it."""
+
+    @abstractmethod
+    def doubts(self) -> list[tuple[Hold, str]]:
+        """The open holds for failures that reach back to its results, each with a sentence."""
+
+    @abstractmethod
+    def has_measured(self, user: User) -> bool:
+        """Set aside or not."""
+
+    def expect_undoubted(self, consequence: str) -> None:
+        for hold, text in self.doubts():
+            raise Refusal(
+                f"{text} {consequence}", link("See the hold", "assurance_of", hold.equipment_id)
+            )

@@ -1,0 +1,140 @@
+"""A course whose records are observations."""
+
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any
+
+from accounts import audit
+from accounts.models import User
+from calibration import limits
+from calibration.courses.base import Course
+from calibration.models import Analysis, Observation
+from common.refusals import Link, Refusal, link
+from instruments import holds
+from instruments.models import Cell, Hold, Scan
+from instruments.scanning import control
+from thermometry.by_comparison.curves import Curve
+
+
+class ObservedCourse(Course):
+    template = "calibration/job/observations.html"
+    analysis_template = "calibration/job/curve.html"
+    repeat_route = "set_observations_aside"
+
+    @cached_property
+    def recorded(self) -> list[Observation]:
+        return list(self.job.observations.select_related("set_aside", "recorded_by"))
+
+    @cached_property
+    def valid(self) -> list[Observation]:
+        return [each for each in self.recorded if each.counts]
+
+    @property
+    def nominal(self) -> Curve:
+        return Curve.nominal(self.job.thermometer.curve_kind, self.job.thermometer.nominal_ohm)
+
+    @property
+    def scan(self) -> Scan | None:
+        return next((each for each in control.active() if audit.key(self.job) in each.items), None)
+
+    @property
+    @abstractmethod
+    def pending(self) -> list[str]:
+        """The points that are still to be measured."""
+
+    @abstractmethod
+    def _measuring(self) -> tuple[str, list[Link]]: ...
+
+    def next_step(self) -> tuple[str, list[Link]] | None:
+        if scan := self.scan:
+            return f"It is being measured: {scan}.", [link("Go to the bench", "bench")]
+        if self.pending:
+            return self._measuring()
+        return "Every point has been measured.", [link("Analyse", "request_analysis", self.job.pk)]
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.valid or self.scan)
+
+    @property
+    def is_simulated(self) -> bool:
+        return any(each.simulated for each in self.valid)
+
+    def expect_complete(self) -> None:
+        if self.pending:
+            raise Refusal(f"Still to be measured: {', '.join(self.pending)}.")
+
+    def snapshot(self) -> dict[str, Any]:
+        job, service = self.job, self.job.ordered_service
+        return {
+            "service": {
+                "code": service.code,
+                "name": service.name,
+                "parameters": service.parameters,
+            },
+            "kind": job.thermometer.curve_kind,
+            "nominal_ohm": job.thermometer.nominal_ohm,
+            "observations": [as_input(each) for each in self.valid],
+            "set_aside": [
+                {"what": str(each), "reason": each.set_aside.reason}
+                for each in self.recorded
+                if not each.counts
+            ],
+            "examples": [each.label for each in self.unconfirmed()],
+            "simulated": self.is_simulated,
+            "limits": limits.current(),
+            "measurements": [],
+            "tpw_before": None,
+        }
+
+    def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+        """An observation keeps its own standards, so only the service's figures can differ."""
+        is_same = earlier["service"]["code"] == inputs["service"]["code"]
+        return inputs | {"service": earlier["service"]} if is_same else inputs
+
+    def is_basis_of(self, analysis: Analysis) -> bool:
+        inputs, thermometer = analysis.inputs, self.job.thermometer
+        used = [each["id"] for each in inputs["observations"]]
+        return (used, inputs["kind"]) == ([each.pk for each in self.valid], thermometer.curve_kind)
+
+    @property
+    def equipment_ids(self) -> set[int]:
+        return {pk for each in self.valid for pk in each.equipment_ids}
+
+    def unconfirmed(self) -> list[Link]:
+        cells = Cell.objects.filter(pk__in=self.equipment_ids, confirmed_at=None)
+        found = [link(str(each), "edit_equipment", "cell", each.pk) for each in cells]
+        service = self.job.ordered_service
+        return found + [link(f"service {service.code}", "services")] * (not service.confirmed_at)
+
+    def doubts(self) -> list[tuple[Hold, str]]:
+        failures = holds.bearing_on(self.equipment_ids).exclude(doubtful_from=None)
+        return [
+            (hold, f"It was measured with {hold.equipment}, which is on hold: {hold.reason}")
+            for hold in failures
+            if hold in holds.bearing_on(self._used_since(hold))
+        ]
+
+    def _used_since(self, hold: Hold) -> set[int]:
+        since = [
+            e for e in self.valid if hold.doubtful_from and e.measured_on >= hold.doubtful_from
+        ]
+        return {pk for each in since for pk in each.equipment_ids}
+
+    def has_measured(self, user: User) -> bool:
+        return any(
+            e.recorded_by == user and e.kind != Observation.Kind.ANNEAL for e in self.recorded
+        )
+
+
+def as_input(observation: Observation) -> dict[str, Any]:
+    return {
+        **observation.values,
+        "id": observation.pk,
+        "kind": observation.kind,
+        "point": observation.point,
+        "measured_on": str(observation.measured_on),
+        "recorded_by": observation.recorded_by.full_name,
+        "used": observation.used,
+        "is_from_bench": bool(observation.scan_id),
+    }

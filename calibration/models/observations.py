@@ -1,0 +1,70 @@
+from typing import Any
+
+from django.db import models
+
+from calibration.models.jobs import Job
+from calibration.models.measurements import Recorded
+from common.fingerprints import fields_of
+from instruments.models import CheckThermocouple, Scan
+
+
+class Observation(Recorded):
+    """What was done with a thermocouple, or read in a comparison. `values` holds the readings
+    together with the figures of the standards, as they were that day.
+    """
+
+    class Kind(models.TextChoices):
+        ANNEAL = "anneal"
+        EMF = "emf"  # at a fixed point
+        COMPARISON = "comparison"  # at a set point
+
+    # One or the other.
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="observations")
+    check_thermocouple = models.ForeignKey(
+        CheckThermocouple, models.PROTECT, null=True, related_name="observations"
+    )
+    kind = models.CharField(max_length=10, choices=Kind)
+    point = models.CharField(max_length=20)
+    measured_on = models.DateField(db_index=True)
+    values = models.JSONField()
+    used = models.JSONField(default=list)  # the identity of each piece of equipment, with its use
+    scan = models.ForeignKey(Scan, models.PROTECT, null=True, related_name="observations")
+    stage = models.PositiveSmallIntegerField(default=0)  # which of that scan's results
+    file_name = models.CharField(max_length=255, blank=True)
+    stored_name = models.CharField(max_length=200, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    simulated = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.point} of {self.measured_on}"
+
+    @property
+    def counts(self) -> bool:
+        return not hasattr(self, "set_aside")
+
+    @property
+    def equipment_ids(self) -> set[int]:
+        return {each["id"] for each in self.used}
+
+    def sealed_contents(self) -> list[Any]:
+        names = (
+            "job_id check_thermocouple_id kind point measured_on values used scan_id stage "
+            "file_name stored_name sha256 simulated recorded_by_id recorded_at"
+        )
+        raw = self.scan.readings.filter(stage=self.stage) if self.scan else []
+        readings = [fields_of(each, "at source text value counted") for each in raw]
+        return [fields_of(self, names), self.scan and self.scan.plan, readings]
+
+
+class ObservationSetAside(Recorded):
+    observation = models.OneToOneField(Observation, models.PROTECT, related_name="set_aside")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason
+
+    def sealed_contents(self) -> list[Any]:
+        return fields_of(self, "observation_id reason recorded_by_id recorded_at")

@@ -1,0 +1,1 @@
+"""Reading thermocouples through a scanner, and stepping a bath through a comparison."""

@@ -1,0 +1,52 @@
+"""One short reading of a resistance thermometer, for a comparison."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from statistics import fmean
+from typing import Any
+
+from instruments.drivers.base import BridgeSetup
+from instruments.drivers.errors import InstrumentError
+from instruments.models import Instrument
+from instruments.scanning.log import Log
+
+_COUNTED, _MOST_UNBALANCED = 3, 200
+
+
+class ResistanceReader:
+    def __init__(self, plan: Mapping[str, Any], log: Log, stack: ExitStack) -> None:
+        self.plan, self.log = plan, log
+        self.bridge: Any
+        self.scanner: Any
+        self.bridge, self.scanner = (
+            plan[name] and stack.enter_context(Instrument.objects.get(pk=plan[name]).make_driver())
+            for name in ("bridge", "scanner")
+        )
+
+    def read(self, probe: Mapping[str, Any]) -> tuple[float, float]:
+        """Ohms, and their time."""
+        self._connect(probe)
+        balanced, taken = 0, []
+        for _ in range(_MOST_UNBALANCED):
+            sample = self.bridge.read()
+            balanced += sample.balanced
+            counted = sample.balanced and balanced > self.plan["discarded"]
+            value_ohm = sample.value * (probe["resistor_ohm"] or 1)
+            at = self.log.store(f"port {probe['port']}", sample.text, value_ohm, counted=counted)
+            taken += [(value_ohm, at.timestamp())] * counted
+            if len(taken) == _COUNTED:
+                return fmean(value for value, _ in taken), fmean(at for _, at in taken)
+        raise InstrumentError(f"the bridge does not balance on port {probe['port']}")
+
+    def _connect(self, probe: Mapping[str, Any]) -> None:
+        own_inputs = {}
+        if self.scanner:
+            self.scanner.select(probe["channels"] + probe["resistor_channels"])
+        else:
+            reference = next(iter(probe["resistor_channels"]), None)
+            own_inputs = {"channel": probe["channels"][0], "reference_channel": reference}
+        nominal_ohm = float(f"{probe['resistor_ohm'] or 100:.2g}")
+        setup = BridgeSetup(probe["current_ma"], probe["most_ohm"], nominal_ohm, **own_inputs)
+        self.bridge.configure(setup)
+        self.log.note_identity(self.bridge.identity)
+        self.bridge.rebalance()
