@@ -39,6 +39,7 @@ class _Use:
 
     measurements: dict[int, tuple[date, bool]] = field(default_factory=dict)
     stabilization: list[tuple[date, bool]] = field(default_factory=list)
+    observations: dict[int, tuple[date, bool]] = field(default_factory=dict)
 
 
 def _standing_for(subject: Subject) -> set[int]:
@@ -83,8 +84,9 @@ def _uses(subject: Subject, first: date, last: date) -> dict[int, _Use]:
 
 
 def _of_job(job: Job, use: _Use) -> list[Row]:
-    def row(report: Document | None, ids: Any) -> list[Row]:
+    def row(report: Document | None, ids: Any, observed: Any) -> list[Row]:
         found = use.stabilization + [use.measurements[pk] for pk in ids if pk in use.measurements]
+        found += [use.observations[pk] for pk in observed if pk in use.observations]
         item = f"{job.thermometer.lab_id} · {job.thermometer}"
         days, is_certain = [day for day, _ in found], any(named for _, named in found)
         return [Row(report, item, job.get_absolute_url(), job.order, days, is_certain)] * bool(
@@ -94,31 +96,25 @@ def _of_job(job: Job, use: _Use) -> list[Row]:
     rows = []
     for report in job.documents.filter(kind=Document.Kind.REPORT).select_related("analysis"):
         inputs = report.analysis.inputs if report.analysis else {}
-        records = inputs.get("observations") or [
-            *inputs.get("measurements", []),
-            inputs.get("tpw_before"),
-        ]
-        rows += row(report, [each["id"] for each in records if each])
+        measured = filter(None, [*inputs.get("measurements", []), inputs.get("tpw_before")])
+        observed = inputs.get("observations", [])
+        rows += row(report, *([each["id"] for each in own] for own in (measured, observed)))
     is_on_its_way = job.outcome == "approved" and not job.issued_document
     if not job.is_decided or is_on_its_way:
-        own = job.observations if job.observations.exists() else job.measurements
-        rows += row(None, own.filter(set_aside=None).values_list("pk", flat=True))
+        kinds: Any = (job.measurements, job.observations)
+        rows += row(None, *(e.filter(set_aside=None).values_list("pk", flat=True) for e in kinds))
     return rows
 
 
-def _of_observations(subject: Subject, first: date, last: date) -> list[Row]:
-    ids, days = _standing_for(subject), defaultdict[int, dict[int, date]](dict)
+def _add_observations(uses: dict[int, _Use], subject: Subject, first: date, last: date) -> None:
+    ids = _standing_for(subject)
     for each in Observation.objects.filter(measured_on__range=(first, last)).exclude(job=None):
         checks = Observation.objects.filter(check_thermocouple=subject.row.pk, point=each.point)
         is_vouched = (
             subject.kind == "thermocouple" and checks.filter(measured_on=each.measured_on).exists()
         )
         if each.job_id and (is_vouched or ids & each.equipment_ids):
-            days[each.job_id][each.pk] = each.measured_on
-    found = []
-    for job in Job.objects.filter(pk__in=days):
-        found += _of_job(job, _Use({pk: (day, True) for pk, day in days[job.pk].items()}))
-    return found
+            uses[each.job_id].observations[each.pk] = (each.measured_on, True)
 
 
 def _of_certificates(subject: Subject, first: date, last: date) -> list[Row]:
@@ -136,10 +132,11 @@ def _of_certificates(subject: Subject, first: date, last: date) -> list[Row]:
 
 def rows(subject: Subject, first: date, last: date) -> list[Row]:
     uses = _uses(subject, first, last)
+    _add_observations(uses, subject, first, last)
     jobs = Job.objects.in_bulk(uses).values()
     found = [row for job in jobs for row in _of_job(job, uses[job.pk])]
     return sorted(
-        found + _of_observations(subject, first, last) + _of_certificates(subject, first, last),
+        found + _of_certificates(subject, first, last),
         key=lambda each: (min(each.days), each.item),
     )
 

@@ -16,6 +16,7 @@ from instruments.models import (
     ManualBridge,
     ReferenceThermometer,
     Resistor,
+    StandardSprt,
 )
 from thermometry import its90
 
@@ -37,6 +38,7 @@ _BY_MODEL: dict[Any, str] = {
     Resistor: "resistor",
     CheckThermocouple: "thermocouple",
     ReferenceThermometer: "reference",
+    StandardSprt: "reference",
 }
 
 

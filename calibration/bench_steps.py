@@ -8,6 +8,7 @@ from calibration.models import Batch, Job, Plateau, Step
 from calibration.models.jobs import UNDECIDED
 from calibration.plan import BatchPlan, Plan
 from calibration.procedures import procedure_of
+from calibration.procedures.compared import CapsuleIts90, SprtIpts68
 from calibration.procedures.sprt import SprtFixedPoints, usual_currents_ma
 from calibration.workflow import check_water, measuring, stabilization
 from calibration.workflow.stabilization import Need
@@ -19,6 +20,7 @@ from thermometry import its90
 _SENSITIVITY_TOLERANCE, _DRIFT_TOLERANCE = 2e-3, 4e-4
 # Where nothing is known of it: one at room temperature reads 9 % high.
 _NOMINAL_TOLERANCE, _STATED_TOLERANCE = 0.05, 0.004
+_IN_CELLS = (SprtFixedPoints, SprtIpts68, CapsuleIts90)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ def due() -> list[BenchStep]:
         for plateau in check_water.owing()
         for cell in Cell.serving("TPW")
     ]
-    here = Job.objects.filter(UNDECIDED, closed_at=None, service__procedure=SprtFixedPoints.name)
+    here = Job.objects.filter(UNDECIDED, closed_at=None)
+    here = here.filter(service__procedure__in=[each.name for each in _IN_CELLS])
     working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
     for job in working.filter(step=Step.STABILIZATION):
         plan = Plan(job)

@@ -1,7 +1,7 @@
 """The services and limits that a new laboratory starts with: NIST's, unconfirmed."""
 
 from calibration import limits
-from calibration.migrations._services import OBSERVED_SERVICES
+from calibration.migrations._services import COMPARED_SERVICES, OBSERVED_SERVICES
 from calibration.models import Limits, Service, Thermometer
 from calibration.procedures.sprt import SprtFixedPoints
 from thermometry.its90.subranges import combine
@@ -55,5 +55,5 @@ def install_services_and_limits() -> None:
             parameters={"subranges": names.split(), "kinds": [kind.value for kind in kinds]},
         )
     Service.objects.create(code="33340C", name="Handling of a rejected thermometer")
-    for fields in OBSERVED_SERVICES:
+    for fields in (*OBSERVED_SERVICES, *COMPARED_SERVICES):
         Service.objects.create(**fields)

@@ -167,7 +167,7 @@ def _calibration(plan: Plan) -> Guidance:
         batch = batch_guidance(BatchPlan(job.batch))
         unchecked = Action(Link(f"Record {point} without a check SPRT", record.link.url))
         return Guidance(batch.situation, (*batch.actions[:1], upload, unchecked))
-    after = f" after {plan.run[-1].point}" if point == "TPW" else ""
+    after = f" after {plan.last_visit}" if point == "TPW" else ""
     return Guidance(f"Measure {point}{after}.", (record, upload))
 
 

@@ -3,6 +3,8 @@ is set aside is planned again without more ado.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -12,6 +14,7 @@ from calibration.models import (
     Batch,
     Job,
     Measurement,
+    Observation,
     Plateau,
     SetAside,
     Step,
@@ -86,7 +89,25 @@ class Plan:
 
     @property
     def owes_water_point(self) -> bool:
-        return bool(self.run) and self.run[-1].point != "TPW"
+        return bool(self.run) and (self.run[-1].point != "TPW" or self._is_back_from_comparison)
+
+    @property
+    def last_visit(self) -> str:
+        return "the comparison" if self.run[-1].point == "TPW" else self.run[-1].point
+
+    @cached_property
+    def _compared(self) -> list[dict[str, Any]]:
+        """The set points of its comparison with a standard SPRT, once it has them all."""
+        job = self.job
+        if not (wanted := procedure_of(job).set_points_k(job.ordered_service)):
+            return []
+        cold = job.observations.filter(kind=Observation.Kind.COLD, set_aside=None)
+        found = list(cold.values_list("values", flat=True))
+        return found if len(found) == len(wanted) else []
+
+    @property
+    def _is_back_from_comparison(self) -> bool:
+        return any(each["after_sequence"] >= self.run[-1].sequence for each in self._compared)
 
     @property
     def next_point(self) -> str | None:

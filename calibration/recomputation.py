@@ -1,6 +1,7 @@
 """An analysis worked out again from its raw readings, by today's software."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from calibration.models import Analysis, Measurement, Observation
 from calibration.procedures import PROCEDURES
 from instruments import runs
+
+_READ = ("rows", "second_rows", "heating_mk", "drift")  # of an observation; the rest are standards
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ def differences(analysis: Analysis) -> list[Difference]:
     if "observations" in inputs:
         stored = Observation.objects.filter(job=analysis.job_id)
         inputs["observations"] = [
-            each | stored.get(pk=each["id"]).values for each in inputs["observations"]
+            each | {k: v for k, v in stored.get(pk=each["id"]).values.items() if k in _READ}
+            for each in inputs["observations"]
         ]
     return list(_compare(analysis.results, PROCEDURES[analysis.procedure].analyse(inputs), ""))
 
@@ -69,9 +73,13 @@ def _is_same(stored: Any, now: Any, name: str) -> bool:
         return math.isclose(
             stored, now, rel_tol=1e-3, abs_tol=1e-5 * ("matrix" not in name) + 1e-18
         )
-    if name.startswith(("curve", "fit", "points")) and "_mk" not in name:  # a least-squares fit
+    is_cold = re.search(r"coefficients\.([a-d][1-3]|c[45])$|^comparison", name)
+    if (is_cold or name.startswith(("curve", "fit", "points"))) and "_mk" not in name:  # fitted
         return math.isclose(
-            stored, now, rel_tol=1e-6, abs_tol=1e-8 * name.startswith("points") + 1e-20
+            stored,
+            now,
+            rel_tol=1e-6,
+            abs_tol=1e-8 * name.startswith(("points", "comparison")) + 1e-20,
         )
     if "_mk" in name or (name.startswith("checks") and "purity" not in name):
         return math.isclose(stored, now, abs_tol=1e-5)

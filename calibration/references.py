@@ -1,12 +1,15 @@
 """A thermometer that the laboratory has calibrated, as a reference for comparisons."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from accounts.models import Laboratory
-from calibration.models import Analysis, Job, Outcome
+from calibration.models import Analysis, Approval, Job, Outcome
 from calibration.procedures import sprt_uncertainty
 from common.refusals import Refusal
-from thermometry import formatting
+from instruments import holds
+from instruments.models import Equipment, Hold, StandardSprt
+from thermometry import formatting, scales
 from thermometry.by_comparison.curves import SPRT
 
 
@@ -22,17 +25,27 @@ def from_report(job: Job) -> dict[str, Any]:
     inputs, results = analysis.inputs, analysis.results
     if inputs["simulated"] and not Laboratory.objects.get().is_demonstration:
         raise Refusal("Its report rests on simulated data.")
-    found = _of_points(analysis) if "curve" in results else _of_sprt(analysis)
-    named, thermometer = found.pop("named"), job.thermometer
+    thermometer = job.thermometer
     records = inputs.get("observations") or inputs["measurements"]
-    return found | {
+    identity = {
         "name": f"{thermometer.lab_id} · {thermometer.manufacturer} {thermometer.model}"[:100],
         "serial_number": thermometer.serial_number,
-        "certificate": f"Report {job.approval}",
+        "certificate": _certificate(job.approval),
         "calibrated_on": max(each["measured_on"] for each in records),
-        "coefficients": "\n".join(f"{name} = {value!r}" for name, value in named.items()),
-        "expanded_uncertainty_mk": float(formatting.uncertainty(found["expanded_uncertainty_mk"])),
     }
+    if "points_mk" in results:
+        return identity | _of_standard(results)
+    found = _of_points(analysis) if "curve" in results else _of_sprt(analysis)
+    return (
+        identity
+        | found
+        | {
+            "coefficients": _lines(found.pop("named")),
+            "expanded_uncertainty_mk": float(
+                formatting.uncertainty(found["expanded_uncertainty_mk"])
+            ),
+        }
+    )
 
 
 def _of_points(analysis: Analysis) -> dict[str, Any]:
@@ -63,3 +76,38 @@ def _of_sprt(analysis: Analysis) -> dict[str, Any]:
         "high_c": high_c,
         "expanded_uncertainty_mk": sprt_uncertainty.largest_at_k_2_mk(analysis.results),
     }
+
+
+def _lines(named: Mapping[str, float]) -> str:
+    return "\n".join(f"{name} = {value!r}" for name, value in named.items())
+
+
+def _of_standard(results: Mapping[str, Any]) -> dict[str, Any]:
+    """As a standard SPRT, for the oxygen point and below."""
+    scale, found = results["scale"], results["calibrations"][-1]
+    if not results["compared"]:
+        raise Refusal("It was not compared at 90 K, and other references must be on the ITS-90.")
+    key, prefix = scales.UNIT_OF_W[scale][0], StandardSprt.PREFIXES[scale]
+    cold_mk = [size for t_k, size in results["range_mk"] if 13.8 < t_k < 92]
+    return {
+        f"{prefix}_coefficients": _lines({key: found[key], **found["coefficients"]}),
+        f"{prefix}_expanded_mk": float(
+            formatting.uncertainty(
+                max(*cold_mk, *(results["points_mk"][each] for each in results["compared"]), 0)
+            )
+        ),
+    }
+
+
+def _certificate(approval: Approval) -> str:
+    return f"Report {approval}"
+
+
+def hold_those_resting_on(approval: Approval, fate: str) -> None:
+    for each in Equipment.objects.filter(certificate=_certificate(approval)):
+        hold = Hold(
+            equipment=each, cause="its report", url=approval.analysis.job.get_absolute_url()
+        )
+        hold.reason = f"Its certificate, report {approval}, is {fate}."
+        hold.doubtful_from = each.calibrated_on
+        holds.place(hold)

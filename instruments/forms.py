@@ -15,6 +15,7 @@ from instruments.models import (
     ManualBridge,
     ReferenceThermometer,
     Resistor,
+    StandardSprt,
 )
 from thermometry.uncertainty import Budget, Component, published
 
@@ -36,6 +37,12 @@ _CURVE = [
     "high_c",
     "expanded_uncertainty_mk",
     "drift_mk",
+]
+_ON_SCALES = [
+    "ipts68_coefficients",
+    "ipts68_expanded_mk",
+    "its90_coefficients",
+    "its90_expanded_mk",
 ]
 _SPARE_ROWS = 4
 _MOST_ROWS = 60
@@ -89,6 +96,21 @@ class ReferenceThermometerForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["coefficients"].widget.attrs["rows"] = 8
+        self.fields["certificate"].required = self.fields["calibrated_on"].required = True
+
+
+class StandardSprtForm(ModelForm):
+    sections = {"Identity": [*IDENTITY, "drift_mk"], "Certificate": _ON_SCALES}
+    sometimes_required = _ON_SCALES
+
+    class Meta(ModelForm.Meta):
+        model = StandardSprt
+        fields = [*IDENTITY, "drift_mk", *_ON_SCALES]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in _ON_SCALES[::2]:
+            self.fields[name].widget.attrs["rows"] = 8
         self.fields["certificate"].required = self.fields["calibrated_on"].required = True
 
 

@@ -41,6 +41,10 @@ class Programme:
     cool_h: float
     ceiling_c: float  # the lowest of any thermometer in the furnace
 
+    @property
+    def loading_c(self) -> float:
+        return min(LOADING_C, self.soak_c)
+
     def rate_c_per_min(self, hours: float) -> float | None:
         return (self.soak_c - LOADING_C) / (60 * hours) if hours else None
 
@@ -54,7 +58,7 @@ def start(
         raise Refusal(f"{furnace} is not an annealing furnace.")
     if programme.soak_c > furnace.anneals_to_c:
         raise Refusal(f"{furnace} may anneal only up to {furnace.anneals_to_c:g} °C.")
-    if max(programme.soak_c, LOADING_C) > programme.ceiling_c:
+    if programme.soak_c > programme.ceiling_c:
         raise Refusal(
             f"{programme.soak_c:g} °C is above the {programme.ceiling_c:g} °C that one of these "
             "thermometers can stand."
@@ -176,7 +180,7 @@ def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
 
 def _advance(firing: Firing, temperature_c: float) -> None:
     programme, now = Programme(**firing.programme), timezone.now()
-    at_loading = abs(temperature_c - LOADING_C) <= _AT_TEMPERATURE_K
+    at_loading = abs(temperature_c - programme.loading_c) <= _AT_TEMPERATURE_K
     at_soak = abs(temperature_c - programme.soak_c) <= _AT_TEMPERATURE_K
     if firing.phase in (_Phase.PREPARING, _Phase.READY):
         firing.phase = _Phase.READY if at_loading else _Phase.PREPARING
@@ -185,7 +189,7 @@ def _advance(firing: Firing, temperature_c: float) -> None:
         ceiling = f"the ceiling of {programme.ceiling_c:g} °C"
         firing.stop_reason = f"The furnace read {temperature_c:g} °C, above {ceiling}."
     elif firing.phase == _Phase.COOLING:
-        is_cool = temperature_c <= LOADING_C + _AT_TEMPERATURE_K
+        is_cool = temperature_c <= programme.loading_c + _AT_TEMPERATURE_K
         firing.phase = _Phase.ENDED if is_cool else _Phase.COOLING
     elif not at_soak:
         # The soak is unbroken time at temperature, so a dip starts it again.
@@ -206,11 +210,11 @@ def _hold(controller: Controller[Any], firing: Firing, temperature_c: float | No
     if temperature_c is not None and firing.stop_reason:
         # Above the ceiling, heat does more harm than fast cooling. Below it, the ramp resumes.
         if temperature_c > limit_c:
-            controller.set_temperature(LOADING_C)
+            controller.set_temperature(programme.loading_c)
             return
         if last and last.temperature_c > limit_c:
             controller.set_temperature(round(min(temperature_c, programme.ceiling_c), 1))
-    setpoint_c, rate = LOADING_C, None
+    setpoint_c, rate = programme.loading_c, None
     if firing.phase in (_Phase.HEATING, _Phase.SOAKING):
         setpoint_c, rate = programme.soak_c, programme.rate_c_per_min(programme.heat_h)
     elif firing.phase in (_Phase.COOLING, _Phase.ENDED):

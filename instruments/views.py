@@ -25,6 +25,7 @@ from instruments.models import (
     ManualBridge,
     ReferenceThermometer,
     Resistor,
+    StandardSprt,
 )
 from instruments.models.connected import bridges
 from thermometry import its90
@@ -37,6 +38,7 @@ _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "checksprt": (CheckSprt, forms.CheckSprtForm),
     "checkthermocouple": (CheckThermocouple, forms.CheckThermocoupleForm),
     "referencethermometer": (ReferenceThermometer, forms.ReferenceThermometerForm),
+    "standardsprt": (StandardSprt, forms.StandardSprtForm),
     "instrument": (Instrument, InstrumentForm),
 }
 
@@ -60,6 +62,7 @@ def register(request: StaffRequest) -> HttpResponse:
         "emf_benches": EmfBench.objects.all(),
         "references": ReferenceThermometer.objects.all(),
         "check_thermocouples": CheckThermocouple.objects.all(),
+        "standard_sprts": StandardSprt.objects.all(),
         "furnaces": Furnace.objects.all(),
         "resistors": Resistor.objects.all(),
         "manual_bridges": ManualBridge.objects.all(),

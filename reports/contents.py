@@ -9,12 +9,13 @@ from django.utils import timezone
 
 from accounts import logo
 from calibration.models import Amendment, Analysis
+from calibration.procedures.compared import CapsuleIts90, SprtIpts68
 from calibration.procedures.comparison import ByComparison
 from calibration.procedures.sprt import SprtFixedPoints
 from calibration.procedures.thermocouple import ThermocoupleFixedPoints
 from common import files
 from common.refusals import Refusal
-from reports import particulars, points_report, sprt_report
+from reports import particulars, points_report, scale_report, sprt_report
 from reports.models import Attachment, Document
 
 # Each supplies `content`, `stated_results` and `change`.
@@ -22,6 +23,8 @@ BY_PROCEDURE = {
     SprtFixedPoints.name: sprt_report,
     ThermocoupleFixedPoints.name: points_report,
     ByComparison.name: points_report,
+    SprtIpts68.name: scale_report,
+    CapsuleIts90.name: scale_report,
 }
 
 

@@ -48,12 +48,14 @@ def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str
 
 def _fixed_points(inputs: _Stored, read: list[_Stored]) -> dict[str, Any]:
     anneals = [each for each in inputs["observations"] if each["kind"] == "anneal"]
-    annealing = "The thermocouple was not annealed."
-    if first := next((each for each in anneals if each["hot_h"] is not None), None):
-        annealing = (
-            f"The thermocouple was annealed for {first['hot_h']:g} h at 1000 °C and "
-            f"{first['overnight_h']:g} h at 450 °C, and again at 450 °C between the points."
-        )
+    steps = [
+        f"for {each['hot_h']:g} h at 1000 °C and {each['overnight_h']:g} h at 450 °C"
+        for each in anneals
+        if each["hot_h"] is not None
+    ]
+    if count := len(anneals) - len(steps):
+        steps.append(f"{'once' if count == 1 else f'{count} times'} at 450 °C between the points")
+    annealing = f"The thermocouple was {f'annealed {listed(steps)}' if steps else 'not annealed'}."
     junctions = listed(
         "in an ice bath" if e["junction_c"] is None else f"at {e['junction_c']:g} °C" for e in read
     )
@@ -81,7 +83,8 @@ def _comparison(inputs: _Stored, results: _Stored, read: list[_Stored]) -> dict[
     if any("t90_c" in row for each in read for row in each["rows"]):
         order = "The reference's readings were entered as temperatures."
     current_ma = read[0]["current_ma"]
-    circuit = "Every emf is for reference junctions at 0 °C."
+    junctions = listed(f"{each['junction_c']:g} °C" for each in read)
+    circuit = f"The reference junctions were at {junctions}; every emf is for 0 °C."
     if current_ma:
         circuit = (
             f"The results hold at {current_ma:.4g} mA, and include its self-heating in that bath."

@@ -15,7 +15,7 @@ from thermometry.sprt import history
 def content(
     inputs: Mapping[str, Any], results: Mapping[str, Any], particulars: Mapping[str, Any]
 ) -> dict[str, Any]:
-    result = sprt.Result.from_json(results)
+    result, sets = sprt.Result.from_json(results), len(results["calibrations"])
     budgets = sprt_uncertainty.stated(results)
     evaluation = results.get("budget", {"method": "tabulated"})
     measurements = inputs["measurements"]
@@ -36,13 +36,13 @@ def content(
         "measured_days": [days[0], days[-1]],
         "measured_by": listed(each["recorded_by"] for each in measurements),
         "method": [
-            f"{_annealing(inputs['stabilization'])} {_measuring(measurements, result)}",
+            f"{annealing(inputs['stabilization'])} {measuring(measurements, sets)}",
             *_carried_over(inputs),
             *([f"Resistance measurement: {sentence(system)}"] if system else []),
         ],
-        "departures": _departures(inputs),
-        "equipment": _equipment(inputs),
-        "traceability": _traceability(inputs),
+        "departures": departures(inputs),
+        "equipment": equipment(inputs),
+        "traceability": traceability(inputs),
     }
 
 
@@ -93,7 +93,12 @@ def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, An
     return {"rows": rows, "note": note}
 
 
-def _traceability(inputs: Mapping[str, Any]) -> str:
+def traceability(
+    inputs: Mapping[str, Any],
+    scale: str = "ITS-90",
+    through: str = "the cells",
+    is_rest_certified: bool = True,
+) -> str:
     standards = [*inputs["resistors"], *inputs.get("instruments", [])]
     certified = {each["id"] for each in standards if each["certificate"]}
 
@@ -103,8 +108,8 @@ def _traceability(inputs: Mapping[str, Any]) -> str:
         needed = [measurement.get("bridge"), *[measurement.get("resistor")] * bool(needs_resistor)]
         return certified.issuperset(needed)
 
-    text = "The temperatures are traceable to the ITS-90 through the cells below"
-    if all(map(is_traceable, inputs["measurements"])):
+    text = f"The temperatures are traceable to the {scale} through {through} below"
+    if is_rest_certified and all(map(is_traceable, inputs["measurements"])):
         return f"{text}, and the resistances to the SI ohm through the bridge and resistor."
     return (
         f"{text}. No traceability is claimed for the resistances in ohms, since a certified bridge "
@@ -121,7 +126,7 @@ def sentence(text: str) -> str:
     return text if text.endswith((".", "!", "?")) else f"{text}."
 
 
-def _annealing(stabilization: Mapping[str, Any]) -> str:
+def annealing(stabilization: Mapping[str, Any]) -> str:
     cycles = [
         f"{a['duration_h']:g} h at {a['temperature_c']:g} °C" for a in stabilization["anneals"]
     ]
@@ -133,7 +138,7 @@ def _annealing(stabilization: Mapping[str, Any]) -> str:
     return f"The thermometer was first annealed {len(cycles)} times, {each}."
 
 
-def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
+def measuring(measurements: list[dict[str, Any]], sets: int) -> str:
     points = [each["point"] for each in measurements if each["point"] != "TPW"]
     currents = sorted({r["current_ma"] for each in measurements for r in each["readings"]})
     stated = listed([f"{each:g} mA" for each in currents if each] or ["zero power"])
@@ -141,8 +146,10 @@ def _measuring(measurements: list[dict[str, Any]], result: sprt.Result) -> str:
         at = "The resistances were entered already extrapolated to zero power."
     elif 0 in currents:
         at = f"The resistances were entered at {stated}, and already extrapolated to zero power."
-    elif len(result.calibrations) == 2:
+    elif sets == 2:
         at = f"The currents were {stated}; the zero-power values are extrapolated from them."
+    elif len(currents) > 1:
+        at = f"The currents were {stated}; the results hold at the lower alone."
     else:
         at = f"The current was {stated} only, so the results hold at that current alone."
     corrected = [each["point"] for each in measurements if each["already_corrected"]]
@@ -168,7 +175,7 @@ def _carried_over(inputs: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _departures(inputs: Mapping[str, Any]) -> list[str]:
+def departures(inputs: Mapping[str, Any]) -> list[str]:
     found = []
     stabilization = inputs["stabilization"]
     if stabilization["waiver"]:
@@ -192,7 +199,7 @@ def _departures(inputs: Mapping[str, Any]) -> list[str]:
     return found
 
 
-def _equipment(inputs: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+def equipment(inputs: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     measurements = inputs["measurements"]
     cells = [inputs["cells"][str(pk)] for pk in dict.fromkeys(m["cell"] for m in measurements)]
     return [

@@ -12,6 +12,7 @@ from calibration.workflow import automatic
 from instruments.models import Bench, Instrument, Resistor
 
 PORTS = {f"SPRT-{n}": n for n in range(1, 6)} | {"capsule": 6, "HTSPRT": 7}
+PORTS |= {f"capsule-{n}": 10 + n for n in range(1, 5)} | {"standard-1": 15, "standard-2": 16}
 
 
 class Rig:
@@ -49,7 +50,8 @@ class Rig:
             scanner=scanner,
             oil_bath=oil_bath,
             oil_bath_interval_s=0.05,
-            ports={str(port): [99 + port] for port in range(1, 10)},
+            ports={str(port): [99 + port] for port in range(1, 10)}
+            | {str(port): [289 + port] for port in range(11, 17)},
             resistors={str(each.pk): [200 + n] for n, each in enumerate(self.resistors)},
             moves_simulated=True,
         )

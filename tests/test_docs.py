@@ -12,6 +12,7 @@ from thermometry import (
     assurance,
     cvd,
     files,
+    ipts68,
     its90,
     least_squares,
     sprt,
@@ -28,7 +29,8 @@ def test_python_examples(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "module", [its90, uncertainty, sprt, files, units, assurance, thermocouples, cvd, least_squares]
+    "module",
+    [ipts68, its90, uncertainty, sprt, files, units, assurance, thermocouples, cvd, least_squares],
 )
 def test_every_public_name_is_documented(module):
     page = (ROOT / "docs/python.md").read_text()

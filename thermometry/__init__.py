@@ -1,5 +1,5 @@
 """The mathematics of thermometry. It needs no Django and no database, and keeps no state."""
 
-from thermometry import assurance, its90, uncertainty, units
+from thermometry import assurance, cvd, ipts68, its90, thermocouples, uncertainty, units
 
-__all__ = ["assurance", "its90", "uncertainty", "units"]
+__all__ = ["assurance", "cvd", "ipts68", "its90", "thermocouples", "uncertainty", "units"]

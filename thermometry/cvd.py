@@ -13,6 +13,8 @@ __all__ = ["CLASSES", "Calibration", "fit", "tolerance_c"]
 
 # The tolerance is the first, in °C, plus the second times |t|.
 CLASSES = {"AA": (0.1, 0.0017), "A": (0.15, 0.002), "B": (0.3, 0.005), "C": (0.6, 0.01)}
+# Where each holds for a wire-wound sensor; a film's ranges are narrower.
+CLASS_RANGES_C = {"AA": (-50, 250), "A": (-100, 450), "B": (-196, 600), "C": (-196, 600)}
 _RANGE_TEXT = "the range of IEC 60751, -200 °C to 850 °C"
 _ACCEPTED_C = (-200.05, 850.05)  # so that the ends' rounded resistances are taken
 

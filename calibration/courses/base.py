@@ -25,6 +25,10 @@ class Course(ABC):
         if self.job.set_points_c or self.job.tolerance:
             raise Refusal("Set points and a tolerance are only for a comparison.", field="service")
 
+    @property
+    def is_order_fixed(self) -> bool:
+        return self.has_results
+
     def next_step(self) -> tuple[str, list[Link]] | None:
         """The situation, and what can be done; None where `calibration.guidance` knows."""
         return None

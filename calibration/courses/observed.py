@@ -6,7 +6,7 @@ from typing import Any
 
 from accounts import audit
 from accounts.models import User
-from calibration import limits
+from calibration import corrected, limits
 from calibration.courses.base import Course
 from calibration.models import Analysis, Observation
 from common.refusals import Link, Refusal, link
@@ -74,7 +74,7 @@ class ObservedCourse(Course):
             },
             "kind": job.thermometer.curve_kind,
             "nominal_ohm": job.thermometer.nominal_ohm,
-            "observations": [as_input(each) for each in self.valid],
+            "observations": [as_input(each) | corrected.figures_of(each) for each in self.valid],
             "set_aside": [
                 {"what": str(each), "reason": each.set_aside.reason}
                 for each in self.recorded
@@ -88,9 +88,10 @@ class ObservedCourse(Course):
         }
 
     def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
-        """An observation keeps its own standards, so only the service's figures can differ."""
+        then = {each["id"]: each for each in earlier["observations"]}
+        kept = {"observations": [then.get(each["id"], each) for each in inputs["observations"]]}
         is_same = earlier["service"]["code"] == inputs["service"]["code"]
-        return inputs | {"service": earlier["service"]} if is_same else inputs
+        return inputs | kept | ({"service": earlier["service"]} if is_same else {})
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         inputs, thermometer = analysis.inputs, self.job.thermometer

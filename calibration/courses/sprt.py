@@ -48,7 +48,7 @@ class SprtCourse(Course):
                 ),
             )
         if plan.owes_water_point:
-            raise Refusal(f"TPW has still to be measured after {plan.run[-1].point}.")
+            raise Refusal(f"TPW has still to be measured after {plan.last_visit}.")
         if plateau := plan.open_plateau:
             raise Refusal(
                 f"The check SPRT has not closed the {plateau}.",

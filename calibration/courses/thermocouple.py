@@ -5,7 +5,7 @@ from typing import Any
 from calibration.courses.observed import ObservedCourse
 from calibration.models import Observation, Step
 from calibration.procedures.thermocouple import POINTS, PROFILED
-from common.refusals import Link, link
+from common.refusals import Link, Refusal, link
 from instruments.models import CheckThermocouple, EmfBench
 from thermometry.thermocouples.immersion import LEAST_IMMERSION_CM
 
@@ -50,16 +50,26 @@ class ThermocoupleCourse(ObservedCourse):
 
     @property
     def anneal_due(self) -> str:
-        if self.job.annealing_waiver or not self.pending:
+        if self.job.annealing_waiver:
             return ""
         if not any(each.point == FIRST_ANNEAL for each in self.valid):
             return FIRST_ANNEAL
+        if not self.pending:
+            return ""
         # A point that is being corrected had its anneal when it was first measured.
         is_begun = any(each.point == self.pending[0] for each in self.recorded)
         return OVERNIGHT_ANNEAL if self.valid[-1].kind == _Kind.EMF and not is_begun else ""
 
+    def next_step(self) -> tuple[str, list[Link]] | None:
+        return self._measuring() if self.anneal_due and not self.scan else super().next_step()
+
+    def expect_complete(self) -> None:
+        super().expect_complete()
+        if self.anneal_due:
+            raise Refusal("Its first anneal has been set aside. Record it again.")
+
     def _measuring(self) -> tuple[str, list[Link]]:
-        pk, point = self.job.pk, self.pending[0]
+        pk, point = self.job.pk, next(iter(self.pending), "")
         if due := self.anneal_due:
             first = f"for {HOT_H:g} h at 1000 °C, cool it over 3 h, and hold it " * (
                 due == FIRST_ANNEAL
@@ -68,7 +78,10 @@ class ThermocoupleCourse(ObservedCourse):
             return situation, [link("Record the anneal", "record_couple_anneal", pk)]
         what = f"the immersion profile at {point}" if point in PROFILED else f"its emf at {point}"
         on_bench = [link("Measure on the bench", "bench")] * EmfBench.objects.exists()
-        return f"Measure {what}.", [*on_bench, link(f"Record {point}", "record_emf", pk)]
+        actions = [*on_bench, link(f"Record {point}", "record_emf", pk)]
+        if any(not each.counts for each in self.recorded) and not self.job.annealing_waiver:
+            actions.append(link("Record an anneal before it", "record_couple_anneal", pk))
+        return f"Measure {what}.", actions
 
     def checks_due(self) -> list[tuple[CheckThermocouple, Observation]]:
         """Each check thermocouple that was not in the cell on the day of one of its results."""
@@ -87,7 +100,11 @@ class ThermocoupleCourse(ObservedCourse):
         return super().snapshot() | {"waiver": self.job.annealing_waiver, "unchecked": unchecked}
 
     def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
-        is_same = inputs["observations"] == earlier["observations"]
+        is_same = _ids(inputs) == _ids(earlier)
         return super().as_then(
             earlier, inputs | {"unchecked": earlier["unchecked"]} if is_same else inputs
         )
+
+
+def _ids(inputs: dict[str, Any]) -> list[int]:
+    return [each["id"] for each in inputs["observations"]]

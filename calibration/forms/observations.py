@@ -15,14 +15,26 @@ from common.forms import BoundedFileField, Form, NoteField, NumberField, PastDay
 from common.refusals import Refusal, refusing_bad_values
 from instruments.models import Bench, Cell, EmfBench, Furnace, ReferenceThermometer, Resistor
 from instruments.models.connected import bridges, voltmeters
+from thermometry.by_comparison.analysis import ICE_WITHIN_C
 from thermometry.files import columns
 
 _REFERENCES = ReferenceThermometer.objects.filter(in_service=True)
 _BATHS = Furnace.objects.filter(in_service=True).exclude(uniformity_mk=None)
 
 
-def _junction_field(**options: Any) -> NumberField:
-    return NumberField(label="Reference junctions at (°C)", min_value=-1, max_value=70, **options)
+def _junction_field(help_text: str, limit_c: float = 70) -> NumberField:
+    bounds: dict[str, Any] = {"min_value": max(-1, -limit_c), "max_value": limit_c}
+    return NumberField(
+        label="Reference junctions at (°C)", required=False, help_text=help_text, **bounds
+    )
+
+
+def _junction_c(form: Form, has_thermocouple: bool) -> None:
+    """It has no default: a wrong one would go unnoticed."""
+    if form.cleaned_data.get("junction_c") is None and "junction_c" not in form.errors:
+        form.cleaned_data["junction_c"] = 0.0
+        if has_thermocouple:
+            form.add_error("junction_c", "A thermocouple needs this: 0 for an ice bath.")
 
 
 class AnnealForm(Form):
@@ -32,7 +44,7 @@ class AnnealForm(Form):
     departure = NoteField(label="Why it differs from the protocol", required=False)
 
 
-class _TableForm(Form):
+class TableForm(Form):
     file = BoundedFileField(columns.MOST_BYTES, label="A CSV or XLSX file", required=False)
     table = forms.CharField(
         label="Or type or paste it",
@@ -54,11 +66,11 @@ class _TableForm(Form):
         )
 
 
-class EmfForm(_TableForm):
+class EmfForm(TableForm):
     emf_mv = NumberField(label="Emf (mV)", help_text="Corrected for the voltmeter's zero.")
     cell = forms.ModelChoiceField(Cell.objects.none(), empty_label=None)
     voltmeter = forms.ModelChoiceField(voltmeters().filter(in_service=True), label="Voltmeter")
-    junction_c = _junction_field(required=False, help_text="Leave it empty for the ice bath.")
+    junction_c = _junction_field("Empty for the ice bath; 0.01 for a water cell.", ICE_WITHIN_C)
     sections = {
         "Readings": ["emf_mv", "file", "table"],
         "Circumstances": ["cell", "voltmeter", "junction_c", "measured_on"],
@@ -96,7 +108,7 @@ class EmfForm(_TableForm):
         return thermocouples.profile(table["immersion_cm"], table["emf_mv"], data["cell"])
 
 
-class ComparisonForm(_TableForm):
+class ComparisonForm(TableForm):
     reference = forms.ModelChoiceField(_REFERENCES, label="Reference thermometer")
     bath = forms.ModelChoiceField(_BATHS, label="Bath or furnace")
     bridge = forms.ModelChoiceField(
@@ -109,7 +121,7 @@ class ComparisonForm(_TableForm):
         voltmeters().filter(in_service=True), label="Voltmeter", required=False
     )
     current_ma = NumberField(label="Its current (mA)", min_value=0.01, max_value=50, initial=1.0)
-    junction_c = _junction_field(initial=0.0, help_text="Of any thermocouple, the reference too.")
+    junction_c = _junction_field("Of any thermocouple, the reference too.")
     sections = {
         "Readings": ["file", "table"],
         "Circumstances": [
@@ -123,7 +135,7 @@ class ComparisonForm(_TableForm):
             "measured_on",
         ],
     }
-    sometimes_required = ("file", "table", "bridge", "voltmeter")
+    sometimes_required = ("file", "table", "bridge", "voltmeter", "junction_c")
 
     def __init__(self, *args: Any, course: ComparisonCourse, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -138,7 +150,9 @@ class ComparisonForm(_TableForm):
 
     def clean(self) -> dict[str, Any] | None:
         reference = self.cleaned_data.get("reference")
-        for curve in (self.nominal, *([reference.curve] if reference else [])):
+        curves = (self.nominal, *([reference.curve] if reference else []))
+        _junction_c(self, not all(each.is_resistance for each in curves))
+        for curve in curves:
             name = "bridge" if curve.is_resistance else "voltmeter"
             if not (self.cleaned_data.get(name) or name in self.errors):
                 self.add_error(name, "Say which one was used.")
@@ -173,7 +187,7 @@ class RunForm(Form):
         label="Give up after (h)", initial=6.0, min_value=0.1, max_value=100
     )
     repeats = forms.IntegerField(label="Readings of each", initial=3, min_value=2, max_value=20)
-    junction_c = _junction_field(initial=0.0)
+    junction_c = _junction_field("Of any thermocouple, the reference too.")
     SETTINGS = (
         "window_min",
         "drift_mk_per_min",
@@ -206,13 +220,18 @@ class RunForm(Form):
                 False,
                 f"{thermometer.title}: {', '.join(course.pending)}",
             )
-        self.sometimes_required = list(self._courses)
+        self.sometimes_required = [*self._courses, "junction_c"]
         self.sections = {
             "Standards": ["bath", "reference", "reference_socket"],
             "Thermometers": list(self._courses),
             "The bath is stable when": self.SETTINGS[:4],
             "Reading": self.SETTINGS[4:],
         }
+
+    def clean(self) -> dict[str, Any] | None:
+        sockets = (each for each in self.cleaned_data.values() if isinstance(each, Socket))
+        _junction_c(self, any(isinstance(each.bench, EmfBench) for each in sockets))
+        return super().clean()
 
     def _socket_field(self, label: str, kind: Any, empty: str) -> forms.Field:
         listed = (

@@ -1,20 +1,18 @@
-from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 from django import forms
 
 from calibration.limits import LIMITS
-from calibration.models import Service
-from calibration.procedures import comparison, sprt_uncertainty, thermocouple
+from calibration.models import Job, Service, Step
+from calibration.procedures import compared, comparison, sprt_uncertainty, thermocouple
 from common.forms import Form, ModelForm, NumberField
 from thermometry import formatting
 from thermometry.files.columns import Column, read_columns
 from thermometry.thermocouples import budget
 
-_SETTINGS: dict[str, Sequence[tuple[str, str, str]]] = {
-    thermocouple.ThermocoupleFixedPoints.name: thermocouple.SETTINGS,
-    comparison.ByComparison.name: comparison.SETTINGS,
+_SETTINGS = {
+    each.key: each for each in (*thermocouple.SETTINGS, *comparison.SETTINGS, *compared.SETTINGS)
 }
 _BUDGET_COLUMNS = ["t90_c", *list(budget.COMPONENTS)[:-1]]
 
@@ -27,13 +25,19 @@ class ServiceForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         service = self.instance
-        self._numbers = _SETTINGS.get(service.procedure, ())
-        for key, label, unit in self._numbers:
-            self.fields[key] = NumberField(
-                label=f"{label} ({unit})" if unit else label,
-                initial=service.parameters[key],
-                min_value=-100 if key == "ice_offset_mk" else 0,
-                max_value=100 if key == "ice_offset_mk" else 1e4,
+        self._numbers = [each for key, each in _SETTINGS.items() if key in service.parameters]
+        for each in self._numbers:
+            self.fields[each.key] = NumberField(
+                label=f"{each.label} ({each.unit})" if each.unit else each.label,
+                initial=service.parameters[each.key],
+                min_value=each.low,
+                max_value=each.high,
+            )
+        if service.parameters.get("below") in ("O2", "Ar"):
+            self.fields["below"] = forms.ChoiceField(
+                label="Point below 0 °C",
+                choices=[("O2", "Oxygen, by comparison"), ("Ar", "Argon, in its cell")],
+                initial=service.parameters["below"],
             )
         if "budget_mk" in service.parameters:
             rows = [
@@ -62,6 +66,15 @@ class ServiceForm(ModelForm):
             self.instance.parameters = self.instance.parameters | {"budget": chosen}
         return str(chosen)
 
+    def clean_below(self) -> str:
+        chosen, jobs = self.cleaned_data["below"], Job.objects.filter(service=self.instance)
+        if (
+            chosen != self.instance.parameters["below"]
+            and jobs.filter(step__gte=Step.CALIBRATION).exists()
+        ):
+            raise forms.ValidationError("Jobs have been measured with the present one.")
+        return str(chosen)
+
     def clean_budget_mk(self) -> list[list[float]]:
         if len((text := self.cleaned_data["budget_mk"]).splitlines()) < 2:
             return []
@@ -79,7 +92,7 @@ class ServiceForm(ModelForm):
         return [[*row, 0.0] for row in zip(*table.values(), strict=True)]
 
     def clean(self) -> dict[str, Any] | None:
-        names = [*(key for key, _, _ in self._numbers), "budget_mk"]
+        names = [*(each.key for each in self._numbers), "budget_mk", "below"]
         given = {name: self.cleaned_data[name] for name in names if name in self.cleaned_data}
         self.instance.parameters = self.instance.parameters | given
         return super().clean()

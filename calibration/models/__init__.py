@@ -6,6 +6,7 @@ from calibration.models.analyses import (
     MonteCarloRun,
     Withdrawal,
 )
+from calibration.models.earlier import EarlierCertificate, VoidedCertificate
 from calibration.models.jobs import Batch, Job, Outcome, Step
 from calibration.models.measurements import (
     Anneal,
@@ -30,6 +31,7 @@ __all__ = [
     "Batch",
     "Concession",
     "Customer",
+    "EarlierCertificate",
     "Job",
     "Limits",
     "Measurement",
@@ -46,6 +48,7 @@ __all__ = [
     "Step",
     "Thermometer",
     "Upload",
+    "VoidedCertificate",
     "Waiver",
     "Withdrawal",
 ]

@@ -155,6 +155,10 @@ class Job(Versioned):
         return self.service
 
     @property
+    def table_symbol(self) -> str:
+        return tables.symbol(self.table_quantity, self.ordered_service.scale)
+
+    @property
     def is_held(self) -> bool:
         return bool(self.hold_reason) or self.awaiting_call
 

@@ -17,6 +17,8 @@ class Observation(Recorded):
         ANNEAL = "anneal"
         EMF = "emf"  # at a fixed point
         COMPARISON = "comparison"  # at a set point
+        COLD = "cold"  # against a standard SPRT, at the oxygen point or below
+        HEATING = "heating"  # of a capsule in vacuum
 
     # One or the other.
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="observations")

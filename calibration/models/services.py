@@ -21,6 +21,10 @@ class Service(Confirmable, Versioned):
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
 
+    @property
+    def scale(self) -> str:
+        return str(self.parameters.get("scale", "ITS-90"))
+
     @classmethod
     def for_rejection(cls) -> "Service":
         return cls.objects.get(procedure="")

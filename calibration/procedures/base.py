@@ -22,6 +22,17 @@ class PlannedPoint:
     redundant: bool  # a check, which the coefficients do not need
 
 
+@dataclass(frozen=True)
+class Setting:
+    """A number among a service's parameters, as its page asks for it."""
+
+    key: str
+    label: str
+    unit: str = ""
+    low: float = 0
+    high: float = 1e4
+
+
 class Procedure(Protocol):
     name: str
 
@@ -39,6 +50,12 @@ class Procedure(Protocol):
 
     def plan(self, service: Service) -> list[PlannedPoint]:
         """The points in measuring order, without the water point that follows each."""
+
+    def set_points_k(self, service: Service) -> tuple[float, ...]:
+        """Those at which it is compared with a standard SPRT, after the points of its plan."""
+
+    def plateau_limit_mk(self, service: Service) -> float | None:
+        """For the change of the check SPRT; None for the laboratory's limit at each point."""
 
     def obstacles(self, inputs: Mapping[str, Any]) -> list[str]:
         """Why this snapshot cannot be analysed as its service asks."""

@@ -5,22 +5,25 @@ from dataclasses import fields
 from typing import Any
 
 from calibration.models import Service, Thermometer
+from calibration.procedures.base import Setting
 from calibration.procedures.observed import CAPABILITY, ObservedProcedure, check
 from thermometry import formatting
 from thermometry.by_comparison import analysis
 from thermometry.by_comparison.curves import Curve
+from thermometry.by_comparison.fitting import LARGEST_GAIN
 
-# Key, label and unit. All but the last two are standard uncertainties.
+# All but the last two are standard uncertainties.
 SETTINGS = (
-    ("resistance_ppm", "Reading a resistance", "µΩ/Ω"),
-    ("emf_ppm", "Reading an emf: gain", "µV/V"),
-    ("emf_microv", "Reading an emf: offset", "µV"),
-    ("junction_mk", "Reference junction", "mK"),
-    ("pure_metal_percent", "Inhomogeneity of Au/Pt and Pt/Pd", "% of t"),
-    ("noble_metal_percent", "Inhomogeneity of types B, R and S", "% of t"),
-    ("base_metal_percent", "Inhomogeneity of the other types", "% of t"),
-    ("equation_mk", "How far a sound PRT may be from its equation", "mK"),
-    ("outlier", "A residual is an outlier above", "standard uncertainties"),
+    Setting("resistance_ppm", "Reading a resistance", "µΩ/Ω"),
+    Setting("emf_ppm", "Reading an emf: gain", "µV/V"),
+    Setting("emf_microv", "Reading an emf: offset", "µV"),
+    Setting("junction_mk", "Reference junction in ice", "mK"),
+    Setting("warm_junction_mk", "Reference junction at any other temperature", "mK"),
+    Setting("pure_metal_percent", "Inhomogeneity of Au/Pt and Pt/Pd", "% of t"),
+    Setting("noble_metal_percent", "Inhomogeneity of types B, R and S", "% of t"),
+    Setting("base_metal_percent", "Inhomogeneity of the other types", "% of t"),
+    Setting("equation_mk", "How far a sound PRT may be from its equation", "mK"),
+    Setting("outlier", "A residual is an outlier above", "standard uncertainties"),
     CAPABILITY,
 )
 
@@ -53,4 +56,14 @@ class ByComparison(ObservedProcedure):
         if results["fit"]["degrees_of_freedom"] == 1:
             note = "one spare point cannot show where" * worst["is_outlier"]
         checks = [check("outlier", "Largest residual of the fit", worst["score"], limit, "u", note)]
+        if repeated := [each for each in points if each["count"] > 1]:
+            worst = max(repeated, key=lambda each: abs(each["furthest"]["score"]))
+            number, score = worst["furthest"]["reading"], worst["furthest"]["score"]
+            note = f"no. {number} at {formatting.plain(worst['set_point_c'])} °C"
+            checks.append(
+                check("scatter", "Reading furthest from its fellows", score, limit, "u", note)
+            )
+        gain, label = results["gain"], "Growth of the uncertainty between points"
+        note = f"near {gain['at_c']:.0f} °C"
+        checks.append(check("gain", label, gain["size"], 2 * LARGEST_GAIN, "times", note, "≤"))
         return results | {"checks": checks, "not_assessed": [], "warnings": []}

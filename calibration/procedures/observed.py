@@ -6,9 +6,9 @@ from typing import Any
 
 from calibration.models import Service, Thermometer
 from calibration.models.analyses import LabelledCheck
-from calibration.procedures.base import AnnealingRule, PlannedPoint
+from calibration.procedures.base import AnnealingRule, PlannedPoint, Setting
 
-CAPABILITY = ("capability_mk", "Declared best capability at k = 2, or 0", "mK")
+CAPABILITY = Setting("capability_mk", "Declared best capability at k = 2, or 0", "mK")
 
 
 class ObservedProcedure:
@@ -22,6 +22,12 @@ class ObservedProcedure:
 
     def plan(self, service: Service) -> list[PlannedPoint]:
         return []
+
+    def set_points_k(self, service: Service) -> tuple[float, ...]:
+        return ()
+
+    def plateau_limit_mk(self, service: Service) -> float | None:
+        return None
 
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         raise NotImplementedError

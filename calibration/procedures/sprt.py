@@ -122,6 +122,12 @@ class SprtFixedPoints:
             for point in sorted(points, key=_t90_k, reverse=True)
         ]
 
+    def set_points_k(self, service: Service) -> tuple[float, ...]:
+        return ()
+
+    def plateau_limit_mk(self, service: Service) -> float | None:
+        return None
+
     def obstacles(self, inputs: Mapping[str, Any]) -> list[str]:
         if sprt_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
             return []

@@ -94,7 +94,7 @@ def _described(
     }
 
 
-def _table_of(cell: _Stored) -> Tabulated:
+def table_of(cell: _Stored) -> Tabulated:
     if "uncertainty" in cell:
         return Budget.from_json(cell["uncertainty"]).at_cell(cell["point"], cell["conditions"])
     whole = uncertainty.Component("All", cell["expanded_uncertainty_mk"] / 2)  # an early snapshot
@@ -104,7 +104,7 @@ def _table_of(cell: _Stored) -> Tabulated:
 def _tabulated(inputs: _Stored, result: sprt.Result) -> tuple[dict[str, Any], dict[str, Expanded]]:
     tables: dict[str, Tabulated] = {}
     for measurement in inputs["measurements"]:
-        table, point = _table_of(inputs["cells"][str(measurement["cell"])]), measurement["point"]
+        table, point = table_of(inputs["cells"][str(measurement["cell"])]), measurement["point"]
         # The larger, where two cells served one point.
         tables[point] = max(tables.get(point, table), table, key=lambda each: each.expanded_mk)
     defining = defining_points(combine(result.subranges))

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from calibration.models import Service, Thermometer
+from calibration.procedures.base import Setting
 from calibration.procedures.observed import CAPABILITY, ObservedProcedure, check
 from thermometry import its90, thermocouples
 from thermometry.by_comparison.analysis import described
@@ -15,12 +16,11 @@ from thermometry.uncertainty.stated import least_stated_mk
 POINTS = ("Ag", "Al", "Zn", "Sn", "In", "Ice")
 PROFILED = ("Ag", "Al")
 SHORTER_CM = (28, 20)
-# Key, label and unit.
 SETTINGS = (
-    ("ice_offset_mk", "Temperature of the ice bath", "mK"),
-    ("inhomogeneity_mk", "Limit of the inhomogeneity", "mK"),
-    ("deviation_mk", "Limit of the deviation from the reference function", "mK"),
-    ("chi_squared", "Limit of the reduced chi-squared", ""),
+    Setting("ice_offset_mk", "Temperature of the ice bath", "mK", -100, 100),
+    Setting("inhomogeneity_mk", "Limit of the inhomogeneity", "mK"),
+    Setting("deviation_mk", "Limit of the deviation from the reference function", "mK"),
+    Setting("chi_squared", "Limit of the reduced chi-squared", ""),
     CAPABILITY,
 )
 
@@ -83,7 +83,7 @@ class ThermocoupleFixedPoints(ObservedProcedure):
             "uncertainty": [_uncertainty(row[0], settings, profiled, nominal) for row in table],
             "checks": _checks(points, found.reduced_chi_squared, settings),
             "not_assessed": [],
-            "warnings": [],
+            "warnings": list({e["warning"]: 0 for e in inputs["observations"] if "warning" in e}),
         }
 
 

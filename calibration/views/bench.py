@@ -12,7 +12,7 @@ from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration import bench_steps
 from calibration.forms.bench import FiringForm, MeasureForm, WatchForm
-from calibration.workflow import automatic, comparison_runs, furnace_anneals, scans
+from calibration.workflow import automatic, cold_runs, comparison_runs, furnace_anneals, scans
 from common.pages import PAGE_SIZE, form_page, posted, refusal_as_message
 from instruments import progress
 from instruments.models import Bench, Cell, EmfBench, Firing, Run, Scan
@@ -54,6 +54,7 @@ def _scanning() -> dict[str, Any]:
         "emf_benches": [(each, control.corrections_of(each)) for each in benches],
         "emf_steps": steps,
         "emf_sockets": [(f"{b.pk}/{port}", b, port) for b in benches for port in b.port_numbers],
+        "to_cool": cold_runs.waiting(),
         "to_compare": comparison_runs.waiting(),
     }
 
@@ -102,7 +103,8 @@ def start_firing(request: StaffRequest) -> HttpResponse:
         form,
         act,
         title="Anneal in a furnace",
-        intro="The furnace goes to 475 °C first. Keep the thermometers out until it is ready.",
+        intro="The furnace first goes to 475 °C, or to a lower soak. Keep the thermometers out "
+        "until it is ready.",
         submit="Prepare the furnace",
         back=reverse("bench"),
     )

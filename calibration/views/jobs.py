@@ -115,7 +115,7 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
     approved = may(Permission.APPROVE) and job.outcome == Outcome.APPROVED
     issued, endable = approved and job.issued_document, here and stoppable
     movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION) and plan.items
-    unmeasured = not course_of(job).has_results
+    unmeasured = not course_of(job).is_order_fixed
     offered = (
         ("Change what was ordered", "amend_request", work and job.order and unmeasured),
         ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),

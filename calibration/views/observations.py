@@ -22,12 +22,12 @@ from common import charts, files
 from common.forms import Form
 from common.pages import form_page, posted, refusal_as_message
 from common.refusals import Refusal, link
-from instruments.forms import ReferenceThermometerForm
+from instruments.forms import ReferenceThermometerForm, StandardSprtForm
 from instruments.models import CheckThermocouple, EmfBench, Scan
 from instruments.views import equipment_form_page
 
 
-def _course(pk: int, kind: type[Any]) -> Any:
+def course_or_404(pk: int, kind: type[Any]) -> Any:
     course = course_of(get_job(pk))
     if not (isinstance(course, kind) and course.job.thermometer.kind):
         raise Http404
@@ -36,7 +36,7 @@ def _course(pk: int, kind: type[Any]) -> Any:
 
 @requires(Permission.WORK)
 def record_anneal(request: StaffRequest, pk: int) -> HttpResponse:
-    course, form = _course(pk, ThermocoupleCourse), forms.AnnealForm(posted(request))
+    course, form = course_or_404(pk, ThermocoupleCourse), forms.AnnealForm(posted(request))
     if course.anneal_due != FIRST_ANNEAL:
         del form.fields["hot_h"]
 
@@ -58,7 +58,7 @@ def record_anneal(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.WORK)
 def record_emf(request: StaffRequest, pk: int) -> HttpResponse:
-    course = _course(pk, ThermocoupleCourse)
+    course = course_or_404(pk, ThermocoupleCourse)
     point = next(iter(course.pending), "Ice")
     form = forms.EmfForm(posted(request), request.FILES or None, point=point)
 
@@ -69,14 +69,14 @@ def record_emf(request: StaffRequest, pk: int) -> HttpResponse:
 
     def guard() -> None:
         observations.expect_unscanned(thermocouples.expect_emf(course.job))
-        _expect_choices(form, "voltmeter", "cell")
+        expect_choices(form, "voltmeter", "cell")
 
     return job_page(
         request, course.job, form, verb, guard=guard, title=f"Record {point}", submit="Record it"
     )
 
 
-def _expect_choices(form: Any, *names: str) -> None:
+def expect_choices(form: Any, *names: str) -> None:
     for name in (each for each in names if each in form.fields):
         if not form.fields[name].queryset.exists():
             what = form[name].label.lower()
@@ -100,7 +100,7 @@ def record_check_emf(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.WORK)
 def record_comparison(request: StaffRequest, pk: int) -> HttpResponse:
-    course = _course(pk, ComparisonCourse)
+    course = course_or_404(pk, ComparisonCourse)
     form = forms.ComparisonForm(posted(request), request.FILES or None, course=course)
 
     def verb(data: dict[str, Any]) -> None:
@@ -112,7 +112,7 @@ def record_comparison(request: StaffRequest, pk: int) -> HttpResponse:
 
     def guard() -> None:
         observations.expect_unscanned(comparisons.expect_comparing(course.job))
-        _expect_choices(form, "reference", "bath")
+        expect_choices(form, "reference", "bath")
 
     return job_page(
         request,
@@ -129,7 +129,7 @@ def record_comparison(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.WORK)
 def set_aside(request: StaffRequest, pk: int) -> HttpResponse:
-    course = _course(pk, ObservedCourse)
+    course = course_or_404(pk, ObservedCourse)
     return job_page(
         request,
         course.job,
@@ -196,7 +196,7 @@ def start_comparison(request: StaffRequest) -> HttpResponse:
         request,
         form,
         act,
-        guard=lambda: _expect_choices(form, "reference", "bath"),
+        guard=lambda: expect_choices(form, "reference", "bath"),
         title="Start a comparison",
         intro="Put the thermometers into the bath, close to the reference. The run takes the bath "
         "through their set points, from the coldest up, and needs nobody there.",
@@ -216,7 +216,8 @@ def make_reference(request: StaffRequest, pk: int) -> HttpResponse:
     intro = (
         "These figures are from its report. Add how far it may drift, and until when it is valid."
     )
-    form = ReferenceThermometerForm(posted(request), initial=initial)
+    form_class = ReferenceThermometerForm if "kind" in initial else StandardSprtForm
+    form = form_class(posted(request), initial=initial)
     return equipment_form_page(request, form, title="Use it as a reference", intro=intro)
 
 

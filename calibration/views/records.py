@@ -13,6 +13,7 @@ from background.models import Mail
 from calibration.forms.login import CustomerForm
 from calibration.models import Customer, Order, Thermometer
 from calibration.plan import Plan
+from calibration.views import history
 from common.pages import form_page, posted, search_page
 
 
@@ -87,4 +88,4 @@ def thermometer_detail(request: StaffRequest, pk: int) -> HttpResponse:
         water = [each for each in plan.stabilization + plan.run if each.point == "TPW"]
         visits.append({"job": job, "first": water[:1], "last": water[-1:]})
     context = {"thermometer": thermometer, "visits": visits, "entries": audit.trail(thermometer)}
-    return render(request, "calibration/thermometer.html", context)
+    return render(request, "calibration/thermometer.html", context | history.shown(thermometer))

@@ -63,10 +63,10 @@ def start(
     for each in (bath, reference):
         each.require_usable(today)
     sockets = [reference_socket, *(socket for _, socket in jobs)]
-    bench, emf_bench = _benches(sockets)
+    bench, emf_bench = benches_of(sockets)
     top_c = max(*set_points_c, _ROOM_C) + 10
     probes = [
-        _probe(course.nominal, _current_ma(course), socket, top_c, today)
+        probe(course.nominal, _current_ma(course), socket, top_c, today)
         | {"item": audit.key(course.job), "job": course.job.pk, "set_points_c": course.pending_c}
         for course, socket in zip(courses, sockets[1:], strict=True)
     ]
@@ -74,20 +74,14 @@ def start(
         **settings,
         "controller": bath.controller.pk,
         "bath": bath.pk,
-        "rest_c": min(max(_ROOM_C, bath.lowest_c or 0), set_points_c[-1]),
+        "rest_c": min(max(_ROOM_C, bath.lowest_c or 0), bath.highest_c or 0),
         "set_points_c": set_points_c,
         "standards": standards,
-        "reference": _probe(reference.curve, reference.current_ma, reference_socket, top_c, today)
+        "reference": probe(reference.curve, reference.current_ma, reference_socket, top_c, today)
         | {"id": reference.pk},
         "probes": probes,
         "emf": emf_bench and control.emf_plan(emf_bench),
-        "bench": bench
-        and {
-            "id": bench.pk,
-            "bridge": bench.bridge_id,
-            "scanner": bench.scanner_id,
-            "discarded": bench.discarded,
-        },
+        "bench": bench and bench_plan(bench),
         "moves_simulated": all(each.bench.moves_simulated for each in sockets),
     }
     scan = Scan(kind=Scan.Kind.COMPARISON, emf_bench=emf_bench, plan=plan)
@@ -101,6 +95,11 @@ def start(
     return control.start(scan, instruments, user)
 
 
+def bench_plan(bench: Bench) -> dict[str, Any]:
+    wiring = {"bridge": bench.bridge_id, "scanner": bench.scanner_id}
+    return {"id": bench.pk, "discarded": bench.discarded, **wiring}
+
+
 def _require_within_order(job: Job, set_points_c: Sequence[float]) -> None:
     """They share the bath, so one's set point is every one's temperature."""
     low_c, high_c = min(*job.set_points_c, 0), max(*job.set_points_c, _ROOM_C)
@@ -111,7 +110,7 @@ def _require_within_order(job: Job, set_points_c: Sequence[float]) -> None:
         )
 
 
-def _benches(sockets: Sequence[Socket]) -> tuple[Bench | None, EmfBench | None]:
+def benches_of(sockets: Sequence[Socket]) -> tuple[Bench | None, EmfBench | None]:
     if len(set(sockets)) < len(sockets):
         raise Refusal("Two thermometers cannot share a port.")
     bridges = {each.bench for each in sockets if isinstance(each.bench, Bench)}
@@ -130,7 +129,7 @@ def _current_ma(course: ComparisonCourse) -> float | None:
     return 1.0 if nominal_ohm <= 100 else 0.2
 
 
-def _probe(
+def probe(
     curve: Curve, current_ma: float | None, socket: Socket, top_c: float, today: date
 ) -> dict[str, Any]:
     bench = socket.bench
@@ -144,16 +143,16 @@ def _probe(
         raise Refusal(f"{bench.bridge} has no current of {current_ma:g} mA.")
     end_c = min(top_c, curve.range_c[1])
     most_ohm = 1.005 * (curve.reading(end_c) + (top_c - end_c) * curve.slope(end_c))
-    probe = {"bench": "resistance", "port": socket.port, "channels": bench.ports[str(socket.port)]}
-    probe |= {"current_ma": actual_ma, "most_ohm": most_ohm, "used": [["Bridge", bench.bridge_id]]}
+    found = {"bench": "resistance", "port": socket.port, "channels": bench.ports[str(socket.port)]}
+    found |= {"current_ma": actual_ma, "most_ohm": most_ohm, "used": [["Bridge", bench.bridge_id]]}
     if not bridge.gives_ratio:
-        return probe | {"resistor_ohm": None, "resistor_channels": []}
+        return found | {"resistor_ohm": None, "resistor_channels": []}
     resistor = _resistor(bench, most_ohm)
     value = resistor.value_on(today)
     warming = 1e-6 * value["coefficient_ppm_per_k"] * (bench.oil_bath_c - value["certified_at_c"])
-    probe["used"].append(["Reference resistor", resistor.pk])
+    found["used"].append(["Reference resistor", resistor.pk])
     channels = bench.resistors[str(resistor.pk)]
-    return probe | {
+    return found | {
         "resistor_ohm": value["resistance_ohm"] * (1 + warming),
         "resistor_channels": channels,
     }

@@ -120,8 +120,13 @@ def add(job: Job, values: dict[str, Any], source: Source, user: User) -> None:
         found_c = reference_temperatures_c(values)
         for row, (_, _, t90_c) in zip(values["rows"], found_c, strict=True):
             reading = course.nominal.from_zero(row["reading"], values["junction_c"])
-            observations.require_plausible(course.nominal, reading, t90_c)
+            observations.require_plausible(course.nominal, reading, t90_c, course.slack_c)
     seen_c = [each for row in found_c for each in row]
+    low_c, high_c = values["reference"]["range_c"]
+    if beyond := [each for each in seen_c if not low_c - 1 <= each <= high_c + 1]:
+        raise Refusal(
+            f"{beyond[0]:.2f} °C is outside the reference's {low_c:g} °C to {high_c:g} °C."
+        )
     if (span_c := max(seen_c) - min(seen_c)) > _STEADY_WITHIN_C:
         raise Refusal(f"The reference's readings at {name} are {span_c:.2f} °C apart.")
     observations.store({"job": job}, Observation.Kind.COMPARISON, name, values, source, user)

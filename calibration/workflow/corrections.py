@@ -137,14 +137,14 @@ def measure_again(job: Job, points: list[str], reason: str, user: User) -> None:
     """Set these points aside, so that they are planned again.
 
     Their TPW values stay, so that no change of R(TPW) drops out of the checks. With every point
-    chosen, a new run starts and nothing of the old one counts.
+    chosen, a new run starts and nothing of the old one counts, unless a comparison rests on it.
     """
     with transition(job, user, Permission.WORK):
         plan = expect_measure_again(job)
         measured = {item.point: item.measurement for item in plan.items if item.measurement}
         if not points or not set(points) <= set(measured):
             raise Refusal("Choose from the points that have been measured.", field="points")
-        if set(points) == set(measured):
+        if set(points) == set(measured) and not job.observations.filter(set_aside=None).exists():
             affected, cause = plan.run, SetAside.Cause.NEW_RUN
         else:
             affected = [each for point, each in measured.items() if point in points]

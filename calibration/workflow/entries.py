@@ -159,6 +159,8 @@ def _require_coherent(entry: Entry, job: Job | None) -> None:
                 "an immersion depth or pressure is given for resistances that are already "
                 "corrected, which would correct them twice."
             )
+        if each.t90_c is not None and job and job.ordered_service.scale != "ITS-90":
+            raise entry.refusal("t90_c is on the ITS-90, and this job is on the IPTS-68.")
         defined_c = its90.FIXED_POINTS[point].t90_c
         if each.t90_c is not None and abs(each.t90_c - defined_c) > _REALIZATION_WITHIN_K:
             raise entry.refusal(f"{each.t90_c:g} °C is too far from {point} for a cell to realize.")

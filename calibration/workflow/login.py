@@ -195,7 +195,9 @@ def correct_thermometer(thermometer: Thermometer, user: User) -> None:
     )
     if (
         not is_same
-        and Observation.objects.filter(job__thermometer=thermometer, set_aside=None).exists()
+        and Observation.objects.filter(job__thermometer=thermometer, set_aside=None)
+        .exclude(kind=Observation.Kind.ANNEAL)
+        .exists()
     ):
         raise Refusal("Its readings were taken as those of its present type.", field="kind")
     for job in thermometer.jobs.filter(outcome="", passed_inspection=True).exclude(order=None):

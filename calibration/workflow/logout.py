@@ -12,7 +12,7 @@ from accounts.identity import Proof
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import limits, notices, seals
+from calibration import limits, notices, references, seals
 from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
 from calibration.workflow.drafts import expect_draft
@@ -125,6 +125,9 @@ def note_issued(job_id: int, number: str) -> None:
     """The report or letter is stored, so the thermometer may leave."""
     with automatic_transition(job_id) as job:
         job.issued_document = number
+        amendment = job.approval.amendment if job.approval else None
+        if amendment and job.analysis != amendment.replaces.analysis:
+            references.hold_those_resting_on(amendment.replaces, "replaced, with new results")
         if job.outcome == Outcome.APPROVED and notices.may_have_report(job):
             notices.tell(job, "amended")
 

@@ -34,7 +34,7 @@ def expect_point(plan: Plan, point: str, where: str = "") -> None:
     elif item.measurement:
         cause = f"{point} has been measured already. To replace that result, set it aside first."
     elif plan.owes_water_point:
-        cause = f"{point} is out of order: TPW must follow {plan.run[-1].point} first."
+        cause = f"{point} is out of order: TPW must follow {plan.last_visit} first."
     elif plan.open_plateau:
         cause = f"{point} must wait until the check SPRT has closed the {plan.open_plateau}."
         remedies.append(Link("Go to the batch", plan.open_plateau.batch.get_absolute_url()))

@@ -44,13 +44,15 @@ def expect_unscanned(course: ObservedCourse, source: Source | None = None) -> No
         raise Refusal(f"It is being measured: {scan}.", link("Go to the bench", "bench"))
 
 
-def require_plausible(nominal: Curve, reading: float, t90_c: float, where: str = "") -> None:
+def require_plausible(nominal: Curve, reading: float, t90_c: float, slack_c: float = 3) -> None:
     """Loose enough for a bad thermometer, and tight enough for a wrong unit, type or place."""
     expected = nominal.reading(t90_c)
-    allowed = (0.06 if nominal.kind == SPRT else 0.02) * abs(expected) + 3 * nominal.slope(t90_c)
+    allowed = (0.06 if nominal.kind == SPRT else 0.02) * abs(expected) + slack_c * nominal.slope(
+        t90_c
+    )
     if not abs(reading - expected) <= allowed:
         raise Refusal(
-            f"{where}{reading:.7g} {nominal.unit} is not this thermometer at {t90_c:.1f} °C, where "
+            f"{reading:.7g} {nominal.unit} is not this thermometer at {t90_c:.1f} °C, where "
             f"it reads about {expected:.4g} {nominal.unit}."
         )
 

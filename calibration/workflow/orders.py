@@ -104,7 +104,7 @@ def expect_amendable(job: Job) -> None:
     expect_undecided(job)
     if not job.order:
         raise Refusal(f"{job} has no order yet.")
-    if course_of(job).has_results:
+    if course_of(job).is_order_fixed:
         raise Refusal("What was ordered can be changed only before the first point is measured.")
 
 
@@ -118,7 +118,8 @@ def amend_request(job: Job, request: Request, user: User) -> None:
                 field="customer_r_tpw_ohm",
             )
         annealed_by = stabilization.annealing_rule(job) if plan.anneals else None
-        if plan.recorded and request.service.procedure != job.ordered_service.procedure:
+        is_measured = plan.recorded or course_of(job).has_results
+        if is_measured and request.service.procedure != job.ordered_service.procedure:
             raise Refusal(
                 "It has been measured for another procedure. Cancel, and enter a new job.",
                 field="service",
@@ -130,7 +131,7 @@ def amend_request(job: Job, request: Request, user: User) -> None:
         drafts.apply_details(job, request.wishes, user)
         login.start_if_ready(job, user)
         if not plan.stabilization and job.step > Step.LOGIN:
-            job.step = course_of(job).first_step
+            job.step, job.analysis, job.analysis_request = course_of(job).first_step, None, None
         elif plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
             job.step = Step.STABILIZATION
         elif job.step == Step.STABILIZATION:

@@ -9,6 +9,7 @@ from accounts.roles import Permission
 from calibration import limits
 from calibration.models import Batch, Job, Measurement, Plateau, SetAside
 from calibration.plan import BatchPlan
+from calibration.procedures import procedure_of
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, set_aside_rows
 from calibration.workflow.transition import require_text
 from common.refusals import Refusal
@@ -72,12 +73,20 @@ def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
             "and would set the plateau's results aside."
         )
     plateau.change_mk = change_mk
-    plateau.limit_mk = limits.current()[f"plateau_{plateau.point}_mk"]
+    plateau.limit_mk = _limit_mk(plateau)
     verdict = plateau.verdict
     assert verdict is not None
     state = Plateau.State.ACCEPTED if verdict.passed else Plateau.State.FAILED
     finding = f"the check SPRT moved by {verdict.value_text}, and the limit is {verdict.limit_text}"
     return _end(plateau, state, finding, user)
+
+
+def _limit_mk(plateau: Plateau) -> float:
+    """The tightest of any job on it."""
+    usual_mk = limits.current()[f"plateau_{plateau.point}_mk"]
+    jobs = Job.objects.filter(measurements__plateau=plateau, measurements__set_aside=None)
+    own_mk = (procedure_of(job).plateau_limit_mk(job.ordered_service) for job in jobs)
+    return min((usual_mk if each is None else each for each in own_mk), default=usual_mk)
 
 
 @audit.exclusive()

@@ -13,7 +13,7 @@ from accounts.roles import Permission
 from calibration.courses import ThermocoupleCourse
 from calibration.models import Job, Step
 from calibration.procedures.thermocouple import ThermocoupleFixedPoints
-from calibration.workflow import comparisons, thermocouples
+from calibration.workflow import cold_runs, comparisons, thermocouples
 from calibration.workflow.observations import Source
 from calibration.workflow.transition import transition
 from common.refusals import Refusal
@@ -101,7 +101,7 @@ def book(scan_id: int, user: User | None = None) -> None:
         for stage, result in enumerate(scan.results):
             probes = [p for p in scan.plan.get("probes", []) if p["item"] in result["rows"]]
             for probe in [p for p in probes if (stage, p["job"]) not in booked] or [None] * (
-                not probes and not booked
+                scan.kind == Scan.Kind.EMF and not booked
             ):
                 try:
                     with audit.exclusive():
@@ -115,7 +115,9 @@ def book(scan_id: int, user: User | None = None) -> None:
 
 def _book(scan: Scan, stage: int, probe: dict[str, Any] | None, user: User) -> None:
     user.require(Permission.WORK)
-    if probe:
+    if probe and scan.kind == Scan.Kind.CRYOSTAT:
+        cold_runs.book(scan, stage, probe)
+    elif probe:
         _book_set_point(scan, stage, probe)
     else:
         _book_emf(scan)

@@ -9,7 +9,13 @@ from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from calibration.courses import ThermocoupleCourse
-from calibration.courses.thermocouple import DEPTHS_EACH_WAY, FIRST_ANNEAL, HOT_H, OVERNIGHT_H
+from calibration.courses.thermocouple import (
+    DEPTHS_EACH_WAY,
+    FIRST_ANNEAL,
+    HOT_H,
+    OVERNIGHT_ANNEAL,
+    OVERNIGHT_H,
+)
 from calibration.models import Job, Observation, Step
 from calibration.procedures.thermocouple import PROFILED, defined_c
 from calibration.workflow import observations
@@ -28,9 +34,11 @@ def expect_anneal(job: Job) -> str:
     course = observations.expect_course(
         job, ThermocoupleCourse, Step.STABILIZATION, Step.CALIBRATION
     )
-    if not course.anneal_due:
+    # Only the technician knows whether what was set aside is measured again, or only retyped.
+    is_optional = not job.annealing_waiver and any(not each.counts for each in course.recorded)
+    if not (course.anneal_due or is_optional):
         raise Refusal("No anneal is due.", link("See what comes next", "job", job.pk))
-    return course.anneal_due
+    return course.anneal_due or OVERNIGHT_ANNEAL
 
 
 def record_anneal(
@@ -43,6 +51,9 @@ def record_anneal(
             raise Refusal(
                 "That is shorter than the protocol. Correct it, or say why.", field="departure"
             )
+        emf = job.observations.filter(kind=_Kind.EMF, set_aside=None, measured_on__lt=source.day)
+        if due == FIRST_ANNEAL and (earlier := emf.first()):
+            raise Refusal(f"It must have ended before the {earlier}.", field="measured_on")
         values = {"hot_h": hot_h if due == FIRST_ANNEAL else None, "overnight_h": overnight_h}
         observations.store(
             {"job": job}, _Kind.ANNEAL, due, values | {"departure": departure.strip()}, source, user
@@ -101,6 +112,7 @@ def _values(
         "rows": rows,
         "junction_c": junction_c,  # None for the ice bath
         "cell": cell and cell.pk,
+        "is_example": bool(cell and not cell.confirmed_at),
         "full_cm": cell and cell.immersion_cm,
         "t90_c": t90_c + (cell.correction_mk / 1000 if cell else 0),
     }
@@ -123,6 +135,8 @@ def record_emf(
         course = expect_emf(job)
         observations.expect_unscanned(course, source)
         point = course.pending[0]
+        if any(e.point == FIRST_ANNEAL and e.measured_on > source.day for e in course.valid):
+            raise Refusal("That is before its first anneal.", field="measured_on")
         values = _values(job.thermometer.curve_kind, point, cell, rows, junction_c)
         if point not in PROFILED and any(each["direction"] != "full" for each in rows):
             raise Refusal(f"{point} is measured at full immersion only.")

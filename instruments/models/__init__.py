@@ -14,7 +14,7 @@ from instruments.models.equipment import (
 from instruments.models.firings import Firing, FurnaceReading
 from instruments.models.holds import Hold
 from instruments.models.scans import EmfBench, Scan, ScanReading
-from instruments.models.thermometers import CheckThermocouple, ReferenceThermometer
+from instruments.models.thermometers import CheckThermocouple, ReferenceThermometer, StandardSprt
 
 __all__ = [
     "Bench",
@@ -38,6 +38,7 @@ __all__ = [
     "Run",
     "Scan",
     "ScanReading",
+    "StandardSprt",
     "check_point_choices",
     "point_choices",
     "station_queue",

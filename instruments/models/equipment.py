@@ -116,10 +116,10 @@ def _optional(
 class Furnace(Equipment):
     """What keeps a cell, a resistor or a comparison at its temperature."""
 
-    temperature_c = models.FloatField("usual temperature (°C)", validators=between(-200, 970))
+    temperature_c = models.FloatField("usual temperature (°C)", validators=between(-270, 970))
     # The rest are for comparisons.
-    lowest_c = _optional("usable from (°C)", -200, 1800)
-    highest_c = _optional("to (°C)", -200, 1800)
+    lowest_c = _optional("usable from (°C)", -270, 1800)
+    highest_c = _optional("to (°C)", -270, 1800)
     uniformity_mk = _optional("largest difference between two places (mK)", 0.01, 1e4)
     stability_mk = _optional("half the range of its swing (mK)", 0.01, 1e4)
     controller = models.OneToOneField(

@@ -59,6 +59,7 @@ class Scan(models.Model):
         EMF = "emf"
         CORRECTIONS = "corrections"
         COMPARISON = "comparison"
+        CRYOSTAT = "cryostat"  # or the oxygen point's block
 
     kind = models.CharField(max_length=12, choices=Kind)
     label = models.CharField(max_length=300)

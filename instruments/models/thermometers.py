@@ -1,15 +1,14 @@
 """The laboratory's own thermocouples and reference thermometers."""
 
-import re
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from instruments.models.equipment import Equipment, between
-from thermometry import its90, thermocouples
+from thermometry import its90, scales, thermocouples
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
-from thermometry.files.numbers import parse_number
+from thermometry.files.coefficients import parse_coefficients, read_sprt
 
 THERMOCOUPLE_POINTS = ("Ag", "Al", "Zn", "Sn", "In")
 
@@ -63,13 +62,7 @@ class ReferenceThermometer(Equipment):
 
     @property
     def curve(self) -> Curve:
-        found: dict[str, float] = {}
-        for line in filter(str.strip, self.coefficients.splitlines()):
-            match = re.fullmatch(r"\s*(\w+)\s*[=:]\s*(.+)", line)
-            if not match or match[1].lower() in found:
-                raise ValueError(f"“{line[:60]}” is not a new name with its value")
-            found[match[1].lower()] = parse_number(match[2])
-        return Curve(self.kind, found)
+        return Curve(self.kind, parse_coefficients(self.coefficients))
 
     def clean(self) -> None:
         super().clean()
@@ -103,6 +96,69 @@ class ReferenceThermometer(Equipment):
     def as_used(self) -> dict[str, Any]:
         return {
             "curve": {"kind": self.kind, "coefficients": self.curve.coefficients},
+            "range_c": [self.low_c, self.high_c],
             "expanded_mk": self.expanded_uncertainty_mk,
             "drift_mk": self.drift_mk,
         }
+
+
+def _coefficients(scale: str, names: str) -> "models.TextField[str, str]":
+    return models.TextField(
+        f"coefficients on the {scale}", blank=True, help_text=f"At 1 mA, one on each line: {names}"
+    )
+
+
+def _expanded(scale: str) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(
+        f"largest U on the {scale}, k = 2 (mK)",
+        null=True,
+        blank=True,
+        validators=between(0.01, 100),
+    )
+
+
+class StandardSprt(Equipment):
+    """It keeps a scale at the oxygen point and below (NBS SP 250-22 section VII.1)."""
+
+    ipts68_coefficients = _coefficients(
+        scales.IPTS_68, "r0_ohm, alpha, delta and c4, and for a cryostat a3 to d1."
+    )
+    ipts68_expanded_mk = _expanded(scales.IPTS_68)
+    its90_coefficients = _coefficients(scales.ITS_90, "r_tpw_ohm, and a1, b1 and c1 to c5.")
+    its90_expanded_mk = _expanded(scales.ITS_90)
+    drift_mk = models.FloatField("largest drift since (mK)", validators=between(0, 100))
+
+    PREFIXES = {scales.IPTS_68: "ipts68", scales.ITS_90: "its90"}
+
+    class Meta:
+        verbose_name = "standard SPRT"
+
+    @property
+    def on_scales(self) -> dict[str, tuple[str, float]]:
+        """Those that it has coefficients for, each with its uncertainty."""
+        return {
+            scale: (text, getattr(self, f"{prefix}_expanded_mk"))
+            for scale, prefix in self.PREFIXES.items()
+            if (text := getattr(self, f"{prefix}_coefficients"))
+        }
+
+    def clean(self) -> None:
+        super().clean()
+        if not self.on_scales:
+            raise ValidationError("It needs coefficients on at least one scale.")
+        for scale, (text, expanded_mk) in self.on_scales.items():
+            try:
+                if read_sprt(scale, text).range_k[0] > 90:
+                    raise ValueError("they must reach down to 90 K")
+            except ValueError as error:
+                message = f"They cannot be right: {error}."
+                raise ValidationError({f"{self.PREFIXES[scale]}_coefficients": message}) from None
+            if expanded_mk is None:
+                raise ValidationError({f"{self.PREFIXES[scale]}_expanded_mk": "It needs this."})
+
+    def as_used(self) -> dict[str, Any]:
+        on_scales = {
+            scale: {"coefficients": parse_coefficients(text), "expanded_mk": expanded_mk}
+            for scale, (text, expanded_mk) in self.on_scales.items()
+        }
+        return {"name": self.name, "drift_mk": self.drift_mk, "scales": on_scales}

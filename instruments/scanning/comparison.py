@@ -1,7 +1,7 @@
 """A bath through its set points, unattended (NIST SP 260-134 section 12)."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 from statistics import linear_regression
@@ -39,9 +39,8 @@ class Comparison:
                     self.controller.link.write(f"SIMULATE IMMERSE {probe['bench']} {probe['port']}")
             self._wait_until_stable(set_point_c)
             self.log.say(f"Reading at {set_point_c:g} °C.")
-            rows = self._compare(
-                [p for p in self.plan["probes"] if set_point_c in p["set_points_c"]]
-            )
+            probes = [p for p in self.plan["probes"] if set_point_c in p["set_points_c"]]
+            rows = interleaved(self._read, self.plan["reference"], probes * self.plan["repeats"])
             yield {"set_point_c": set_point_c, "day": str(timezone.localdate()), "rows": rows}
 
     def leave(self) -> None:
@@ -100,15 +99,21 @@ class Comparison:
                 )
             raise InstrumentError(f"this is not the reference thermometer: {error}") from None
 
-    def _compare(self, probes: list[Mapping[str, Any]]) -> dict[str, list[dict[str, float]]]:
-        rows: dict[str, list[dict[str, float]]] = {each["item"]: [] for each in probes}
-        before, before_at = self._read(self.plan["reference"])
-        for probe in probes * self.plan["repeats"]:
-            reading, at = self._read(probe)
-            after, after_at = self._read(self.plan["reference"])
-            share = (at - before_at) / (after_at - before_at)
-            rows[probe["item"]].append(
-                {"before": before, "reading": reading, "after": after, "share": share}
-            )
-            before, before_at = after, after_at
-        return rows
+
+def interleaved(
+    read: Callable[[Mapping[str, Any]], tuple[float, float]],
+    reference: Mapping[str, Any],
+    probes: Sequence[Mapping[str, Any]],
+) -> dict[str, list[dict[str, float]]]:
+    """By item: each reading, between two of the reference, and its share of their interval."""
+    rows: dict[str, list[dict[str, float]]] = {each["item"]: [] for each in probes}
+    before, before_at = read(reference)
+    for probe in probes:
+        reading, at = read(probe)
+        after, after_at = read(reference)
+        share = (at - before_at) / (after_at - before_at)
+        rows[probe["item"]].append(
+            {"before": before, "reading": reading, "after": after, "share": share}
+        )
+        before, before_at = after, after_at
+    return rows

@@ -15,10 +15,12 @@ from instruments.connections import printable
 from instruments.drivers.errors import InstrumentError
 from instruments.models import Run, Scan
 from instruments.scanning.comparison import Comparison
+from instruments.scanning.cryostat import Cryostat
 from instruments.scanning.emf import EmfReader
 from instruments.scanning.log import Log, NotOursError
 
 _LARGEST_CORRECTION_V = 5e-6
+_UNATTENDED: dict[str, Any] = {Scan.Kind.COMPARISON: Comparison, Scan.Kind.CRYOSTAT: Cryostat}
 
 
 def carry_out(scan_id: int) -> None:
@@ -29,7 +31,7 @@ def carry_out(scan_id: int) -> None:
     try:
         with ExitStack() as stack:
             _take_the_instruments(log, stack)
-            if log.scan.kind == Scan.Kind.COMPARISON:
+            if log.scan.kind in _UNATTENDED:
                 _compare(log, stack)
             elif not log.scan.results:
                 reader = EmfReader(log.scan.plan["emf"], log, stack)
@@ -73,7 +75,7 @@ def _book(scan: Scan) -> None:
 
 
 def _compare(log: Log, stack: ExitStack) -> None:
-    comparison = Comparison(log.scan.plan, log, stack)
+    comparison = _UNATTENDED[log.scan.kind](log.scan.plan, log, stack)
     try:
         for result in comparison.results():
             with transaction.atomic():

@@ -11,7 +11,7 @@ realize CELL                      start a new plateau
 wait HOURS                        jump ahead
 fault INSTRUMENT KIND [REPLIES]   {", ".join(LINK_FAULTS)}
 overload INSTRUMENT on|off
-flaw THERMOMETER KIND on|off      open_lead, unstable, wet
+flaw THERMOMETER KIND on|off      open_lead, unstable, wet; for a capsule, leaks
 spoil CELL KIND SIZE              impurity_mk, stem_mk_per_cm, light_mk
 spoil BRIDGE KIND SIZE            bow, scale_error, quadrature; in ratio, for f900 and f18
 bump THERMOMETER MILLIKELVINS     strain it
@@ -43,7 +43,12 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
             laboratory.wires[name].set_fault(kind, int(replies[0]) if replies else 1)
         case ["overload", name, "on" | "off" as state]:
             laboratory.wires[name].device.overloaded = state == "on"
-        case ["flaw", name, "open_lead" | "unstable" | "wet" as kind, "on" | "off" as state]:
+        case [
+            "flaw",
+            name,
+            "open_lead" | "unstable" | "wet" | "leaks" as kind,
+            "on" | "off" as state,
+        ]:
             setattr(world.thermometers[name], kind, state == "on")
         case ["spoil", cell, "impurity_mk" | "stem_mk_per_cm" | "light_mk" as kind, size]:
             setattr(world.cells[cell], kind, _between(size, 0, 100))

@@ -70,3 +70,25 @@ class IndustrialThermometer(Thermometer):
     def true_ratio(self, t90_k: float) -> float:
         t = t90_k - 273.15
         return 1 + self.a * t + self.b * t**2 - 4.183e-12 * (t - 100) * t**3 * (t < 0)
+
+
+@dataclass
+class Capsule(Thermometer):
+    """Below 0 °C its impurities do not add simply, so no scale's functions fit it exactly."""
+
+    excess: float = 0.0  # in W, around 50 K
+    leaks: bool = False  # it has lost its helium, which matters only in a vacuum
+
+    def true_ratio(self, t90_k: float) -> float:
+        if t90_k >= 273.16:
+            return super().true_ratio(t90_k)
+        w = wr = pure_ratio(t90_k)
+        for _ in range(5):
+            w = wr + self.a * (w - 1) + (self.b + self.excess * w / (w + 0.05)) * (w - 1) ** 2
+        return w
+
+    def resistance_ohm(self, current_ma: float, well_mk_per_mw: float) -> float:
+        if self.place != "cryostat":
+            return super().resistance_ohm(current_ma, well_mk_per_mw)
+        # Greased into the block, it has no well; without helium, its own heat cannot leave.
+        return super().resistance_ohm(current_ma, 900 * self.leaks * pure_ratio(self.temperature_k))

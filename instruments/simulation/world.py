@@ -8,13 +8,21 @@ from collections.abc import Iterable
 
 from instruments.simulation.couples import Couple
 from instruments.simulation.places import FIXED_POINTS, Cell, Furnace
-from instruments.simulation.platinum import IndustrialThermometer, Thermometer
+from instruments.simulation.platinum import Capsule, IndustrialThermometer, Thermometer
 
 ROOM_K = 296.15
 _WELL_MK_PER_MW = 0.1 / 0.0255  # 0.1 mK for 1 mA in 25.5 Ω
 _RESISTORS_OHM = {1: 1.000_001_3, 10: 9.999_972, 100: 100.000_42}  # at 25 °C
 _RESISTOR_PER_K = 2e-6
 _CALIBRATOR_OHM = {"R1": 81.7903, "R2": 48.1127, "R3": 36.5211, "R4": 31.2409}
+_CAPSULES = {
+    "capsule-1": (25.4213, -1.62e-4, -8.1e-6, 9e-6),
+    "capsule-2": (25.5871, -2.71e-4, -7.2e-6, 1.4e-5),
+    "capsule-3": (25.3106, -1.18e-4, -9.0e-6, 6e-6),
+    "capsule-4": (25.6642, -2.09e-4, -7.7e-6, 1.1e-5),
+    "standard-1": (25.5012, -1.85e-4, -8.4e-6, 1e-5),
+    "standard-2": (25.3688, -1.44e-4, -7.9e-6, 8e-6),
+}
 _YEAR_S = 365.25 * 86400
 _IMMERSION_CM = {"Ar": 10.9, "TPW": 30.0}
 
@@ -44,6 +52,8 @@ class World:
         for name, r_tpw_ohm in (("check", 25.48), ("HT-check", 2.5)):
             self.thermometers[name].r_tpw_ohm, self.thermometers[name].strain_mk = r_tpw_ohm, 0.0
         self.thermometers["Pt100"] = IndustrialThermometer(100.021, 3.9102e-3, -5.79e-7, 4.0)
+        for name, (r_tpw_ohm, a, b, excess) in _CAPSULES.items():
+            self.thermometers[name] = Capsule(r_tpw_ohm, a, b, 20.0, excess=excess)
         self.ports = dict(enumerate(self.thermometers, 1))
         self.lights_are_on = True
         self.resistor_ppm_per_year = 0.0

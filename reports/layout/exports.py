@@ -6,14 +6,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reports.layout import dcc, points_dcc, sprt_dcc
+from reports.layout import dcc, points_dcc, scale_dcc, sprt_dcc
 
 _TITLES = {
     "xml": "Digital Calibration Certificate",
     "json": "Coefficients and checks",
     "csv": "Table",
 }
-_DCC_RESULTS = {"sprt_report.html": sprt_dcc.results, "points_report.html": points_dcc.results}
+_DCC_RESULTS = {
+    "sprt_report.html": sprt_dcc.results,
+    "points_report.html": points_dcc.results,
+    "scale_report.html": scale_dcc.results,
+}
 
 
 @dataclass(frozen=True)

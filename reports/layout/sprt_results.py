@@ -29,13 +29,8 @@ def from_file(
     ]
     return {
         "template": "sprt_report.html",
-        "mark": "NOT APPROVED",
-        "source_file": name,
         "warnings": result.warnings,
-        "measured_days": [str(measured_on or datetime.now(UTC).astimezone().date())] * 2,
-        "dates_note": ""
-        if measured_on
-        else "The dates are of this calculation, not of measurement.",
+        **unapproved(name, measured_on),
         **content(
             result,
             points_mk,
@@ -43,6 +38,17 @@ def from_file(
             {"unit": "C", "quantity": "w", "step": 1.0},
             {"method": "given"},
         ),
+    }
+
+
+def unapproved(file_name: str, measured_on: date | None) -> dict[str, Any]:
+    note = "" if measured_on else "The dates are of this calculation, not of measurement."
+    days = [str(measured_on or datetime.now(UTC).astimezone().date())] * 2
+    return {
+        "mark": "NOT APPROVED",
+        "source_file": file_name,
+        "measured_days": days,
+        "dates_note": note,
     }
 
 
@@ -69,7 +75,7 @@ def content(
         "scale": "ITS-90",
         "method_name": "Calibration at the fixed points of the International Temperature Scale "
         "of 1990 (ITS-90)",
-        "equations": [f"In {name}, W − Wr = {_equation(name)}" for name in result.subranges],
+        "equations": [f"In {name}, W − Wr = {equation(name)}" for name in result.subranges],
         "fit": result.as_json() | covariances,
         "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
@@ -116,10 +122,10 @@ def _also_in(range_k: Sequence[float], unit: str) -> str:
 
 def _subrange(name: str) -> dict[str, str]:
     ends_c = [each - ZERO_CELSIUS_K for each in its90.SUBRANGES[name].defined_range_k]
-    return {"name": name, "range": _range_text(ends_c), "equation": _equation(name)}
+    return {"name": name, "range": _range_text(ends_c), "equation": equation(name)}
 
 
-def _equation(name: str) -> str:
+def equation(name: str) -> str:
     subrange = its90.SUBRANGES[name]
 
     def power(base: str, exponent: int) -> str:

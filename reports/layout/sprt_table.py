@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from thermometry import formatting, its90, sprt, units
+from thermometry import formatting, scales, sprt, units
 from thermometry.sprt import tables
 
 _ROWS_PER_BLOCK = 50
@@ -29,14 +29,14 @@ def content(working: sprt.CoefficientSet, unit: str, quantity: str, step: float)
         "current_ma": "" if working.current_ma is None else formatting.plain(working.current_ma),
         "slope": slope,
         "slope_unit": tables.UNITS[unit] + ("" if quantity == "w" else "/Ω"),
-        "interpolation_mk": formatting.uncertainty(_interpolation_mk(working.calibration, table)),
+        "interpolation_mk": formatting.uncertainty(interpolation_mk(working.calibration, table)),
         "columns": table.columns,
         "rows": rows,
         "pages": pages((_TEMPERATURES[unit], value, slope), rows, step),
     }
 
 
-def _interpolation_mk(calibration: its90.Calibration, table: tables.Table) -> float:
+def interpolation_mk(calibration: scales.Calibration, table: tables.Table) -> float:
     """The worst error of a straight line between two rows."""
     row_k = units.to_kelvin(np.array([row[0] for row in table.rows]), table.unit)
     t90_k = np.linspace(row_k[0], row_k[-1], 20 * (len(row_k) - 1) + 1)

@@ -112,7 +112,7 @@ def _cautions(job: Job, site: str) -> list[str]:
         item
         for e in inputs.get("observations", [])
         for item in e["used"]
-        if item["use"] not in ("Bath", "Scanner")
+        if item["use"] not in ("Bath", "Block", "Scanner")
     ]
     uncertified = ", ".join(dict.fromkeys(each["name"] for each in used if not each["certificate"]))
     is_sprt = "cells" in inputs
@@ -131,7 +131,7 @@ def _cautions(job: Job, site: str) -> list[str]:
         ),
         (uncertified, f"No certificate is entered for {uncertified}."),
         (
-            is_sprt
+            "subranges" in job.analysis.results
             and not any(job.analysis.results.get("budget", {}).get("capability_mk", {}).values()),
             "No best capability is declared for this range, under the limits.",
         ),

@@ -164,8 +164,8 @@ def test_a_result_that_the_job_can_no_longer_take(rig, lab):
 def test_what_is_refused_before_it_starts(rig, lab):
     rig.job()
     rig.job("SPRT-2")
-    with refused("no port 12"):
-        rig.start(12)
+    with refused("no port 20"):
+        rig.start(20)
     for fields, cause in (
         ({"due_on": lab.today - timedelta(1)}, "certificate of 100 Ω expired"),
         ({"due_on": None, "in_service": False}, "not in service"),

@@ -1,12 +1,14 @@
 """Calibration by comparison, from files and in the simulated bath."""
 
 import math
+from datetime import timedelta
 
+import numpy as np
 import pytest
 
 from calibration import references
 from calibration.courses import course_of
-from calibration.workflow import analysis, comparison_runs, interruptions, scans
+from calibration.workflow import amendments, analysis, comparison_runs, interruptions, orders, scans
 from calibration.workflow.comparison_runs import Socket
 from common.refusals import Refusal
 from instruments.forms import ReferenceThermometerForm
@@ -17,6 +19,8 @@ from tests import dcc, pdf, published
 from tests.couples import COUPLE, PT100, STABLE, Couples, pt100_ohm, work
 from tests.lab import LONG_STEM, refused
 from tests.rig import Rig
+from thermometry.by_comparison import fitting
+from thermometry.by_comparison.curves import Curve
 
 approx = pytest.approx
 TYPE_K = COUPLE | {"thermocouple_type": "K"}
@@ -212,3 +216,97 @@ def test_a_run_that_would_mislead_or_harm_is_refused(couples, bath):
     ):
         with refused(cause):
             bath.start(*jobs)
+
+
+def on_the_curve(job, error_c=0.0):
+    return [(t, pt100_ohm(t + error_c)) for t in job.set_points_c]
+
+
+@pytest.mark.parametrize(
+    ("order", "cause"),
+    [
+        ({"set_points_c": (20, 23, 26, 300)}, "poorly known near 163 °C"),
+        ({"set_points_c": (-80, 0, 50, 100, 150), "build": LONG_STEM}, "poorly known near -40"),
+        ({"set_points_c": (100, 120, 140), "build": LONG_STEM}, "for its R.TPW"),
+        ({"set_points_c": (0, 150, 300), "tolerance": "AA", "decision_rule": "simple"}, "to 250"),
+    ],
+)
+def test_an_order_whose_report_would_mislead(couples, order, cause):
+    with pytest.raises(Refusal, match=cause):
+        couples.for_comparison(**order)
+
+
+def test_the_growth_between_points_is_that_of_refitting():
+    t90_c, nominal = np.array([0, 20, 40, 200.0]), Curve.nominal("prt", 100)
+    gain, at_c = fitting.gain(nominal, (0, 200), t90_c, [1] * 4)
+    slopes = [nominal.slope(each) for each in t90_c]
+    fits = [np.polyfit(t90_c, each, 2, w=1 / np.array(slopes)) for each in np.diag(slopes)]
+    moved = [np.polyval(each, at_c) / nominal.slope(at_c) for each in fits]
+    assert (gain, gain > 1.5) == (approx(math.hypot(*moved)), True)
+
+
+def test_one_mistyped_row_is_named(lab, couples):
+    job = couples.for_comparison()
+    rows = on_the_curve(job) * 3
+    rows[5] = (50, pt100_ohm(50) + 0.9)
+    lab.analyse(couples.upload(job, rows))
+    assert "no. 2 at 50 °C" in [each.note for each in job.analysis.failed_checks]
+
+
+def test_junctions_in_the_room_are_less_certain_and_must_be_stated(lab, couples):
+    job = couples.for_comparison((50, 100, 200), build=TYPE_K)
+    page = {"table": "t90_c,emf_mv\n50,1.023", "reference": couples.reference.pk}
+    page |= {"bath": couples.bath.pk, "measured_on": lab.today}
+    sent = lab.client(lab.technician).post(f"/jobs/{job.pk}/comparison/", page)
+    assert "junction_c" in sent.context["form"].errors
+    couples.upload(job, [(50, 1.023), (100, 3.096), (200, 7.138)], "t90_c,emf_mv", junction_c=25)
+    # Monograph 175: 40.5 µV/K at 25 °C, and 41.4 µV/K at 100 °C.
+    assert column(lab.analyse(job), "components_mk")[1]["junction"] == approx(48.9, abs=0.2)
+
+
+def test_a_corrected_reference_counts_and_a_recertified_one_does_not(lab, couples):
+    job, reference = couples.for_comparison(), couples.reference
+    lab.issue(lab.analyse(couples.upload(job, on_the_curve(job))))
+    reference.expanded_uncertainty_mk = 60
+    reference.save()
+    amendments.amend(job, "A wrong figure.", lab.signatory, results_too=True)
+
+    def stated_mk(**options):
+        analysis.request_analysis(job, lab.technician, **options)
+        lab.work(job, render=False)
+        return column(job, "components_mk")[0]["reference"]
+
+    assert (stated_mk(), stated_mk(as_today=True)) == (3, 30)
+    reference.calibrated_on = lab.today + timedelta(1)
+    reference.save()
+    assert stated_mk(as_today=True) == 3
+
+
+def test_withdrawing_its_report_holds_a_reference(lab, couples):
+    job = couples.for_comparison()
+    lab.issue(lab.analyse(couples.upload(job, on_the_curve(job))))
+    given = references.from_report(job) | {"drift_mk": 2, "in_service": True}
+    couples.reference = ReferenceThermometerForm(given).save()
+    other = couples.for_comparison()
+    lab.analyse(couples.upload(other, on_the_curve(other)), render=True)
+    amendments.withdraw(job, "Wrong.", lab.proof())
+    with refused("is withdrawn"):
+        lab.approve(other)
+
+
+def test_the_order_can_change_around_what_is_measured(lab, couples):
+    job = couples.for_comparison((0, 50, 100, 150, 250))
+    couples.upload(job, on_the_curve(job, 4)[:4])
+    with refused("0 °C has been measured"):
+        orders.amend_request(job, lab.request("COMPARE", set_points_c=(50, 100, 150)), couples.user)
+    asked = {"set_points_c": (0, 50, 100, 150), "tolerance": "B", "decision_rule": "simple"}
+    orders.amend_request(job, lab.request("COMPARE", **asked), couples.user)
+    assert column(lab.analyse(job), "conforms") == [False] * 4
+
+
+def test_the_range_is_what_was_measured(lab, couples):
+    job = couples.for_comparison((0, 100, 200, 300))
+    with refused("outside the reference's"):
+        couples.upload(job, [(304.9, pt100_ohm(304.9))])
+    couples.upload(job, [(t, pt100_ohm(t)) for t in (4.9, 100, 200, 299.5)])
+    assert lab.analyse(job).analysis.results["range_c"] == [4, 300]

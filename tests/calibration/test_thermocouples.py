@@ -255,3 +255,24 @@ def test_no_less_is_stated_than_the_best_capability(lab, couples):
     rows = [(t90_c, pt100_ohm(t90_c)) for t90_c in (0, 50, 100, 150)]
     job = lab.analyse(couples.upload(couples.for_comparison(), rows))
     assert [each["expanded_mk"] for each in job.analysis.results["points"]] == approx([40] * 4)
+
+
+def test_an_example_cells_figures_give_way_and_a_real_ones_stay(lab, couples):
+    Cell.objects.filter(point="Zn").update(confirmed_at=None)
+    job = couples.measure(couples.job())
+    Cell.objects.filter(point__in=("Zn", "Sn")).update(pressure_kpa=202.65)
+    lab.analyse(job)
+    # SP 250-81 Table 7: 18 cm of head, and one atmosphere more at zinc.
+    assert [point(job, each)["t90_c"] for each in ("Zn", "Sn")] == approx(
+        [419.527 + 0.000486 + 0.0043, 231.928 + 0.000396], abs=1e-7
+    )
+    assert "Sn cell has been changed" in job.analysis.results["warnings"][0]
+
+
+def test_a_mistyped_first_anneal_is_entered_again(lab, couples):
+    job = couples.measure(couples.job())
+    observations.set_aside(job, [course_of(job).valid[0].pk], "Mistyped.", lab.technician)
+    assert "1000 °C" in course_of(job).next_step()[0]
+    couples.anneal(job)
+    text = pdf.text_of(pdf.read(lab.issue(lab.analyse(job))))
+    assert "12 h at 450 °C and 5 times at 450 °C between the points" in text

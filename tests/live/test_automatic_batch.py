@@ -10,8 +10,9 @@ from contextlib import closing, contextmanager
 from tests import pdf, published
 from tests.live.browser import ROOM, Person
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
-from tests.live.server import PATIENCE_S, Server, command, environment
-from tests.rig import largest_error_mk
+from tests.live.server import Server, command, environment
+from tests.live.steps import approve, measure_everything
+from tests.rig import PORTS, largest_error_mk
 from thermometry import its90
 
 NAMES = [f"SPRT-{number}" for number in range(1, 6)]
@@ -27,23 +28,6 @@ def station(server, name):
             yield
         finally:
             process.terminate()
-
-
-def measure_everything(technician):
-    technician.follow("Bench")
-    page, count = technician.page, 0
-    while (rows := page.locator("#steps tr:has(form)")).count():
-        label = rows.first.get_by_role("link").inner_text()
-        port = re.search(r"SPRT-(\d)", label)
-        rows.first.get_by_role("combobox").select_option(label=f"Port {port[1] if port else 8}")
-        with page.expect_navigation():
-            rows.first.get_by_role("button").click()
-        page.locator(".run .badge.good, .run .badge.bad").wait_for(timeout=PATIENCE_S * 1000)
-        page.wait_for_load_state()
-        assert page.locator(".run .badge.good").count(), page.locator(".run").inner_text()
-        count += 1
-        assert count < 100
-    return count
 
 
 def anneal(technician, server, simulated):
@@ -76,16 +60,16 @@ def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
 
     with Server(tmp_path) as server:
         technician = Person(browser, server.url).sign_in("technician", PASSWORD)
-        assert measure_everything(technician) == 5
+        assert measure_everything(technician, PORTS) == 5
         assert bench.world.speed == ANNEALING_SPEED
         anneal(technician, server, bench)
         bench.world.speed = 50_000
-        assert measure_everything(technician) == 5
+        assert measure_everything(technician, PORTS) == 5
         for number in range(1, 6):
             technician.go(f"/jobs/{number}/batch/")
             technician.submit("Put it in the batch", {"Batch": "B2" if number > 1 else "A new"})
         # At each of seven points: two checks, five thermometers, and each SPRT's water point.
-        assert measure_everything(technician) == 7 * 13
+        assert measure_everything(technician, PORTS) == 7 * 13
         technician.photograph()
 
         for number in range(1, 6):
@@ -93,11 +77,7 @@ def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
             technician.submit("Start the analysis", ROOM if number == 1 else {})
         signatory = Person(browser, server.url).sign_in("signatory", PASSWORD)
         for number in range(1, 6):
-            signatory.go(f"/jobs/{number}/")
-            signatory.sees(re.compile("waiting for a signatory|Failed"), "#next")
-            assert "Failed" not in signatory.page.locator("#next").inner_text()
-            signatory.follow("Review and approve")
-            signatory.submit("Approve the report", {"Your password": PASSWORD})
+            approve(signatory, number, PASSWORD)
         for number, name in enumerate(NAMES, 1):
             signatory.go(f"/jobs/{number}/")
             signatory.sees("is issued", "#next")

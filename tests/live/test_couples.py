@@ -11,7 +11,8 @@ from tests import pdf, published
 from tests.live.browser import ROOM, Person
 from tests.live.seed_bench import PASSWORD
 from tests.live.seed_couples import SPEED
-from tests.live.server import PATIENCE_S, Server, command, environment
+from tests.live.server import Server, command, environment
+from tests.live.steps import approve, scan_ends_well
 
 
 def log_in_the_thermocouple(technician):
@@ -33,18 +34,11 @@ def log_in_the_thermocouple(technician):
     technician.sees("Anneal it for 1 h at 1000 °C", "#next")
 
 
-def finished(technician):
-    page = technician.page
-    page.locator(".scan .badge.good, .scan .badge.bad").wait_for(timeout=PATIENCE_S * 1000)
-    page.wait_for_load_state()
-    assert page.locator(".scan .badge.good").count(), page.locator(".scan").inner_text()
-
-
 def through_the_fixed_points(technician):
     technician.follow("Bench")
     technician.follow("Measure the channel corrections")
     technician.submit("Measure them")
-    finished(technician)
+    scan_ends_well(technician)
     count = 0
     for hot in ({"Hours at 1000 °C": 1}, *[{}] * 5):
         technician.go("/jobs/4/")
@@ -56,7 +50,7 @@ def through_the_fixed_points(technician):
             rows.first.get_by_role("combobox").select_option(label=f"Port {port}")
             with technician.page.expect_navigation():
                 rows.first.get_by_role("button").click()
-            finished(technician)
+            scan_ends_well(technician)
             count += 1
             assert count < 30
     technician.photograph()
@@ -67,11 +61,7 @@ def approved(technician, signatory, number):
     """The table's temperatures and readings, and each temperature with its U, as printed."""
     technician.go(f"/jobs/{number}/analyse/")
     technician.submit("Start the analysis", ROOM)
-    signatory.go(f"/jobs/{number}/")
-    signatory.sees(re.compile("waiting for a signatory|Failed"), "#next")
-    assert "Failed" not in signatory.page.locator("#next").inner_text()
-    signatory.follow("Review and approve")
-    signatory.submit("Approve the report", {"Your password": PASSWORD})
+    approve(signatory, number, PASSWORD)
     signatory.sees("is issued", "#next")
     report = signatory.download("Report of Calibration")
     assert all("SIMULATED DATA" in page for page in pdf.pages_of(report))
@@ -126,9 +116,10 @@ def test_thermocouples_and_a_comparison(migrated, browser, bench, tmp_path):
             "Reference thermometer": "1004",
             "Its port": "Port 1, Emf",
             "Readings of each": 2,
+            "Reference junctions at (°C)": 0,
         }
         technician.submit("Start", standards | ports | {"Give up after (h)": 100})
-        finished(technician)
+        scan_ends_well(technician)
 
         def at_1_ma(name):
             thermometer = world.thermometers[name]

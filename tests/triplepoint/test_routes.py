@@ -14,6 +14,7 @@ from calibration import bench_steps
 from calibration.models import (
     Approval,
     Customer,
+    EarlierCertificate,
     Job,
     MonteCarloRun,
     Observation,
@@ -25,6 +26,7 @@ from calibration.workflow import (
     amendments,
     analysis,
     automatic,
+    earlier,
     interruptions,
     logout,
     monte_carlo,
@@ -47,6 +49,7 @@ from instruments.scanning import control
 from reports import keys
 from reports.models import Certificate, Document
 from tests import checks
+from tests.cold import Cold, certificate
 from tests.couples import Couples
 from tests.lab import everything_stored, image
 from thermometry.uncertainty import Budget, Component
@@ -74,7 +77,8 @@ ROUTES = {
         document_as packing_list fee_statement
         assurance for_assessor assurance_of parameter_history affected control_charts trial
         assurance_of_job trial_file sitting certificate certificate_progress certificate_pdf
-        special_tests special_test emf_bench scan scan_progress download_observation lot""",
+        special_tests special_test emf_bench scan scan_progress download_observation lot
+        download_certificate converted""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -84,7 +88,8 @@ ROUTES = {
         check_water_point begin_sitting take_step abandon_sitting order_special_test
         add_special_test edit_special_test ship_special_test
         measure_corrections control_scan book_scan measure_emf start_comparison record_emf
-        record_couple_anneal record_comparison set_observations_aside record_check_emf""",
+        record_couple_anneal record_comparison set_observations_aside record_check_emf
+        record_cold record_heating start_cryostat enter_certificate void_certificate""",
     (T, S): "request_analysis report_details draft_again",
     (T, S, Q): """hold resume cancel reject record_call retry send_mail start_monte_carlo
         prepare_certificate prepare_test_report cancel_special_test""",
@@ -113,6 +118,7 @@ EXPECTED = {
     "certificate_progress": 204,
 }
 _OF_A_JOB = ("record_emf", "record_couple_anneal", "set_observations_aside", "record_comparison")
+_OF_A_JOB += ("record_cold", "record_heating")
 MARKUP = "<script>{{x}}</script>"
 
 
@@ -141,6 +147,7 @@ def other_subjects():
         EmfBench: "emf_bench edit_emf_bench measure_corrections",
         Scan: "scan scan_progress control_scan book_scan",
         CheckThermocouple: "record_check_emf",
+        EarlierCertificate: "void_certificate download_certificate",
     }
     firsts = {model: model.objects.first() for model in named}
     couples = Job.objects.filter(service__code="TC-AUPT").first()
@@ -148,6 +155,10 @@ def other_subjects():
         **dict.fromkeys(["record_emf", "record_couple_anneal", "set_observations_aside"], couples),
         "record_comparison": Job.objects.filter(service__code="COMPARE").first(),
         "download_observation": Observation.objects.exclude(stored_name="").first(),
+        **dict.fromkeys(
+            ["record_cold", "record_heating"], Job.objects.filter(service__code="68-2.3").first()
+        ),
+        "converted": firsts[EarlierCertificate] and firsts[EarlierCertificate].thermometer,
         "make_reference": Job.objects.filter(outcome="approved").first(),
     } | {name: firsts[model] for model, names in named.items() for name in names.split()}
 
@@ -178,7 +189,7 @@ def addresses(lab, job):
             ["order", "edit_order", "add_to_order", "portal_password", "acceptance_form"], job.order
         ),
         **dict.fromkeys(["customer", "edit_customer"], job.customer),
-        **dict.fromkeys(["thermometer", "edit_thermometer"], job.thermometer),
+        **dict.fromkeys(["thermometer", "edit_thermometer", "enter_certificate"], job.thermometer),
         **dict.fromkeys(["equipment", "edit_equipment", "checklist"], Cell.objects.first()),
     }
     for name, parameters in routes():
@@ -189,6 +200,9 @@ def addresses(lab, job):
         kinds = {"document_as": "xml", "portal_download": "xml", "export_budget": "csv"}
         values |= {"kind": kinds.get(name, "cell"), "page": "points"}
         values |= {"owner": "equipment", "method": "immersion", "parameter": "design"}
+        values["key"] = (
+            f"certificate-{EarlierCertificate.objects.values_list('pk', flat=True).first()}"
+        )
         arguments = [values[each] for each in parameters]
         if all(arguments):
             yield name, reverse(name, args=arguments)
@@ -233,6 +247,8 @@ def test_every_role_on_every_route(lab):
     couples = Couples(lab)
     couples.measure(couples.job(), until="Al")
     couples.for_comparison()
+    capsule = Cold(lab).job().thermometer
+    earlier.enter(certificate(capsule), b"A copy", lab.technician)
     CheckThermocouple.objects.create(name="C", point="Ag")
     control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
     staff = {role: lab.client(user) for role, user in lab.staff.items()}

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 from typing import Any
 
-from thermometry import least_squares
+from thermometry import least_squares, thermocouples
 from thermometry.by_comparison import fitting
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
 from thermometry.uncertainty.coverage import Coverage
@@ -21,6 +21,8 @@ COMPONENTS = {
     "stability": "Stability",
     "repeatability": "Repeatability",
     "fit": "Fit",
+    "water": "R(TPW) of an SPRT's nominal curve",
+    "between": "Growth between the points",
 }
 DECISION_RULES = {
     "simple": "simple acceptance: the error must be within the tolerance",
@@ -28,7 +30,9 @@ DECISION_RULES = {
         "a guard band: the error must be within the tolerance less the expanded uncertainty"
     ),
 }
+ICE_WITHIN_C = 0.1  # of 0 °C, for a junction in ice or in a water cell
 _COVERAGE = Coverage(probability=math.erf(2 / math.sqrt(2)))
+_WATER_K = 250.7  # R/(dR/dT) of an SPRT at the water point
 _RECTANGULAR = math.sqrt(3)
 
 
@@ -39,7 +43,8 @@ class Readout:
     resistance_ppm: float
     emf_ppm: float
     emf_microv: float
-    junction_mk: float
+    junction_mk: float  # at 0 °C
+    warm_junction_mk: float
     # Inhomogeneity, in percent of the temperature in °C.
     pure_metal_percent: float
     noble_metal_percent: float
@@ -56,12 +61,12 @@ class Readout:
         )
         return 1000 * size / curve.slope(t90_c)
 
-    def of_junction_mk(self, curve: Curve, t90_c: float) -> float:
-        return (
-            0
-            if curve.is_resistance
-            else abs(self.junction_mk * curve.slope(0) / curve.slope(t90_c))
-        )
+    def of_junction_mk(self, curve: Curve, t90_c: float, junction_c: float) -> float:
+        if curve.is_resistance:
+            return 0
+        size_mk = self.junction_mk if abs(junction_c) <= ICE_WITHIN_C else self.warm_junction_mk
+        at_junction = thermocouples.reference(curve.kind).seebeck_microv_per_c(max(junction_c, 0))
+        return abs(size_mk * at_junction / 1000 / curve.slope(t90_c))
 
     def of_inhomogeneity_mk(self, curve: Curve, t90_c: float) -> float:
         percent = self.noble_metal_percent if curve.kind in "BRS" else self.base_metal_percent
@@ -100,13 +105,20 @@ def _point(nominal: Curve, visit: Mapping[str, Any], readout: Readout) -> dict[s
     components_mk = {
         "reference": math.hypot(reference["expanded_mk"] / 2, reference["drift_mk"] / _RECTANGULAR),
         "readout": math.hypot(*(readout.of_reading_mk(each, t90_c) for each in (curve, nominal))),
-        "junction": math.hypot(*(readout.of_junction_mk(each, t90_c) for each in (curve, nominal))),
+        "junction": math.hypot(
+            *(readout.of_junction_mk(each, t90_c, visit["junction_c"]) for each in (curve, nominal))
+        ),
         "inhomogeneity": readout.of_inhomogeneity_mk(nominal, t90_c),
         "uniformity": visit["bath"]["uniformity_mk"] / _RECTANGULAR,
         "stability": half_range_mk / _RECTANGULAR,
         "repeatability": 1000 * scatter / nominal.slope(t90_c),
     }
     point = {"set_point_c": visit["set_point_c"], "t90_c": t90_c, "reading": fmean(readings)}
+    offsets = [each - median(readings) for each in readings]
+    furthest = max(range(count), key=lambda index: abs(offsets[index]))
+    others_mk = math.hypot(*(v for name, v in components_mk.items() if name != "repeatability"))
+    score = 1000 * offsets[furthest] / nominal.slope(t90_c) / others_mk
+    point["furthest"] = {"reading": furthest + 1, "score": score}
     return point | {"count": count, "components_mk": components_mk}
 
 
@@ -128,6 +140,8 @@ def analyse(
     if nominal.kind == SPRT:  # its nominal resistance is only a name
         nominal = Curve.nominal(SPRT, curve.coefficients["r_tpw_ohm"])
     fit_mk = 1000 * math.sqrt(float(found.residuals @ found.residuals) / found.degrees_of_freedom)
+    gain, weakest_c = fitting.gain(nominal, range_c, t90_c, sizes_mk)
+    water_mk = sizes_mk[min(range(len(points)), key=lambda index: abs(t90_c[index]))]
     for point, residual_c, leverage, size_mk in zip(
         points, found.residuals.tolist(), found.leverages.tolist(), sizes_mk, strict=True
     ):
@@ -135,11 +149,18 @@ def analyse(
         point["residual_mk"] = 1000 * residual_c
         # The curve follows a point by its leverage, which hides that much of its error.
         point["score"] = 1000 * residual_c / size_mk / math.sqrt(max(1 - leverage, 1e-4))
-        point["components_mk"]["fit"] = fit_mk
+        share = nominal.kind == SPRT and point["reading"] / nominal.slope(point["t90_c"]) / _WATER_K
+        point["components_mk"] |= {"fit": fit_mk, "water": water_mk * share}
+        point["components_mk"]["between"] = size_mk * math.sqrt(max(gain**2 - 1, 0))
         point |= _expanded(point, found.degrees_of_freedom, readout.capability_mk)
         point |= _conformity(point, conformity) if conformity else {}
     return described(curve, found) | {
-        "range_c": list(range_c),
+        # A bath that fell well short of a set point shortens the range.
+        "range_c": [
+            max(range_c[0], math.ceil(t90_c[0] - 1)),
+            min(range_c[1], math.floor(t90_c[-1] + 1)),
+        ],
+        "gain": {"size": gain, "at_c": weakest_c},
         "points": points,
         "nominal_ohm": nominal.coefficients.get("r0_ohm"),
     }

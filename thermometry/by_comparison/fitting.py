@@ -6,11 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from thermometry import cvd, its90, least_squares, thermocouples
-from thermometry._arrays import as_array
+from thermometry._arrays import Array, as_array
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+from thermometry.its90.reference import unchecked_ratio
+from thermometry.its90.regression import design
+from thermometry.its90.subranges import combine
 
 LEAST_POINTS = 3
+LARGEST_GAIN = 1.5
 _UPPER = ("TPW-Ga", "TPW-In", "TPW-Sn", "TPW-Zn", "TPW-Al")
 
 
@@ -40,13 +44,44 @@ def fit(
         return Curve(SPRT, {**sprt.coefficients, "r_tpw_ohm": sprt.r_tpw_ohm}), found
     slopes = np.array([nominal.slope(each) for each in t90_c])
     if nominal.kind == PRT:
-        letters = "abc"[: min(count - 2, 3 if range_c[0] < -20 else 2)]
+        letters = "abc"[: _degree(nominal, range_c, count)]
         prt = cvd.fit(t90, readings, sizes_c * slopes, letters)
         named, fitted = {"r0_ohm": prt.r0_ohm, "a": prt.a, "b": prt.b, "c": prt.c}, prt.fit
     else:
-        degree = min(count - 2, 3 if count > 5 else 2)
+        degree = _degree(nominal, range_c, count)
         fitted = thermocouples.fit(nominal.kind, t90, readings, sizes_c * slopes, degree).fit
         values = fitted.coefficients.tolist() if fitted else []
         named = {f"d{power}": each for power, each in enumerate(values)}
     assert fitted is not None, "both were fitted"
     return Curve(nominal.kind, named), replace(fitted, residuals=fitted.residuals / slopes)
+
+
+def _degree(nominal: Curve, range_c: tuple[float, float], count: int) -> int:
+    has_third = range_c[0] < -20 if nominal.kind == PRT else count > 5
+    return min(count - 2, 2 + has_third)
+
+
+def _design(nominal: Curve, range_c: tuple[float, float], count: int, t90_c: Array) -> Array:
+    """Degrees for each unit of each coefficient."""
+    if nominal.kind == SPRT:
+        t90_k = t90_c + ZERO_CELSIUS_K
+        return design(combine(subranges_for(*range_c)), t90_k, unchecked_ratio(t90_k), np.inf, 1.0)
+    degree = _degree(nominal, range_c, count)
+    terms = cvd.design(t90_c, degree) if nominal.kind == PRT else np.vander(t90_c, degree + 1)
+    return as_array(terms / as_array([nominal.slope(each) for each in t90_c.tolist()])[:, None])
+
+
+def gain(
+    nominal: Curve, range_c: tuple[float, float], t90_c: Sequence[float], sizes: Sequence[float]
+) -> tuple[float, float]:
+    """The fitted curve's uncertainty over that of the larger neighbouring point, where that is
+    greatest; and that temperature. `t90_c` rises.
+    """
+    t90, own = as_array(t90_c), as_array(sizes)
+    between_c = np.linspace(t90[:-1], t90[1:], 9)
+    rows = _design(nominal, range_c, len(t90), t90) / own[:, None]
+    lengths = np.linalg.norm(rows, axis=0) + 1e-300
+    wanted = _design(nominal, range_c, len(t90), between_c.ravel()) / lengths
+    curve = np.linalg.norm(wanted @ np.linalg.pinv(rows / lengths, rcond=1e-14), axis=1)
+    gains = (curve.reshape(between_c.shape) / np.maximum(own[:-1], own[1:])).ravel()
+    return float(gains.max()), float(between_c.flat[gains.argmax()])

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from thermometry import its90
+from thermometry import scales
 from thermometry.files.text import decode
 from thermometry.sprt.analysis import FORMAT_VERSION
 from thermometry.sprt.measurements import describe_currents
@@ -11,7 +11,7 @@ from thermometry.sprt.measurements import describe_currents
 MOST_BYTES = 1_000_000
 
 
-def read_calibration(content: bytes, current_ma: float | None = None) -> its90.Calibration:
+def read_calibration(content: bytes, current_ma: float | None = None) -> scales.Calibration:
     """The coefficient set for `current_ma`, which may be left out if there is only one."""
     try:
         data = json.loads(decode(content, MOST_BYTES), object_pairs_hook=_without_repeats)
@@ -22,8 +22,8 @@ def read_calibration(content: bytes, current_ma: float | None = None) -> its90.C
     sets = data.get("calibrations") if isinstance(data, dict) else None
     if not (isinstance(sets, list) and sets and all(isinstance(each, dict) for each in sets)):
         raise ValueError('there is no list of "calibrations", as `fit --json` writes it')
-    if data.get("scale") != "ITS-90":
-        raise ValueError(f'"scale" must be "ITS-90", not {json.dumps(data.get("scale"))[:40]}')
+    if (scale := data.get("scale")) not in (scales.ITS_90, scales.IPTS_68):
+        raise ValueError(f'"scale" must be "ITS-90" or "IPTS-68", not {json.dumps(scale)[:40]}')
     if _number(data.get("format_version", 1), "format_version") > FORMAT_VERSION:
         raise ValueError("a later version of Triplepoint wrote this file")
 
@@ -31,9 +31,14 @@ def read_calibration(content: bytes, current_ma: float | None = None) -> its90.C
     coefficients = chosen.get("coefficients")
     if not isinstance(coefficients, dict):
         raise ValueError('"coefficients" must give each coefficient by name')
-    return its90.Calibration(
-        _number(chosen.get("r_tpw_ohm"), "r_tpw_ohm"),
-        {name: _number(value, name) for name, value in coefficients.items()},
+    key, range_c = scales.UNIT_OF_W[scale][0], chosen.get("range_c")
+    named = {name: _number(value, name) for name, value in coefficients.items()}
+    if range_c is not None and not (isinstance(range_c, list) and len(range_c) == 2):
+        raise ValueError('"range_c" must be the lowest and the highest temperature')
+    return scales.calibration(
+        scale,
+        named | {key: _number(chosen.get(key), key)},
+        range_c and [_number(each, "range_c") for each in range_c],
     )
 
 

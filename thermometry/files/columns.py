@@ -24,6 +24,7 @@ class Column:
     between: tuple[float, float] = (-1e12, 1e12)
     choices: tuple[str, ...] = ()
     is_optional: bool = False
+    may_be_blank: bool = False  # in some rows, which then have None
 
 
 def read_columns(content: bytes, columns: Sequence[Column]) -> dict[str, list[Any]]:
@@ -75,6 +76,8 @@ def _without_bounds(table: Table, bounds: Mapping[str, list[str]]) -> Table:
 
 
 def _value(column: Column, text: str, number: float | None) -> Any:
+    if column.may_be_blank and is_blank(text):
+        return None
     if not text or (column.kind != "text" and is_blank(text)):
         raise ValueError("the value is missing")
     if number is not None:

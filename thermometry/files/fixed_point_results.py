@@ -1,15 +1,19 @@
 """The file of fixed-point results that `fit` and the upload page take."""
 
 import re
+from collections.abc import Callable
+from typing import TypeVar
 
 from thermometry.files.table import read_table
+from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90 import FIXED_POINTS
 from thermometry.sprt import Reading
 
 MOST_BYTES = 1_000_000
 MOST_ROWS = 2_000
 
-_NUMBER_COLUMNS = ("resistance_ohm", "current_ma", "immersion_cm", "pressure_kpa", "t90_c")
+_NUMBER_COLUMNS = ("resistance_ohm", "current_ma", "immersion_cm", "pressure_kpa")
+_Reading = TypeVar("_Reading", bound=Reading)
 # Leaving one of these out without a word would leave a correction out.
 _LOOKALIKES = {
     "current": "current_ma",
@@ -17,7 +21,6 @@ _LOOKALIKES = {
     "immersion": "immersion_cm",
     "depth": "immersion_cm",
     "pressure": "pressure_kpa",
-    "t90": "t90_c",
 }
 _OTHER_NAMES = {
     "TPW": "wtp h2o water",
@@ -58,39 +61,56 @@ def point_named(text: str) -> str:
     )
 
 
+def _point_on_ipts_68(text: str) -> str:
+    """Oxygen's triple point, which is the ITS-90's O2, is not among them."""
+    spelled = re.sub(r"[\s_()-]", "", text.lower())
+    boiling = re.fullmatch(r"(o2|oxygen|steam)(n?bp|point)?|(?:h2o|water)n?bp", spelled)
+    point = _SPELLINGS.get(spelled) if not boiling else "O2" if spelled[0] == "o" else "Steam"
+    if point in ipts68.POINTS and (boiling or point != "O2"):
+        return point
+    raise ValueError(
+        f"{text.strip()[:40]!r} is not on the IPTS-68; use one of {', '.join(ipts68.POINTS)}"
+    )
+
+
 def read_readings(content: bytes) -> tuple[list[Reading], list[str]]:
     """The readings in file order, and warnings about anything in the file that is not used."""
+    return _read(content, Reading, point_named, "t90")
+
+
+def read_ipts68_readings(content: bytes) -> tuple[list[ipts68.Reading], list[str]]:
+    return _read(content, ipts68.Reading, _point_on_ipts_68, "t68")
+
+
+def _read(
+    content: bytes, make: Callable[..., _Reading], named: Callable[[str], str], symbol: str
+) -> tuple[list[_Reading], list[str]]:
     table = read_table(content, ("point", "resistance_ohm"), MOST_BYTES, MOST_ROWS)
-    warnings = []
+    warnings, columns = [], (*_NUMBER_COLUMNS, f"{symbol}_c")
     for heading, column in zip(table.header, table.columns, strict=True):
-        if column in ("point", *_NUMBER_COLUMNS):
+        if column in ("point", *columns):
             continue
-        for start, meant in _LOOKALIKES.items():
+        for start, meant in (_LOOKALIKES | dict.fromkeys(("t90", "t68"), columns[-1])).items():
             if column.startswith(start) and meant not in table.columns:
                 raise ValueError(
                     f"the column {heading.strip()[:40]!r} is not understood; "
-                    f"give it as {meant}, in that unit, or remove it"
+                    f"give it as {meant}, in that unit{' and on that scale' * (meant[0] == 't')}, "
+                    "or remove it"
                 )
         warnings.append(f"the column {heading.strip()[:40]!r} is not used")
 
-    numbers = table.numbers(_NUMBER_COLUMNS)
+    numbers = table.numbers(columns)
     readings = []
     for index, (row, text) in enumerate(zip(table.rows, table.texts("point"), strict=True)):
         where = f"row {row.number}"
         try:
-            point = point_named(text)
+            point = named(text)
         except ValueError as error:
             raise ValueError(f"{where}: {error}") from None
-        resistance_ohm, current_ma, immersion_cm, pressure_kpa, t90_c = (
-            numbers[column][index] for column in _NUMBER_COLUMNS
-        )
-        if resistance_ohm is None:
+        if numbers["resistance_ohm"][index] is None:
             raise ValueError(f"{where}: {point} has no resistance; fill it in or remove the row")
-        readings.append(
-            Reading(
-                point, resistance_ohm, current_ma, immersion_cm, pressure_kpa, t90_c, where=where
-            )
-        )
-    if any(r.pressure_kpa is not None and FIXED_POINTS[r.point].is_triple_point for r in readings):
+        readings.append(make(point, where=where, **{c: numbers[c][index] for c in columns}))
+    with_pressure = {each.point for each in readings if each.pressure_kpa is not None}
+    if any(FIXED_POINTS[each].is_triple_point for each in with_pressure & set(FIXED_POINTS)):
         warnings.append("pressure_kpa is not used at triple points, which set their own pressure")
     return readings, warnings

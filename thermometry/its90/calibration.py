@@ -22,6 +22,8 @@ class Calibration:
     gallium point for Hg-Ga.
     """
 
+    scale = "ITS-90"
+
     def __init__(self, r_tpw_ohm: float, coefficients: Mapping[str, float]) -> None:
         if not (math.isfinite(r_tpw_ohm) and r_tpw_ohm > 0):
             raise ValueError(f"r_tpw_ohm must be a positive number, not {r_tpw_ohm}")

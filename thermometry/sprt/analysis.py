@@ -12,7 +12,7 @@ from thermometry.its90.reference import unchecked_ratio, unchecked_slope, unchec
 from thermometry.its90.subranges import Subrange, combine, defining_points, for_coefficients
 from thermometry.sprt import checks, plausibility
 from thermometry.sprt.checks import Check, Limits
-from thermometry.sprt.measurements import Measurement, describe_currents
+from thermometry.sprt.measurements import Measurement, describe_currents, set_title
 
 FORMAT_VERSION = 1
 
@@ -41,9 +41,7 @@ class CoefficientSet:
 
     @property
     def title(self) -> str:
-        if self.current_ma is None:
-            return "Current not stated"
-        return f"{self.current_ma:g} mA" if self.current_ma else "Zero power"
+        return set_title(self.current_ma)
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ def analyse(
     require_same_currents(measurements)
     plausibility.require_consistent(measurements)
     water = [each for each in measurements if each.point == "TPW"]
-    pairs, warnings = _pair_with_water(measurements)
+    pairs, warnings = pair_with_water(measurements)
     if tpw_before and not tpw_before.common_set_ma(water[0]):
         warnings.append(
             "the TPW before the run was measured at another current, "
@@ -108,7 +106,7 @@ def analyse(
         tpw_before = None
 
     sets_ma = measurements[0].sets_ma
-    histories_ohm = [_water_history_ohm(water, tpw_before, current) for current in sets_ma]
+    histories_ohm = [water_history_ohm(water, tpw_before, current) for current in sets_ma]
     sets = [
         _fit_set(chosen, pairs, current, history)
         for current, history in zip(sets_ma, histories_ohm, strict=True)
@@ -159,7 +157,7 @@ def _require_points(chosen: Sequence[Subrange], measurements: Sequence[Measureme
 _Pair = tuple[Measurement, Measurement]
 
 
-def _pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[_Pair], list[str]]:
+def pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[_Pair], list[str]]:
     """Each point with the next TPW after it, or failing that the last one before it."""
     pairs: list[_Pair] = []
     waiting: list[Measurement] = []
@@ -177,7 +175,7 @@ def _pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[_Pair], 
     return pairs + [(each, water) for each in waiting], warnings
 
 
-def _water_history_ohm(
+def water_history_ohm(
     water: Sequence[Measurement], before: Measurement | None, current_ma: float | None
 ) -> list[float]:
     history = [each.at(current_ma).r_tpw_ohm for each in water]

@@ -25,6 +25,13 @@ TITLES = {
     "as_received_history": "As received, minus the last value here",
     "as_received_customer": "As received, minus the customer's value",
     "check_sprt": "Change of the check SPRT",
+    "b_band": "B against A, from the middle of the band",
+    "delta_band": "δ against α, from the middle of the band",
+    "c4_band": "c4, from its usual value",
+    "second_standard": "Second standard, less the first",
+    "self_heating": "Self-heating in vacuum",
+    "drift": "Drift during the comparison",
+    "residual": "Largest residual of the fit",
 }
 
 

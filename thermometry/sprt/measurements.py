@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
+from typing import Any, ClassVar
 
 from thermometry import its90
 from thermometry.its90.fitting import require_near
@@ -42,6 +43,14 @@ class Reading:
 
     def _validate(self) -> None:
         fixed_point(self.point)
+        self._require_ranges()
+        if self.t90_c is not None:
+            require_near(self.point, self.t90_c + ZERO_CELSIUS_K)
+        elif self.point in ("17K", "20K"):
+            raise ValueError(f"{self.point} has no defined temperature, so t90_c is required")
+        self.cell_k()
+
+    def _require_ranges(self) -> None:
         for name, value, (low, high), unit in (
             ("resistance", self.resistance_ohm, RESISTANCE_RANGE_OHM, "Ω"),
             ("current", self.current_ma, CURRENT_RANGE_MA, "mA"),
@@ -53,11 +62,6 @@ class Reading:
                 raise ValueError(
                     f"the {name}, {value:.10g} {unit}, is not between {low:g} and {high:g} {unit}"
                 )
-        if self.t90_c is not None:
-            require_near(self.point, self.t90_c + ZERO_CELSIUS_K)
-        elif self.point in ("17K", "20K"):
-            raise ValueError(f"{self.point} has no defined temperature, so t90_c is required")
-        self.cell_k()
 
     def cell_k(self) -> float:
         """The temperature that the cell realizes at the sensor, before self-heating."""
@@ -93,11 +97,19 @@ class Measurement:
 
     readings: tuple[Reading, ...]
 
+    _ALL_OR_NONE: ClassVar[tuple[str, ...]] = (
+        "current_ma",
+        "immersion_cm",
+        "pressure_kpa",
+        "t90_c",
+    )
+    _reference_ratio: ClassVar[Any] = staticmethod(unchecked_ratio)
+
     def __post_init__(self) -> None:
         if len({reading.point for reading in self.readings}) != 1:
             raise ValueError("a measurement needs readings, all at one point")
         # A blank beside a value would count as another temperature, and be extrapolated.
-        for name in ("current_ma", "immersion_cm", "pressure_kpa", "t90_c"):
+        for name in self._ALL_OR_NONE:
             blank = [each for each in self.readings if getattr(each, name) is None]
             if 0 < len(blank) < len(self.readings):
                 cause = f"{name} is missing, though another row of this {self.point} gives it"
@@ -153,7 +165,7 @@ class Measurement:
         realized_k = [r.cell_k() + with_self_heating * r.self_heating_mk / 1000 for r in chosen]
         return Reduced(
             fmean(each.resistance_ohm for each in chosen),
-            fmean(float(unchecked_ratio(each)) for each in realized_k),
+            fmean(float(self._reference_ratio(each)) for each in realized_k),
         )
 
 
@@ -177,3 +189,9 @@ def change_mk(before: Measurement, after: Measurement) -> float:
 def describe_currents(currents_ma: Sequence[float | None]) -> str:
     stated = [f"{each:g} mA" for each in currents_ma if each is not None]
     return " and ".join(stated) or "no stated current"
+
+
+def set_title(current_ma: float | None) -> str:
+    if current_ma is None:
+        return "Current not stated"
+    return f"{current_ma:g} mA" if current_ma else "Zero power"

@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from thermometry import formatting, its90, units
 from thermometry._arrays import as_array
+
+if TYPE_CHECKING:
+    from thermometry.scales import Calibration
 
 MOST_ROWS = 200_000
 UNITS = units.SYMBOLS
@@ -36,12 +40,13 @@ class Table:
 
     unit: str
     quantity: str
-    r_tpw_ohm: float
+    r_tpw_ohm: float  # R(0 °C), on the IPTS-68
     rows: list[tuple[float, float, float | None]]
+    scale: str = "ITS-90"
 
     @property
     def columns(self) -> tuple[str, str, str]:
-        return (f"t90_{self.unit.lower()}", *_COLUMNS[self.quantity])
+        return (f"t{self.scale[-2:]}_{self.unit.lower()}", *_COLUMNS[self.quantity])
 
     def as_text(self) -> list[tuple[str, str, str]]:
         decimals, slope_decimals = 8, 4
@@ -59,7 +64,7 @@ class Table:
 
 
 def table(
-    calibration: its90.Calibration,
+    calibration: "Calibration",
     unit: str = "C",
     quantity: str = "w",
     step: float = 1.0,
@@ -73,7 +78,12 @@ def table(
     """
     if quantity not in QUANTITIES:
         raise ValueError(f"{quantity!r} is not one of {', '.join(QUANTITIES)}")
-    low, high = (round(units.from_kelvin(each, unit), 9) for each in calibration.range_k)
+    low_k, high_k = calibration.range_k
+    if isinstance(calibration, its90.Calibration):
+        r_tpw_ohm = calibration.r_tpw_ohm
+    else:  # below oxygen the deviation function is only extrapolated, so that is left out unasked
+        r_tpw_ohm, low_k = calibration.r0_ohm, 90.15 if low_k == 73.15 else low_k
+    low, high = (round(units.from_kelvin(each, unit), 9) for each in (low_k, high_k))
     symbol = UNITS[unit]
     if not (math.isfinite(step) and step >= 1e-6):
         raise ValueError(f"the step must be at least 0.000001 {symbol}, not {step}")
@@ -86,11 +96,11 @@ def table(
     if count > MOST_ROWS:
         raise ValueError(f"that step gives {count} rows, and the most is {MOST_ROWS}")
     temperatures = as_array(np.round(first + step * np.arange(count), 9))
-    w, r_tpw_ohm = calibration.ratio(units.to_kelvin(temperatures, unit)), calibration.r_tpw_ohm
+    w = calibration.ratio(units.to_kelvin(temperatures, unit))
     values = {"w": w, "r": w * r_tpw_ohm, "r_change": (w - 1) * r_tpw_ohm}[quantity]
     slopes = [None, *(np.diff(temperatures) / np.diff(values)).tolist()]
     rows = list(zip(temperatures.tolist(), values.tolist(), slopes, strict=True))
-    return Table(unit, quantity, r_tpw_ohm, rows)
+    return Table(unit, quantity, r_tpw_ohm, rows, calibration.scale)
 
 
 def ratio_table(
@@ -101,3 +111,7 @@ def ratio_table(
 ) -> list[TableRow]:
     """`table` of W against °C, with named fields."""
     return [TableRow(*row) for row in table(calibration, "C", "w", step_c, start_c, stop_c).rows]
+
+
+def symbol(quantity: str, scale: str) -> str:
+    return QUANTITIES[quantity].replace("TPW", "0 °C" if scale == "IPTS-68" else "TPW")

@@ -3,17 +3,23 @@
 import argparse
 import json
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any, TypeVar
 
-from thermometry import formatting, its90, sprt
+from thermometry import formatting, its90, scales, sprt
 from thermometry.files import fixed_point_results
 from thermometry.files.numbers import parse_number
+from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.its90.subranges import combine
+from thermometry.sprt.measurements import set_title
 from triplepoint.cli.inputs import CommandError, Commands, read_bytes, refusing
 from triplepoint.cli.text import aligned
+
+_Reading = TypeVar("_Reading", bound=sprt.Reading)
 
 
 def add_to(commands: Commands) -> None:
@@ -22,11 +28,11 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--subrange",
         action="append",
-        required=True,
+        default=[],
         metavar="NAME",
         help=f"one, or one below 0.01 °C and one above, of: {', '.join(its90.SUBRANGES)}",
     )
-    parser.add_argument("--scale", choices=["ITS-90"], default="ITS-90")
+    parser.add_argument("--scale", choices=list(scales.YEARS), default=scales.ITS_90)
     parser.add_argument(
         "--self-heating-mk",
         type=float,
@@ -53,37 +59,52 @@ def add_to(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    is_old = options.scale == scales.IPTS_68
     with refusing("--subrange"):
-        combine(options.subrange)
+        if is_old and options.subrange:
+            raise ValueError("the IPTS-68 has none; its range follows from the points")
+        if not is_old:
+            combine(options.subrange)
     with refusing(options.file):
         content = read_bytes(options.file, fixed_point_results.MOST_BYTES)
-        readings, warnings = fixed_point_results.read_readings(content)
-        if options.self_heating_mk is not None:
-            readings = [
-                each
-                if each.current_ma == 0
-                else replace(each, self_heating_mk=options.self_heating_mk)
-                for each in readings
-            ]
-        result = sprt.analyse(options.subrange, sprt.group_readings(readings))
-    result = replace(result, warnings=warnings + result.warnings)
+        found = (_on_ipts_68 if is_old else _on_its_90)(content, options)
     if options.report or options.dcc:
-        _write_documents(result, options)
+        _write_documents(found, options)
     elif options.uncertainty or options.measured_on:
         option = "--uncertainty" if options.uncertainty else "--measured-on"
         raise CommandError(f"{option} is used only with --report or --dcc")
-    for warning in result.warnings:
+    for warning in found["warnings"]:
         print(f"warning: {options.file}: {warning}", file=sys.stderr)
-    print(json.dumps(result.as_json(), indent=2) if options.json else _as_text(result))
+    print(json.dumps(found, indent=2) if options.json else _as_text(found))
 
 
-def _write_documents(result: sprt.Result, options: argparse.Namespace) -> None:
-    from reports.layout import exports, sprt_results
+def _on_its_90(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
+    readings, warnings = fixed_point_results.read_readings(content)
+    result = sprt.analyse(options.subrange, sprt.group_readings(_warmed(readings, options)))
+    return replace(result, warnings=warnings + result.warnings).as_json()
+
+
+def _on_ipts_68(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
+    readings, warnings = fixed_point_results.read_ipts68_readings(content)
+    found = ipts68.analyse(ipts68.group_readings(_warmed(readings, options)), ipts68.Settings())
+    return found | {"warnings": warnings + found["warnings"]}
+
+
+def _warmed(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_Reading]:
+    size_mk = options.self_heating_mk or 0.0
+    return [r if r.current_ma == 0 else replace(r, self_heating_mk=size_mk) for r in readings]
+
+
+def _write_documents(found: dict[str, Any], options: argparse.Namespace) -> None:
+    from reports.layout import exports, scale_results, sprt_results
 
     with refusing("--uncertainty"):
         points_mk = dict(map(_point_and_size, options.uncertainty))
-        name = Path(options.file).name.encode(errors="replace").decode()
-        content = sprt_results.from_file(result, points_mk, name, options.measured_on)
+        about = (Path(options.file).name.encode(errors="replace").decode(), options.measured_on)
+        if options.scale == scales.IPTS_68:
+            content = scale_results.from_file(found, points_mk, *about)
+        else:
+            content = sprt_results.from_file(sprt.Result.from_json(found), points_mk, *about)
     taken = {Path(options.file).resolve(): "the measurements"}
     for path, what in ((options.report, "the report"), (options.dcc, "the DCC")):
         if path and taken.setdefault(Path(path).resolve(), what) != what:
@@ -102,29 +123,40 @@ def _point_and_size(text: str) -> tuple[str, float]:
     point, equals, size = text.partition("=")
     if not equals:
         raise ValueError(f"write {text!r} as POINT=MK, such as Zn=0.51")
-    return fixed_point(point).name, parse_number(size)
+    return point if point == "Steam" else fixed_point(point).name, parse_number(size)
 
 
-def _as_text(result: sprt.Result) -> str:
-    blocks = [f"ITS-90, {' and '.join(result.subranges)}"]
-    for each in result.calibrations:
-        rows = [("R(273.16 K)", f"{formatting.resistance(each.r_tpw_ohm)} Ω", "")]
+def _as_text(found: Mapping[str, Any]) -> str:
+    scale = found["scale"]
+    blocks = [", ".join(filter(None, (scale, " and ".join(found.get("subranges", [])))))]
+    key, symbol = scales.UNIT_OF_W[scale]
+    for each in found["calibrations"]:
+        rows = [(symbol, f"{formatting.resistance(each[key])} Ω", "")]
         rows += [
-            (f"W({name})", formatting.ratio(w), f"at {each.temperatures_k[name]:.6f} K")
-            for name, w in each.ratios.items()
+            (f"W({name})", formatting.ratio(w), f"at {each['temperatures_k'][name]:.6f} K")
+            for name, w in each["ratios"].items()
         ]
-        rows += [(name, formatting.coefficient(v), "") for name, v in each.coefficients.items()]
-        if each.w_al is not None:
-            rows.append(("W(660.323 °C)", formatting.ratio(each.w_al), ""))
+        assumed = {"delta" if name == "B" else name: name for name in each.get("assumed", [])}
+        rows += [
+            (
+                name,
+                formatting.coefficient(v),
+                f"{assumed[name]} is assumed" if name in assumed else "",
+            )
+            for name, v in each["coefficients"].items()
+        ]
+        if each.get("w_al") is not None:
+            rows.append(("W(660.323 °C)", formatting.ratio(each["w_al"]), ""))
         rows += [
             (f"{name} residual", f"{formatting.fixed(value, 3)} mK", "measured minus calculated")
-            for name, value in each.residuals_mk.items()
+            for name, value in each["residuals_mk"].items()
         ]
-        blocks.append(f"{each.title}\n{aligned(rows)}")
+        blocks.append(f"{set_title(each['current_ma'])}\n{aligned(rows)}")
     checks = [
         (c.name, c.value_text, c.limit_text, "pass" if c.passed else "FAIL", c.note)
-        for c in result.checks
+        for c in (sprt.Check(**each) for each in found["checks"])
     ]
+    source = "NBS SP 250-22" if scale == scales.IPTS_68 else "NIST SP 250-81"
     if checks:
-        blocks.append(f"Checks, against the limits of NIST SP 250-81\n{aligned(checks)}")
+        blocks.append(f"Checks, against the limits of {source}\n{aligned(checks)}")
     return "\n\n".join(blocks)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
-from thermometry import its90
+from thermometry import scales
 from thermometry.files import calibrations
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -47,7 +47,7 @@ def add_calibration_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON in place of CSV")
 
 
-def open_calibration(options: argparse.Namespace) -> its90.Calibration:
+def open_calibration(options: argparse.Namespace) -> scales.Calibration:
     with refusing(options.calibration):
         content = read_bytes(options.calibration, calibrations.MOST_BYTES)
         return calibrations.read_calibration(content, options.current)

@@ -30,6 +30,6 @@ def run(options: argparse.Namespace) -> None:
         )
     if options.json:
         rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-        print(json.dumps({"scale": "ITS-90", "rows": rows}, indent=2))
+        print(json.dumps({"scale": table.scale, "rows": rows}, indent=2))
         return
     csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *table.as_text()])

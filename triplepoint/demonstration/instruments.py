@@ -14,9 +14,11 @@ from instruments.models import (
     Instrument,
     ReferenceThermometer,
     Resistor,
+    StandardSprt,
 )
 from instruments.simulation.laboratory import DEMONSTRATION_SPEED
 from instruments.simulation.world import World
+from thermometry import ipts68, its90, scales
 
 _FURNACES = ("9116a", "eurotherm")
 _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
@@ -39,6 +41,8 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
         _add_bench()
     if not EmfBench.objects.exists():
         _add_for_thermocouples_and_comparisons()
+    if not StandardSprt.objects.exists():
+        _add_cryostat()
 
 
 def _settings(driver: str) -> dict[str, float]:
@@ -104,3 +108,50 @@ def _add_for_thermocouples_and_comparisons() -> None:
         expanded_uncertainty_mk=8,
         drift_mk=2,
     )
+
+
+def _add_cryostat() -> None:
+    for bench in Bench.objects.filter(name="Simulated bench"):
+        bench.ports |= {str(port): [289 + port] for port in range(11, 17)}
+        bench.save()
+    Furnace.objects.create(
+        name="Cryostat",
+        temperature_c=-196,
+        lowest_c=-265,
+        highest_c=-150,
+        uniformity_mk=0.1,
+        stability_mk=0.05,
+        controller=Instrument.objects.get(name="Simulated Lake Shore 336"),
+    )
+    for number in (1, 2):
+        StandardSprt.objects.create(
+            name=f"Standard capsule {number}, on port {14 + number}",
+            certificate=f"DEMO-S-{number}",
+            calibrated_on=timezone.localdate(),
+            ipts68_coefficients=certified(f"standard-{number}", scales.IPTS_68),
+            ipts68_expanded_mk=0.5,
+            its90_coefficients=certified(f"standard-{number}", scales.ITS_90),
+            its90_expanded_mk=0.4,
+            drift_mk=0.1,
+        )
+
+
+def certified(name: str, scale: str) -> str:
+    """A faultless certificate of a simulated thermometer, at 1 mA."""
+    thermometer = World().thermometers[name]
+
+    def resistance_ohm(t90_k: float) -> float:
+        thermometer.temperature_k = t90_k
+        return thermometer.resistance_ohm(1.0, 0.0)
+
+    fitted: scales.Calibration
+    if scale == scales.ITS_90:
+        unit_ohm, points = resistance_ohm(273.16), its90.SUBRANGES["eH2-TPW"].points
+        ratios = {p: resistance_ohm(its90.FIXED_POINTS[p].t90_k) / unit_ohm for p in points}
+        fitted = its90.fit("eH2-TPW", ratios, unit_ohm)
+    else:
+        unit_ohm, at_k = resistance_ohm(273.15), ipts68.FIXED_POINTS_K.items()
+        ratios = {p: resistance_ohm(ipts68.to_its90_k(t68_k)) / unit_ohm for p, t68_k in at_k}
+        fitted = ipts68.fit(ratios, unit_ohm)
+    named = {scales.UNIT_OF_W[scale][0]: unit_ohm, **fitted.coefficients}
+    return "\n".join(f"{key} = {value:.10g}" for key, value in named.items())

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from datetime import date
 
 from django.utils import timezone
 
@@ -9,13 +10,14 @@ from accounts.identity import Proof
 from accounts.models import User
 from background import queue
 from background.models import Task
-from calibration.models import Batch, Customer, Job, Order, Service, Thermometer
+from calibration.models import Batch, Customer, EarlierCertificate, Job, Order, Service, Thermometer
 from calibration.plan import BatchPlan
 from calibration.workflow import (
     analysis,
     batches,
     check_water,
     drafts,
+    earlier,
     interruptions,
     login,
     logout,
@@ -27,7 +29,8 @@ from calibration.workflow import (
 from calibration.workflow.entries import Entry
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
 from reports import approval
-from thermometry import its90, sprt
+from thermometry import its90, scales, sprt
+from triplepoint.demonstration.instruments import certified
 from triplepoint.demonstration.readings import CHECK, SELF_HEATING_MK
 
 # The thermometer of NIST SP 250-81 Appendix A lends its shape to every one here.
@@ -90,6 +93,34 @@ def create(technician: User, signatory: User, site: str) -> None:
     orders.order_calibration(maker, on_the_bench, request, technician)
     bench.log_in(on_the_bench, maker.customer)
     _add_other_kinds(bench, institute)
+    _add_a_capsule(bench, institute)
+
+
+def _add_a_capsule(bench: "_Bench", order: Order) -> None:
+    """On port 11, with a certificate on each scale."""
+    build = {"kind": "capsule", "nominal_ohm": 25.5, "sheath": "platinum", "support": "mica"}
+    named = Thermometer(
+        manufacturer="Example Sensors",
+        model="C-25",
+        serial_number="capsule-1",
+        diameter_mm=5.7,
+        **build,
+    )
+    request = orders.Request(Service.objects.get(code="68-2.3"))
+    job = orders.order_calibration(order, named, request, bench.user)
+    bench.log_in(named, order.customer)
+    for scale, year in ((scales.IPTS_68, 1986), (scales.ITS_90, 1996)):
+        certificate = EarlierCertificate(
+            thermometer=_fresh(job).thermometer,
+            issuer="Example Standards Institute",
+            number=f"{year}-17",
+            calibrated_on=date(year, 3, 1),
+            scale=scale,
+            current_ma=1.0,
+            coefficients=certified("capsule-1", scale),
+            points=["Zn", "Sn", "O2"] * (scale == scales.IPTS_68),
+        )
+        earlier.enter(certificate, b"", bench.user)
 
 
 def _add_other_kinds(bench: "_Bench", order: Order) -> None:

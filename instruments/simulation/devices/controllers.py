@@ -10,6 +10,16 @@ class _Controller(Device):
         super().__init__(world)
         self.furnace = world.furnaces[furnace]
 
+    @on(r"SIMULATE IMMERSE (emf|resistance) (\d+)")
+    def immerse(self, bench: str, port: str) -> None:
+        """No real one has this. It stands in for the technician's hands."""
+        world = self.world
+        place = next(name for name, each in world.furnaces.items() if each is self.furnace)
+        if bench == "emf" and (couple := world.couples.get(int(port))):
+            couple.place, couple.depth_cm = place, FULL_DEPTH_CM
+        elif bench != "emf" and int(port) in world.ports:
+            world.move(world.ports[int(port)], place)
+
 
 class FlukeHart(_Controller, Echoing):
     model = "Fluke/Hart bath or furnace"
@@ -22,16 +32,6 @@ class FlukeHart(_Controller, Echoing):
     @on(r"\*ver")
     def identity(self) -> str:
         return "ver.9116,SIMULATED"
-
-    @on(r"SIMULATE IMMERSE (emf|resistance) (\d+)")
-    def immerse(self, bench: str, port: str) -> None:
-        """No real one has this. It stands in for the technician's hands."""
-        world = self.world
-        place = next(name for name, each in world.furnaces.items() if each is self.furnace)
-        if bench == "emf" and (couple := world.couples.get(int(port))):
-            couple.place, couple.depth_cm = place, FULL_DEPTH_CM
-        elif bench != "emf" and int(port) in world.ports:
-            world.move(world.ports[int(port)], place)
 
     @on("u=([cf])")
     def choose_unit(self, letter: str) -> None:

@@ -25,11 +25,14 @@ class Scanner(Device):
 
 
 class Hp3488A(Scanner):
-    """With ten-channel multiplexers in slots 1 and 2."""
+    """With ten-channel multiplexers in slots 1 to 3. The third has ports 11 to 20."""
 
     model = "HP 3488A"
     first_port, first_resistor = 100, 200
     _error = 0
+
+    def ports(self) -> list[int]:
+        return super().ports() + [each - 289 for each in self.closed if each >= 300]
 
     @on(r"ID\?")
     def identity(self) -> str:
@@ -42,7 +45,7 @@ class Hp3488A(Scanner):
     @on(r"(CLOSE|OPEN) ?(\d{3}(?:,\d{3})*)")
     def switch(self, verb: str, listed: str) -> None:
         channels = set(map(int, listed.split(",")))
-        if any(each // 100 not in (1, 2) or each % 100 > 9 for each in channels):
+        if any(each // 100 not in (1, 2, 3) or each % 100 > 9 for each in channels):
             self._error |= 2
         else:
             self.closed = (

@@ -1,0 +1,110 @@
+"""All of a thermometer's calibrations, here and elsewhere, and each against the first."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from calibration.models import EarlierCertificate, Job, Outcome, Thermometer
+from thermometry import ipts68, scales
+from thermometry.by_comparison.curves import SPRT, Curve
+from thermometry.files.coefficients import parse_coefficients, read_sprt
+from thermometry.ipts68.calibration import COLD_NAMES
+from thermometry.ipts68.fitting import COLD_POINTS, defining_points
+from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+
+_Function = Callable[[float], float]
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str
+    source: Job | EarlierCertificate
+    day: date
+    scale: str
+    current_ma: float | None
+    found: scales.Calibration | Curve
+    range_c: tuple[float, float]
+    points: Sequence[str] = ()
+
+    @cached_property
+    def converted(self) -> ipts68.Converted | None:
+        is_old = isinstance(self.found, ipts68.Calibration)
+        return ipts68.convert(self.found, self.points) if is_old else None  # type: ignore[arg-type]
+
+    @property
+    def water_ohm(self) -> float | None:
+        """R(273.16 K), which is the same on both scales."""
+        return None if isinstance(self.found, Curve) else self.found.resistance_ohm(273.16)
+
+    def on(self, scale: str) -> tuple[_Function, tuple[float, float]]:
+        """W of an SPRT, or any other's reading, as a function of °C; and its range."""
+        found, (low_c, high_c) = self.found, self.range_c
+        if isinstance(found, Curve):
+            return found.reading, self.range_c
+        own = self.converted.calibration if self.converted and scale != self.scale else found
+        ends_c = (max(low_c, own.range_c[0]), min(high_c, own.range_c[1]))
+        return lambda t_c: own.ratio(t_c + ZERO_CELSIUS_K), ends_c
+
+
+def of_certificate(certificate: EarlierCertificate) -> Entry:
+    """Raises ValueError for one that cannot be right."""
+    scale, points, range_c = certificate.scale, list(certificate.points), None
+    if scale == scales.IPTS_68:
+        named = parse_coefficients(certificate.coefficients)
+        points += COLD_POINTS * bool(set(named) & set(COLD_NAMES))
+        defining_points(points)
+        is_cold = bool({"O2", "Ar"} & set(points))
+        if is_cold and "c4" not in named:
+            raise ValueError("a calibration at oxygen or argon has a c4")
+        low_c = -261.15 if "eH2" in points else -200.0 if is_cold else -50.0
+        range_c = (low_c, 631.0 if "Zn" in points else 326.85)
+    found = read_sprt(scale, certificate.coefficients, range_c)
+    about = (f"certificate-{certificate.pk}", certificate, certificate.calibrated_on, scale)
+    return Entry(*about, certificate.current_ma, found, found.range_c, points)
+
+
+def _of_job(job: Job) -> Entry:
+    assert job.approval is not None, "it was approved"
+    inputs, results = job.approval.analysis.inputs, job.approval.analysis.results
+    records = [*inputs["measurements"], *inputs.get("observations", [])]
+    about = (f"job-{job.pk}", job, date.fromisoformat(max(e["measured_on"] for e in records)))
+    if curve := results.get("curve"):
+        is_sprt, named = curve["kind"] == SPRT, curve["coefficients"]
+        found: Any = scales.calibration(scales.ITS_90, named) if is_sprt else Curve(**curve)
+        current_ma = records[-1].get("current_ma")
+        return Entry(*about, scales.ITS_90, current_ma, found, tuple(results["range_c"]))
+    scale, working = results["scale"], results["calibrations"][-1]
+    found = scales.of_set(scale, working)
+    return Entry(
+        *about, scale, working["current_ma"], found, found.range_c, list(working["ratios"])
+    )
+
+
+def of(thermometer: Thermometer) -> list[Entry]:
+    """Oldest first. Withdrawn reports and void certificates are left out."""
+    jobs = thermometer.jobs.filter(outcome=Outcome.APPROVED).exclude(approval=None).order_by("id")
+    found = [of_certificate(each) for each in thermometer.certificates.filter(voiding=None)]
+    found += [_of_job(job) for job in jobs if not job.is_withdrawn]
+    return sorted(found, key=lambda each: each.day)
+
+
+def common_scale(entries: Sequence[Entry]) -> str:
+    return scales.IPTS_68 if all(e.scale == scales.IPTS_68 for e in entries) else scales.ITS_90
+
+
+def against_the_first(entries: Sequence[Entry]) -> list[tuple[Entry, list[list[float]]]]:
+    """Each later one's °C and mK: how much warmer the first calibration would make it read."""
+    scale, found = common_scale(entries), []
+    first, (low_c, high_c) = entries[0].on(scale)
+    for entry in entries[1:]:
+        later, ends_c = entry.on(scale)
+        start_c, stop_c = max(low_c, ends_c[0]) + 0.01, min(high_c, ends_c[1]) - 0.01
+        grid_c = np.linspace(start_c, stop_c, 61).tolist() if start_c < stop_c else []
+        slopes = [(first(t + 0.005) - first(t - 0.005)) / 0.01 for t in grid_c]
+        rows = [[t, 1000 * (later(t) - first(t)) / s] for t, s in zip(grid_c, slopes, strict=True)]
+        found.append((entry, rows))
+    return found

@@ -1,0 +1,171 @@
+"""The snapshot of a job with a comparison at 90 K or below, to its results on one scale."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from calibration.procedures import sprt_uncertainty
+from calibration.procedures.sprt_elementary import measurement_of
+from thermometry import cryostat, ipts68, its90, least_squares, scales, spread, sprt
+from thermometry.ipts68 import analysis as old
+from thermometry.ipts68.fitting import COLD_POINTS
+from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+from thermometry.its90.reference import unchecked_temperature_k
+from thermometry.sprt import checks
+from thermometry.sprt.analysis import FORMAT_VERSION, pair_with_water, water_history_ohm
+from thermometry.sprt.plausibility import sensitivity_span_ppm
+from thermometry.uncertainty.stated import least_stated_mk
+
+LOWEST_C = {"": -50.0, "O2": -183.0, "Ar": -190.0, "cryostat": -261.15}
+_MA = cryostat.CURRENT_MA
+_Stored = Mapping[str, Any]
+_Points = list[dict[str, Any]]
+
+
+def analyse(inputs: _Stored) -> dict[str, Any]:
+    settings = inputs["service"]["parameters"]
+    scale, visits = settings["scale"], [e for e in inputs["observations"] if e["kind"] == "cold"]
+    points = [
+        cryostat.point(scale, each, settings["readout_microohm"])
+        for each in sorted(visits, key=lambda each: each["set_point_k"])
+    ]
+    results = (_on_ipts_68 if scale == scales.IPTS_68 else _on_its_90)(inputs, points)
+    for each in points:
+        each["expanded_mk"] = 2 * math.hypot(*each["components_mk"].values())
+    made = [*cryostat.checks(points, settings), *_heating(inputs)]
+    results["checks"] = [*inputs["stabilization"]["checks"], *results["checks"], *map(asdict, made)]
+    results["warnings"] = inputs["warnings"] + results["warnings"]
+    results |= {"comparison": points, "not_assessed": _not_assessed(results["checks"], points)}
+    results |= _uncertainty(inputs, results, points)
+    return results | {"range_mk": _over_the_range(results)}
+
+
+def _closing_water(inputs: _Stored) -> int:
+    """The place, among the measurements, of the TPW that followed the comparison."""
+    last = max(each["after_sequence"] for each in inputs["observations"])
+    return next(
+        place
+        for place, each in enumerate(inputs["measurements"])
+        if each["point"] == "TPW" and inputs["sequences"][place] > last
+    )
+
+
+def _on_ipts_68(inputs: _Stored, points: _Points) -> dict[str, Any]:
+    def read(stored: _Stored) -> old.Measurement:
+        return old.Measurement(tuple(old.Reading(**each) for each in stored["readings"]))
+
+    given = inputs["service"]["parameters"]
+    settings = old.Settings(
+        **{f.name: given[f.name] for f in fields(old.Settings) if f.name in given}
+    )
+    measurements, before = list(map(read, inputs["measurements"])), inputs["tpw_before"]
+    if len(points) == 1:
+        t68_c = points[0]["t_k"] - ZERO_CELSIUS_K
+        oxygen = old.Reading("O2", points[0]["resistance_ohm"], _MA, t68_c=t68_c)
+        measurements.insert(_closing_water(inputs), old.Measurement((oxygen,)))
+    results = old.analyse(measurements, settings, before and read(before), _MA if points else None)
+    results["compared"], found = ["O2"] * bool(points), results["calibrations"][0]
+    if len(points) > 1:
+        a = ipts68.Calibration.from_named(1, found["coefficients"]).a
+        then_ohm = old.r0_ohm(measurements[_closing_water(inputs)], _MA, a)
+        fitted, fit = ipts68.fit_comparison(
+            ipts68.Calibration.from_named(then_ohm, found["coefficients"]),
+            [each["t_k"] for each in points],
+            [each["resistance_ohm"] for each in points],
+            cryostat.weights_k(points),
+        )
+        results |= _take_fit(points, fit) | {"compared": ["O2", *COLD_POINTS]}
+        at_k = {name: ipts68.FIXED_POINTS_K[name] for name in results["compared"]}
+        found["ratios"] |= {name: fitted.ratio(t68_k) for name, t68_k in at_k.items()}
+        found["temperatures_k"] |= at_k
+        found |= {"coefficients": fitted.coefficients, "assumed": ["B"]}
+        results["checks"] = [asdict(each) for each in old.checks(found, settings)]
+    for each in results["calibrations"]:
+        each["range_c"] = [LOWEST_C[given["below"]], inputs["top_c"]]
+    return results
+
+
+def _on_its_90(inputs: _Stored, points: _Points) -> dict[str, Any]:
+    measurements, limits = list(map(measurement_of, inputs["measurements"])), inputs["limits"]
+    ((mercury, its_water),), warnings = pair_with_water(measurements)
+    w = mercury.at(_MA).resistance_ohm / its_water.at(_MA).r_tpw_ohm
+    hg_k = float(unchecked_temperature_k(mercury.at(_MA).wr))
+    subrange = inputs["service"]["parameters"]["subrange"]
+    then_ohm = measurements[_closing_water(inputs)].at(_MA).r_tpw_ohm
+    cold, fit = cryostat.fit_its90(subrange, points, then_ohm, (hg_k, w))
+    water = [each for each in measurements if each.point == "TPW"]
+    before = inputs["tpw_before"] and measurement_of(inputs["tpw_before"])
+    before = before if before and before.common_set_ma(water[0]) else None
+    history_ohm, ratios = water_history_ohm(water, before, _MA), cold | {"Hg": w}
+    fitted = its90.fit(subrange, ratios, history_ohm[-1], {"Hg": hg_k})
+    at_k = {name: its90.FIXED_POINTS[name].t90_k for name in cold} | {"Hg": hg_k}
+    span_ppm, limit_ppm = sensitivity_span_ppm(ratios, at_k), limits["consistency_ppm"]
+    allowed = sprt.Limits(**{each.name: limits[each.name] for each in fields(sprt.Limits)})
+    made = [
+        *checks.purity_checks({"Hg": fitted.ratio(its90.FIXED_POINTS["Hg"].t90_k)}),
+        *checks.stability_checks(history_ohm, allowed),
+        sprt.Check("consistency", span_ppm, limit_ppm, "ppm", span_ppm <= limit_ppm, "≤"),
+    ]
+    found = {"current_ma": _MA, "r_tpw_ohm": fitted.r_tpw_ohm, "ratios": ratios}
+    found |= {"temperatures_k": at_k, "coefficients": fitted.coefficients, "assumed": []}
+    found["tpw_change_mk"] = checks.tpw_change_mk(history_ohm)
+    return _take_fit(points, fit) | {
+        "scale": scales.ITS_90,
+        "format_version": FORMAT_VERSION,
+        "calibrations": [found],
+        "checks": [asdict(each) for each in made],
+        "warnings": warnings,
+        "compared": list(cold),
+    }
+
+
+def _take_fit(points: _Points, fit: least_squares.Fit) -> dict[str, Any]:
+    cryostat.take_residuals(points, fit)
+    return {"fit": {"degrees_of_freedom": fit.degrees_of_freedom}}
+
+
+def _heating(inputs: _Stored) -> list[sprt.Check]:
+    limit_mk = inputs["service"]["parameters"].get("heating_mk", 0)
+    return [
+        sprt.Check("self_heating", size_mk, limit_mk, "mK/mA²", size_mk <= limit_mk, "≤")
+        for each in inputs["observations"]
+        if (size_mk := each.get("heating_mk")) is not None
+    ]
+
+
+def _not_assessed(made: Sequence[_Stored], points: _Points) -> list[dict[str, str]]:
+    reasons = {"anneal_repeat": "not annealed"}
+    if points:
+        reasons |= {"second_standard": "it was not read", "drift": "it was not entered"}
+    names = {each["name"] for each in made}
+    return [{"name": name, "why": why} for name, why in reasons.items() if name not in names]
+
+
+def _uncertainty(inputs: _Stored, results: _Stored, points: _Points) -> dict[str, Any]:
+    """Expanded, at k = 2. A cell's budget with a larger k keeps its size."""
+    least_mk = float(least_stated_mk(inputs["service"]["parameters"]["capability_mk"], 2))
+    sizes_mk: dict[str, float] = {}
+    for each in inputs["measurements"]:
+        name, table = each["point"], sprt_uncertainty.table_of(inputs["cells"][str(each["cell"])])
+        declared_mk = float(least_stated_mk(inputs["limits"].get(f"capability_{name}_mk", 0), 2))
+        own_mk = table.expanded_mk * max(1, 2 / table.k)
+        sizes_mk[name] = max(own_mk, declared_mk, sizes_mk.get(name, 0))
+    for each in points:
+        # The water point divides every compared resistance too, in proportion to W.
+        share = scales.reference_ratio(results["scale"], each["t_k"]) * 0.003986
+        water_mk = sizes_mk["TPW"] * share / scales.reference_slope(results["scale"], each["t_k"])
+        each["expanded_mk"] = max(math.hypot(each["expanded_mk"], water_mk), least_mk)
+    at_k, compared_mk = ([each[name] for each in points] for name in ("t_k", "expanded_mk"))
+    for name in results["compared"]:
+        sizes_mk[name] = float(
+            np.interp(spread.defined_k(results["scale"], name), at_k, compared_mk)
+        )
+    return {"points_mk": {n: max(v, least_mk) for n, v in sizes_mk.items()}, "least_mk": least_mk}
+
+
+def _over_the_range(results: _Stored) -> list[list[float]]:
+    t_k = spread.chosen_temperatures_k(results)
+    return np.column_stack([t_k, spread.expanded_mk(results, t_k)]).tolist()

@@ -1,0 +1,44 @@
+"""How an error at one point, or in an assumed constant, spreads over the range (section VI.3)."""
+
+from collections.abc import Iterable
+
+from thermometry._arrays import Values, as_array, like
+from thermometry.ipts68 import reference
+from thermometry.ipts68.calibration import ASSUMED_B, ASSUMED_C4
+from thermometry.ipts68.fitting import assumed_constants, defining_points, fit
+
+_STEP_K = 1e-3
+_LIMITS = {"B": 2.5e-10, "c4": 1e-14}  # how far an SPRT may be from each (section V.5)
+
+
+def _error_k(points: list[str], t68_k: Values, hot: str = "", **assumed: float) -> Values:
+    """Of a thermometer that was calibrated with the `hot` point a step too hot."""
+    at_k = reference.FIXED_POINTS_K
+    right, wrong = (
+        {p: reference.reference_ratio(at_k[p] + _STEP_K * (p == which)) for p in points}
+        for which in ("", hot)
+    )
+    excess = fit(right, 1).ratio(t68_k) - fit(wrong, 1, None, **assumed).ratio(t68_k)
+    return like(t68_k, excess / reference.unchecked_slope(as_array(t68_k)))
+
+
+def error_curves(points: Iterable[str], t68_k: Values) -> dict[str, Values]:
+    """By defining point, the error of a measured temperature for each unit by which that point
+    was too hot. At the point itself it is −1. "R0" is for the user's own R(0 °C).
+    """
+    defining = defining_points(points)
+    found = {name: _error_k(defining, t68_k, name) / _STEP_K for name in defining}
+    slopes = (reference.unchecked_slope(as_array(each)) for each in (273.15, t68_k))
+    found["R0"] = like(t68_k, -reference.unchecked_ratio(t68_k) * next(slopes) / next(slopes))
+    return found
+
+
+def assumption_errors_mk(points: Iterable[str], t68_k: Values) -> dict[str, Values]:
+    """For "B" and "c4", where these points leave them assumed: the largest likely error."""
+    defining = defining_points(points)
+    moved = {"B": {"assumed_b": ASSUMED_B + _LIMITS["B"]}}
+    moved["c4"] = {"assumed_c4": ASSUMED_C4 + _LIMITS["c4"]}
+    return {
+        name: 1000 * abs(_error_k(defining, t68_k, "", **moved[name]))
+        for name in assumed_constants(defining)
+    }
