@@ -4,7 +4,6 @@ is set aside is planned again without more ado.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -89,25 +88,36 @@ class Plan:
 
     @property
     def owes_water_point(self) -> bool:
-        return bool(self.run) and (self.run[-1].point != "TPW" or self._is_back_from_comparison)
+        return self._is_back_from_comparison or (bool(self.run) and self.run[-1].point != "TPW")
 
     @property
     def last_visit(self) -> str:
-        return "the comparison" if self.run[-1].point == "TPW" else self.run[-1].point
+        return "the comparison" if self._is_back_from_comparison else self.run[-1].point
 
     @cached_property
-    def _compared(self) -> list[dict[str, Any]]:
-        """The set points of its comparison with a standard SPRT, once it has them all."""
-        job = self.job
-        if not (wanted := procedure_of(job).set_points_k(job.ordered_service)):
-            return []
-        cold = job.observations.filter(kind=Observation.Kind.COLD, set_aside=None)
-        found = list(cold.values_list("values", flat=True))
-        return found if len(found) == len(wanted) else []
+    def _set_points_k(self) -> tuple[float, ...]:
+        return procedure_of(self.job).set_points_k(self.job.ordered_service)
+
+    @cached_property
+    def visits_to_standard(self) -> list[Observation]:
+        """The set points of its comparison with a standard SPRT, with those set aside."""
+        cold = self.job.observations.filter(kind=Observation.Kind.COLD)
+        return list(cold.select_related("set_aside")) if self._set_points_k else []
+
+    @property
+    def cold(self) -> list[Observation]:
+        return [each for each in self.visits_to_standard if each.counts]
+
+    @property
+    def compared_after(self) -> int | None:
+        """Once the comparison is whole, the sequence of the measurement before its end."""
+        is_whole = len(self.cold) == len(self._set_points_k)
+        return max((each.values["after_sequence"] for each in self.cold if is_whole), default=None)
 
     @property
     def _is_back_from_comparison(self) -> bool:
-        return any(each["after_sequence"] >= self.run[-1].sequence for each in self._compared)
+        after = self.compared_after
+        return after is not None and all(each.sequence <= after for each in self.run)
 
     @property
     def next_point(self) -> str | None:

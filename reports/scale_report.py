@@ -64,8 +64,9 @@ def _departures(inputs: _Stored, results: _Stored) -> list[str]:
         )
     )
     points = results["comparison"]
-    if points and all(each["second_mk"] is None for each in points):
-        found.append("No second standard checked the first.")
+    if alone := [f"{each['set_point_k']:g} K" for each in points if each["second_mk"] is None]:
+        where = f" at {listed(alone)}" * (len(alone) < len(points))
+        found.append(f"No second standard checked the first{where}.")
     if untimed := [f"{each['set_point_k']:g} K" for each in points if each["drift"] is None]:
         found.append(f"The drift was not recorded at {listed(untimed)}.")
     return found

@@ -129,7 +129,7 @@ class Cold:
         readings_ohm = (at_1_ma_ohm, at_1_ma_ohm + 3 * size_mk * 0.1105e-3)
         cold.record_heating(job, readings_ohm, self.source(), self.user)
 
-    def upload(self, job, set_points_k=None, shifts_mk=None, second_mk=0.0, drift=1.0):
+    def upload(self, job, set_points_k=None, shifts_mk=None, second_mk=0.0, drift=1.0, **how):
         rows = [
             (
                 true_ohm("standard-1", t_k + 0.02),
@@ -140,8 +140,9 @@ class Cold:
             for t_k in set_points_k or course_of(job).set_points_k
             for shift_mk in [(shifts_mk or {}).get(t_k, 0)]
         ]
-        content = table("standard_ohm,resistance_ohm,second_ohm,drift_microohm_per_min", rows)
-        cold.upload(job, self.first, self.second, self.block, self.source(content), self.user)
+        content = table("standard_ohm,resistance_ohm,second_ohm,drift_microohm_per_min", 2 * rows)
+        standards = (self.first, self.second, self.block)
+        cold.upload(job, *standards, self.source(content), self.user, **how)
         return job
 
     def compared(self, job, **options):

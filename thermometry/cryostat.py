@@ -130,9 +130,11 @@ def take_residuals(points: Sequence[dict[str, Any]], found: least_squares.Fit) -
     for each, residual_mk, leverage in zip(
         points, residuals_mk.tolist(), found.leverages.tolist(), strict=False
     ):
-        each["residual_mk"], each["components_mk"]["fit"] = residual_mk, fit_mk
         # The curve follows a point by its leverage, which hides that much of its error.
-        each["unhidden_mk"] = residual_mk / math.sqrt(max(1 - leverage, 1e-4))
+        left = max(1 - leverage, 1e-4)
+        each["residual_mk"], each["unhidden_mk"] = residual_mk, residual_mk / math.sqrt(left)
+        followed_mk = abs(residual_mk) * leverage / left  # from the curve through the others
+        each["components_mk"]["fit"] = max(fit_mk, followed_mk / _RECTANGULAR)
 
 
 def fit_its90(
@@ -158,10 +160,15 @@ def checks(points: Sequence[_Stored], limits: _Stored) -> list[Check]:
     def share(each: _Stored) -> float:
         return float(abs(each["drift"]) / drift_limit_microohm_per_min(each["set_point_k"]))
 
-    inside, found = [each for each in points if not each["is_outside"]], []
-    if checked := [each for each in inside if each["second_mk"] is not None]:
-        worst = max(checked, key=lambda each: abs(each["second_mk"]))
-        found.append(within("second_standard", worst["second_mk"], limits["second_mk"], at(worst)))
+    def judged(name: str, key: str, limit_mk: float, note: str = "") -> Check:
+        """Outside the scale, twice as much is allowed."""
+        known = (each for each in points if each[key] is not None)
+        worst = max(known, key=lambda each: abs(each[key]) / (1 + each["is_outside"]))
+        return within(name, worst[key], limit_mk * (1 + worst["is_outside"]), at(worst) + note)
+
+    found = []
+    if any(each["second_mk"] is not None for each in points):
+        found.append(judged("second_standard", "second_mk", limits["second_mk"]))
     if timed := [each for each in points if each["drift"] is not None]:
         worst = max(timed, key=share)
         limit = drift_limit_microohm_per_min(worst["set_point_k"])
@@ -169,8 +176,6 @@ def checks(points: Sequence[_Stored], limits: _Stored) -> list[Check]:
             Check("drift", worst["drift"], limit, "µΩ/min", share(worst) <= 1, "±", at(worst))
         )
     if len(points) > 1:
-        worst = max(points, key=lambda each: abs(each["unhidden_mk"]) / (1 + each["is_outside"]))
-        limit_mk = limits["residual_mk"] * (1 + worst["is_outside"])
-        note = f"{at(worst)}, allowing for its leverage"
-        found.append(within("residual", worst["unhidden_mk"], limit_mk, note))
+        note = ", allowing for its leverage"
+        found.append(judged("residual", "unhidden_mk", limits["residual_mk"], note))
     return found

@@ -58,6 +58,10 @@ class Course(ABC):
     @abstractmethod
     def is_basis_of(self, analysis: Analysis) -> bool: ...
 
+    def has_standards_of(self, analysis: Analysis) -> bool:
+        """The register's entries that it used have not been corrected since."""
+        return True
+
     @abstractmethod
     def unconfirmed(self) -> list[Link]:
         """What it rests on that is still an example, and where to confirm it."""

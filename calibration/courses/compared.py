@@ -32,7 +32,7 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def first_step(self) -> Step:
-        return Step.CALIBRATION if self.plan.run else Step.STABILIZATION
+        return Step.CALIBRATION if self.plan.run or self.recorded else Step.STABILIZATION
 
     @property
     def pending(self) -> list[str]:
@@ -96,14 +96,19 @@ class ComparedCourse(SprtCourse, ObservedCourse):
         if self.scan:
             raise Refusal(f"It is being measured: {self.scan}.")
 
-    def snapshot(self) -> dict[str, Any]:
+    @property
+    def _top_c(self) -> float | None:
+        """Section II.6.c.1.3: one that can stand it gets the longer table under any service."""
         top_c = self.settings.get("top_c")
-        # Section II.6.c.1.3: one that can stand it gets the longer table under any service.
-        is_longer = top_c == 500 and stands_631_c(self.job.thermometer)
+        if top_c is None or top_c < 500:
+            return top_c
+        return 631.0 if stands_631_c(self.job.thermometer) else 500.0
+
+    def snapshot(self) -> dict[str, Any]:
         return (
             ObservedCourse.snapshot(self)
             | SprtCourse.snapshot(self)
-            | {"simulated": self.is_simulated, "top_c": 631.0 if is_longer else top_c}
+            | {"simulated": self.is_simulated, "top_c": self._top_c}
             | {"sequences": [each.sequence for each in self.plan.run]}
         )
 
@@ -111,7 +116,11 @@ class ComparedCourse(SprtCourse, ObservedCourse):
         return ObservedCourse.as_then(self, earlier, SprtCourse.as_then(self, earlier, inputs))
 
     def is_basis_of(self, analysis: Analysis) -> bool:
-        return SprtCourse.is_basis_of(self, analysis) and ObservedCourse.is_basis_of(self, analysis)
+        return (
+            SprtCourse.is_basis_of(self, analysis)
+            and ObservedCourse.is_basis_of(self, analysis)
+            and analysis.inputs["top_c"] == self._top_c
+        )
 
     def doubts(self) -> list[tuple[Hold, str]]:
         return list((dict(ObservedCourse.doubts(self)) | dict(SprtCourse.doubts(self))).items())

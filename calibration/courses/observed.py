@@ -9,6 +9,7 @@ from accounts.models import User
 from calibration import corrected, limits
 from calibration.courses.base import Course
 from calibration.models import Analysis, Observation
+from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments import holds
 from instruments.models import Cell, Hold, Scan
@@ -97,6 +98,14 @@ class ObservedCourse(Course):
         inputs, thermometer = analysis.inputs, self.job.thermometer
         used = [each["id"] for each in inputs["observations"]]
         return (used, inputs["kind"]) == ([each.pk for each in self.valid], thermometer.curve_kind)
+
+    def has_standards_of(self, analysis: Analysis) -> bool:
+        return all(
+            fingerprint(figures) == fingerprint(then.get(name))
+            for each, then in zip(self.valid, analysis.inputs["observations"], strict=True)
+            for name, figures in corrected.figures_of(each).items()
+            if name not in ("used", "warning")
+        )
 
     @property
     def equipment_ids(self) -> set[int]:

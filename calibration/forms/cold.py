@@ -28,8 +28,12 @@ class ReadingsForm(TableForm, _Readout):
     first = forms.ModelChoiceField(_STANDARDS, label="Standard SPRT")
     second = forms.ModelChoiceField(_STANDARDS, label="Second standard", required=False)
     block = forms.ModelChoiceField(_BLOCKS, label=_BLOCK)
+    is_retyped = forms.BooleanField(
+        label="These correct a record that was set aside, and nothing was measured again",
+        required=False,
+    )
     sections = {
-        "Readings": ["file", "table"],
+        "Readings": ["file", "table", "is_retyped"],
         "Circumstances": ["first", "second", "block", "bridge", "resistor", "measured_on"],
     }
 

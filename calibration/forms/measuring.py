@@ -183,7 +183,8 @@ class UploadForm(Circumstances):
         required=False,
         max_length=255,
         help_text="CSV with the columns point and resistance_ohm, one row per result, in "
-        "measuring order. Optional: current_ma, immersion_cm, pressure_kpa, t90_c.",
+        "measuring order. Optional: current_ma, immersion_cm, pressure_kpa, and on the ITS-90 "
+        "t90_c.",
     )
     current_ma = _current(
         "Current (mA), if the file has no column for it",

@@ -67,12 +67,16 @@ class ServiceForm(ModelForm):
         return str(chosen)
 
     def clean_below(self) -> str:
-        chosen, jobs = self.cleaned_data["below"], Job.objects.filter(service=self.instance)
-        if (
-            chosen != self.instance.parameters["below"]
-            and jobs.filter(step__gte=Step.CALIBRATION).exists()
-        ):
-            raise forms.ValidationError("Jobs have been measured with the present one.")
+        """Jobs that have been measured keep their service, so the other point makes a new one."""
+        chosen, service = self.cleaned_data["below"], self.instance
+        jobs = Job.objects.filter(service=service, step__gte=Step.CALIBRATION)
+        if chosen != service.parameters["below"] and jobs.exists():
+            if self.cleaned_data.get("code") == service.code:
+                raise forms.ValidationError(
+                    "Jobs have been measured with the present one. Give another code too, and "
+                    "this is saved as a new service."
+                )
+            self.instance = Service(procedure=service.procedure, parameters=service.parameters)
         return str(chosen)
 
     def clean_budget_mk(self) -> list[list[float]]:

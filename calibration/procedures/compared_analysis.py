@@ -45,7 +45,7 @@ def analyse(inputs: _Stored) -> dict[str, Any]:
 
 def _closing_water(inputs: _Stored) -> int:
     """The place, among the measurements, of the TPW that followed the comparison."""
-    last = max(each["after_sequence"] for each in inputs["observations"])
+    last = max(e["after_sequence"] for e in inputs["observations"] if e["kind"] == "cold")
     return next(
         place
         for place, each in enumerate(inputs["measurements"])

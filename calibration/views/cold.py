@@ -29,7 +29,8 @@ def record(request: StaffRequest, pk: int) -> HttpResponse:
 
     def verb(data: dict[str, Any]) -> None:
         standards = (data["first"], data["second"], data["block"])
-        cold.upload(course.job, *standards, form.source("bridge", "resistor"), request.user)
+        source = form.source("bridge", "resistor")
+        cold.upload(course.job, *standards, source, request.user, is_retyped=data["is_retyped"])
 
     pending = ", ".join(each for each in course.pending if each != HEATING)
     return job_page(

@@ -105,8 +105,8 @@ def edit_service(request: StaffRequest, pk: int) -> HttpResponse:
         del form.fields["offered"]
 
     def act(data: dict[str, Any]) -> str:
-        audit.save(service, request.user, Permission.SET_SERVICES)
-        messages.success(request, f"Saved {service.code}. Jobs already ordered keep their fee.")
+        audit.save(form.instance, request.user, Permission.SET_SERVICES)
+        messages.success(request, f"Saved {data['code']}. Jobs already ordered keep their fee.")
         return reverse("services")
 
     return form_page(

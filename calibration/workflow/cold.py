@@ -9,8 +9,8 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration.courses import ComparedCourse
 from calibration.courses.compared import HEATING, named
-from calibration.models import Job, Observation, Step
-from calibration.workflow import observations
+from calibration.models import Job, Observation, SetAside, Step
+from calibration.workflow import measuring, observations
 from calibration.workflow.observations import Source
 from calibration.workflow.transition import transition
 from common.refusals import Refusal, link, refusing_bad_values
@@ -33,8 +33,7 @@ def expect_comparing(job: Job) -> ComparedCourse:
         raise Refusal(course.leak or "No comparison is due.", see)
     if not course.is_out_of_cells:
         raise Refusal("Its fixed points come first, each with its TPW.", see)
-    if cryostat.CURRENT_MA not in course.plan.run[-1].with_corrections().sets_ma:
-        raise Refusal("The comparison is at 1 mA, so its fixed points must be too.", see)
+    measuring.require_comparable(job, course.plan.run[-1].with_corrections())
     return course
 
 
@@ -69,8 +68,10 @@ def upload(
     block: Furnace,
     source: Source,
     user: User,
+    *,
+    is_retyped: bool = False,
 ) -> None:
-    """All of the file or none of it."""
+    """All of the file or none of it. Retyped readings keep their place before the closing TPW."""
     with transition(job, user, Permission.WORK):
         course, scale = expect_comparing(job), job.ordered_service.scale
         observations.expect_unscanned(course)
@@ -79,6 +80,8 @@ def upload(
         grouped = _by_set_point(_rows(source.content), standard, course.set_points_k)
         if any(row.get("second_ohm") for rows in grouped.values() for row in rows) != bool(second):
             raise Refusal("A second standard needs a column second_ohm, and that column needs one.")
+        if len(course.set_points_k) == 1 and min(map(len, grouped.values())) < 2:
+            raise Refusal("Give two readings or more: nothing else would show a wrong one.")
         shared = standards(first, second, block, scale, list(grouped))
         used = [("Standard", first), *[("Second standard", each) for each in [second] if each]]
         source = replace(source, used=[*used, ("Block", block), *source.used])
@@ -92,7 +95,8 @@ def upload(
                 for name, column in (("rows", "resistance_ohm"), ("second_rows", "second_ohm"))
             }
             drift = max((row[_DRIFT] for row in rows if _DRIFT in row), key=abs, default=None)
-            add(job, shared | values | {"set_point_k": set_point_k, "drift": drift}, source, user)
+            whole = shared | values | {"set_point_k": set_point_k, "drift": drift}
+            add(job, whole, source, user, is_retyped=is_retyped or bool(job.closed_at))
 
 
 def _rows(content: bytes) -> list[dict[str, Any]]:
@@ -126,7 +130,9 @@ def _by_set_point(
     return grouped
 
 
-def add(job: Job, values: dict[str, Any], source: Source, user: User) -> None:
+def add(
+    job: Job, values: dict[str, Any], source: Source, user: User, *, is_retyped: bool = False
+) -> None:
     """One set point, inside a transition."""
     course, name = expect_comparing(job), named(values["set_point_k"])
     with refusing_bad_values():
@@ -137,7 +143,9 @@ def add(job: Job, values: dict[str, Any], source: Source, user: User) -> None:
         raise Refusal(f"The standard's readings at {name} are {span_k:.2f} K apart.")
     for row in values["rows"]:
         _require_alike(course, row["reading"], row["standard_ohm"] / standard.unit_ohm, name)
-    _store(course, Observation.Kind.COLD, name, values, source, user)
+    after_sequence = _place(course, name, source, is_retyped)
+    values = values | {"after_sequence": after_sequence}
+    observations.store({"job": job}, Observation.Kind.COLD, name, values, source, user)
 
 
 def _require_alike(
@@ -162,21 +170,34 @@ def record_heating(job: Job, readings_ohm: Sequence[float], source: Source, user
             raise Refusal("The resistance at 2 mA must be the higher.", field="at_2_ma_ohm")
         values = dict(zip(("at_1_ma_ohm", "at_2_ma_ohm"), readings_ohm, strict=True))
         values["heating_mk"] = size_mk
-        _store(course, Observation.Kind.HEATING, HEATING, values, source, user)
+        _place(course, HEATING, source, bool(_earlier(course, HEATING, source)))
+        values["after_sequence"] = course.plan.recorded[-1].sequence
+        observations.store({"job": job}, Observation.Kind.HEATING, HEATING, values, source, user)
 
 
-def _store(
-    course: ComparedCourse, kind: str, name: str, values: dict[str, Any], source: Source, user: User
-) -> None:
+def _earlier(course: ComparedCourse, name: str, source: Source) -> list[Observation]:
+    """The records of that day, since the run began."""
+    ended = [
+        each.sequence
+        for each in course.plan.recorded
+        if not each.counts and each.set_aside.cause == SetAside.Cause.NEW_RUN
+    ]
+    return [
+        each
+        for each in course.recorded
+        if (each.point, each.measured_on) == (name, source.day)
+        and each.values["after_sequence"] > max(ended, default=-1)
+    ]
+
+
+def _place(course: ComparedCourse, name: str, source: Source, is_retyped: bool) -> int:
+    """The sequence of the measurement that it follows."""
     if name not in course.pending:
         raise Refusal(f"{name} is not waiting to be measured. Set any earlier record aside first.")
-    # A record that is only entered again keeps its place before the closing TPW.
-    same = [e for e in course.recorded if (e.point, e.measured_on) == (name, source.day)]
-    if same and not source.scan:
-        after = same[-1].values["after_sequence"]
-    elif source.day < course.plan.run[-1].measured_on:
+    if is_retyped:
+        if not (earlier := _earlier(course, name, source)):
+            raise Refusal(f"This run has no record of {name} from that day.", field="measured_on")
+        return int(earlier[-1].values["after_sequence"])
+    if source.day < course.plan.run[-1].measured_on:
         raise Refusal(f"This must follow the {course.plan.run[-1]}.", field="measured_on")
-    else:
-        after = course.plan.recorded[-1].sequence
-    values = values | {"after_sequence": after}
-    observations.store({"job": course.job}, kind, name, values, source, user)
+    return course.plan.recorded[-1].sequence

@@ -1,5 +1,6 @@
 """Dealing with a wrong measurement. It is never changed, and stays on view."""
 
+import math
 from dataclasses import replace
 
 from accounts import audit
@@ -29,6 +30,10 @@ def affected_by_setting_aside(job: Job, measurement: Measurement) -> list[Measur
             raise Refusal("Later work is judged against this measurement. Set that aside first.")
         return [measurement]
     _expect_in_run(plan, measurement)
+    after, following = plan.compared_after, _following(plan, measurement)
+    closing = next((m for m in plan.run if after is not None and m.sequence > after), None)
+    if measurement == closing and following and following.point != "TPW":
+        raise Refusal("The comparison is divided by this TPW. Retype it, or set that aside first.")
     served = left_without_water(plan, measurement)
     return [served, measurement] if served else [measurement]
 
@@ -38,10 +43,19 @@ def left_without_water(plan: Plan, water: Measurement) -> Measurement | None:
     if water.point != "TPW" or water not in plan.run[1:]:
         return None
     before = plan.run[plan.run.index(water) - 1]
-    # A visit to another cell counts even if its result does not.
-    later = (m for m in plan.recorded if m.sequence > water.sequence)
-    following = next((m for m in later if m.counts or m.point != "TPW"), None)
-    return before if following and "TPW" not in (before.point, following.point) else None
+    following = _following(plan, water)
+    until = following.sequence if following else math.inf
+    places = (each.values["after_sequence"] for each in plan.visits_to_standard)
+    has_left = any(water.sequence <= each < until for each in places) or (
+        following and following.point != "TPW"
+    )
+    return before if has_left and before.point != "TPW" else None
+
+
+def _following(plan: Plan, measurement: Measurement) -> Measurement | None:
+    """A visit to another cell counts even if its result does not."""
+    later = (m for m in plan.recorded if m.sequence > measurement.sequence)
+    return next((m for m in later if m.counts or m.point != "TPW"), None)
 
 
 def _expect_in_run(plan: Plan, measurement: Measurement) -> None:

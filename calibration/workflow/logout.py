@@ -32,7 +32,7 @@ def expect_approvable(job: Job) -> Analysis:
     course = course_of(job)
     if not course.is_basis_of(analysis):
         raise Refusal(
-            "Measurements have been corrected since this analysis.",
+            "Its measurements or its description have been corrected since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
         )
     if remaining := course.unconfirmed():
@@ -50,6 +50,11 @@ def expect_approvable(job: Job) -> Analysis:
     if job.is_judged_as_of_today and limits.is_capability_raised_since(analysis.inputs["limits"]):
         raise Refusal(
             "The declared best capability has been raised since this analysis.",
+            link("Analyse again", "request_analysis", job.pk),
+        )
+    if job.is_judged_as_of_today and not course.has_standards_of(analysis):
+        raise Refusal(
+            "A standard that it rests on has been corrected in the register since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
         )
     # An amendment is how a failure is put right, so it is not kept waiting.

@@ -6,10 +6,12 @@ from accounts.roles import Permission
 from calibration import seals
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.plan import Plan
+from calibration.procedures import procedure_of
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
 from calibration.workflow.transition import expect_step_in_cells, require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
 from instruments.models import CheckSprt
+from thermometry import cryostat, sprt
 from thermometry.sprt.analysis import require_same_currents
 from thermometry.sprt.measurements import change_mk
 from thermometry.sprt.plausibility import exceeds_pure_platinum
@@ -84,6 +86,10 @@ def append(plan: Plan, entry: Entry, user: User, upload: Upload | None = None) -
     if plateau and plateau.cell != entry.cell:
         raise entry.refusal(f"the open {plateau} is in {plateau.cell}, not {entry.cell}.")
     entry.require_not_before((plan.stabilization + plan.run)[-1])
+    if (day := max((each.measured_on for each in plan.cold), default=None)) and (
+        entry.measured_on < day
+    ):
+        raise Refusal(f"This must follow the comparison of {day}.", field="measured_on")
     if plateau:
         entry.require_not_before(plateau.opening)
     draft = draft_in_run(plan, entry, plan.run)
@@ -94,6 +100,7 @@ def append(plan: Plan, entry: Entry, user: User, upload: Upload | None = None) -
 
 def draft_in_run(plan: Plan, entry: Entry, others: list[Measurement]) -> Draft:
     draft = draft_for(plan.job, entry, plan.stabilization[-1].r_tpw_ohm)
+    require_comparable(plan.job, draft.corrected)
     if others:
         with refusing_bad_values():
             require_same_currents([others[0].with_corrections(), draft.corrected])
@@ -105,6 +112,12 @@ def draft_in_run(plan: Plan, entry: Entry, others: list[Measurement]) -> Draft:
     elif exceeds_pure_platinum(draft.corrected, water.r_tpw_ohm or 0.0):
         entry.query(f"That makes W({entry.point}) further from 1 than pure platinum allows.")
     return draft
+
+
+def require_comparable(job: Job, measurement: sprt.Measurement) -> None:
+    is_compared = procedure_of(job).set_points_k(job.ordered_service)
+    if is_compared and cryostat.CURRENT_MA not in measurement.sets_ma:
+        raise Refusal("The comparison is at 1 mA, so the fixed points' first current must be too.")
 
 
 def expect_waivable(plan: Plan, point: str) -> None:

@@ -18,6 +18,7 @@ from common.refusals import Refusal, link, refusing_bad_values
 from instruments.models import Cell, Equipment, Resistor
 from thermometry import its90, sprt
 from thermometry.files import read_readings
+from thermometry.files.fixed_point_results import read_in_cells
 from thermometry.its90.fixed_points import scale_point
 
 
@@ -41,7 +42,8 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
         if any(each.upload and each.upload.sha256 == sha256 for each in plan.run):
             raise Refusal("This file has been uploaded for this job already.")
         with refusing_bad_values():
-            readings, warnings = read_readings(file.content)
+            read = read_readings if job.ordered_service.scale == "ITS-90" else read_in_cells
+            readings, warnings = read(file.content)
             measurements = sprt.group_readings(_with_current(readings, file.current_ma))
         upload = Upload.objects.create(
             job=job,

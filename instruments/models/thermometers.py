@@ -9,6 +9,7 @@ from instruments.models.equipment import Equipment, between
 from thermometry import its90, scales, thermocouples
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
+from thermometry.sprt.measurements import equivalent_mk
 
 THERMOCOUPLE_POINTS = ("Ag", "Al", "Zn", "Sn", "In")
 
@@ -155,6 +156,14 @@ class StandardSprt(Equipment):
                 raise ValidationError({f"{self.PREFIXES[scale]}_coefficients": message}) from None
             if expanded_mk is None:
                 raise ValidationError({f"{self.PREFIXES[scale]}_expanded_mk": "It needs this."})
+        water_ohm = [
+            read_sprt(s, own[0]).resistance_ohm(273.16) for s, own in self.on_scales.items()
+        ]
+        if (apart_mk := equivalent_mk(max(water_ohm) - min(water_ohm), water_ohm[0])) > 1:
+            raise ValidationError(
+                f"The two scales' R(273.16 K) are {apart_mk:.1f} mK apart. Give both from the same "
+                "day, and r0_ohm at 0 °C, which is 10 mK below the water point."
+            )
 
     def as_used(self) -> dict[str, Any]:
         on_scales = {

@@ -237,3 +237,21 @@ def test_the_scales_are_not_mixed_in_a_file(tmp_path, capsys, text, options, cau
     (file := tmp_path / "run.csv").write_text(f"point,resistance_ohm,t68_c\n{text}")
     status, message = run(capsys, "fit", file, *options.split())
     assert (status, cause in message) == (2, True), message
+
+
+def test_a_point_that_defines_nothing_is_judged_and_is_not_taken_as_exact():
+    def readings(point, off_mk=0.0):
+        t68_k = ipts68.FIXED_POINTS_K[point] + off_mk / 1000
+        return [analysis.Reading(point, old.sample_ohm(t68_k)), analysis.Reading("TPW", water_ohm)]
+
+    water_ohm = old.sample_ohm(273.16)
+    run = [*readings("Zn"), *readings("Sn"), *readings("Steam", 300), *readings("O2")]
+    results = analysis.analyse(
+        analysis.group_readings(run + readings("Ar", -2)), analysis.Settings()
+    )
+    judged = {e["name"]: (e["value"], e["passed"]) for e in results["checks"]}
+    assert judged["redundant_steam"] == (approx(300, abs=0.05), False)
+    assert judged["redundant_ar"] == (approx(-2, abs=0.05), True)
+    ratios = results["calibrations"][0]["ratios"]
+    assert ipts68.convert(ipts68.fit(ratios, 25), ratios).points_mk["Ar"] > 2
+    assert ipts68.convert(ipts68.fit({"Steam": 1.3926824}, 25)).points_mk["Sn"] > 2

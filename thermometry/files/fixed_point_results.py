@@ -78,6 +78,14 @@ def read_readings(content: bytes) -> tuple[list[Reading], list[str]]:
     return _read(content, Reading, point_named, "t90")
 
 
+def read_in_cells(content: bytes) -> tuple[list[Reading], list[str]]:
+    """For a job on the IPTS-68, whose cells' temperatures come from the register alone."""
+    table = read_table(content, ("point", "resistance_ohm"), MOST_BYTES, MOST_ROWS)
+    if column := next((each for each in table.columns if each.startswith(("t90", "t68"))), None):
+        raise ValueError(f"on the IPTS-68, the register gives the temperatures; remove {column}")
+    return read_readings(content)
+
+
 def read_ipts68_readings(content: bytes) -> tuple[list[ipts68.Reading], list[str]]:
     return _read(content, ipts68.Reading, _point_on_ipts_68, "t68")
 

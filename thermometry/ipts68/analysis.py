@@ -20,7 +20,7 @@ from thermometry.sprt.analysis import (
     require_same_currents,
     water_history_ohm,
 )
-from thermometry.sprt.checks import Check, tpw_change_mk
+from thermometry.sprt.checks import Check, tpw_change_mk, within
 
 POINTS = ("O2", "Ar", "TPW", "Steam", "Sn", "Zn")
 LEAST_W_100 = 1.39250  # section III.1.a
@@ -42,6 +42,7 @@ class Settings:
     c4_band_e14: float = 3.0
     minus_b_e7: float = round(-1e7 * ASSUMED_B, 4)
     c4_e14: float = round(1e14 * ASSUMED_C4, 4)
+    redundant_mk: float = 5.0  # our own: section VI.3's reproducibility below 0 °C
 
 
 @dataclass(frozen=True)
@@ -208,6 +209,8 @@ def checks(found: Mapping[str, Any], settings: Settings) -> list[Check]:
     if "c4" not in found["assumed"]:
         off, limit = 1e14 * named["c4"] - settings.c4_e14, settings.c4_band_e14
         made.append(Check("c4_band", off, limit, "× 10⁻¹⁴/°C⁴", abs(off) <= limit))
+    for name, residual_mk in found.get("residuals_mk", {}).items():
+        made.append(within(f"redundant_{name.lower()}", residual_mk, settings.redundant_mk))
     return made
 
 

@@ -41,6 +41,7 @@ class Calibration:
     """
 
     scale = "IPTS-68"
+    points: Sequence[str] = ()  # those that `fit` took it through
 
     def __init__(
         self,

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from thermometry import its90
 from thermometry._arrays import Array, Values, as_array, like, require_within
+from thermometry.ipts68 import fitting
 from thermometry.ipts68.calibration import Calibration
 from thermometry.ipts68.errors import assumption_errors_mk
 from thermometry.ipts68.fitting import COLD_POINTS
@@ -89,8 +90,9 @@ def likely_points(old: Calibration) -> list[str]:
 
 
 def convert(old: Calibration, points: Iterable[str] | None = None) -> Converted:
-    """`points` are those at which `old` was measured; by default, those usual for its range."""
-    measured, (low_k, high_k) = list(points or likely_points(old)), old.range_k
+    """`points` are those at which `old` was measured; by default its own, or the usual ones."""
+    measured = fitting.defining_points(points or old.points or likely_points(old))
+    low_k, high_k = old.range_k
     # Argon is 6.4 K below oxygen, which the deviation function is trusted to bridge.
     wide = Calibration.from_named(old.r0_ohm, old.coefficients)
     lower = {"eH2-TPW": 13.81, "Ar-TPW": 90.2, "Hg-Ga": 234.3}

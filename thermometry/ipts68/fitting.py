@@ -80,14 +80,17 @@ def fit(
     alpha = float(chords[-1] + b * (100 - primed[-1]))  # equations V.10 and V.11
     delta, top_c = -1e4 * b / alpha, 631.0 if "Zn" in points else _CAPSULE_TOP_C
     if is_warm.all():
-        return Calibration(r0_ohm, alpha, delta, c4=assumed_c4, range_c=(-50, top_c))
-    if "eH2" in points:
+        found = Calibration(r0_ohm, alpha, delta, c4=assumed_c4, range_c=(-50, top_c))
+    elif "eH2" in points:
         warm = Calibration(r0_ohm, alpha, delta, range_c=(0, top_c))
-        return fit_comparison(warm, t68_k[~is_warm], w[~is_warm] * r0_ohm)[0]
-    cold_c = t68_k[-1] - ZERO_CELSIUS_K
-    excess = w[-1] - reference.cold_ratio(t68_k[-1]) - (alpha - reference.ALPHA) * cold_c
-    c4 = excess / (cold_c**3 * (cold_c - 100))  # equation V.14
-    return Calibration(r0_ohm, alpha, delta, c4=c4, range_c=(-200, top_c))
+        found = fit_comparison(warm, t68_k[~is_warm], w[~is_warm] * r0_ohm)[0]
+    else:
+        cold_c = t68_k[-1] - ZERO_CELSIUS_K
+        excess = w[-1] - reference.cold_ratio(t68_k[-1]) - (alpha - reference.ALPHA) * cold_c
+        c4 = excess / (cold_c**3 * (cold_c - 100))  # equation V.14
+        found = Calibration(r0_ohm, alpha, delta, c4=c4, range_c=(-200, top_c))
+    found.points = tuple(points)
+    return found
 
 
 def _joined(a4: float, free: Array) -> list[Polynomial]:

@@ -19,6 +19,8 @@ TITLES = {
     "tpw_total": "Total change of R(TPW)",
     "redundant_ga": "Gallium, measured minus calculated",
     "redundant_in": "Indium, measured minus calculated",
+    "redundant_steam": "Steam, measured minus calculated",
+    "redundant_ar": "Argon, measured minus calculated",
     "hg_extrapolation": "Mercury, measured minus extrapolated",
     "consistency": "Agreement of the points in (W − 1)/(Wr − 1)",
     "anneal_repeat": "Change of R(TPW) over an anneal",
