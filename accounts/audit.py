@@ -13,7 +13,15 @@ from accounts.roles import Permission
 from common.models import Confirmable, Versioned
 from common.refusals import Conflict
 
-_NOT_RECORDED = {"id", "version", "password", "last_login", "portal_password", "confirmed_at"}
+_NOT_RECORDED = {
+    "id",
+    "version",
+    "password",
+    "last_login",
+    "portal_password",
+    "confirmed_at",
+    "token",
+}
 
 
 def key(subject: models.Model) -> str:

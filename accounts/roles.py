@@ -23,6 +23,7 @@ class Permission(Enum):
     CHECK = "test equipment and put it on hold"
     RELEASE = "release equipment, record reviews and set the programme"
     PREPARE = "prepare a certificate"
+    PILOT = "pilot a comparison between laboratories"
     TEST_CONNECTIONS = "test the connection to an instrument"
     SET_SERVICES = "change services and fees"
     ADMINISTER = "manage users and the laboratory's settings"
@@ -47,6 +48,7 @@ _ROLES = {
     Permission.CHECK: (Role.TECHNICIAN, Role.QUALITY_MANAGER),
     Permission.RELEASE: (Role.QUALITY_MANAGER,),
     Permission.PREPARE: (Role.TECHNICIAN, Role.SIGNATORY, Role.QUALITY_MANAGER),
+    Permission.PILOT: (Role.SIGNATORY, Role.QUALITY_MANAGER),
     Permission.TEST_CONNECTIONS: (Role.TECHNICIAN, Role.QUALITY_MANAGER),
     Permission.SET_SERVICES: (Role.QUALITY_MANAGER, Role.ADMINISTRATOR),
     Permission.ADMINISTER: (Role.ADMINISTRATOR,),

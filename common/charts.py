@@ -5,7 +5,7 @@ cost a report over a second and which the pages' security policy refuses.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from html import escape
@@ -90,6 +90,24 @@ def scatter_chart(
     """Each series has a `label`, a `style` ("dots", "crosses", "line" or "dashes") and `points`.
     A point of None breaks a line. Dates are given as ordinals.
     """
+    return _scatter(series, x_label, y_label, _day_ticks if is_dated else _number_ticks)
+
+
+def named_chart(names: Sequence[str], series: Sequence[Mapping[str, Any]], y_label: str) -> str:
+    """A `scatter_chart` in which x is the index of a name."""
+    return _scatter(series, "", y_label, lambda *_: [(name, n) for n, name in enumerate(names)])
+
+
+def _number_ticks(low: float, high: float) -> list[tuple[str, float]]:
+    return _labelled(_ticks(low, high, 8))
+
+
+def _scatter(
+    series: Sequence[Mapping[str, Any]],
+    x_label: str,
+    y_label: str,
+    ticks: Callable[[float, float], list[tuple[str, float]]],
+) -> str:
     points = [point for each in series for point in each["points"] if point]
     (left, right), (low, high) = (_padded([point[n] for point in points]) for n in (0, 1))
 
@@ -99,8 +117,7 @@ def scatter_chart(
     def up(value: float) -> float:
         return round(_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low), 1)
 
-    x_ticks = _day_ticks(left, right) if is_dated else _labelled(_ticks(left, right, 8))
-    x_marks = [(label, across(value)) for label, value in x_ticks]
+    x_marks = [(label, across(value)) for label, value in ticks(left, right)]
     y_marks = [(label, up(value)) for label, value in _labelled(_ticks(low, high, 7))]
     grid = [f"M{x} {_TOP}V{_BOTTOM}" for _, x in x_marks]
     grid += [f"M{_LEFT} {y}H{_RIGHT}" for _, y in y_marks]
@@ -115,7 +132,9 @@ def scatter_chart(
         else:
             placed += [None, (_RIGHT + 8, y), (_RIGHT + 30, y)]
             moves = [f"{'L' if a else 'M'}{b[0]} {b[1]}" for a, b in pairwise([None, *placed]) if b]
-            colour, dashes = ("#000", "") if each["style"] == "line" else _STYLES[index % 4]
+            colour, dashes = (
+                ("#000", "") if each["style"] == "line" else _STYLES[index % len(_STYLES)]
+            )
             parts.append(_stroke(moves, colour, 0.9, dashes))
         parts.append(_legend(each["label"], y))
     return _framed(parts, x_marks, y_marks, x_label, y_label)
@@ -149,14 +168,22 @@ def _framed(
     x_label: str,
     y_label: str,
 ) -> str:
-    parts += [_text(label, x, _BOTTOM + 11, "middle") for label, x in x_marks]
+    if x_label:
+        parts += [_text(label, x, _BOTTOM + 11, "middle") for label, x in x_marks]
+    else:  # names, set aslant so that many fit
+        parts += [
+            f'<g font-size="6.5" transform="translate({x + 2} {_BOTTOM + 7}) rotate(-28)">'
+            f"{_text(label[:14], 0, 0, 'end')}</g>"
+            for label, x in x_marks
+        ]
     parts += [_text(label, _LEFT - 4, y + 3, "end") for label, y in y_marks]
     parts.append(_text(x_label, (_LEFT + _RIGHT) / 2, _HEIGHT - 5, "middle"))
     turned = _text(y_label, -(_TOP + _BOTTOM) / 2, 10, "middle")
     parts.append(f'<g transform="rotate(-90)">{turned}</g>')
+    against = escape(x_label or "names")
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
-        f'aria-label="{escape(y_label)} against {escape(x_label)}" font-size="8.5" '
+        f'aria-label="{escape(y_label)} against {against}" font-size="8.5" '
         f'font-family="Liberation Sans, DejaVu Sans, sans-serif">{"".join(parts)}</svg>'
     )
 

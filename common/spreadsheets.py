@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 CONTENT_TYPES = {
@@ -33,10 +33,28 @@ def written(rows: Sequence[Sequence[object]], kind: str) -> bytes:
     """The first row is the header."""
     if kind == "csv":
         return "".join(csv_lines(rows)).encode()
+    return workbook({"Sheet": rows})
+
+
+def plain_csv(rows: Sequence[Sequence[object]]) -> str:
+    """For a text box, from which it is read back."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     import openpyxl  # a third of a second
 
-    book = openpyxl.Workbook()
-    sheet = book.worksheets[0]
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for index, (name, rows) in enumerate(sheets.items()):
+        _fill(book.create_sheet() if index else book.worksheets[0], name, rows)
+    book.save(file)
+    return file.getvalue()
+
+
+def _fill(sheet: Any, name: str, rows: Sequence[Sequence[object]]) -> None:
+    sheet.title = name
     for row_number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
             cell: Any = sheet.cell(row_number, column)
@@ -47,6 +65,3 @@ def written(rows: Sequence[Sequence[object]], kind: str) -> bytes:
                 cell.value = value
             width = sheet.column_dimensions[cell.column_letter]
             width.width = min(max(width.width, len(str(value)) + 2), 50)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()

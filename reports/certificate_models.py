@@ -1,4 +1,4 @@
-"""Signed documents about anything but a job: a cell's certificate, the report of a special test."""
+"""Signed documents about anything but a job: a cell, a special test, a comparison."""
 
 from typing import Any
 
@@ -32,7 +32,8 @@ class Certificate(Immutable):
         return f"{self.content['title']} {self.approval or '(draft)'}"
 
     def get_absolute_url(self) -> str:
-        return reverse("certificate", args=[self.pk])
+        is_comparison = self.about.startswith("comparison:")
+        return reverse("comparison_report" if is_comparison else "certificate", args=[self.pk])
 
     def sealed_contents(self) -> list[Any]:
         return fields_of(self, "about special_test_id content basis prepared_by_id created_at")

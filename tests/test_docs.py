@@ -10,6 +10,7 @@ import pytest
 from tests.published import ROOT
 from thermometry import (
     assurance,
+    comparisons,
     cvd,
     files,
     ipts68,
@@ -30,7 +31,8 @@ def test_python_examples(monkeypatch):
 
 @pytest.mark.parametrize(
     "module",
-    [ipts68, its90, uncertainty, sprt, files, units, assurance, thermocouples, cvd, least_squares],
+    [ipts68, its90, uncertainty, sprt, files, units, assurance, thermocouples, cvd, least_squares]
+    + [comparisons],
 )
 def test_every_public_name_is_documented(module):
     page = (ROOT / "docs/python.md").read_text()

@@ -20,6 +20,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 DATA_DIR = data_folder.location()
+EXAMPLES_DIR = _ASSETS / "examples"
 SECRET_KEY = data_folder.secret_key(DATA_DIR)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("TRIPLEPOINT_ALLOWED_HOSTS")]
@@ -42,6 +43,7 @@ INSTALLED_APPS = [
     "calibration",
     "reports",
     "assurance",
+    "comparisons",
     "portal",
     "triplepoint",
 ]

@@ -11,5 +11,6 @@ urlpatterns = [
     path("", include("calibration.urls")),
     path("", include("reports.urls")),
     path("", include("assurance.urls")),
+    path("", include("comparisons.urls")),
     path("", include("portal.urls")),
 ]

@@ -20,6 +20,7 @@ from reports import certificates
 from reports.models import Certificate
 
 _WITH_A_WORKER = ("being rendered", "being signed")
+_OF_TESTS = Certificate.objects.exclude(about__startswith="comparison:")
 
 
 @requires(Permission.PREPARE)
@@ -57,7 +58,7 @@ def _failure(certificate: Certificate) -> str:
 
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
-    certificate = get_object_or_404(Certificate, pk=pk)
+    certificate = get_object_or_404(_OF_TESTS, pk=pk)
     context = {
         "certificate": certificate,
         "about": certifying.about_of(certificate),
@@ -65,7 +66,7 @@ def detail(request: StaffRequest, pk: int) -> HttpResponse:
         "failure": _failure(certificate),
         "entries": audit.trail(certificate),
     }
-    return render(request, "assurance/certificate.html", context)
+    return render(request, "reports/certificate.html", context)
 
 
 @requires(Permission.VIEW)
@@ -82,7 +83,7 @@ def download(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.APPROVE)
 def approve(request: StaffRequest, pk: int) -> HttpResponse:
-    certificate = get_object_or_404(Certificate, pk=pk)
+    certificate = get_object_or_404(_OF_TESTS, pk=pk)
     form = ProofForm.of(request.user, posted(request))
 
     def act(data: dict[str, Any]) -> str:

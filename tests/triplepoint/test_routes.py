@@ -33,6 +33,7 @@ from calibration.workflow import (
     plateaus,
 )
 from calibration.workflow.uploads import ResultsFile, upload_results
+from comparisons.models import Artefact, Comparison, Participant, Release, Stay, Submission
 from instruments import budgets, furnaces
 from instruments.models import (
     Bench,
@@ -49,12 +50,14 @@ from instruments.scanning import control
 from reports import keys
 from reports.models import Certificate, Document
 from tests import checks
+from tests.circle import Circle
 from tests.cold import Cold, certificate
 from tests.couples import Couples
 from tests.lab import everything_stored, image
 from thermometry.uncertainty import Budget, Component
 
 T, S, Q, A = "technician", "signatory", "quality_manager", "administrator"
+_OF_A_GUEST = ("home", "template", "submit", "dates", "report", "table")
 # What nobody, staff, the customer of another order and the order's own customer get.
 PUBLIC = {
     "health": (503,) * 4,  # no broker is running
@@ -67,6 +70,7 @@ PUBLIC = {
     "portal_sign_out": (405,) * 4,
     "portal_download": (302, 302, 404, 200),
     "portal_test_report": (302, 302, 404, 200),
+    **{f"participant_{name}": (200,) * 4 for name in _OF_A_GUEST},  # the address is the secret
 }
 ROUTES = {
     (T, S, Q, A): """dashboard jobs job job_progress batches batch orders order customers customer
@@ -78,7 +82,9 @@ ROUTES = {
         assurance for_assessor assurance_of parameter_history affected control_charts trial
         assurance_of_job trial_file sitting certificate certificate_progress certificate_pdf
         special_tests special_test emf_bench scan scan_progress download_observation lot
-        download_certificate converted""",
+        download_certificate converted comparisons comparison comparison_template stay
+        comparison_analysis comparison_table download_submission comparison_report
+        comparison_report_table""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -94,7 +100,11 @@ ROUTES = {
     (T, S, Q): """hold resume cancel reject record_call retry send_mail start_monte_carlo
         prepare_certificate prepare_test_report cancel_special_test""",
     (S,): """grant_concession review send_back amend abandon_amendment withdraw
-        approve_certificate withdraw_certificate""",
+        approve_certificate withdraw_certificate approve_comparison_report""",
+    (S, Q): """set_up_comparison edit_comparison edit_comparison_tables add_artefact edit_artefact
+        add_participant edit_participant send_participant_link add_stay edit_stay import_comparison
+        exclude_result prepare_comparison_report enter_stay take_from_job
+        release_comparison_report""",
     (T, Q): "test_connection hold_equipment enter_trial chart_bump void_trial",
     (Q,): """edit_limits add_equipment edit_equipment choose_driver add_instrument add_bench
         edit_bench edit_budget import_budget approve_budget discard_budget
@@ -119,12 +129,14 @@ EXPECTED = {
 }
 _OF_A_JOB = ("record_emf", "record_couple_anneal", "set_observations_aside", "record_comparison")
 _OF_A_JOB += ("record_cold", "record_heating")
+_OF_A_RELEASE = """comparison_report comparison_report_table approve_comparison_report
+    release_comparison_report participant_report participant_table"""
 MARKUP = "<script>{{x}}</script>"
 
 
 def routes(patterns=None, parameters=()):
     for each in patterns or get_resolver().url_patterns:
-        names = (*parameters, *each.pattern.converters)
+        names = (*parameters, *each.pattern.regex.groupindex)
         if isinstance(each, URLResolver):
             yield from routes(each.url_patterns, names)
         else:
@@ -148,10 +160,20 @@ def other_subjects():
         Scan: "scan scan_progress control_scan book_scan",
         CheckThermocouple: "record_check_emf",
         EarlierCertificate: "void_certificate download_certificate",
+        Comparison: """comparison edit_comparison edit_comparison_tables add_artefact edit_artefact
+            add_participant edit_participant send_participant_link add_stay edit_stay
+            import_comparison exclude_result comparison_template comparison_analysis
+            comparison_table prepare_comparison_report""",
+        Stay: "stay enter_stay take_from_job",
     }
     firsts = {model: model.objects.first() for model in named}
+    firsts[Certificate] = Certificate.objects.last()
     couples = Job.objects.filter(service__code="TC-AUPT").first()
+    guest, release = Participant.objects.filter(is_pilot=False).first(), Release.objects.first()
     return {
+        **{f"participant_{name}": guest and guest.stays.first() for name in _OF_A_GUEST},
+        **dict.fromkeys(_OF_A_RELEASE.split(), release and release.report),
+        "download_submission": Submission.objects.exclude(stored_name="").first(),
         **dict.fromkeys(["record_emf", "record_couple_anneal", "set_observations_aside"], couples),
         "record_comparison": Job.objects.filter(service__code="COMPARE").first(),
         "download_observation": Observation.objects.exclude(stored_name="").first(),
@@ -161,6 +183,16 @@ def other_subjects():
         "converted": firsts[EarlierCertificate] and firsts[EarlierCertificate].thermometer,
         "make_reference": Job.objects.filter(outcome="approved").first(),
     } | {name: firsts[model] for model, names in named.items() for name in names.split()}
+
+
+def of_a_comparison(name):
+    guest = Participant.objects.filter(is_pilot=False).first()
+    part = {"edit_artefact": Artefact.objects.first(), "edit_stay": Stay.objects.first()}
+    part = part.get(name, guest)
+    values = {"part_id": part and part.pk, "way": "form"}
+    if name.startswith("participant_"):
+        values["token"] = guest and guest.token
+    return values | ({"key": "ratios", "kind": "csv"} if name.endswith("_table") else {})
 
 
 def addresses(lab, job):
@@ -203,6 +235,7 @@ def addresses(lab, job):
         values["key"] = (
             f"certificate-{EarlierCertificate.objects.values_list('pk', flat=True).first()}"
         )
+        values |= of_a_comparison(name)
         arguments = [values[each] for each in parameters]
         if all(arguments):
             yield name, reverse(name, args=arguments)
@@ -251,6 +284,7 @@ def test_every_role_on_every_route(lab):
     earlier.enter(certificate(capsule), b"A copy", lab.technician)
     CheckThermocouple.objects.create(name="C", point="Ag")
     control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
+    Circle(lab).completed().released()
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
 
     urls = dict(addresses(lab, job))

@@ -1,7 +1,8 @@
 """A table of named columns, from CSV, XLSX or pasted cells."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -10,6 +11,7 @@ from typing import Any
 from thermometry.files import workbook
 from thermometry.files.numbers import is_blank
 from thermometry.files.table import Row, Table, column_name, read_table
+from thermometry.files.text import decode
 
 MOST_BYTES = 2_000_000
 MOST_ROWS = 50_000
@@ -25,19 +27,49 @@ class Column:
     choices: tuple[str, ...] = ()
     is_optional: bool = False
     may_be_blank: bool = False  # in some rows, which then have None
+    may_be_infinite: bool = False  # which is None too
+    most_characters: int = 60
+    convert: Callable[[str], Any] = str  # for text
 
 
 def read_columns(content: bytes, columns: Sequence[Column]) -> dict[str, list[Any]]:
     """By the names that the file uses. No cell of a column that it has may be empty."""
-    if len(content) <= MOST_BYTES and workbook.is_workbook(content):
-        content = workbook.as_csv(content, 5000)
+    return _read(content, columns, None)[1]
+
+
+def read_rows(
+    content: bytes, columns: Sequence[Column], sheet: str | None = None
+) -> list[tuple[int, dict[str, Any]]]:
+    """The same by row, each with its number."""
+    table, found = _read(content, columns, sheet)
+    return [
+        (row.number, {n: found[n][index] for n in found}) for index, row in enumerate(table.rows)
+    ]
+
+
+def as_text(content: bytes) -> str:
+    """A file's table, to be kept and shown as text."""
+    return decode(_as_csv(content, None), MOST_BYTES)
+
+
+def _as_csv(content: bytes, sheet: str | None) -> bytes:
+    is_workbook = len(content) <= MOST_BYTES and workbook.is_workbook(content)
+    return workbook.as_csv(content, 5000, sheet) if is_workbook else content
+
+
+def _read(
+    content: bytes, columns: Sequence[Column], sheet: str | None
+) -> tuple[Table, dict[str, list[Any]]]:
+    content = _as_csv(content, sheet)
     fixed = [each.names[0] for each in columns if len(each.names) == 1 and not each.is_optional]
     table = _table(content, fixed, next((c.names for c in columns if len(c.names) > 1), ()))
     table.require_only([name for each in columns for name in each.names])
     present = dict(_present(table, columns))
     bounds = {name: table.texts(name) for name, each in present.items() if each.kind == "amount"}
     numeric = [name for name, each in present.items() if each.kind in ("number", "amount")]
-    numbers = _without_bounds(table, bounds).numbers(numeric)
+    numbers = _without_bounds(table, bounds).numbers(
+        numeric, next((n for n, c in present.items() if c.may_be_infinite), "")
+    )
     found: dict[str, list[Any]] = {name: [] for name in present}
     for name, column in present.items():
         for index, (row, text) in enumerate(zip(table.rows, table.texts(name), strict=True)):
@@ -46,7 +78,7 @@ def read_columns(content: bytes, columns: Sequence[Column]) -> dict[str, list[An
                 found[name].append(_value(column, text.strip(), number))
             except ValueError as error:
                 raise ValueError(f"row {row.number}: in {name}, {error}") from None
-    return found
+    return table, found
 
 
 def _table(content: bytes, fixed: list[str], alternatives: Sequence[str]) -> Table:
@@ -76,7 +108,7 @@ def _without_bounds(table: Table, bounds: Mapping[str, list[str]]) -> Table:
 
 
 def _value(column: Column, text: str, number: float | None) -> Any:
-    if column.may_be_blank and is_blank(text):
+    if (column.may_be_blank and is_blank(text)) or number == math.inf:
         return None
     if not text or (column.kind != "text" and is_blank(text)):
         raise ValueError("the value is missing")
@@ -93,4 +125,4 @@ def _value(column: Column, text: str, number: float | None) -> Any:
         raise ValueError(f"{text[:40]!r} is not a date, written as 2024-03-31")
     if column.choices and column_name(text) not in column.choices:
         raise ValueError(f"{text[:40]!r} is not one of {', '.join(column.choices)}")
-    return column_name(text) if column.choices else text[:60]
+    return column_name(text) if column.choices else column.convert(text[: column.most_characters])

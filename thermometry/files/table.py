@@ -16,6 +16,10 @@ _HEADER_WITHIN_ROWS = 50
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source")
 
 
+class NoRowsError(ValueError):
+    """A header, with nothing below it."""
+
+
 @dataclass(frozen=True)
 class Row:
     number: int  # as an editor counts lines
@@ -98,7 +102,7 @@ def read_table(content: bytes, required: Sequence[str], most_bytes: int, most_ro
             raise ValueError(f"the file has more than the limit of {most_rows} rows")
         rows.append(Row(row.number, (row.cells + [""] * width)[:width]))
     if not rows:
-        raise ValueError(f"there are no rows below the header in row {header.number}")
+        raise NoRowsError(f"there are no rows below the header in row {header.number}")
     table = Table(headings, rows)
     if delimiter == "," and "resistance_ohm" in table.columns[:-1]:
         _require_unsplit(table, table.columns.index("resistance_ohm"))

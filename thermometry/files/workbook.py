@@ -15,9 +15,9 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def as_csv(content: bytes, most_rows: int) -> bytes:
+def as_csv(content: bytes, most_rows: int, sheet: str | None = None) -> bytes:
     """Row numbers are kept, so that messages name the sheet's own."""
-    values, formulas = (_cells(content, most_rows, cached) for cached in (True, False))
+    values, formulas = (_cells(content, most_rows, cached, sheet) for cached in (True, False))
     text = io.StringIO()
     for number, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
         for cell, source in zip(row, written, strict=True):
@@ -30,7 +30,7 @@ def as_csv(content: bytes, most_rows: int) -> bytes:
     return text.getvalue().encode()
 
 
-def _cells(content: bytes, most_rows: int, cached: bool) -> list[Any]:
+def _cells(content: bytes, most_rows: int, cached: bool, name: str | None) -> list[Any]:
     import openpyxl  # a third of a second
 
     try:
@@ -38,11 +38,13 @@ def _cells(content: bytes, most_rows: int, cached: bool) -> list[Any]:
         if unpacked <= _MOST_UNPACKED_BYTES:
             with warnings.catch_warnings(action="ignore"):
                 book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=cached)
-                sheet: Any = book.worksheets[0]
+                sheet: Any = book[name] if name else book.worksheets[0]
                 sheet.reset_dimensions()  # some programs state too few rows
                 rows = sheet.iter_rows(max_col=_MOST_COLUMNS)
                 found = list(islice(rows, most_rows))
                 is_longer = any(c.value is not None for row in islice(rows, 2000) for c in row)
+    except KeyError:
+        raise ValueError(f"the workbook has no sheet {name or 'at all'}") from None
     except Exception:
         raise ValueError("this is not an XLSX workbook, or it is damaged") from None
     if unpacked > _MOST_UNPACKED_BYTES:

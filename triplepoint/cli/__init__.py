@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from common.version import VERSION
-from triplepoint.cli import budget, convert, fit, serve, simulate, station, table, verify
+from triplepoint.cli import budget, compare, convert, fit, serve, simulate, station, table, verify
 from triplepoint.cli.inputs import CommandError
 
 __all__ = ["main"]
@@ -18,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"triplepoint {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (serve, station, simulate, verify, fit, convert, table, budget):
+    for module in (serve, station, simulate, verify, fit, convert, table, budget, compare):
         module.add_to(commands)
     options = parser.parse_args(arguments)
     try:

@@ -19,7 +19,7 @@ from instruments import budgets
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor, check_point_choices
 from thermometry.uncertainty import Budget, Component, published
 from triplepoint import data_folder
-from triplepoint.demonstration import instruments, jobs
+from triplepoint.demonstration import comparison, instruments, jobs
 from triplepoint.demonstration.history import History
 from triplepoint.first_run import found_laboratory
 
@@ -87,6 +87,7 @@ def build(site: str) -> None:
     past.test()
     jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY], site)
     past.test_a_customers_cell()
+    comparison.add_apmp_k3(staff[Role.QUALITY_MANAGER])
 
 
 def _equip(manager: User) -> None:

@@ -1,0 +1,3 @@
+"""Piloting a comparison between laboratories."""
+
+__all__: list[str] = []
