@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from accounts.access import StaffRequest, requires
@@ -12,7 +12,8 @@ from accounts.roles import Permission
 from background import mail
 from background.models import Mail
 from common.forms import Form
-from common.pages import form_page, posted, search_page
+from common.lists import list_page
+from common.pages import form_page, posted
 
 
 class RecipientForm(Form):
@@ -21,8 +22,9 @@ class RecipientForm(Form):
 
 @requires(Permission.VIEW)
 def mail_list(request: StaffRequest) -> HttpResponse:
-    page = search_page(request, Mail.objects.all(), ["to", "subject", "body", "state"])
-    return render(request, "background/mail.html", {"page": page})
+    rows, fields = Mail.objects.all(), ["to", "subject", "body", "state"]
+    columns = "created_at to subject state sent_at note body"
+    return list_page(request, "background/mail.html", rows, fields, columns)
 
 
 @requires(Permission.INTERRUPT)

@@ -10,13 +10,15 @@ from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
 
 from common import unsaved
 from common.models import Versioned
 from common.refusals import Conflict, Refusal
 
 PAGE_SIZE = 50
+_MOST_NOTES = 8
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -36,6 +38,7 @@ def form_page(
     submit: str = "Save",
     subject: Versioned | None = None,
     guard: Callable[[], object] | None = None,
+    look: Callable[[], object] | None = None,
     template: str = "form.html",
     **context: Any,
 ) -> HttpResponse:
@@ -43,7 +46,7 @@ def form_page(
 
     A refusal brings the page back with what was typed. `subject` is the record to be changed:
     `act` gets it with the version that the user saw. `guard` raises the refusals that are known
-    before anything is typed.
+    before anything is typed. `look` stands in for `act` while the form only wants a preview.
     """
     current_version = subject.version if subject else 0
     sent = unsaved.restore(request, form) or request.POST.get("version", "")
@@ -51,7 +54,9 @@ def form_page(
     refusal = None
     try:
         if form.is_bound:
-            if form.is_valid():
+            if form.is_valid() and look and getattr(form, "wants_preview", False):
+                context["looked"] = look()
+            elif form.is_valid():
                 if subject:
                     subject.version = seen_version
                 return redirect(act(form.cleaned_data))
@@ -66,7 +71,8 @@ def form_page(
             form.add_error(error.field, error.message)
     context |= {"form": form, "title": title, "submit": submit, "refusal": refusal}
     context |= {"version": seen_version, "blocked": bool(refusal and not form.is_bound)}
-    return render(request, template, context)
+    # Not rendered yet, so that the API can answer from the context alone.
+    return TemplateResponse(request, template, context)
 
 
 @contextmanager
@@ -76,6 +82,14 @@ def refusal_as_message(request: HttpRequest) -> Iterator[None]:
         yield
     except Refusal as refusal:
         messages.error(request, refusal.message)
+
+
+def tell(request: HttpRequest, notes: Sequence[str], about: str = "In the file") -> None:
+    """Messages travel in a cookie, so there is room for only so many."""
+    for note in notes[:_MOST_NOTES]:
+        messages.warning(request, f"{about}: {note}.")
+    if notes[_MOST_NOTES:]:
+        messages.warning(request, f"{about}: and {len(notes) - _MOST_NOTES} more such notes.")
 
 
 def reload_when(finished: bool) -> HttpResponse:

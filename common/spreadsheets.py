@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 CONTENT_TYPES = {
@@ -15,6 +16,8 @@ CONTENT_TYPES = {
 def as_text(cell: object) -> object:
     """An apostrophe keeps text that starts like a formula from being one."""
     if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠")):
+        if re.fullmatch(r"-[0-9]+[.,]?[0-9]*", cell):
+            return cell
         return f"'{cell}"
     return cell
 
@@ -29,11 +32,16 @@ def csv_lines(rows: Iterable[Sequence[object]]) -> Iterator[str]:
         yield line.getvalue()
 
 
-def written(rows: Sequence[Sequence[object]], kind: str) -> bytes:
+def written(rows: Iterable[Sequence[object]], kind: str) -> bytes:
     """The first row is the header."""
     if kind == "csv":
         return "".join(csv_lines(rows)).encode()
     return workbook({"Sheet": rows})
+
+
+def unguarded(text: str) -> str:
+    """Takes off the apostrophe of `as_text`."""
+    return text[1:] if text[:1] == "'" and as_text(text[1:]) == text else text
 
 
 def plain_csv(rows: Sequence[Sequence[object]]) -> str:
@@ -43,25 +51,30 @@ def plain_csv(rows: Sequence[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
+def workbook(sheets: Mapping[str, Iterable[Sequence[object]]]) -> bytes:
     import openpyxl  # a third of a second
 
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for index, (name, rows) in enumerate(sheets.items()):
-        _fill(book.create_sheet() if index else book.worksheets[0], name, rows)
+    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, rows in sheets.items():
+        _fill(book.create_sheet(name), iter(rows))
     book.save(file)
     return file.getvalue()
 
 
-def _fill(sheet: Any, name: str, rows: Sequence[Sequence[object]]) -> None:
-    sheet.title = name
-    for row_number, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            cell: Any = sheet.cell(row_number, column)
-            if isinstance(value, str):
-                cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value)
-                cell.data_type = "s"  # or a leading "=" would make it a formula
-            else:
-                cell.value = value
-            width = sheet.column_dimensions[cell.column_letter]
-            width.width = min(max(width.width, len(str(value)) + 2), 50)
+def _fill(sheet: Any, rows: Iterator[Sequence[object]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", value))
+        text.data_type = "s"  # or a leading "=" would make it a formula
+        return text
+
+    first = list(islice(rows, 100))
+    for number, values in enumerate(zip_longest(*first, fillvalue=""), 1):
+        width = min(max(13, *(len(str(each)) + 2 for each in values)), 50)
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    for row in chain(first, rows):
+        sheet.append([cell(each) for each in row])

@@ -181,7 +181,9 @@ def _bilateral(study: Study, found: comparisons.PointAnalysis) -> Iterator[Table
             ]
             title = f"{found.point}: column less row, in mK, against {whom}"
             key_here = f"{key}-{found.point}-{start // _MOST_COLUMNS + 1}"
-            yield _table(key_here, title, ["Laboratory", "", *shown], rows, words=2, is_dense=True)
+            yield _table(
+                key_here, title, ["Laboratory", "In mK", *shown], rows, words=2, is_dense=True
+            )
 
 
 def _programme(study: Study) -> Iterator[Table]:

@@ -11,6 +11,7 @@ from django.urls import reverse
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
+from common import lists
 from common.pages import form_page, posted, refusal_as_message, reload_when
 from instruments import progress, runs
 from instruments.bench_form import BenchForm
@@ -37,6 +38,9 @@ def run_detail(request: StaffRequest, pk: int) -> HttpResponse:
     shown = progress.of(run)
     in_result = {r.pk for sets in runs.whole_sets(run).values() for each in sets for r in each}
     context = {"shown": shown, "run": run, "in_result": in_result, "entries": audit.trail(run)}
+    if lists.wants_export(request):
+        columns = "at sweep current_ma text resistance_ohm oil_bath_c counted"
+        return lists.export(request, run.readings.all(), columns, f"run-{pk}")
     context["page"] = Paginator(run.readings.all(), 500).get_page(request.GET.get("page"))
     return render(request, "instruments/run.html", context)
 

@@ -111,7 +111,7 @@ def _sentence(error: ValueError) -> str:
 
 class ImportForm(Form):
     file = forms.FileField(
-        help_text="CSV or XLSX, with the columns of an export. Only name and size are required."
+        help_text="With the columns of an export. Only name and size are required."
     )
     draft = forms.IntegerField(required=False, widget=forms.HiddenInput)
 

@@ -9,6 +9,7 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from background import queue
+from common import lists
 from common.forms import ModelForm
 from common.pages import form_page, posted
 from instruments import budgets, connections, forms
@@ -30,7 +31,8 @@ from instruments.models import (
 from instruments.models.connected import bridges
 from thermometry import its90
 
-_KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
+_INTERNAL = ("id", "equipment_ptr")
+KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
     "cell": (Cell, forms.CellForm),
     "resistor": (Resistor, forms.ResistorForm),
     "manualbridge": (ManualBridge, forms.ManualBridgeForm),
@@ -44,17 +46,30 @@ _KINDS: dict[str, tuple[type[Equipment], type[ModelForm]]] = {
 
 
 def _kind(kind: str) -> tuple[type[Equipment], type[ModelForm]]:
-    if kind not in _KINDS:
+    if kind not in KINDS:
         raise Http404
-    return _KINDS[kind]
+    return KINDS[kind]
 
 
 def _hottest_first(item: Cell | CheckSprt) -> float:
     return -its90.FIXED_POINTS[item.point].t90_k
 
 
+def _exported() -> list[list[object]]:
+    """One table, with the columns of every kind."""
+    rows = [
+        {"sort": kind, **{f.name: getattr(item, f.name) for f in model._meta.fields if f.editable}}
+        for kind, (model, _) in KINDS.items()
+        for item in model.objects.all()
+    ]
+    names = [n for n in dict.fromkeys(n for row in rows for n in row) if n not in _INTERNAL]
+    return [[*names], *([lists.cell(row.get(name)) for name in names] for row in rows)]
+
+
 @requires(Permission.VIEW)
 def register(request: StaffRequest) -> HttpResponse:
+    if lists.wants_export(request):
+        return lists.send(request, _exported(), "equipment")
     context = {
         "cells": sorted(Cell.objects.all(), key=_hottest_first),
         "instruments": Instrument.objects.all(),

@@ -11,6 +11,7 @@ from django.utils import timezone
 from accounts.models import Laboratory
 from calibration.models import Customer, Job, Order, Outcome, SpecialTest
 from calibration.models.orders import PORTAL_OPEN_DAYS
+from common import qr
 from common.refusals import Refusal
 from reports import contents, particulars
 from reports.models import Document
@@ -58,6 +59,21 @@ def packing_list(job: Job) -> dict[str, Any]:
         "ship_to": order.ship_to if order else f"{job.customer}\n{job.customer.address}",
         "shipping": [(name, value) for name, value in shipping.items() if value],
         "items": [f"Thermometer, {job.thermometer}", *_enclosed(job)],
+    }
+
+
+def label(job: Job, url: str) -> dict[str, Any]:
+    thermometer = job.thermometer
+    return {
+        "template": "label.html",
+        "lab_id": thermometer.lab_id,
+        "lines": [
+            f"{thermometer.manufacturer} {thermometer.model}",
+            f"s/n {thermometer.serial_number}",
+            job.customer.name,
+            " · ".join(str(each) for each in (job, job.service and job.service.code) if each),
+        ],
+        "qr": qr.svg(url),
     }
 
 

@@ -5,6 +5,7 @@ from reports.views import check, documents, key, review
 urlpatterns = [
     path("jobs/<int:pk>/review/", review.review, name="review"),
     path("jobs/<int:pk>/packing-list/", documents.packing_list, name="packing_list"),
+    path("jobs/<int:pk>/label/", documents.job_label, name="job_label"),
     path("jobs/<int:pk>/fees/", documents.fee_statement, name="fee_statement"),
     path("orders/<int:pk>/acceptance/", documents.acceptance_form, name="acceptance_form"),
     path("documents/<int:pk>/", documents.document, name="document"),

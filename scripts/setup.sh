@@ -57,6 +57,7 @@ install_system_packages() {
       "fontconfig liberation-fonts dejavu-sans-fonts" "fontconfig ttf-liberation ttf-dejavu"
   if [[ $1 == test ]]; then
     has_chromium || need "$(debian_chromium)" chromium chromium
+    command -v git >/dev/null || need git git git
     command -v pdfsig >/dev/null || need poppler-utils poppler-utils poppler
     has_library libatomic.so.1 || need libatomic1 libatomic gcc-libs # for Playwright's driver
   fi

@@ -53,7 +53,7 @@ def image(kind, size=(300, 100)):
 
 def everything_stored():
     ours = ("accounts", "background", "instruments", "calibration", "reports", "assurance")
-    ours += ("comparisons",)
+    ours += ("comparisons", "desk")
     models = [model for name in ours for model in apps.get_app_config(name).get_models()]
     models.remove(Failures)  # a wrong password is meant to leave its trace
     return {model: list(model._base_manager.order_by("pk").values()) for model in models}

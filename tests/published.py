@@ -67,7 +67,7 @@ APMP_CHECKS = {
 
 
 def appendix_a_rows():
-    with (ROOT / "tests/data/its90-sprt-4415-table.csv").open() as file:
+    with (ROOT / "examples/its90-sprt-4415-table.csv").open() as file:
         return list(csv.DictReader(file))
 
 

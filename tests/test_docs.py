@@ -53,3 +53,17 @@ def test_command_examples(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     # The file's last water point is the calibration's own.
     assert done.stdout.endswith("TPW,25.5393613,0.0100000\n")
+
+
+def test_every_link_leads_somewhere():
+    def anchors(path):
+        titles = re.findall(r"^#+ (.+)", path.read_text(), re.MULTILINE)
+        return {re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in titles}
+
+    lost = []
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text()):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                lost.append(f"{page.name}: {name}#{anchor}")
+    assert lost == []

@@ -2,25 +2,20 @@
 
 import os
 import warnings
-from pathlib import Path
 from typing import Any
 
 import dj_database_url
 import tzlocal
 
-from triplepoint import data_folder
+from triplepoint import assets, data_folder
 
 
 def _listed(name: str) -> list[str]:
     return [each.strip() for each in os.environ.get(name, "").split(",") if each.strip()]
 
 
-_PACKAGE = Path(__file__).resolve().parent
-# A wheel carries the templates and static files inside this package; a checkout, beside it.
-_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
-
 DATA_DIR = data_folder.location()
-EXAMPLES_DIR = _ASSETS / "examples"
+EXAMPLES_DIR = assets.EXAMPLES
 SECRET_KEY = data_folder.secret_key(DATA_DIR)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("TRIPLEPOINT_ALLOWED_HOSTS")]
@@ -45,6 +40,8 @@ INSTALLED_APPS = [
     "assurance",
     "comparisons",
     "portal",
+    "desk",
+    "api",
     "triplepoint",
 ]
 MIDDLEWARE = [
@@ -57,6 +54,7 @@ MIDDLEWARE = [
     "accounts.idle.sign_out_when_idle",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "common.middleware.file_notes",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "triplepoint.first_run.FirstRunMiddleware",
     "accounts.access.AccessMiddleware",
@@ -65,7 +63,7 @@ ROOT_URLCONF = "triplepoint.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [_ASSETS / "templates"],
+        "DIRS": [assets.ROOT / "templates"],
         "OPTIONS": {
             "builtins": ["common.filters"],
             "context_processors": [
@@ -111,6 +109,30 @@ SESSION_COOKIE_AGE = 12 * 3600
 # A message can carry a new portal password, which must not reach the database.
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
 
+API_REQUESTS_PER_MINUTE = int(os.environ.get("TRIPLEPOINT_API_RATE") or 600)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.tokens.Bearer"],
+    "DEFAULT_PERMISSION_CLASSES": ["api.tokens.WithinScope"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.tokens.PerMinute"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["api.parsing.Json", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_FILTER_BACKENDS": [
+        "django_filters.rest_framework.DjangoFilterBackend",
+        "api.base.Search",
+    ],
+    "DEFAULT_PAGINATION_CLASS": "api.base.Pages",
+    "DEFAULT_SCHEMA_CLASS": "api.schema.Described",
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "api.base.handle",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Triplepoint",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "POSTPROCESSING_HOOKS": [],  # choices stay with their fields, unnamed
+}
+
 SMTP_URL = os.environ.get("TRIPLEPOINT_SMTP_URL", "")
 MAIL_FROM = os.environ.get("TRIPLEPOINT_MAIL_FROM", "")
 
@@ -120,7 +142,7 @@ TIME_ZONE = os.environ.get("TRIPLEPOINT_TIME_ZONE") or tzlocal.get_localzone_nam
 MEDIA_ROOT = DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static"]
+STATICFILES_DIRS = [assets.ROOT / "static"]
 WHITENOISE_USE_FINDERS = True
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{DATA_DIR / 'broker.sock'}"

@@ -13,4 +13,6 @@ urlpatterns = [
     path("", include("assurance.urls")),
     path("", include("comparisons.urls")),
     path("", include("portal.urls")),
+    path("", include("desk.urls")),
+    path("", include("api.urls")),
 ]

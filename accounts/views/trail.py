@@ -15,7 +15,7 @@ from accounts.access import StaffRequest, requires
 from accounts.forms import PeriodForm
 from accounts.models import AuditEntry, AuditHead
 from accounts.roles import Permission
-from common import spreadsheets
+from common import lists, spreadsheets
 from common.pages import search_page, searched
 
 _SEARCHED = ["actor", "summary", "subject", "action"]
@@ -44,6 +44,9 @@ def _within(period: PeriodForm) -> QuerySet[AuditEntry]:
 @requires(Permission.VIEW)
 def audit_trail(request: StaffRequest) -> HttpResponse:
     period = PeriodForm(request.GET)
+    if lists.wants_export(request):
+        rows = searched(request, _within(period).exclude(action=chain.SEALED), _SEARCHED)
+        return lists.export(request, rows, "at actor action subject summary", "audit-trail")
     page = search_page(request, _within(period).exclude(action=chain.SEALED), _SEARCHED)
     context = {"page": page, "period": period, "head": AuditHead.objects.first()}
     return render(request, "accounts/audit.html", context)

@@ -12,12 +12,17 @@ from accounts import forms, identity, lockout, users
 from accounts.access import StaffRequest, requires
 from accounts.models import User
 from accounts.roles import Permission
+from common import lists
 from common.forms import Form
-from common.pages import form_page, posted, search_page
+from common.pages import form_page, posted, search_page, searched
 
 
 @requires(Permission.ADMINISTER)
 def user_list(request: StaffRequest) -> HttpResponse:
+    if lists.wants_export(request):
+        rows = searched(request, User.objects.all(), ["username", "full_name"])
+        columns = "username full_name job_title email roles=role_names may_sign_in=is_active"
+        return lists.export(request, rows, columns)
     page = search_page(request, User.objects.all(), ["username", "full_name"])
     context = {
         "page": page,

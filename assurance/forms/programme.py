@@ -104,7 +104,7 @@ class MarkForm(Form):
 class EarlierForm(Form):
     file = BoundedFileField(
         columns.MOST_BYTES,
-        label="A CSV or XLSX file",
+        label="A CSV file or workbook",
         help_text="Its columns: date, w and r_tpw_ohm, corrected for head and pressure.",
     )
     current_ma = NumberField(

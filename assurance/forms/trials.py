@@ -35,7 +35,7 @@ class MethodForm(Form):
 
 class TrialForm(MethodForm):
     day = PastDayField(label="Day of the test")
-    file = BoundedFileField(columns.MOST_BYTES, label="A CSV or XLSX file", required=False)
+    file = BoundedFileField(columns.MOST_BYTES, label="A CSV file or workbook", required=False)
     table = forms.CharField(label="Or type or paste it", required=False, max_length=_LONGEST_TYPED)
     bridge = forms.ModelChoiceField(bridges().filter(in_service=True), required=False)
     resistor = forms.ModelChoiceField(

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import Http404
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
@@ -10,7 +10,11 @@ from assurance.methods import catalogue
 from assurance.methods.base import Method
 from assurance.models import Sitting
 from assurance.subjects import OWNERS, Subject
-from common.pages import search_page
+from common import lists
+from common.pages import search_page, searched
+
+_SEARCHED = ["title", "note"]
+EXPORTED_TRIALS = "day title by findings has_failed is_void note file_name"
 
 
 def get_subject(pk: int, owner: str = "equipment") -> Subject:
@@ -45,5 +49,9 @@ def tests_of(request: StaffRequest, subject: Subject) -> dict[str, Any]:
         "subject": subject,
         "methods": [(each, bench_url(subject, each)) for each in catalogue.for_subject(subject)],
         "sittings": Sitting.objects.filter(**subject.field, is_open=True),
-        "page": search_page(request, trials.of(subject), ["title", "note"]),
+        "page": search_page(request, trials.of(subject), _SEARCHED),
     }
+
+
+def exported_tests(request: StaffRequest, subject: Subject) -> HttpResponse:
+    return lists.export(request, searched(request, trials.of(subject), _SEARCHED), EXPORTED_TRIALS)

@@ -12,7 +12,7 @@ from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from assurance import charting, control
 from assurance.forms.programme import EarlierForm, MarkForm
-from common import charts
+from common import charts, lists
 from common.pages import PAGE_SIZE, form_page, posted
 from instruments.models import CheckSprt
 
@@ -32,6 +32,10 @@ def control_charts(request: StaffRequest, pk: int) -> HttpResponse:
     check_sprt = get_object_or_404(CheckSprt, pk=pk)
     found = control.charts_of(check_sprt)
     rows = [(dot, found.waters.get(dot.point)) for dot in reversed(found.w.dots)]
+    if lists.wants_export(request):
+        table = [[d.point.day, d.value, w and w.value, d.score, d.signal_text] for d, w in rows]
+        header = ["date", "w", "r_tpw_ohm", "score", "signal"]
+        return lists.send(request, [header, *table], f"Chart-{check_sprt}")
     context = {
         "check_sprt": check_sprt,
         "charts": found,

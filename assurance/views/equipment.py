@@ -16,8 +16,14 @@ from assurance.methods import catalogue
 from assurance.methods.base import plot, series
 from assurance.models import Finding, Rule
 from assurance.subjects import Subject
-from assurance.views.base import get_parameter, get_subject, tests_of
-from common import charts, files, spreadsheets
+from assurance.views.base import (
+    EXPORTED_TRIALS,
+    exported_tests,
+    get_parameter,
+    get_subject,
+    tests_of,
+)
+from common import charts, files, lists, spreadsheets
 from common.pages import PAGE_SIZE, form_page, posted
 from common.refusals import Refusal
 
@@ -25,6 +31,8 @@ from common.refusals import Refusal
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     subject = get_subject(pk)
+    if lists.wants_export(request):
+        return exported_tests(request, subject)
     context = tests_of(request, subject) | {
         "standings": programme.standings([subject]),
         "holds": subject.row.blocking_holds().select_related("equipment"),
@@ -45,6 +53,8 @@ def history(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     standing = _standing(subject, parameter)
     counted = programme.counted(standing.day).filter(trial__equipment=pk, parameter=parameter)
     listed = trials.of(subject).filter(findings__parameter=parameter)
+    if lists.wants_export(request):
+        return lists.export(request, listed, EXPORTED_TRIALS)
     context = {
         "subject": subject,
         "standing": standing,
@@ -160,6 +170,8 @@ def affected_reports(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid() and "csv" in request.GET:
         content = spreadsheets.written(affected.table(found), "csv")
         return files.download(content, f"Reports-{subject}.csv", spreadsheets.CONTENT_TYPES["csv"])
+    if form.is_valid() and lists.wants_export(request):
+        return lists.send(request, affected.table(found), f"Reports-{subject}")
     context = {"subject": subject, "form": form, "rows": found}
     context["customers"] = affected.customers(found)
     return render(request, "assurance/affected.html", context)

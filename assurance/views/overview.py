@@ -16,6 +16,7 @@ from assurance.forms.programme import SignalsForm, SpanForm
 from assurance.models import Sitting
 from assurance.parameters import SIGNALS
 from calibration.workflow import check_water
+from common import lists
 from common.pages import form_page, posted
 from instruments.models import Hold
 from reports.views.documents import printed
@@ -24,6 +25,10 @@ from reports.views.documents import printed
 @requires(Permission.VIEW)
 def overview(request: StaffRequest) -> HttpResponse:
     standings = programme.standings(subjects.in_service())
+    if lists.wants_export(request):
+        columns = """equipment=subject parameter=parameter.title last=last_text limit=limit_text
+            months due=due_text state"""
+        return lists.export(request, standings, columns, "assurance")
     states = [each.state for each in standings]
     holds = list(Hold.objects.filter(released_at=None).select_related("equipment"))
     kinds: dict[str, list[Any]] = {}

@@ -12,13 +12,14 @@ from accounts.roles import Permission
 from assurance import special_tests
 from assurance.forms.special_tests import SpecialOrderForm, SpecialTestForm
 from assurance.subjects import Subject
-from assurance.views.base import tests_of
+from assurance.views.base import exported_tests, tests_of
 from calibration.forms.closing import ShipmentForm
 from calibration.models import Order, SpecialTest
 from calibration.views.login import tell_credentials
 from calibration.workflow import orders
+from common import lists
 from common.forms import ReasonForm
-from common.pages import form_page, posted, search_page
+from common.pages import form_page, posted
 from reports import certificates
 
 _SEARCHED = ["manufacturer", "model", "serial_number", "order__number", "order__customer__name"]
@@ -26,13 +27,17 @@ _SEARCHED = ["manufacturer", "model", "serial_number", "order__number", "order__
 
 @requires(Permission.VIEW)
 def listing(request: StaffRequest) -> HttpResponse:
-    page = search_page(request, SpecialTest.objects.select_related("order__customer"), _SEARCHED)
-    return render(request, "assurance/special_tests.html", {"page": page})
+    rows = SpecialTest.objects.select_related("order__customer")
+    columns = """test=pk kind manufacturer model serial_number order.customer order wanted fee
+        arrived_on shipped_on cancel_reason"""
+    return lists.list_page(request, "assurance/special_tests.html", rows, _SEARCHED, columns)
 
 
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     test = get_object_or_404(SpecialTest, pk=pk)
+    if lists.wants_export(request):
+        return exported_tests(request, Subject(test))
     context = tests_of(request, Subject(test)) | {"test": test, "entries": audit.trail(test)}
     context |= {"certificates": test.certificates.all(), "report": certificates.current(test)}
     if test.closed_at or test.cancel_reason or not test.arrived_on:

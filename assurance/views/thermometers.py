@@ -6,14 +6,16 @@ from django.shortcuts import render
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from assurance import trends
-from assurance.views.base import get_subject, tests_of
-from common import charts
+from assurance.views.base import exported_tests, get_subject, tests_of
+from common import charts, lists
 
 
 @requires(Permission.VIEW)
 def of_job(request: StaffRequest, pk: int) -> HttpResponse:
     subject = get_subject(pk, "job")
     job = subject.row
+    if lists.wants_export(request):
+        return exported_tests(request, subject)
     context = tests_of(request, subject) | {
         "job": job,
         "places": [

@@ -1,13 +1,12 @@
 """The forms of steps 2 and 3."""
 
-import base64
-import binascii
 from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
 
+from calibration.forms.files import FileForm
 from calibration.models import Measurement
 from calibration.workflow.entries import Entry
 from calibration.workflow.uploads import ResultsFile
@@ -16,7 +15,6 @@ from common.refusals import refusing_bad_values
 from instruments.models import Cell, CheckSprt, Resistor
 from instruments.models.connected import bridges
 from thermometry import its90, sprt
-from thermometry.files.fixed_point_results import MOST_BYTES
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt.measurements import CURRENT_RANGE_MA, RESISTANCE_RANGE_OHM
 
@@ -178,14 +176,18 @@ class CallForm(Form):
     agreed = NoteField(label="What was agreed")
 
 
-class UploadForm(Circumstances):
-    file = forms.FileField(
-        required=False,
-        max_length=255,
-        help_text="CSV with the columns point and resistance_ohm, one row per result, in "
-        "measuring order. Optional: current_ma, immersion_cm, pressure_kpa, and on the ITS-90 "
-        "t90_c.",
-    )
+class UploadForm(FileForm, Circumstances):
+    purpose = "results"
+    meanings = {
+        "point": "Point",
+        "resistance_ohm": "Resistance (Ω)",
+        "ratio": "Ratio to the resistor",
+        "current_ma": "Current (mA)",
+        "immersion_cm": "Immersion (cm)",
+        "pressure_kpa": "Pressure (kPa)",
+        "t90_c": "t90 (°C)",
+    }
+    point = forms.ChoiceField(label="Point, if the file has no column for it", required=False)
     current_ma = _current(
         "Current (mA), if the file has no column for it",
         help_text="0 for values already at zero power.",
@@ -196,15 +198,19 @@ class UploadForm(Circumstances):
         help_text="The reason is printed on the report.",
         required=False,
     )
-    # A browser forgets the chosen file when a page comes back, so the page carries it.
-    kept_name = forms.CharField(max_length=255, required=False, widget=forms.HiddenInput)
-    kept_content = forms.CharField(required=False, widget=forms.HiddenInput)
-    sections = {"Results": ["file", "corrections", "current_ma", "waiver_reason"]}
-    sometimes_required = ("file", "current_ma")
+    sections = {
+        "Results": ["file", "pasted", "corrections", "point", "current_ma", "waiver_reason"]
+    }
+    sometimes_required = ("file", "pasted", "point", "current_ma")
 
     def __init__(self, *args: Any, points: Sequence[str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["file"].required = not (self.files or self.data.get("kept_content"))
+        self.fields["file"].help_text = (
+            "CSV or a workbook, with the columns point and resistance_ohm, one row per result, in "
+            "measuring order. For any other file, choose the columns in the preview."
+        )
+        offered = ["TPW", *points, *["GaTP"] * ("Ga" in points)]
+        self.fields["point"].choices = [("", "It has one"), *zip(offered, offered, strict=True)]  # type: ignore[attr-defined]
         self._points = [point for point in ("TPW", *points) if Cell.serving(point).count() > 1]
         for point in self._points:
             self.fields[f"cell_{point}"] = CellField(
@@ -212,37 +218,16 @@ class UploadForm(Circumstances):
             )
         self.sections = {**self.sections, "Circumstances": list(self.fields)}
 
-    def clean(self) -> dict[str, Any] | None:
-        data = self.cleaned_data
-        if file := data.get("file"):
-            if file.size > MOST_BYTES:
-                self.fields["file"].required = True
-                raise forms.ValidationError(
-                    {"file": f"The file is larger than the limit of {MOST_BYTES / 1e6:g} MB."}
-                )
-            self._name, self._content = file.name, file.read()
-        elif "file" in self.errors:
-            return data
-        else:
-            try:
-                self._content = base64.b64decode(data.get("kept_content", ""), validate=True)
-            except (binascii.Error, ValueError):
-                raise forms.ValidationError({"file": "Choose the file again."}) from None
-            self._name = data.get("kept_name") or "results.csv"
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["kept_name"] = self._name
-        self.data["kept_content"] = base64.b64encode(self._content).decode()
-        self["file"].label = f"File: {self._name} is kept, unless you choose another"
-        return data
-
     def results_file(self) -> ResultsFile:
         data = self.cleaned_data
         return ResultsFile(
-            self._name,
-            self._content,
+            self.name,
+            self.content,
             current_ma=data["current_ma"],
             cells={point: data[f"cell_{point}"] for point in self._points if data[f"cell_{point}"]},
             waiver_reason=data["waiver_reason"],
+            layout=self.chosen,
+            point=data["point"],
             **self.circumstances(),
         )
 

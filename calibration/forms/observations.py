@@ -45,7 +45,7 @@ class AnnealForm(Form):
 
 
 class TableForm(Form):
-    file = BoundedFileField(columns.MOST_BYTES, label="A CSV or XLSX file", required=False)
+    file = BoundedFileField(columns.MOST_BYTES, label="A CSV file or workbook", required=False)
     table = forms.CharField(
         label="Or type or paste it",
         required=False,

@@ -8,6 +8,7 @@ from calibration.models.analyses import (
 )
 from calibration.models.earlier import EarlierCertificate, VoidedCertificate
 from calibration.models.jobs import Batch, Job, Outcome, Step
+from calibration.models.layouts import KnownLayout
 from calibration.models.measurements import (
     Anneal,
     Measurement,
@@ -33,6 +34,7 @@ __all__ = [
     "Customer",
     "EarlierCertificate",
     "Job",
+    "KnownLayout",
     "Limits",
     "Measurement",
     "MonteCarloRun",

@@ -79,7 +79,7 @@ class Upload(Recorded):
     job = models.ForeignKey(Job, models.PROTECT, related_name="uploads")
     name = models.CharField(max_length=255)
     stored_name = models.CharField(max_length=200)
-    sha256 = models.CharField(max_length=64)
+    sha256 = models.CharField(max_length=64, db_index=True)
     warnings = models.JSONField(default=list)
 
     class Meta:

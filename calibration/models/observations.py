@@ -34,7 +34,7 @@ class Observation(Recorded):
     stage = models.PositiveSmallIntegerField(default=0)  # which of that scan's results
     file_name = models.CharField(max_length=255, blank=True)
     stored_name = models.CharField(max_length=200, blank=True)
-    sha256 = models.CharField(max_length=64, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True, db_index=True)
     simulated = models.BooleanField(default=False)
 
     class Meta:

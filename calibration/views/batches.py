@@ -17,7 +17,8 @@ from calibration.procedures.sprt import usual_currents_ma
 from calibration.views.measuring import expect_cell, require_known
 from calibration.workflow import check_water, plateaus
 from common.forms import ReasonForm
-from common.pages import form_page, posted, search_page
+from common.lists import list_page
+from common.pages import form_page, posted
 from common.refusals import Refusal, link
 from instruments.models import CheckSprt
 
@@ -25,8 +26,8 @@ from instruments.models import CheckSprt
 @requires(Permission.VIEW)
 def batch_list(request: StaffRequest) -> HttpResponse:
     batches = Batch.objects.prefetch_related("jobs__thermometer").distinct()
-    page = search_page(request, batches, ["code", "jobs__thermometer__lab_id"])
-    return render(request, "calibration/batches.html", {"page": page})
+    fields = ["code", "jobs__thermometer__lab_id"]
+    return list_page(request, "calibration/batches.html", batches, fields, "code created_at jobs")
 
 
 @requires(Permission.VIEW)

@@ -16,11 +16,15 @@ from calibration.plan import Plan
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
 from calibration.workflow import stabilization
-from common.pages import PAGE_SIZE, reload_when, search_page
+from common.lists import list_page
+from common.pages import PAGE_SIZE, reload_when
 from common.refusals import Link, link
 from instruments.models import Bench
 
-_RELATED = ("thermometer", "customer", "order", "service", "batch")
+RELATED = ("thermometer", "customer", "order", "service", "batch", "approval__withdrawal")
+EXPORTED = """job=pk thermometer.lab_id thermometer.manufacturer thermometer.model
+    thermometer.serial_number customer order service=service.code batch status arrived_on
+    issued_document fee shipped_on carrier tracking_number"""
 _SEARCHED = [
     "thermometer__lab_id",
     "thermometer__serial_number",
@@ -49,7 +53,7 @@ def dashboard(request: StaffRequest) -> HttpResponse:
     counts = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))
     mine: list[dict[str, Any]] = []
     others: list[dict[str, Any]] = []
-    for job in open_jobs.select_related(*_RELATED).order_by("id")[: 2 * PAGE_SIZE]:
+    for job in open_jobs.select_related(*RELATED).order_by("id")[: 2 * PAGE_SIZE]:
         guidance = guide(job)
         action = next((a for a in guidance.actions if request.user.may(a.permission)), None)
         is_mine = action and (guidance.needs_attention or action == guidance.actions[0])
@@ -68,14 +72,11 @@ def dashboard(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def job_list(request: StaffRequest) -> HttpResponse:
-    jobs = Job.objects.select_related(*_RELATED)
+    jobs = Job.objects.select_related(*RELATED)
     if (shown := request.GET.get("show")) in _FILTERS:
         jobs = jobs.filter(_FILTERS[shown][1])
-    context = {
-        "page": search_page(request, jobs, _SEARCHED),
-        "filters": [(key, label) for key, (label, _) in _FILTERS.items()],
-    }
-    return render(request, "calibration/jobs.html", context)
+    filters = [(key, label) for key, (label, _) in _FILTERS.items()]
+    return list_page(request, "calibration/jobs.html", jobs, _SEARCHED, EXPORTED, filters=filters)
 
 
 @requires(Permission.VIEW)
@@ -133,6 +134,7 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
             and job.outcome == Outcome.APPROVED
             and not job.is_withdrawn,
         ),
+        ("Print a label", "job_label", here),
         ("Hold", "hold", may(Permission.INTERRUPT) and not (job.hold_reason or job.is_closed)),
         ("Reject", "reject", endable and job.arrived_on),
         ("Cancel", "cancel", endable),

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -17,7 +16,7 @@ from calibration.workflow import corrections, measuring, uploads
 from calibration.workflow.transition import expect_step
 from common import files
 from common.forms import ReasonForm
-from common.pages import posted
+from common.pages import posted, tell
 from common.refusals import Refusal, link
 from instruments.models import Cell
 from thermometry import its90
@@ -83,8 +82,15 @@ def upload_results(request: StaffRequest, pk: int) -> HttpResponse:
 
     def verb(data: dict[str, Any]) -> None:
         upload = uploads.upload_results(job, form.results_file(), request.user)
-        for warning in upload.warnings[:5]:
-            messages.warning(request, f"{upload.name}: {warning}.")
+        form.remember()
+        tell(request, upload.warnings, upload.name)
+
+    def look() -> dict[str, Any]:
+        measuring.expect_measuring(job)
+        readings, warnings = uploads.read(job, form.results_file())
+        rows = [[r.where.split()[-1], r.point, r.resistance_ohm, r.current_ma] for r in readings]
+        header = ["Row", "Point", "Resistance / Ω", "Current / mA"]
+        return {"header": header, "rows": rows, "notes": warnings}
 
     return job_page(
         request,
@@ -92,6 +98,8 @@ def upload_results(request: StaffRequest, pk: int) -> HttpResponse:
         form,
         verb,
         guard=lambda: measuring.expect_measuring(job),
+        look=look,
+        template="calibration/file.html",
         title="Upload results",
         intro=f"Still to be measured: {', '.join(pending) or 'nothing'}, each followed by TPW. "
         "For a point with no open plateau, the report says that no check SPRT was used.",

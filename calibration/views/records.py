@@ -12,27 +12,27 @@ from accounts.roles import Permission
 from background.models import Mail
 from calibration.forms.login import CustomerForm
 from calibration.models import Customer, Order, Thermometer
+from calibration.models.thermometers import CONSTRUCTION_FIELDS
 from calibration.plan import Plan
 from calibration.views import history
-from common.pages import form_page, posted, search_page
+from calibration.views.jobs import EXPORTED, RELATED
+from common.lists import list_page
+from common.pages import form_page, posted
 
 
 @requires(Permission.VIEW)
 def customer_list(request: StaffRequest) -> HttpResponse:
-    page = search_page(request, Customer.objects.all(), ["name", "address"])
-    return render(request, "calibration/customers.html", {"page": page})
+    rows, fields = Customer.objects.all(), ["name", "address"]
+    return list_page(request, "calibration/customers.html", rows, fields, "name address")
 
 
 @requires(Permission.VIEW)
 def customer_detail(request: StaffRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    jobs = customer.jobs.select_related("thermometer", "order", "service", "batch")
-    context = {
-        "customer": customer,
-        "page": search_page(request, jobs, ["thermometer__serial_number", "order__number"]),
-        "entries": audit.trail(customer),
-    }
-    return render(request, "calibration/customer.html", context)
+    jobs = customer.jobs.select_related(*RELATED)
+    fields = ["thermometer__serial_number", "order__number"]
+    context = {"customer": customer, "entries": audit.trail(customer)}
+    return list_page(request, "calibration/customer.html", jobs, fields, EXPORTED, **context)
 
 
 @requires(Permission.WORK)
@@ -56,8 +56,11 @@ def edit_customer(request: StaffRequest, pk: int | None = None) -> HttpResponse:
 @requires(Permission.VIEW)
 def order_list(request: StaffRequest) -> HttpResponse:
     orders = Order.objects.select_related("customer").prefetch_related("jobs__thermometer")
-    page = search_page(request, orders, ["number", "customer__name", "contact_name"])
-    return render(request, "calibration/orders.html", {"page": page})
+    columns = """number customer received_on estimated_completion report_name contact_name
+        contact_email contact_phone return_address shipping_method shipping_account insurance
+        jobs"""
+    fields = ["number", "customer__name", "contact_name"]
+    return list_page(request, "calibration/orders.html", orders, fields, columns)
 
 
 @requires(Permission.VIEW)
@@ -75,8 +78,8 @@ def order_detail(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def thermometer_list(request: StaffRequest) -> HttpResponse:
     fields = ["lab_id", "manufacturer", "model", "serial_number"]
-    page = search_page(request, Thermometer.objects.all(), fields)
-    return render(request, "calibration/thermometers.html", {"page": page})
+    rows, columns = Thermometer.objects.all(), " ".join([*fields, *CONSTRUCTION_FIELDS])
+    return list_page(request, "calibration/thermometers.html", rows, fields, columns)
 
 
 @requires(Permission.VIEW)

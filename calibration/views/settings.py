@@ -16,6 +16,7 @@ from calibration.guidance import Action
 from calibration.limits import LIMITS
 from calibration.models import Limits, Service
 from calibration.procedures import PROCEDURES
+from common import lists
 from common.forms import Form
 from common.pages import form_page, posted
 from common.refusals import link
@@ -88,6 +89,8 @@ def edit_limits(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def service_list(request: StaffRequest) -> HttpResponse:
+    if lists.wants_export(request):
+        return lists.export(request, Service.objects.all(), "code name scale fee offered")
     services = Service.objects.exclude(procedure="")
     context = {
         "rows": [(each, PROCEDURES[each.procedure].describe(each)) for each in services],

@@ -16,7 +16,7 @@ from thermometry.by_comparison.curves import SPRT
 def expect_sprt(thermometer: Thermometer) -> None:
     if not thermometer.kind or thermometer.curve_kind != SPRT:
         raise Refusal(
-            "Earlier certificates can be entered only for an SPRT that has been logged in."
+            "Earlier certificates can be entered only for an SPRT whose construction is on file."
         )
 
 

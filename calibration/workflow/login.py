@@ -58,15 +58,30 @@ def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
             Link(f"See {twin.lab_id}", twin.get_absolute_url()),
             field="is_new",
         )
-    thermometer = Thermometer.objects.create(
-        lab_id=str(_FIRST_LAB_ID - 1 + Counter.take("laboratory ID")),
-        manufacturer=named.manufacturer,
-        model=named.model,
-        serial_number=named.serial_number,
-    )
+    identity = {name: getattr(named, name) for name in ("manufacturer", "model", "serial_number")}
+    return _add(Thermometer(**identity), user)
+
+
+def _add(thermometer: Thermometer, user: User) -> Thermometer:
+    # An imported thermometer may have brought the next number with it.
+    while not thermometer.lab_id or Thermometer.objects.filter(lab_id=thermometer.lab_id).exists():
+        thermometer.lab_id = str(_FIRST_LAB_ID - 1 + Counter.take("laboratory ID"))
+    thermometer.save()
     summary = f"Laboratory ID {thermometer.lab_id} given to {thermometer}"
     audit.record(user, "thermometer.added", thermometer, summary)
     return thermometer
+
+
+@audit.exclusive()
+def add_known(thermometer: Thermometer, user: User) -> None:
+    """One from the laboratory's earlier records, which keeps any ID that it had."""
+    user.require(Permission.WORK)
+    if twin := Thermometer.objects.filter(identity=thermometer.spelled_identity()).first():
+        raise Refusal(f"{thermometer} is on file already, as {twin.lab_id}.")
+    if twin := Thermometer.objects.filter(lab_id=thermometer.lab_id).first():
+        raise Refusal(f"The ID {twin.lab_id} belongs to {twin}.")
+    _require_coherent(thermometer)
+    _add(thermometer, user)
 
 
 @audit.exclusive()

@@ -16,6 +16,7 @@ from common import files
 from common.refusals import Refusal, link
 from instruments.models import Equipment, Scan
 from thermometry.by_comparison.curves import SPRT, Curve
+from thermometry.files import notes
 
 _Course = TypeVar("_Course", bound=ObservedCourse)
 
@@ -77,6 +78,9 @@ def store(
     if content := source.content:
         name = files.store(files.name_for("uploads", content), content)
         stored = {"stored_name": name, "sha256": files.digest(content)}
+        same = Observation.objects.filter(sha256=stored["sha256"], set_aside=None)
+        if twin := same.exclude(**{**owner, "point": point} if kind == "emf" else owner).first():
+            notes.say(f"the same readings were recorded for {twin.job} as {twin}")
     is_simulated = Laboratory.objects.get().is_demonstration or bool(
         source.scan and source.scan.simulated
     )

@@ -1,8 +1,9 @@
 """Step 3: a file of results, taken whole or not at all."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from accounts import audit
 from accounts.models import User
@@ -18,7 +19,8 @@ from common.refusals import Refusal, link, refusing_bad_values
 from instruments.models import Cell, Equipment, Resistor
 from thermometry import its90, sprt
 from thermometry.files import read_readings
-from thermometry.files.fixed_point_results import read_in_cells
+from thermometry.files.fixed_point_results import Log, NoReferenceError, read_in_cells
+from thermometry.files.layout import Layout
 from thermometry.its90.fixed_points import scale_point
 
 
@@ -33,6 +35,28 @@ class ResultsFile:
     resistor: Resistor | None = None
     waiver_reason: str = ""  # for the redundant points that the file skips
     bridge: Equipment | None = None
+    layout: Layout | None = None  # for a file whose header does not say
+    point: str = ""  # for a file with no point column
+
+
+def read(job: Job, file: ResultsFile) -> tuple[list[sprt.Reading], list[str]]:
+    """Its readings, and what the user should be told of them."""
+    reader = read_readings if job.ordered_service.scale == "ITS-90" else read_in_cells
+    log = Log(file.layout, file.point)
+    with refusing_bad_values():
+        try:
+            readings, warnings = reader(file.content, log)
+        except NoReferenceError:
+            if not (file.resistor and file.measured_on):
+                raise Refusal(
+                    "The file gives ratios: choose the resistor and the day.", field="resistor"
+                ) from None
+            reference_ohm = file.resistor.value_on(file.measured_on)["resistance_ohm"]
+            readings, warnings = reader(file.content, replace(log, reference_ohm=reference_ohm))
+    same = Upload.objects.filter(sha256=files.digest(file.content)).exclude(job=job).first()
+    if same:
+        warnings.insert(0, f"the same file was uploaded for {same.job}")
+    return readings, warnings
 
 
 def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
@@ -41,9 +65,8 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
         sha256 = files.digest(file.content)
         if any(each.upload and each.upload.sha256 == sha256 for each in plan.run):
             raise Refusal("This file has been uploaded for this job already.")
+        readings, warnings = read(job, file)
         with refusing_bad_values():
-            read = read_readings if job.ordered_service.scale == "ITS-90" else read_in_cells
-            readings, warnings = read(file.content)
             measurements = sprt.group_readings(_with_current(readings, file.current_ma))
         upload = Upload.objects.create(
             job=job,
@@ -74,7 +97,8 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
         state = "already corrected" if file.already_corrected else "as read"
         points = ", ".join(each.point for each in measurements)
         summary = f"Uploaded {file.name} ({state}): {points}"
-        audit.record(user, "job.uploaded", job, summary, upload=upload.pk, sha256=sha256)
+        chosen: dict[str, Any] = {"layout": asdict(file.layout)} if file.layout else {}
+        audit.record(user, "job.uploaded", job, summary, upload=upload.pk, sha256=sha256, **chosen)
         files.store(upload.stored_name, file.content)
     return upload
 

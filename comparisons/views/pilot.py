@@ -13,8 +13,9 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.models import Laboratory
 from accounts.roles import Permission
+from common import lists
 from common.forms import BoundedFileField, Form, NoteField
-from common.pages import form_page, posted, search_page, site_of
+from common.pages import form_page, posted, search_page, searched, site_of
 from comparisons import circulation, forms, submitting
 from comparisons.models import Artefact, Comparison, Participant, Stay
 from thermometry.comparisons import submissions
@@ -34,6 +35,9 @@ def page(
 
 @requires(Permission.VIEW)
 def listed(request: StaffRequest) -> HttpResponse:
+    if lists.wants_export(request):
+        rows = searched(request, Comparison.objects.all(), ["name", "parent"])
+        return lists.export(request, rows, "name kind parent points method artefacts participants")
     found = search_page(request, Comparison.objects.all(), ["name", "parent"])
     late = {each.pk: sum(bool(stay.lateness) for stay in each.stays) for each in found}
     return render(request, "comparisons/list.html", {"page": found, "late": late})

@@ -9,7 +9,7 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from background import queue
-from common import charts
+from common import charts, lists
 from common.forms import Form
 from common.pages import form_page, posted, refusal_as_message, reload_when
 from instruments import runs
@@ -86,6 +86,9 @@ def measure_corrections(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     scan = get_object_or_404(Scan, pk=pk)
+    if lists.wants_export(request):
+        columns = "at stage source text value counted"
+        return lists.export(request, scan.readings.all(), columns, f"scan-{pk}")
     context = {"shown": shown(scan), "entries": audit.trail(scan)}
     context["page"] = Paginator(scan.readings.all(), 200).get_page(request.GET.get("page"))
     return render(request, "instruments/scan.html", context)

@@ -68,3 +68,10 @@ def packing_list(request: StaffRequest, pk: int) -> HttpResponse:
 def fee_statement(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
     return printed(papers.fee_statement(job), f"Fees-{job.thermometer.lab_id}")
+
+
+@requires(Permission.VIEW)
+def job_label(request: StaffRequest, pk: int) -> HttpResponse:
+    job = get_job(pk)
+    content = papers.label(job, request.build_absolute_uri(job.get_absolute_url()))
+    return printed(content, f"Label-{job.thermometer.lab_id}")

@@ -89,7 +89,7 @@ def test_the_sample_report_is_reproduced(lab):
     assert "ITS-90" not in text
     for printed in ("25.5358000", "α 3.9268240E-03", "δ 1.4965210", "meets the criterion"):
         assert printed in text
-    table, rows = pdf.table_in(content), published.ROOT / "tests/data/ipts68-sample-table.csv"
+    table, rows = pdf.table_in(content), published.ROOT / "examples/ipts68-sample-table.csv"
     for t68_c, w, _ in np.genfromtxt(rows, delimiter=",", skip_header=1):
         assert table[t68_c][0] == approx(w, abs=7e-7)
     dcc.Dcc(exported(report, "xml"))

@@ -46,9 +46,7 @@ def test_the_published_certificate_is_reproduced(lab, couples):
     report = lab.issue(job)
     exports = {each.kind: pdf.read(each) for each in report.exports}
     rows = np.array([line.split(",")[:2] for line in exports["csv"].decode().split()[1:]], float)
-    published = np.loadtxt(
-        ROOT / "tests/data/aupt-certificate-table.csv", delimiter=",", skiprows=1
-    )
+    published = np.loadtxt(ROOT / "examples/aupt-certificate-table.csv", delimiter=",", skiprows=1)
     assert rows[:, 0].tolist() == published[:, 0].tolist()
     assert abs(rows[:, 1] - published[:, 1]).max() < 6e-5
     found = json.loads(exports["json"])["curve"]["coefficients"]

@@ -9,7 +9,7 @@ from django.urls import reverse
 from calibration.plan import Plan
 from calibration.workflow import plateaus
 from calibration.workflow.uploads import ResultsFile, upload_results
-from instruments.models import Cell
+from instruments.models import Cell, Resistor
 from tests import published
 from tests.lab import refused
 from tests.published import sprt_4415_ohm
@@ -130,3 +130,38 @@ def test_the_page_keeps_a_refused_file_and_the_job_keeps_an_accepted_one(lab):
 
     too_large = SimpleUploadedFile("log.csv", b"x" * 1_000_001)
     assert "larger than the limit of 1 MB" in client.post(url, fields | {"file": too_large}).text
+
+
+def test_a_bridge_log_is_mapped_in_the_preview_and_kept_as_it_came(lab):
+    resistor = Resistor.objects.create(
+        name="R", resistance_ohm=100.001, expanded_uncertainty_ppm=1, calibrated_on=lab.today
+    )
+    job, client = lab.at_calibration("33260C"), lab.client(lab.technician)
+    url = reverse("upload_results", args=[job.pk])
+    log = f"10:00:01;{sprt_4415_ohm('GaTP') / 100.001:.10f};1\n".replace(".", ",").encode()
+    page = client.post(url, {"file": SimpleUploadedFile("a.log", log), "preview": ""})
+    typed = page.context["form"].data.dict() | {"column": ["", "ratio", "current_ma"], "file": ""}
+    typed |= {"point": "GaTP", "measured_on": lab.today, "corrections": "corrected"}
+    assert "choose the resistor" in client.post(url, typed).text
+    typed["resistor"] = resistor.pk
+    (row,) = client.post(url, typed).context["looked"]["rows"]
+    assert row[1:] == ["GaTP", pytest.approx(sprt_4415_ohm("GaTP"), abs=1e-8), 1]
+    assert not job.uploads.exists()
+    del typed["preview"]
+    assert "multiplied by 100.001 Ω" in client.post(url, typed, follow=True).text
+    assert client.get(reverse("download_upload", args=[job.uploads.get().pk])).content == log
+
+    # The next log of its kind has its columns ready, and is shown before it is taken.
+    typed = {name: typed[name] for name in ("measured_on", "corrections", "resistor")}
+    typed |= {"pasted": "10:30:07;0,2572310;1", "point": "TPW", "previewed": ""}
+    page = client.post(url, typed)
+    assert (page.context["form"].shown, job.uploads.count()) == (["", "ratio", "current_ma"], 1)
+    assert page.context["looked"]["rows"][0][2] == pytest.approx(25.723357231, abs=1e-9)
+
+
+def test_a_file_that_another_job_has_is_pointed_out(lab):
+    first, second = lab.at_calibration("33260C"), lab.at_calibration("33260C")
+    assert upload(lab, first, csv_of("GaTP TPW")).warnings == []
+    assert upload(lab, second, csv_of("GaTP TPW")).warnings == [
+        f"the same file was uploaded for {first}"
+    ]

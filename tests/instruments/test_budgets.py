@@ -158,7 +158,7 @@ def workbook(size, number_format="General"):
     ("make", "cause"),
     [
         (lambda: workbook("=1+1"), "row 4: a formula has no saved result"),
-        (lambda: workbook(0.5, "0%"), "row 4: a cell is formatted as %"),
+        (lambda: workbook(0.5, "0%"), "row 4: in sensitivity, a cell is formatted as %"),
         (lambda: workbook("#DIV/0!"), "row 4: in sensitivity"),
         (lambda: workbook(1)[:200], "damaged"),
         (lambda: b"name,size,sensitivty\na,1,2", "'sensitivty' is not understood"),

@@ -3,9 +3,11 @@
 import os
 import re
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import expect
+import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.live.server import PATIENCE_S
 
@@ -25,8 +27,14 @@ def chromium_path():
     )
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+@contextmanager
+def chromium():
+    if not chromium_path():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
 
 
 class Person:

@@ -1,22 +1,16 @@
-import os
 import sqlite3
 from contextlib import closing
 
 import pytest
 from django.db import connection
-from playwright.sync_api import sync_playwright
 
-from tests.live.browser import chromium_path, launch
+from tests.live.browser import chromium
 
 
 @pytest.fixture
 def browser():
-    if not chromium_path():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        chromium = launch(playwright)
-        yield chromium
-        chromium.close()
+    with chromium() as found:
+        yield found
 
 
 @pytest.fixture

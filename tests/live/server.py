@@ -34,12 +34,12 @@ def environment(folder):
 
 
 class Server:
-    def __init__(self, folder, *arguments):
+    def __init__(self, folder, *arguments, program=None):
         self.folder = folder
         self._log = folder / "serve.log"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                command("serve", "--port", "0", *arguments),
+                [program or command()[0], "serve", "--port", "0", *arguments],
                 env=environment(folder),
                 cwd=folder,
                 stdout=log,

@@ -1,5 +1,6 @@
 """`triplepoint serve` as real processes."""
 
+import json
 import os
 import re
 import signal
@@ -15,7 +16,9 @@ import pytest
 
 from tests import pdf
 from tests.live.browser import Person
+from tests.live.installing import install, run
 from tests.live.server import Server, command, environment, is_running, wait_for
+from tests.published import APMP_COEFFICIENTS, EXAMPLES, ROOT
 
 HEALTHY = (200, {"database": True, "broker": True, "worker": True})
 
@@ -164,9 +167,57 @@ def follow_a_drift_to_its_reports(technician, manager, signatory):
     assert not manager.page.locator(".hold").count()
 
 
-def test_demonstration(migrated, browser, tmp_path):
+def run_the_documented_script(technician, server):
+    technician.follow("Settings")
+    technician.follow("API tokens")
+    technician.follow("Make a token")
+    typed = {"What it is for": "LIMS", "It may change things, as you may": True}
+    technician.submit("Make it", typed | {"Your password": server.passwords["technician"]})
+    token = technician.page.locator("#token").inner_text()
+    (script,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    script = script.replace("http://127.0.0.1:8000", server.url).replace("tp_…", token)
+    found = environment(server.folder) | {"no_proxy": "*"}
+    first, again = (run("sh", "-ec", script, cwd=ROOT, env=found) for _ in range(2))
+    *_, coefficients, last = first.splitlines()
+    expected = {name: APMP_COEFFICIENTS["psb"][name] for name in ("a8", "b8")}
+    assert json.loads(coefficients) == [pytest.approx(expected, rel=1e-7)]
+    assert ("Awaiting approval" in last, again) == (True, first)
+
+
+def follow_the_first_calibration(people, server):
+    """docs/first-calibration.md, each of whose rows names a role, a link, entries and a button."""
+    page = (ROOT / "docs/first-calibration.md").read_text()
+    rows = re.findall(r"^\| \d \| (\w+) \| (.+?) \|(.*)\| \*(.+)\* \|$", page, re.MULTILINE)
+    assert len(rows) == 7
+    job = "/"
+    for role, links, typed, button in rows:
+        person = people[role]
+        person.go(job)
+        for link in re.findall(r"\*(.+?)\*", links):
+            person.sees(link)
+            person.follow(link)
+        entries = {}
+        for each in filter(None, typed.strip().split("<br>")):
+            label, value = re.fullmatch(r"(?:Tick )?\*(.+)\*(?:: (.+))?", each).groups()
+            is_file = (value or "").endswith(".csv`")
+            entries[label] = ROOT / value.strip("`") if is_file else value or True
+        if "Your password" in entries:
+            entries["Your password"] = server.passwords[role]
+        person.submit(button, entries)
+        job = person.page.url
+    person.sees("is issued", "#next")
+    assert "−1.2370947" in pdf.text_of(person.download("Report of Calibration")).replace("-", "−")
+
+
+def test_demonstration(migrated, browser, tmp_path, tmp_path_factory):
+    """As installed from a wheel."""
+    installed = install(tmp_path_factory.mktemp("installed"))
+    fit = ("fit", EXAMPLES / "sprt-tin-and-zinc.csv", "--subrange", "TPW-Zn", "--report", "r.pdf")
+    for arguments in (fit, ["validate"]):
+        run(installed, *arguments, cwd=tmp_path)
+    assert "a8" in pdf.text_of((tmp_path / "r.pdf").read_bytes())
     migrated(tmp_path / "data/demo")
-    with Server(tmp_path, "--demo") as server:
+    with Server(tmp_path, "--demo", program=installed) as server:
         *staff, (order, order_password) = passwords = list(server.passwords.items())
         people = {name: Person(browser, server.url).sign_in(name, word) for name, word in staff}
         assert list(people) == ["technician", "signatory", "quality_manager", "administrator"]
@@ -207,6 +258,9 @@ def test_demonstration(migrated, browser, tmp_path):
         customer.go("/portal/")
         customer.submit("Show the status", {"Username": order, "Password": order_password})
         customer.sees("Report approved, shipped")
+
+        follow_the_first_calibration(people, server)
+        run_the_documented_script(technician, server)
     assert [path.name for path in (tmp_path / "data").iterdir()] == ["demo"]
-    with Server(tmp_path, "--demo") as server:
+    with Server(tmp_path, "--demo", program=installed) as server:
         assert list(server.passwords.items()) == passwords

@@ -83,7 +83,7 @@ def test_table_14_through_the_command(capsys):
     arguments = ["compare", RESULTS, "--pilot", "NMIA", "--links", LINKS, "--loops", LOOPS]
     assert main([*map(str, arguments), "--json"]) == 0
     found = {(e["lab"], e["point"]): e for e in json.loads(capsys.readouterr().out)["equivalence"]}
-    with (published.ROOT / "tests/data/apmp-k3-table-14.csv").open() as file:
+    with (published.ROOT / "examples/apmp-k3-table-14.csv").open() as file:
         printed = {(e["lab"], e["point"]): e for e in csv.DictReader(file)}
     assert set(found) == set(printed)
     for (lab, point), row in printed.items():

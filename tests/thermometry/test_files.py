@@ -29,6 +29,11 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
         CLEAN.replace("Zn", "Zinc FP").replace("resistance_ohm", "Resistance (Ω)").encode(),
         CLEAN.replace("65.6028014", "6.56028014E+001").replace("539215", "539 215").encode(),
         CLEAN.replace("65.6028014", '"65,6028014"').encode(),
+        CLEAN.replace("1.414", "1.414mA").replace("current_ma", "I").encode(),
+        CLEAN.replace("1.414", "1414").replace("current_ma", "Current [µA]").encode("cp1252"),
+        CLEAN.replace("resistance_ohm", "R (Ω)").replace("point", "Fixed point").encode(),
+        CLEAN.replace("65.6028014", "65602.8014 mΩ").replace("215", "215 Ohm").encode(),
+        CLEAN.replace("65.6028014", "65.602\u202f801\u202f4").replace("TPW", "WTP").encode(),
     ],
 )
 def test_the_same_results_however_saved(content):
@@ -37,7 +42,7 @@ def test_the_same_results_however_saved(content):
         ("Zn", 65.6028014, 1.414),
         ("TPW", 25.539215, 1.414),
     ]
-    assert warnings == []
+    assert [each for each in warnings if "'1,414' was read as 1.414" not in each] == []
 
 
 @pytest.mark.parametrize(
@@ -48,8 +53,17 @@ def test_the_same_results_however_saved(content):
         ("point,ohms\nZn,65.6", "no column is headed resistance_ohm"),
         ("point,resistance_ohm,resistance_ohm\nZn,65.6,65.7", "twice"),
         ("point,resistance_ohm\nZn,65,6028", "row 2: it has more cells"),
-        ("point;resistance_ohm\nTPW;25,539", "row 2: .* could mean 25.539 or 25539"),
-        ("point;resistance_ohm\nZn;65,6028\nTPW;25.539", "row 3: .* could mean"),
+        ("point;resistance_ohm\nTPW;1,000", "row 2: .* could mean 1.000 or 1000"),
+        ("point;resistance_ohm\nZn;2,6028\nTPW;1.013", "row 3: .* could mean"),
+        ("point;resistance_ohm\nTPW;1 000", "row 2: .* could mean 1.000 or 1000"),
+        ("point;resistance_ohm\nZn;65 6028 1", "not a number"),
+        ("point;resistance_ohm\nZn;65.6 mA", "'65.6 mA' is not in a unit of it"),
+        ("point;resistance_ohm\nZn;65.6 MΩ", "not in a unit"),
+        ("point;R (MΩ)\nZn;65.6", "no column is headed"),
+        ("point;ratio\nZn;0.656", "reference resistor's value is needed"),
+        ("point;resistance_ohm;Current\nZn;65.6;1", "give it as current_ma"),
+        ("point;resistance_ohm;I\nZn;65.6;1 mA\nTPW;25.5;1", "row 3: .*'1' has no unit"),
+        ("point;R (Ω);Resistance (mΩ)\nZn;65.6;65600", "twice"),
         ("point,resistance_ohm\n\nZn,inf", "row 3: in resistance_ohm, 'inf' is not a number"),
         ("point,resistance_ohm,note\nZn,65,6028", "row 2: '65,6028' could be one number or two"),
         ("point,resistance_ohm\nZn,6_5.6", "not a number"),
@@ -57,9 +71,9 @@ def test_the_same_results_however_saved(content):
         ("point,resistance_ohm\nZn,-65.6", "row 2: the resistance"),
         ("point,resistance_ohm\nZn,", "row 2: Zn has no resistance"),
         ("point,resistance_ohm\nHg FP,21.5", "row 2: 'Hg FP' is not a fixed point"),
-        ("point,resistance_ohm,immersion_mm\nZn,65.6,180", "give it as immersion_cm"),
+        ("point,resistance_ohm,immersion_in\nZn,65.6,7", "give it as immersion_cm"),
         ('point,resistance_ohm,note\nZn,65.6,"open\nTPW,25.5,', "row 2: a quotation mark"),
-        ("PK\x03\x04", "save the sheet as CSV"),
+        ("PK\x03\x04", "damaged"),
         pytest.param("point,resistance_ohm\n" + "Zn,65.6\n" * 2001, "2000 rows", id="rows"),
         pytest.param(" " * 1_000_001, "1 MB", id="bytes"),
     ],

@@ -14,7 +14,7 @@ from triplepoint.cli import main
 
 approx = pytest.approx
 SAMPLE = ipts68.Calibration(**old.SAMPLE)
-TABLE = np.genfromtxt(ROOT / "tests/data/ipts68-sample-table.csv", delimiter=",", skip_header=1)
+TABLE = np.genfromtxt(ROOT / "examples/ipts68-sample-table.csv", delimiter=",", skip_header=1)
 
 
 def impure(name):

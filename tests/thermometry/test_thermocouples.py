@@ -32,7 +32,7 @@ def test_the_certificate_follows_from_its_points():
     size_mk = np.where(t90_c, 2.01e-3 * t90_c + 0.86, 1.74)
     slope = thermocouples.reference("Au/Pt").seebeck_microv_per_c(t90_c)
     couple = thermocouples.fit("Au/Pt", t90_c, emf_mv, size_mk * slope / 1e6)
-    table_c, table_mv = columns(ROOT / "tests/data/aupt-certificate-table.csv")
+    table_c, table_mv = columns(ROOT / "examples/aupt-certificate-table.csv")
     assert len(table_c) == 1001
     assert abs(couple.emf_mv(table_c) - np.polyval(CERTIFIED[::-1], table_c)).max() < 5e-6
     assert abs(couple.emf_mv(table_c) - table_mv).max() < 6e-5

@@ -1,5 +1,9 @@
 """Every route, against every role and at every step."""
 
+import csv
+import io
+
+import openpyxl
 import pytest
 from django.core.exceptions import PermissionDenied
 from django.test import Client
@@ -7,6 +11,8 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from accounts import logo
 from accounts.models import Laboratory
+from api import tokens
+from api.models import Token
 from assurance import sittings
 from assurance.models import Sitting, Trial
 from background.models import Mail
@@ -34,6 +40,8 @@ from calibration.workflow import (
 )
 from calibration.workflow.uploads import ResultsFile, upload_results
 from comparisons.models import Artefact, Comparison, Participant, Release, Stay, Submission
+from desk import imports
+from desk.models import Import
 from instruments import budgets, furnaces
 from instruments.models import (
     Bench,
@@ -65,6 +73,7 @@ PUBLIC = {
     "sign_in": (200,) * 4,
     "sign_out": (405,) * 4,
     "calculator": (200,) * 4,
+    "api_reference": (200,) * 4,
     "check": (200,) * 4,
     "portal": (200,) * 4,
     "portal_sign_out": (405,) * 4,
@@ -84,7 +93,8 @@ ROUTES = {
         special_tests special_test emf_bench scan scan_progress download_observation lot
         download_certificate converted comparisons comparison comparison_template stay
         comparison_analysis comparison_table download_submission comparison_report
-        comparison_report_table""",
+        comparison_report_table job_label search convert imports download_import api_tokens
+        make_token""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -95,7 +105,8 @@ ROUTES = {
         add_special_test edit_special_test ship_special_test
         measure_corrections control_scan book_scan measure_emf start_comparison record_emf
         record_couple_anneal record_comparison set_observations_aside record_check_emf
-        record_cold record_heating start_cryostat enter_certificate void_certificate""",
+        record_cold record_heating start_cryostat enter_certificate void_certificate
+        import_records""",
     (T, S): "request_analysis report_details draft_again",
     (T, S, Q): """hold resume cancel reject record_call retry send_mail start_monte_carlo
         prepare_certificate prepare_test_report cancel_special_test""",
@@ -110,10 +121,10 @@ ROUTES = {
         edit_bench edit_budget import_budget approve_budget discard_budget
         edit_signals edit_rule record_review release_equipment chart_earlier chart_baseline
         chart_exclusion chart_retraction take_proposals enter_in_register
-        add_emf_bench edit_emf_bench make_reference""",
+        add_emf_bench edit_emf_bench make_reference import_equipment""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
-        edit_access signing_key""",
+        edit_access signing_key revoke_token""",
 }
 ALLOWED = {name: roles for roles, names in ROUTES.items() for name in names.split()}
 EXPECTED = {
@@ -137,6 +148,8 @@ MARKUP = "<script>{{x}}</script>"
 def routes(patterns=None, parameters=()):
     for each in patterns or get_resolver().url_patterns:
         names = (*parameters, *each.pattern.regex.groupindex)
+        if getattr(each, "namespace", None) == "api":
+            continue  # tests/api has those
         if isinstance(each, URLResolver):
             yield from routes(each.url_patterns, names)
         else:
@@ -165,6 +178,8 @@ def other_subjects():
             import_comparison exclude_result comparison_template comparison_analysis
             comparison_table prepare_comparison_report""",
         Stay: "stay enter_stay take_from_job",
+        Import: "download_import",
+        Token: "revoke_token",
     }
     firsts = {model: model.objects.first() for model in named}
     firsts[Certificate] = Certificate.objects.last()
@@ -230,6 +245,7 @@ def addresses(lab, job):
         values["measurement_id"] = measurement and measurement.pk
         values["token"] = Approval.objects.values_list("token", flat=True).first()
         kinds = {"document_as": "xml", "portal_download": "xml", "export_budget": "csv"}
+        kinds["import_records"] = "calibrations"
         values |= {"kind": kinds.get(name, "cell"), "page": "points"}
         values |= {"owner": "equipment", "method": "immersion", "parameter": "design"}
         values["key"] = (
@@ -248,11 +264,20 @@ def customer_of(lab, order):
     return client
 
 
+def assert_exports_agree(client, url):
+    text, book = (client.get(url, {"export": kind}) for kind in ("csv", "xlsx"))
+    assert text["Content-Type"].startswith("text/csv"), url
+    rows = list(csv.reader(io.StringIO(text.content.decode("utf-8-sig"))))
+    sheet = list(openpyxl.load_workbook(io.BytesIO(book.content)).active.values)
+    assert (list(sheet[0]), len(sheet)) == (rows[0], len(rows)), url
+
+
 def test_the_table_has_every_route():
     assert sorted(name for name, _ in routes()) == sorted([*ALLOWED, *PUBLIC])
 
 
-def test_every_role_on_every_route(lab):
+def fill(lab):
+    """Something for every route to show. Gives a job, and two customers' browsers."""
     job = lab.at_calibration("33270C")
     check_sprt, cell_entry = lab.check_sprt("In"), lab.entry("In")
     plateaus.open_plateau(job.batch, check_sprt, cell_entry, lab.technician)
@@ -285,6 +310,13 @@ def test_every_role_on_every_route(lab):
     CheckThermocouple.objects.create(name="C", point="Ag")
     control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
     Circle(lab).completed().released()
+    imports.take("customers", "c.csv", b"name,address\nImported,Elsewhere", None, lab.technician)
+    tokens.make("A script", lab.proof(lab.administrator), may_write=False)
+    return job, other_customer, own_customer
+
+
+def test_every_role_on_every_route(lab):
+    job, other_customer, own_customer = fill(lab)
     staff = {role: lab.client(user) for role, user in lab.staff.items()}
 
     urls = dict(addresses(lab, job))
@@ -302,7 +334,14 @@ def test_every_role_on_every_route(lab):
                 assert response.url.startswith("/sign-in/"), name
         for role, client in staff.items():
             if role in ALLOWED[name]:
-                assert client.get(url).status_code == EXPECTED.get(name, 200), (name, role)
+                assert (page := client.get(url)).status_code == EXPECTED.get(name, 200), (
+                    name,
+                    role,
+                )
+                if role == ALLOWED[name][0] and b"export=xlsx" in getattr(page, "content", b""):
+                    assert_exports_agree(client, url)
+            elif name == "revoke_token":  # anyone may revoke their own, and this is not theirs
+                assert client.get(url).status_code == client.post(url).status_code == 404
             else:
                 assert client.get(url).status_code == client.post(url).status_code == 403, name
     assert everything_stored() == before
@@ -377,7 +416,11 @@ def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
     job = make(lab)
     clients = {role: lab.client(user) for role, user in lab.staff.items()}
     # These do not change with a job's step, and other tests have them.
-    unrelated = {*other_subjects(), "assurance", "for_assessor"} - {"affected", "lot", *_OF_A_JOB}
+    unrelated = {*other_subjects(), "assurance", "for_assessor", "job_label"} - {
+        "affected",
+        "lot",
+        *_OF_A_JOB,
+    }
     stale = {"version": 999_999, "reason": MARKUP, "spoke_to": "x", "agreed": "x"}
     for name, url in addresses(lab, job):
         if name in PUBLIC and name != "check":

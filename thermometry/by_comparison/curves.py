@@ -43,6 +43,11 @@ class Curve:
     def range_c(self) -> tuple[float, float]:
         return self._functions[2]
 
+    @property
+    def both_ways(self) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
+        """°C to reading and back, for arrays too, with no margin beyond the range."""
+        return self._functions[:2]
+
     @cached_property
     def _functions(self) -> tuple[_Function, _Function, tuple[float, float]]:
         given: dict[str, Any] = dict(self.coefficients)

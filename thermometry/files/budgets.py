@@ -5,7 +5,6 @@ import re
 from dataclasses import fields
 from typing import Any
 
-from thermometry.files import workbook
 from thermometry.files.table import column_name, read_table
 from thermometry.uncertainty.budgets import CHOICES, MOST_COMPONENTS, Budget, Component
 from thermometry.uncertainty.coverage import Coverage
@@ -14,6 +13,14 @@ MOST_BYTES = 1_000_000
 _OF_COMPONENT = [each.name for each in fields(Component)]
 _COVERAGE = ["coverage_factor", "coverage_probability"]
 _SUMS = re.compile(r"(grand_)?total|sum|rss|(total|combined|expanded)(_standard)?(_uncertainty)?")
+# A column with one of these in its name was probably meant to count.
+WEIGHTY_WORDS = frozenset(
+    re.split(
+        " ",
+        "divisor k c ci coefficient factor multiplier dof df nu v veff freedom pdf shape "
+        "distribution probability sensitivity unit units relative correlation correlated",
+    )
+)
 _NUMBERS = ["size", "value", "sensitivity", "degrees_of_freedom", *_COVERAGE]
 
 
@@ -29,11 +36,11 @@ def budget_rows(budget: Budget) -> list[list[Any]]:
 
 
 def read_budget(content: bytes) -> Budget:
-    """From CSV or XLSX. Only `name` and `size` are required."""
-    if len(content) <= MOST_BYTES and workbook.is_workbook(content):
-        content = workbook.as_csv(content, 200)
-    table = read_table(content, ["name", "size"], MOST_BYTES, MOST_COMPONENTS)
-    table.require_only(_OF_COMPONENT + _COVERAGE)
+    """Only `name` and `size` are required."""
+    required = ["name", "size"]
+    others = [each for each in _OF_COMPONENT + _COVERAGE if each not in required]
+    table = read_table(content, required, MOST_BYTES, MOST_COMPONENTS, optional=others)
+    table.account_for_others(WEIGHTY_WORDS)
     numbers = table.numbers(_NUMBERS, "degrees_of_freedom")
     words = {name: table.texts(name) for name in CHOICES}
     components = []

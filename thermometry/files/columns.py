@@ -1,14 +1,15 @@
-"""A table of named columns, from CSV, XLSX or pasted cells."""
+"""A table of named columns, each with its kind and its range."""
 
+import csv
+import io
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
-from thermometry.files import workbook
+from thermometry.files import notes, workbook
+from thermometry.files.grid import Grid
 from thermometry.files.numbers import is_blank
 from thermometry.files.table import Row, Table, column_name, read_table
 from thermometry.files.text import decode
@@ -31,6 +32,9 @@ class Column:
     most_characters: int = 60
     convert: Callable[[str], Any] = str  # for text
 
+    def allows(self, row: int, value: float) -> bool:
+        return self.between[0] <= value <= self.between[1]
+
 
 def read_columns(content: bytes, columns: Sequence[Column]) -> dict[str, list[Any]]:
     """By the names that the file uses. No cell of a column that it has may be empty."""
@@ -49,44 +53,47 @@ def read_rows(
 
 def as_text(content: bytes) -> str:
     """A file's table, to be kept and shown as text."""
-    return decode(_as_csv(content, None), MOST_BYTES)
-
-
-def _as_csv(content: bytes, sheet: str | None) -> bytes:
-    is_workbook = len(content) <= MOST_BYTES and workbook.is_workbook(content)
-    return workbook.as_csv(content, 5000, sheet) if is_workbook else content
+    if not (grid := Grid(content, MOST_BYTES)).is_workbook:
+        return decode(content, MOST_BYTES)
+    text, rows = io.StringIO(), list(islice(grid.rows(""), MOST_ROWS + 1))
+    if len(rows) > MOST_ROWS:
+        raise ValueError(f"the sheet has more than the limit of {MOST_ROWS} rows")
+    if lost := [row for row in rows if workbook.Unsaved in map(type, row.cells)]:
+        raise ValueError(f"row {lost[0].number}: a formula has no saved result; save it in Excel")
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows(row.cells for row in rows)
+    return text.getvalue()
 
 
 def _read(
     content: bytes, columns: Sequence[Column], sheet: str | None
 ) -> tuple[Table, dict[str, list[Any]]]:
-    content = _as_csv(content, sheet)
-    fixed = [each.names[0] for each in columns if len(each.names) == 1 and not each.is_optional]
-    table = _table(content, fixed, next((c.names for c in columns if len(c.names) > 1), ()))
-    table.require_only([name for each in columns for name in each.names])
+    required = [each.names for each in columns if not each.is_optional]
+    optional = [name for each in columns if each.is_optional for name in each.names]
+    table = read_table(content, required, MOST_BYTES, MOST_ROWS, optional=optional, sheet=sheet)
+    table.account_for_others()
     present = dict(_present(table, columns))
-    bounds = {name: table.texts(name) for name, each in present.items() if each.kind == "amount"}
     numeric = [name for name, each in present.items() if each.kind in ("number", "amount")]
-    numbers = _without_bounds(table, bounds).numbers(
-        numeric, next((n for n, c in present.items() if c.may_be_infinite), "")
-    )
-    found: dict[str, list[Any]] = {name: [] for name in present}
+    # The first column says what the row is of, so it is filled even if nothing was measured.
+    values = [name for name in numeric if name not in columns[0].names or len(present) == 1]
+    if not any(present[name].may_be_blank and not present[name].is_optional for name in values):
+        table = table.measured(values)
+    found: dict[str, list[Any]] = {
+        **_without_bounds(table, [n for n in numeric if present[n].kind == "amount"]).numbers(
+            numeric,
+            next((n for n, c in present.items() if c.may_be_infinite), ""),
+            {name: present[name].allows for name in numeric},
+        ),
+        **table.dates([name for name, each in present.items() if each.kind == "date"]),
+    }
+    checked: dict[str, list[Any]] = {name: [] for name in present}
     for name, column in present.items():
-        for index, (row, text) in enumerate(zip(table.rows, table.texts(name), strict=True)):
+        read = found.get(name, [None] * len(table.rows))
+        for row, text, value in zip(table.rows, table.texts(name), read, strict=True):
             try:
-                number = numbers[name][index] if name in numbers else None
-                found[name].append(_value(column, text.strip(), number))
+                checked[name].append(_value(column, text.strip(), value))
             except ValueError as error:
                 raise ValueError(f"row {row.number}: in {name}, {error}") from None
-    return table, found
-
-
-def _table(content: bytes, fixed: list[str], alternatives: Sequence[str]) -> Table:
-    if not fixed:
-        for name in alternatives[:-1]:
-            with suppress(ValueError):
-                return read_table(content, [name], MOST_BYTES, MOST_ROWS)
-    return read_table(content, fixed or alternatives[-1:], MOST_BYTES, MOST_ROWS)
+    return table, checked
 
 
 def _present(table: Table, columns: Sequence[Column]) -> Iterator[tuple[str, Column]]:
@@ -98,31 +105,32 @@ def _present(table: Table, columns: Sequence[Column]) -> Iterator[tuple[str, Col
             yield names[0], column
 
 
-def _without_bounds(table: Table, bounds: Mapping[str, list[str]]) -> Table:
-    places = {table.columns.index(name) for name in bounds}
+def _without_bounds(table: Table, names: Sequence[str]) -> Table:
+    places = {table.columns.index(name) for name in names}
+    if not places:
+        return table
     rows = [
-        Row(row.number, [c.lstrip("< ") if n in places else c for n, c in enumerate(row.cells)])
-        for row in table.rows
+        Row(n, [c.lstrip("< ") if i in places and "<" in c else c for i, c in enumerate(cells)])
+        for n, cells in table.rows
     ]
-    return Table(table.header, rows) if places else table
+    return replace(table, rows=rows)
 
 
-def _value(column: Column, text: str, number: float | None) -> Any:
-    if (column.may_be_blank and is_blank(text)) or number == math.inf:
+def _value(column: Column, text: str, value: Any) -> Any:
+    if (column.may_be_blank and is_blank(text)) or value == math.inf:
         return None
     if not text or (column.kind != "text" and is_blank(text)):
         raise ValueError("the value is missing")
-    if number is not None:
-        low, high = column.between
-        if not low <= number <= high:
-            raise ValueError(f"{number:.10g} is not between {low:g} and {high:g}")
-        # Half of a detection limit: BIPM, Guide to the Realization of the ITS-90, 2.1, section 3.2.
-        return number / 2 if text.startswith("<") else number
     if column.kind == "date":
-        with suppress(ValueError):
-            if re.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?", text):
-                return date.fromisoformat(text[:10])
-        raise ValueError(f"{text[:40]!r} is not a date, written as 2024-03-31")
+        return value
+    if value is not None:
+        low, high = column.between
+        if not low <= value <= high:
+            raise ValueError(f"{value:.10g} is not between {low:g} and {high:g}")
+        # Half of a detection limit: BIPM, Guide to the Realization of the ITS-90, 2.1, section 3.2.
+        return value / 2 if text.startswith("<") else value
     if column.choices and column_name(text) not in column.choices:
         raise ValueError(f"{text[:40]!r} is not one of {', '.join(column.choices)}")
+    if len(text) > column.most_characters:
+        notes.say(f"in {column.names[0]}, text is cut off at {column.most_characters} characters")
     return column_name(text) if column.choices else column.convert(text[: column.most_characters])

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from thermometry.files.budgets import WEIGHTY_WORDS
 from thermometry.files.fixed_point_results import point_named
 from thermometry.files.table import column_name, read_table
 from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
@@ -106,8 +107,8 @@ def read_elementary_inputs(content: bytes) -> ElementaryInputs:
 
 
 def _rows(content: bytes) -> Iterator[_Row]:
-    table = read_table(content, _REQUIRED, MOST_BYTES, MOST_ROWS)
-    table.require_only(_REQUIRED + _OPTIONAL)
+    table = read_table(content, _REQUIRED, MOST_BYTES, MOST_ROWS, optional=_OPTIONAL)
+    table.account_for_others(WEIGHTY_WORDS)
     numbers = table.numbers(
         ["estimate", "standard_uncertainty", "degrees_of_freedom"], "degrees_of_freedom"
     )

@@ -2,17 +2,30 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeVar
 
-from thermometry.files.table import read_table
+from thermometry.files import notes
+from thermometry.files.headings import Unit
+from thermometry.files.layout import Layout
+from thermometry.files.table import Possible, Table, read_table
 from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90 import FIXED_POINTS
+from thermometry.its90.reference import unchecked_ratio
 from thermometry.sprt import Reading
+from thermometry.sprt.measurements import CURRENT_RANGE_MA, IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 
 MOST_BYTES = 1_000_000
 MOST_ROWS = 2_000
 
-_NUMBER_COLUMNS = ("resistance_ohm", "current_ma", "immersion_cm", "pressure_kpa")
+_RANGES = {
+    "current_ma": CURRENT_RANGE_MA,
+    "immersion_cm": IMMERSION_RANGE_CM,
+    "pressure_kpa": PRESSURE_RANGE_KPA,
+}
+# R(TPW) of any platinum thermometer, from a 0.25 Ω HTSPRT to a Pt1000.
+_WATER_OHM = (0.15, 1300.0)
 _Reading = TypeVar("_Reading", bound=Reading)
 # Leaving one of these out without a word would leave a correction out.
 _LOOKALIKES = {
@@ -73,52 +86,117 @@ def _point_on_ipts_68(text: str) -> str:
     )
 
 
-def read_readings(content: bytes) -> tuple[list[Reading], list[str]]:
-    """The readings in file order, and warnings about anything in the file that is not used."""
-    return _read(content, Reading, point_named, "t90")
+class NoReferenceError(ValueError):
+    """Ratios, and nothing to multiply them by."""
 
 
-def read_in_cells(content: bytes) -> tuple[list[Reading], list[str]]:
+@dataclass(frozen=True)
+class Log:
+    """What a bridge's own log leaves out."""
+
+    layout: Layout | None = None
+    point: str = ""  # of every row
+    reference_ohm: float | None = None  # which its ratios are to
+
+
+def read_readings(content: bytes, log: Log | None = None) -> tuple[list[Reading], list[str]]:
+    """The readings in file order, and warnings about anything that was in doubt or is not used."""
+    return _read(content, log or Log(), Reading, point_named, "t90")
+
+
+def read_in_cells(content: bytes, log: Log | None = None) -> tuple[list[Reading], list[str]]:
     """For a job on the IPTS-68, whose cells' temperatures come from the register alone."""
-    table = read_table(content, ("point", "resistance_ohm"), MOST_BYTES, MOST_ROWS)
-    if column := next((each for each in table.columns if each.startswith(("t90", "t68"))), None):
-        raise ValueError(f"on the IPTS-68, the register gives the temperatures; remove {column}")
-    return read_readings(content)
+    return _read(content, log or Log(), Reading, point_named, "")
 
 
-def read_ipts68_readings(content: bytes) -> tuple[list[ipts68.Reading], list[str]]:
-    return _read(content, ipts68.Reading, _point_on_ipts_68, "t68")
+def read_ipts68_readings(
+    content: bytes, log: Log | None = None
+) -> tuple[list[ipts68.Reading], list[str]]:
+    return _read(content, log or Log(), ipts68.Reading, _point_on_ipts_68, "t68")
 
 
 def _read(
-    content: bytes, make: Callable[..., _Reading], named: Callable[[str], str], symbol: str
+    content: bytes,
+    log: Log,
+    make: Callable[..., _Reading],
+    named: Callable[[str], str],
+    symbol: str,
 ) -> tuple[list[_Reading], list[str]]:
-    table = read_table(content, ("point", "resistance_ohm"), MOST_BYTES, MOST_ROWS)
-    warnings, columns = [], (*_NUMBER_COLUMNS, f"{symbol}_c")
+    others = [*_RANGES, f"{symbol or 't90'}_c"]
+    with notes.collected() as warnings:
+        table = read_table(
+            content,
+            [*["point"] * (not log.point), ("resistance_ohm", "ratio")],
+            MOST_BYTES,
+            MOST_ROWS,
+            optional=[*["point"] * bool(log.point), *others],
+            layout=log.layout,
+        )
+        measured = "resistance_ohm" if "resistance_ohm" in table.columns else "ratio"
+        _account_for_columns(table, ["point", measured, *others], symbol)
+        table = table.measured([measured])
+        points, per_ohm = _points(table, log, named), _reference_ohm(measured, log)
+        possible: dict[str, Possible] = {
+            name: lambda _, value, ends=ends: ends[0] <= value <= ends[1]  # type: ignore[misc]
+            for name, ends in (_RANGES | {others[-1]: (-273.15, 1100)}).items()
+        }
+        possible[measured] = lambda row, value: _is_platinum(points[row], value * per_ohm)
+        numbers = table.numbers([measured, *others], possible=possible)
+    readings = []
+    for index, (row, point) in enumerate(zip(table.rows, points, strict=True)):
+        where, given = f"row {row.number}", {name: numbers[name][index] for name in others}
+        if (value := numbers[measured][index]) is None:
+            raise ValueError(f"{where}: {point} has no resistance; fill it in or remove the row")
+        resistance_ohm = float(Unit(Decimal(repr(per_ohm))).convert(repr(value)))
+        readings.append(make(point, resistance_ohm=resistance_ohm, where=where, **given))
+    with_pressure = {each.point for each in readings if each.pressure_kpa is not None}
+    if any(FIXED_POINTS[each].is_triple_point for each in with_pressure & set(FIXED_POINTS)):
+        warnings.append("pressure_kpa is not used at triple points, which set their own pressure")
+    return readings, warnings
+
+
+def _account_for_columns(table: Table, used: list[str], symbol: str) -> None:
+    temperatures = dict.fromkeys(("t90", "t68"), used[-1])
     for heading, column in zip(table.header, table.columns, strict=True):
-        if column in ("point", *columns):
+        if not symbol and column.startswith(tuple(temperatures)):
+            raise ValueError(
+                f"on the IPTS-68, the register gives the temperatures; remove {column}"
+            )
+        if column in used or not (column or heading.strip()):
             continue
-        for start, meant in (_LOOKALIKES | dict.fromkeys(("t90", "t68"), columns[-1])).items():
+        for start, meant in (_LOOKALIKES | temperatures).items():
             if column.startswith(start) and meant not in table.columns:
                 raise ValueError(
                     f"the column {heading.strip()[:40]!r} is not understood; "
                     f"give it as {meant}, in that unit{' and on that scale' * (meant[0] == 't')}, "
                     "or remove it"
                 )
-        warnings.append(f"the column {heading.strip()[:40]!r} is not used")
+        notes.say(f"the column {heading.strip()[:40]!r} is not used")
 
-    numbers = table.numbers(columns)
-    readings = []
-    for index, (row, text) in enumerate(zip(table.rows, table.texts("point"), strict=True)):
-        where = f"row {row.number}"
+
+def _points(table: Table, log: Log, named: Callable[[str], str]) -> list[str]:
+    if log.point and "point" in table.columns:
+        raise ValueError("the file names its own points, so give none for all its rows")
+    points = []
+    for row, text in zip(table.rows, table.texts("point"), strict=True):
         try:
-            point = named(text)
+            points.append(named(log.point or text))
         except ValueError as error:
-            raise ValueError(f"{where}: {error}") from None
-        if numbers["resistance_ohm"][index] is None:
-            raise ValueError(f"{where}: {point} has no resistance; fill it in or remove the row")
-        readings.append(make(point, where=where, **{c: numbers[c][index] for c in columns}))
-    with_pressure = {each.point for each in readings if each.pressure_kpa is not None}
-    if any(FIXED_POINTS[each].is_triple_point for each in with_pressure & set(FIXED_POINTS)):
-        warnings.append("pressure_kpa is not used at triple points, which set their own pressure")
-    return readings, warnings
+            raise ValueError(f"row {row.number}: {error}") from None
+    return points
+
+
+def _reference_ohm(measured: str, log: Log) -> float:
+    if measured != "ratio":
+        return 1.0
+    if log.reference_ohm is None:
+        raise NoReferenceError("the file gives ratios, so the reference resistor's value is needed")
+    if not 1e-3 <= log.reference_ohm <= 1e6:
+        raise ValueError(f"a reference resistor cannot have {log.reference_ohm:g} Ω")
+    notes.say(f"its ratios were multiplied by {log.reference_ohm!r} Ω")
+    return log.reference_ohm
+
+
+def _is_platinum(point: str, resistance_ohm: float) -> bool:
+    t90_k = FIXED_POINTS[point].t90_k if point in FIXED_POINTS else 373.124
+    return _WATER_OHM[0] <= resistance_ohm / float(unchecked_ratio(t90_k)) <= _WATER_OHM[1]

@@ -1,39 +1,52 @@
-"""Delimited text to rows under a header."""
+"""The one reader of tables: rows under a header, from text or a workbook."""
 
-import csv
-import io
+import difflib
 import math
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 
-from thermometry.files.numbers import decimal_marks, is_blank, is_infinite, parse_number
-from thermometry.files.text import decode
+from thermometry.files import dates, notes, numbers, workbook
+from thermometry.files.grid import DELIMITERS, Grid, Row
+from thermometry.files.headings import (
+    OWN,
+    Heading,
+    column_name,
+    heading_of,
+    split_unit,
+    unit_in_heading,
+    unit_of,
+)
+from thermometry.files.layout import Layout, is_number, preview
+from thermometry.files.numbers import Habits
 
-_DELIMITERS = ",;\t|"
-_HEADER_WITHIN_ROWS = 50
+__all__ = ["NoHeaderError", "NoRowsError", "Row", "Table", "column_name", "read_table"]
+
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source")
+# Says whether a value can be right, given the index of its row.
+Possible = Callable[[int, float], bool]
 
 
 class NoRowsError(ValueError):
     """A header, with nothing below it."""
 
 
-@dataclass(frozen=True)
-class Row:
-    number: int  # as an editor counts lines
-    cells: list[str]
+class NoHeaderError(ValueError):
+    """The columns might yet be named by the user."""
 
 
 @dataclass(frozen=True)
 class Table:
-    header: list[str]
+    header: list[str]  # as written
+    headings: list[Heading]
     rows: list[Row]
+    known: Sequence[str]
+    delimiter: str = ""
 
     @property
     def columns(self) -> list[str]:
-        return [column_name(each) for each in self.header]
+        return [each.column for each in self.headings]
 
     def texts(self, column: str) -> list[str]:
         """A column's cells; all empty if the file does not have it."""
@@ -42,117 +55,291 @@ class Table:
         if self.columns.count(column) > 1:
             raise ValueError(f"the header has {column} twice")
         index = self.columns.index(column)
+        for row in self.rows if not self.delimiter else ():
+            if isinstance(row.cells[index], workbook.Unsaved):
+                raise ValueError(
+                    f"row {row.number}: a formula has no saved result; save it in Excel"
+                )
         return [row.cells[index] for row in self.rows]
 
-    def require_only(self, known: Sequence[str]) -> None:
-        """For a file in which a misspelt column would quietly take its default."""
-        for heading, column in zip(self.header, self.columns, strict=True):
-            if column not in (*known, *_REMARKS) and (column or any(self.texts(column))):
+    def account_for_others(self, telling: Iterable[str] = ()) -> None:
+        """Name each column that is not used. One that may be a misspelling, or whose name has a
+        `telling` word, is refused, since what was meant would quietly take its default.
+        """
+        absent = [each for each in self.known if each not in self.columns]
+        for index, (text, column) in enumerate(zip(self.header, self.columns, strict=True)):
+            is_empty = not any(row.cells[index].strip() for row in self.rows)
+            if column in (*self.known, *_REMARKS) or (is_empty and not column):
+                continue
+            words = set(column.split("_"))
+            shown = repr(text.strip()[:40]) if column else str(index + 1)
+            if (
+                difflib.get_close_matches(column[:80], absent, cutoff=0.75)
+                or words & {each.split("_")[0] for each in absent if each[1:2] != "_"}
+                or words & set(telling)
+            ):
                 raise ValueError(
-                    f"the column {heading.strip()[:40]!r} is not understood; "
-                    f"use {', '.join(known)} or note"
+                    f"the column {shown} is not understood; use {', '.join(self.known)} or note"
                 )
+            notes.say(f"the column {shown} is not used")
+
+    def measured(self, columns: Sequence[str]) -> "Table":
+        """Without the rows that have a dash in one of `columns`, and a value in none."""
+        kept: list[Row] = []
+        dashed: list[Row] = []
+        texts = [self.texts(column) for column in columns]
+        for row, *cells in zip(self.rows, *texts, strict=True):
+            is_dashed = any(map(numbers.is_dash, cells)) and all(map(numbers.is_blank, cells))
+            (dashed if is_dashed else kept).append(row)
+        if not kept:
+            raise NoRowsError("every row has a dash in place of its value")
+        if dashed:
+            where = notes.about_rows([row.number for row in dashed])
+            notes.say(f"{where}: left out, since a dash says that nothing was measured")
+        return replace(self, rows=kept)
 
     def numbers(
-        self, columns: Sequence[str], may_be_infinite: str = ""
+        self,
+        columns: Sequence[str],
+        may_be_infinite: str = "",
+        possible: Mapping[str, Possible] | None = None,
     ) -> dict[str, list[float | None]]:
-        """Columns as numbers, None where blank. Together they settle the decimal mark."""
+        """Columns as numbers in their own units, None where blank. Together they settle the
+        decimal mark.
+        """
+        cells = {column: [split_unit(each) for each in self.texts(column)] for column in columns}
+        habits = Habits.of(text for each in cells.values() for text, _ in each)
+        return {
+            column: self._column(
+                column, each, habits, (possible or {}).get(column), column == may_be_infinite
+            )
+            for column, each in cells.items()
+        }
+
+    def dates(
+        self, columns: Sequence[str], latest: Mapping[str, date] | None = None
+    ) -> dict[str, list[date | None]]:
+        """Together they settle whether the day or the month comes first."""
         texts = {column: self.texts(column) for column in columns}
-        marks = decimal_marks(text for cells in texts.values() for text in cells)
-        numbers: dict[str, list[float | None]] = {column: [] for column in columns}
+        orders = dates.orders_of(text for cells in texts.values() for text in cells)
+        found: dict[str, list[date | None]] = {column: [] for column in columns}
         for column, cells in texts.items():
+            doubts, last = _Doubts(column), (latest or {}).get(column, date.max)
             for row, text in zip(self.rows, cells, strict=True):
-                if column == may_be_infinite and is_infinite(text):
-                    numbers[column].append(math.inf)
-                    continue
                 try:
-                    numbers[column].append(None if is_blank(text) else parse_number(text, marks))
+                    is_blank = numbers.is_blank(text)
+                    day, why = (None, "") if is_blank else dates.settle(text, orders, last)
                 except ValueError as error:
                     raise ValueError(f"row {row.number}: in {column}, {error}") from None
-        return numbers
+                found[column].append(day)
+                doubts.add(row, text, day, why)
+            doubts.tell()
+        return found
+
+    def _column(
+        self,
+        column: str,
+        cells: list[tuple[str, str]],
+        habits: Habits,
+        possible: Possible | None,
+        may_be_infinite: bool,
+    ) -> list[float | None]:
+        if column not in self.columns:
+            return [None] * len(cells)
+        place = self.columns.index(column)
+        if self.delimiter == ",":
+            self._require_unsplit(place)
+        heading, doubts = self.headings[place], _Doubts(column)
+        found: list[float | None] = []
+
+        def read(index: int, row: Row, text: str, symbol: str) -> float | None:
+            if isinstance(text, workbook.Percentage):
+                raise ValueError("a cell is formatted as %; give a plain number")
+            if numbers.is_blank(text):
+                return None
+            if may_be_infinite and numbers.is_infinite(text):
+                return math.inf
+            unit = unit_of(symbol, column) if symbol else heading.unit
+            if unit is None:
+                fault = "is not in a unit of it" if symbol else "has no unit, nor has its heading"
+                raise ValueError(f"{row.cells[place].strip()[:40]!r} {fault}")
+            digits, why = numbers.settle(
+                text, habits, lambda d: not possible or possible(index, float(unit.convert(d)))
+            )
+            doubts.add(row, text, digits, why)
+            return numbers.finite(digits if unit == OWN else unit.convert(digits), text)
+
+        for index, (row, cell) in enumerate(zip(self.rows, cells, strict=True)):
+            try:
+                found.append(read(index, row, *cell))
+            except ValueError as error:
+                raise ValueError(f"row {row.number}: in {column}, {error}") from None
+        doubts.tell()
+        return found
+
+    def _require_unsplit(self, place: int) -> None:
+        """An unquoted decimal comma leaves the whole part here and the rest in the next column."""
+        column, following = [*self.columns, None][place : place + 2]
+        if following is None:
+            return
+        pairs = [(row, row.cells[place].strip(), row.cells[place + 1].strip()) for row in self.rows]
+        # A following column that is full of numbers is one of its own.
+        is_own = following in self.known or all(is_number(rest) for _, _, rest in pairs)
+        if is_own and column not in ("resistance_ohm", "ratio", "emf_mv"):
+            return
+        for row, whole, rest in pairs:
+            if whole.lstrip("-").isdecimal() and rest.isdecimal() and len(rest) >= 3:
+                raise ValueError(
+                    f"row {row.number}: '{whole},{rest}' could be one number or two cells; "
+                    f"write {whole}.{rest} or {whole}.0,{rest}"
+                )
 
 
-def column_name(heading: str) -> str:
-    """The headings "Resistance (Ω)" and "resistance_ohm" name one column."""
-    spelled = re.sub("[\u03a9\u2126]", " ohm", heading).lower().replace("ohms", "ohm")
-    return re.sub(r"[\W_]+", "_", spelled).strip("_")
+class _Doubts:
+    """One note for all the cells of a column that were settled."""
+
+    def __init__(self, column: str) -> None:
+        self._column = column
+        self._rows: dict[bool, list[int]] = defaultdict(list)
+        self._first: dict[bool, str] = {}
+
+    def add(self, row: Row, text: str, value: object, why: str) -> None:
+        if why:
+            kind = why.startswith("other")
+            self._rows[kind].append(row.number)
+            self._first.setdefault(kind, f"{text.strip()!r} was read as {value}, since {why}")
+
+    def tell(self) -> None:
+        for kind, (first, *others) in self._rows.items():
+            likewise = f"; likewise in {notes.about_rows(others)}" if others else ""
+            notes.say(f"row {first}: in {self._column}, {self._first[kind]}{likewise}")
 
 
-def read_table(content: bytes, required: Sequence[str], most_bytes: int, most_rows: int) -> Table:
-    """The rows below the first row that names every required column."""
-    text = decode(content, most_bytes)
-    if not text.strip():
-        raise ValueError("the file is empty")
-    delimiter, header = _find_header(text, required)
-    width = max(index for index, cell in enumerate(header.cells) if cell.strip()) + 1
-    headings = header.cells[:width]
-    first_heading = column_name(headings[0])
+def read_table(
+    content: bytes,
+    required: Sequence[str | Sequence[str]],
+    most_bytes: int,
+    most_rows: int,
+    *,
+    optional: Sequence[str] = (),
+    layout: Layout | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """The rows below the first row that names every required column, or one of its alternatives.
+    With a `layout`, no header is needed.
+    """
+    grid = Grid(content, most_bytes, sheet)
+    needed = [(each,) if isinstance(each, str) else tuple(each) for each in required]
+    known = [*(name for names in needed for name in names), *optional]
+    if layout:
+        delimiter, header, headings = _as_laid_out(grid, layout, needed, known)
+    else:
+        delimiter, header = _find_header(grid, needed, known)
+        headings = _headings(header, known)
+    width, names = len(headings), _names(header)
     rows: list[Row] = []
-    for row in _rows(text, delimiter):
-        if row.number <= header.number or not "".join(row.cells).strip():
+    for row in grid.rows(delimiter):
+        if row.number <= header.number:
             continue
-        if column_name(row.cells[0]) == first_heading and _names(row) == _names(header):
+        if not row.cells[0][:1].isdigit() and names and _is_again(row, names):
             continue
-        if "".join(row.cells[width:]).strip():
+        if len(row.cells) > width and "".join(row.cells[width:]).strip():
             raise ValueError(
                 f"row {row.number}: it has more cells than the header's {width}. If commas are "
                 "decimal marks, separate the cells with semicolons"
             )
         if len(rows) == most_rows:
             raise ValueError(f"the file has more than the limit of {most_rows} rows")
-        rows.append(Row(row.number, (row.cells + [""] * width)[:width]))
+        is_even = len(row.cells) == width
+        rows.append(row if is_even else Row(row.number, (row.cells + [""] * width)[:width]))
     if not rows:
         raise NoRowsError(f"there are no rows below the header in row {header.number}")
-    table = Table(headings, rows)
-    if delimiter == "," and "resistance_ohm" in table.columns[:-1]:
-        _require_unsplit(table, table.columns.index("resistance_ohm"))
-    return table
+    written = (header.cells + [""] * width)[:width]
+    for index, heading in enumerate(headings):
+        if heading.unit is None and not any(split_unit(row.cells[index])[1] for row in rows):
+            headings[index] = _without_unit(written[index], heading, optional)
+    return Table(written, headings, rows, known, delimiter)
 
 
-def _require_unsplit(table: Table, index: int) -> None:
-    """An unquoted decimal comma leaves the whole ohms here and the rest in the next column."""
-    for row in table.rows:
-        whole, rest = (cell.strip() for cell in row.cells[index : index + 2])
-        if whole.isdecimal() and rest.isdecimal() and len(rest) >= 3:
-            raise ValueError(
-                f"row {row.number}: '{whole},{rest}' could be one number or two cells; "
-                f"write {whole}.{rest} or {whole}.0,{rest}"
-            )
+def _without_unit(text: str, heading: Heading, optional: Sequence[str]) -> Heading:
+    """Neither the heading nor any cell gives one."""
+    if heading.column in optional:
+        return Heading(column_name(text))
+    if heading.column == "resistance_ohm":
+        notes.say(f"the column {text.strip()!r} gives no unit, and was taken to be in Ω")
+        return Heading(heading.column)
+    return heading
 
 
 def _names(row: Row) -> list[str]:
     return [column_name(cell) for cell in row.cells if cell.strip()]
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    unbalanced = text.count('"') % 2
-    start = 1
-    try:
-        for cells in reader:
-            # An unclosed quotation mark would swallow the rows below it without a word.
-            if reader.line_num > start and unbalanced:
-                raise ValueError(f"row {start}: a quotation mark is never closed")
-            yield Row(start, cells)
-            start = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"row {start}: {error}") from None
+def _is_again(row: Row, names: list[str]) -> bool:
+    first = next(cell for cell in row.cells if cell.strip())
+    return column_name(first) == names[0] and _names(row) == names
 
 
-def _find_header(text: str, required: Sequence[str]) -> tuple[str, Row]:
-    nearest: list[str] = []
-    for delimiter in _DELIMITERS:
-        for row in islice(_rows(text, delimiter), _HEADER_WITHIN_ROWS):
-            found = [name for name in required if name in _names(row)]
+def _headings(row: Row, known: Sequence[str]) -> list[Heading]:
+    width = max(index for index, cell in enumerate(row.cells) if cell.strip()) + 1
+    found = [heading_of(each, known) for each in row.cells[:width]]
+    exact = {each.column for each in found if not each.is_other_name}
+    return [
+        Heading(column_name(text)) if each.is_other_name and each.column in exact else each
+        for text, each in zip(row.cells, found, strict=False)
+    ]
+
+
+def _missing(columns: Iterable[str], needed: list[tuple[str, ...]]) -> list[str]:
+    present = set(columns)
+    return [names[0] for names in needed if not present & set(names)]
+
+
+def _find_header(
+    grid: Grid, needed: list[tuple[str, ...]], known: Sequence[str]
+) -> tuple[str, Row]:
+    fewest = _missing((), needed)
+    for delimiter in grid.delimiters:
+        for row in grid.top(delimiter):
+            if len(row.cells) > workbook.MOST_COLUMNS:
+                continue
+            missing = _missing((each.column for each in _headings(row, known)), needed)
             # One heading alone shows no delimiter, and "resistance_ohm;" only seems to be one.
-            if len(found) == len(required) and not _split_wrongly(row, delimiter):
+            if not missing and not _split_wrongly(row, delimiter):
                 return delimiter, row
-            nearest = max(nearest, found, key=len)
-    missing = [name for name in required if name not in nearest]
-    raise ValueError(
-        f"no column is headed {' or '.join(missing)}; the header row needs {', '.join(required)}"
-    )
+            fewest = min(fewest, missing or fewest, key=len)
+    wanted = ", ".join(" or ".join(names) for names in needed)
+    raise NoHeaderError(f"no column is headed {' or '.join(fewest)}; the header row needs {wanted}")
 
 
 def _split_wrongly(row: Row, delimiter: str) -> bool:
-    return len(row.cells) == 1 and any(d in row.cells[0] for d in _DELIMITERS if d != delimiter)
+    others = (each for each in DELIMITERS if delimiter and each != delimiter)
+    return len(row.cells) == 1 and any(each in row.cells[0] for each in others)
+
+
+def _as_laid_out(
+    grid: Grid, layout: Layout, needed: list[tuple[str, ...]], known: Sequence[str]
+) -> tuple[str, Row, list[Heading]]:
+    if unknown := [each for each in layout.columns if each and each not in known]:
+        raise ValueError(f"{unknown[0][:40]!r} is not one of the columns {', '.join(known)}")
+    if missing := _missing(layout.columns, needed):
+        raise ValueError(f"no column is chosen as {' or '.join(missing)}")
+    seen = preview(grid, known)
+    if len(layout.columns) != (width := len(seen.layout.columns)):
+        raise ValueError(f"the file has {width} columns, and {len(layout.columns)} were named")
+    first_row = layout.first_row or seen.layout.first_row or 1
+    above = [row for row in grid.top(seen.delimiter) if row.number < first_row]
+    # The units may have a row of their own below the names. A title has only one cell.
+    heads = [
+        (row.cells + [""] * width)[:width]
+        for row in above[-2:]
+        if not any(map(is_number, row.cells)) and len(row.cells) >= min(width, 2)
+    ]
+    header = [*heads, [""] * width][0]
+    if any(is_number(cell) for row in above for cell in row.cells):
+        notes.say(f"the rows above row {first_row} were left out, though they hold numbers")
+    headings = []
+    for index, column in enumerate(layout.columns):
+        units = [unit_in_heading(each[index], column) for each in heads]
+        headings.append(Heading(column, next((each for each in units if each != OWN), OWN)))
+    return seen.delimiter, Row(first_row - 1, header), headings

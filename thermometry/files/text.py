@@ -8,15 +8,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def require_size(content: bytes, most_bytes: int) -> None:
+    if len(content) > most_bytes:
+        raise ValueError(f"the file is larger than the limit of {most_bytes / 1e6:g} MB")
 
 
 def decode(content: bytes, most_bytes: int) -> str:
     """UTF-8, UTF-16 or Windows-1252. Digits and point names are the same in every code page."""
-    if len(content) > most_bytes:
-        raise ValueError(f"the file is larger than the limit of {most_bytes / 1e6:g} MB")
-    if content.startswith(_WORKBOOK_STARTS):
-        raise ValueError("this is a workbook or an archive; save the sheet as CSV")
+    require_size(content, most_bytes)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "")
     if not encoding and 0 in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
@@ -25,6 +26,8 @@ def decode(content: bytes, most_bytes: int) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise ValueError(f"the file starts as {encoding.upper()} but is damaged") from None
+        if content.startswith(codecs.BOM_UTF8):
+            raise ValueError("the file starts as UTF-8 but is damaged") from None
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise ValueError("this is not a text file")

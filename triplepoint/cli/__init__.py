@@ -6,7 +6,19 @@ import sys
 from collections.abc import Sequence
 
 from common.version import VERSION
-from triplepoint.cli import budget, compare, convert, fit, serve, simulate, station, table, verify
+from thermometry.files import notes
+from triplepoint.cli import (
+    budget,
+    compare,
+    convert,
+    fit,
+    serve,
+    simulate,
+    station,
+    table,
+    validate,
+    verify,
+)
 from triplepoint.cli.inputs import CommandError
 
 __all__ = ["main"]
@@ -18,11 +30,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"triplepoint {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for module in (serve, station, simulate, verify, fit, convert, table, budget, compare):
+    running = (serve, station, simulate, verify, validate)
+    for module in (*running, fit, convert, table, budget, compare):
         module.add_to(commands)
     options = parser.parse_args(arguments)
     try:
-        return options.run(options) or 0
+        with notes.collected() as said:
+            status: int = options.run(options) or 0
+        for note in said if options.command != "serve" else ():
+            print(f"warning: {note}", file=sys.stderr)
+        return status
     except CommandError as error:
         print(f"triplepoint {options.command}: {error}", file=sys.stderr)
         return 2

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from thermometry import formatting, its90, scales, sprt
 from thermometry.files import fixed_point_results
+from thermometry.files.layout import Layout
 from thermometry.files.numbers import parse_number
 from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90.fixed_points import fixed_point
@@ -38,6 +39,14 @@ def add_to(commands: Commands) -> None:
         type=float,
         metavar="MK",
         help="external self-heating at the working current, added to every temperature",
+    )
+    parser.add_argument(
+        "--columns",
+        metavar="NAMES",
+        help="for a file with no header, such as point,-,ratio, where a dash is one to leave out",
+    )
+    parser.add_argument(
+        "--reference-ohm", type=float, metavar="OHM", help="what a column ratio is multiplied by"
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
     parser.add_argument("--report", metavar="OUT.pdf", help="write a report, marked not approved")
@@ -79,15 +88,21 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _on_its_90(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
-    readings, warnings = fixed_point_results.read_readings(content)
+    readings, warnings = fixed_point_results.read_readings(content, _log(options))
     result = sprt.analyse(options.subrange, sprt.group_readings(_warmed(readings, options)))
     return replace(result, warnings=warnings + result.warnings).as_json()
 
 
 def _on_ipts_68(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
-    readings, warnings = fixed_point_results.read_ipts68_readings(content)
+    readings, warnings = fixed_point_results.read_ipts68_readings(content, _log(options))
     found = ipts68.analyse(ipts68.group_readings(_warmed(readings, options)), ipts68.Settings())
     return found | {"warnings": warnings + found["warnings"]}
+
+
+def _log(options: argparse.Namespace) -> fixed_point_results.Log:
+    names = [each.strip(" -") for each in (options.columns or "").split(",")]
+    layout = Layout(names) if options.columns else None
+    return fixed_point_results.Log(layout, reference_ohm=options.reference_ohm)
 
 
 def _warmed(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_Reading]:

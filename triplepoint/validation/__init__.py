@@ -1,0 +1,65 @@
+"""Reruns the published examples on the installed software (ISO/IEC 17025 section 7.11.2)."""
+
+import hashlib
+import math
+import platform
+import sys
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import thermometry
+from common.version import VERSION
+from triplepoint import assets
+from triplepoint.validation.cases import CASES, Case
+
+__all__: list[str] = []
+
+
+def record() -> dict[str, Any]:
+    cases = [_outcome(each) for each in CASES]
+    package = Path(thermometry.__file__).parent
+    return {
+        "passed": all(each["passed"] for each in cases),
+        "made_at": datetime.now(UTC).isoformat(" ", "seconds"),
+        "software": {
+            "Triplepoint": VERSION,
+            "Python": sys.version.split()[0],
+            "NumPy": version("numpy"),
+            "SciPy": version("scipy"),
+            "System": platform.platform(),
+            "Computer": platform.node(),
+            "SHA-256 of the mathematics": _digest(package.rglob("*.py")),
+            "SHA-256 of the examples": _digest(assets.EXAMPLES.glob("*.csv")),
+        },
+        "cases": cases,
+    }
+
+
+def _outcome(case: Case) -> dict[str, Any]:
+    largest, count, fault = None, 0, ""
+    try:
+        errors = np.abs(np.asarray(case.errors(), dtype=float))
+        largest, count = float(errors.max()), errors.size
+        if not math.isfinite(largest):
+            largest, fault = None, "a result is not a number"
+    except Exception as error:  # whatever stops a case fails it, and the others still run
+        fault = f"{type(error).__name__}: {error}"
+    return {
+        "name": case.name,
+        "source": case.source,
+        "values": count,
+        "unit": case.unit,
+        "largest_error": largest,
+        "tolerance": case.tolerance,
+        "passed": largest is not None and largest <= case.tolerance,
+        "fault": fault,
+    }
+
+
+def _digest(paths: Iterable[Path]) -> str:
+    return hashlib.sha256(b"".join(each.read_bytes() for each in sorted(paths))).hexdigest()
