@@ -106,7 +106,14 @@ _GROUPS: dict[str, dict[str, tuple[str, Callable[[], _Fields]]]] = {
         "reject": ("Reject a thermometer", _made(closing.RejectForm)),
     },
 }
-_EDITS = ("edit_order", "edit_customer", "amend_request", "edit_thermometer", "report_details")
+_EDITS = (
+    "retype",
+    "edit_order",
+    "edit_customer",
+    "amend_request",
+    "edit_thermometer",
+    "report_details",
+)
 _BUTTONS = ("measure", "measure_emf", "control_run", "control_scan", "control_firing")
 # By the name of the page's route.
 ACTIONS = {

@@ -13,7 +13,7 @@ _YES_OR_NO = {"yes", "no"}
 
 
 def offered(fields: Mapping[str, forms.Field]) -> dict[str, forms.Field]:
-    return {name: each for name, each in fields.items() if not each.widget.is_hidden}
+    return {n: each for n, each in fields.items() if not (each.widget.is_hidden or each.disabled)}
 
 
 def choices(field: Any) -> list[tuple[Any, str]]:

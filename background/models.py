@@ -12,7 +12,7 @@ class Task(models.Model):
     name = models.CharField(max_length=60)
     title = models.CharField(max_length=100)
     subject = models.CharField(max_length=60, db_index=True)  # as in the audit trail
-    queue = models.CharField(max_length=60, blank=True)  # empty for any ordinary worker
+    queue = models.CharField(max_length=60, blank=True)  # empty for the usual one of its name
     arguments = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     created_at = models.DateTimeField(default=timezone.now)

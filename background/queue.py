@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from celery import current_app
+from django.conf import settings
 from django.db import DatabaseError, connection, models, transaction
 from django.utils import timezone
 
@@ -17,11 +18,22 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from background.models import Task
+from common import logs
 from common.refusals import Refusal
 
-LEASE = timedelta(seconds=30)
-RETRY_DELAY = timedelta(seconds=5)
+LEASE = timedelta(seconds=settings.LEASE_S)
+RETRY_DELAY = LEASE / 6
 MOST_ATTEMPTS = 3
+# Slow work has queues of its own, so that booking a measurement never waits for it.
+QUICK, ANALYSIS, RENDER, SIGN = QUEUES = ("celery", "analysis", "render", "sign")
+_USUAL_QUEUES = {
+    "calibration.analyse": ANALYSIS,
+    "calibration.monte_carlo": ANALYSIS,
+    "reports.draft": RENDER,
+    "reports.rejection_letter": RENDER,
+    "reports.issue": SIGN,
+    "reports.certificate": SIGN,
+}
 
 logger = logging.getLogger(__name__)
 _Handler = TypeVar("_Handler", bound=Callable[..., None])
@@ -56,9 +68,14 @@ def enqueue(
         due_at=timezone.now() + after,
         arguments=arguments,
     )
+    logger.info("Queued task:%s, %s, for %s", task.pk, name, task.subject)
     if not after:
         transaction.on_commit(partial(_wake, task.pk))
     return task
+
+
+def queue_of(task: Task) -> str:
+    return task.queue or _USUAL_QUEUES.get(task.name, QUICK)
 
 
 def latest(subject: models.Model) -> Task | None:
@@ -75,14 +92,17 @@ def run(task_id: int) -> None:
         return
     task = Task.objects.get(pk=task_id)
     mine = Task.objects.filter(pk=task_id, lease=lease, state=Task.State.RUNNING)
-    try:
-        with _heartbeat(mine):
-            _handlers[task.name](**task.arguments)
-    except Exception as error:
-        logger.exception("Task %s (%s, %s) failed", task.pk, task.name, task.subject)
-        _give_back(mine, f"{type(error).__name__}: {error}", RETRY_DELAY)
-    else:
-        mine.update(state=Task.State.DONE, due_at=timezone.now(), error="")
+    with logs.about(f"task:{task.pk} {task.subject}"):
+        try:
+            with _heartbeat(mine):
+                _handlers[task.name](**task.arguments)
+        except Exception as error:
+            logger.exception("%s failed", task.name)
+            kind = "" if isinstance(error, Refusal) else f"{type(error).__name__}: "
+            _give_back(mine, f"{kind}{error}", RETRY_DELAY)
+        else:
+            mine.update(state=Task.State.DONE, due_at=timezone.now(), error="")
+            logger.info("%s done", task.name)
 
 
 def sweep() -> None:
@@ -90,14 +110,27 @@ def sweep() -> None:
     lost = Task.objects.filter(state=Task.State.RUNNING, due_at__lt=timezone.now())
     _give_back(lost, "The worker stopped before it had finished.", timedelta(0))
     due = Task.objects.filter(state=Task.State.WAITING, due_at__lte=timezone.now())
-    for task_id in due.values_list("pk", flat=True)[:100]:
-        _wake(task_id)
+    # So many of each kind, or a backlog for an absent worker would hide all the others.
+    for name, queue in due.order_by().values_list("name", "queue").distinct():
+        for task_id in due.filter(name=name, queue=queue).values_list("pk", flat=True)[:20]:
+            _wake(task_id)
 
 
 @audit.exclusive()
 def retry(subject: models.Model, user: User) -> None:
     user.require(Permission.INTERRUPT)
-    failed = Task.objects.filter(subject=audit.key(subject), state=Task.State.FAILED)
+    _retry(Task.objects.filter(subject=audit.key(subject)), subject, user)
+
+
+@audit.exclusive()
+def retry_task(task: Task, user: User) -> None:
+    """Any role may, since it only finishes what someone with the right to it began."""
+    user.require(Permission.VIEW)
+    _retry(Task.objects.filter(pk=task.pk), task, user)
+
+
+def _retry(tasks: models.QuerySet[Task], subject: models.Model, user: User) -> None:
+    failed = tasks.filter(state=Task.State.FAILED)
     task_ids = list(failed.values_list("pk", flat=True))
     if not failed.update(state=Task.State.WAITING, attempts=0, due_at=timezone.now()):
         raise Refusal("No task has failed here.")
@@ -114,7 +147,7 @@ def _give_back(tasks: models.QuerySet[Task], error: str, delay: timedelta) -> No
 
 def _wake(task_id: int) -> None:
     try:
-        queue = Task.objects.values_list("queue", flat=True).get(pk=task_id) or None
+        queue = queue_of(Task.objects.only("name", "queue").get(pk=task_id))
         # Every sweep sends another, so those for an absent worker need not be kept.
         current_app.send_task("background.run", [task_id], queue=queue, retry=False, expires=60)
     except Exception as error:

@@ -1,11 +1,16 @@
 """Files kept through Django's storage API."""
 
 import hashlib
+import logging
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
+
+from common.refusals import Refusal
+
+logger = logging.getLogger(__name__)
 
 
 def digest(content: bytes) -> str:
@@ -19,9 +24,16 @@ def name_for(folder: str, content: bytes) -> str:
 
 def store(name: str, content: bytes) -> str:
     """Safe to repeat: a whole copy is kept, and a damaged one is replaced."""
-    if _read(name) != content:
-        default_storage.delete(name)
-        default_storage.save(name, ContentFile(content))
+    try:
+        if (found := _read(name)) != content:
+            if found is not None:
+                default_storage.delete(name)
+            default_storage.save(name, ContentFile(content))
+    except OSError as error:
+        logger.error("%s could not be stored: %s", name, error)
+        raise Refusal(
+            f"The file could not be stored: {error.strerror or error}. Tell the administrator."
+        ) from None
     return name
 
 

@@ -22,6 +22,7 @@ from thermometry import formatting, scales, units
 from thermometry._arrays import Array, RangeError
 from thermometry.by_comparison.curves import PRT
 from thermometry.files import notes
+from thermometry.files.layout import Layout
 from thermometry.files.table import read_table
 
 MOST_ROWS = 50_000
@@ -156,7 +157,10 @@ def _of_a_file(form: ConversionForm) -> dict[str, Any]:
             raise ValueError(
                 f"a file's unit is in its heading, such as “{source[:3]} (K)”: choose °C"
             )
-        table = read_table(form.content, [source], MOST_BYTES, MOST_ROWS, layout=form.chosen)
+        layout = form.chosen and Layout(
+            [each * (each == source) for each in form.chosen.columns], form.chosen.first_row
+        )
+        table = read_table(form.content, [source], MOST_BYTES, MOST_ROWS, layout=layout)
         given = np.array(table.numbers([source])[source], dtype=np.float64)
         try:
             found = _both(form, conversion, given)[is_reading]

@@ -154,9 +154,11 @@ def _choice(name: str, field: Any, text: str) -> str:
     is_related = isinstance(field, forms.ModelChoiceField)
     with suppress(ValueError):
         text = point_named(text) if name.startswith("point") else text
-    for key, label in choices:
-        if _bare(text) == _bare(label) or (not is_related and _bare(text) == _bare(key)):
-            return key
+    spellings = [(key, each) for key, label in choices for each in (label, key)[: 2 - is_related]]
+    # In a name, a sign or a point may be all that tells two baths apart.
+    for same in (str, str.casefold, *[_bare] * (not is_related)):
+        if len(found := {key for key, each in spellings if same(each) == same(text)}) == 1:
+            return found.pop()
     listed = ", ".join(label if is_related else key for key, label in choices[:20])
     raise Refusal(f"{name}: “{text[:40]}” is not one of: {listed or 'none so far'}.")
 

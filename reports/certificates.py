@@ -108,7 +108,12 @@ def withdraw(certificate: Certificate, reason: str, proof: Proof) -> None:
 
 def _queue(certificate: Certificate, title: str, *, is_signed: bool) -> None:
     queue.enqueue(
-        "reports.certificate", title, certificate, certificate_id=certificate.pk, sign=is_signed
+        "reports.certificate",
+        title,
+        certificate,
+        queue=queue.SIGN if is_signed else queue.RENDER,
+        certificate_id=certificate.pk,
+        sign=is_signed,
     )
 
 

@@ -31,7 +31,16 @@ _PrivateKey = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
 
 
 def path_of(key: SigningKey) -> Path:
-    return Path(settings.DATA_DIR) / "keys" / f"{key.sha256}.p12"
+    expect_held_here()
+    return Path(settings.KEYS_DIR or "") / f"{key.sha256}.p12"
+
+
+def expect_held_here() -> None:
+    if not settings.KEYS_DIR:
+        raise Refusal(
+            "Only the worker that signs holds the key. To install one, run "
+            "`triplepoint install-key` there."
+        )
 
 
 def expect_usable() -> None:
@@ -53,6 +62,7 @@ def current() -> SigningKey:
 @audit.exclusive()
 def install(content: bytes, passphrase: str, proof: Proof) -> SigningKey:
     proof.user.require(Permission.ADMINISTER)
+    expect_held_here()
     if len(content) > MOST_BYTES:
         raise Refusal(f"The file is larger than {MOST_BYTES // 1000} kB.", field="file")
     try:
@@ -138,7 +148,7 @@ def _keep(
 
 
 def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(mode=0o700, exist_ok=True)
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     path.touch(mode=0o600)
     with path.open("wb") as file:
         file.write(content)

@@ -21,6 +21,7 @@ find_python() {
 
 has_library() { "$python" -c 'import ctypes, sys; ctypes.CDLL(sys.argv[1])' "$1" 2>/dev/null; }
 has_font() { [[ -n $(fc-list "$1" 2>/dev/null) ]]; }
+has_postgresql() { command -v initdb >/dev/null || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null; }
 has_chromium() {
   [[ -n ${TRIPLEPOINT_CHROMIUM:-} ]] ||
     command -v chromium-headless-shell chromium chromium-browser google-chrome >/dev/null
@@ -57,6 +58,8 @@ install_system_packages() {
       "fontconfig liberation-fonts dejavu-sans-fonts" "fontconfig ttf-liberation ttf-dejavu"
   if [[ $1 == test ]]; then
     has_chromium || need "$(debian_chromium)" chromium chromium
+    has_postgresql || need postgresql postgresql-server postgresql
+    command -v redis-server >/dev/null || need redis-server redis redis
     command -v git >/dev/null || need git git git
     command -v pdfsig >/dev/null || need poppler-utils poppler-utils poppler
     has_library libatomic.so.1 || need libatomic1 libatomic gcc-libs # for Playwright's driver

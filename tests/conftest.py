@@ -42,16 +42,18 @@ def clock(monkeypatch):
     return clock
 
 
-_LONGEST = "test_automatic_batch.py"
-
-
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that the other processes share the rest meanwhile."""
-    items.sort(key=lambda item: item.path.name != _LONGEST)
+    """The longest tests start first, each at the head of one process's share of the rest."""
+    longest = [item for item in items if item.get_closest_marker("longest")]
+    items[:] = [item for item in items if item not in longest]
+    count = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    share = (len(items) + len(longest)) // count
+    for index, item in enumerate(longest):
+        items.insert(index * share, item)
 
 
 def pytest_runtest_setup(item):
-    """They also give way to it: its pages poll, so the longer it waits the more it costs."""
-    if hasattr(item.config, "workerinput") and item.path.name != _LONGEST:
+    """The others give way to them: their pages poll, so the longer they wait the more they cost."""
+    if hasattr(item.config, "workerinput") and not item.get_closest_marker("longest"):
         os.nice(max(10 - os.nice(0), 0))

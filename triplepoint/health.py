@@ -22,8 +22,8 @@ def _broker() -> bool:
 
 def _worker() -> bool:
     with app.connection_for_write() as broker:
-        # A bench worker alone would analyse nothing.
-        ordinary = {"pattern": "celery@*", "matcher": "glob"}
+        # Without this one, nothing is booked and no lost task is taken up again.
+        ordinary = {"pattern": "celery[.@]*", "matcher": "glob"}
         return bool(app.control.ping(timeout=1.5, limit=1, connection=broker, **ordinary))
 
 

@@ -14,18 +14,16 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import django
-from django.core.management import call_command
-from django.db import DatabaseError, connections
+from django.db import connections
 
 from instruments.simulation.laboratory import DEMONSTRATION_SPEED, SimulatedLaboratory
-from triplepoint import data_folder, processes
-from triplepoint.cli.inputs import CommandError, refusing
+from triplepoint import data_folder, parts, processes
+from triplepoint.cli.inputs import refusing
+from triplepoint.cli.laboratory import using_the_database
 from triplepoint.processes import Child
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _SLOW_START_S = 60
-_APP = "--quiet --app triplepoint.celery"
-_WORKER = f"{_APP} worker --without-gossip --without-mingle --without-heartbeat"
 
 
 def serve(host: str, port: int, *, demo: bool) -> int:
@@ -44,10 +42,10 @@ def serve(host: str, port: int, *, demo: bool) -> int:
         _set_environment(folder, host)
 
         brokers = [] if os.environ.get("REDIS_URL") else [_embedded_broker(scratch)]
-        parts = [_web_server(listener), *_celery(scratch)]
+        children = _children(listener)
         # Stopped in reverse: the broker last, since the others need it to end cleanly.
         stack.callback(processes.stop, brokers)
-        stack.callback(processes.stop, parts)
+        stack.callback(processes.stop, children)
         for broker in brokers:
             broker.start()
 
@@ -56,10 +54,10 @@ def serve(host: str, port: int, *, demo: bool) -> int:
         simulated = stack.enter_context(SimulatedLaboratory(DEMONSTRATION_SPEED)) if demo else None
         greeting = _prepare_database(address, folder, simulated)
         if not stopping.is_set():
-            for part in parts:
-                part.start()
+            for child in children:
+                child.start()
         try:
-            _supervise([*brokers, *parts], stopping, local, greeting)
+            _supervise([*brokers, *children], stopping, local, greeting)
         except ChildProcessError as error:
             print(f"triplepoint serve: {error}", file=sys.stderr)
             return 1
@@ -95,8 +93,6 @@ def _set_environment(folder: Path, host: str) -> None:
     os.environ["TRIPLEPOINT_ALLOWED_HOSTS"] = ",".join(names)
     os.environ["TRIPLEPOINT_DATA_DIR"] = str(folder)
     os.environ["DJANGO_SETTINGS_MODULE"] = "triplepoint.settings"
-    # Otherwise each worker would load every page's code, only to check it.
-    os.environ["CELERY_SKIP_CHECKS"] = "1"
 
 
 def _embedded_broker(scratch: Path) -> Child:
@@ -118,30 +114,14 @@ def _embedded_broker(scratch: Path) -> Child:
     return Child("broker", [str(get_binary_path()), *arguments])
 
 
-def _python(module: str, arguments: str, *paths: str) -> list[str]:
-    # -P keeps a folder called "reports" or "common" in the working directory from being imported.
-    return [sys.executable, "-P", "-m", module, *arguments.split(), *paths]
-
-
-def _web_server(listener: socket.socket) -> Child:
-    arguments = (
-        f"--bind fd://{listener.fileno()} --workers 2 --threads 4 --preload --graceful-timeout 5 "
-        "--no-control-socket --log-level warning triplepoint.wsgi"
-    )
-    return Child("web server", _python("gunicorn", arguments), inherits=[listener.fileno()])
-
-
-def bench_worker_command(queue: str) -> list[str]:
-    """Threads, since it mostly waits; and its own queue, so that no report delays a reading."""
-    options = f"--pool threads --concurrency 8 --queues {queue} --hostname {queue}@%h"
-    return _python("celery", f"{_WORKER} {options}")
-
-
-def _celery(scratch: Path) -> list[Child]:
+def _children(listener: socket.socket) -> list[Child]:
+    bind = f"fd://{listener.fileno()}"
     return [
-        Child("worker", _python("celery", f"{_WORKER} --concurrency 2")),
-        Child("bench worker", bench_worker_command("bench")),
-        Child("scheduler", _python("celery", f"{_APP} beat --schedule", str(scratch / "schedule"))),
+        Child("web server", parts.web_server(bind), inherits=[listener.fileno()]),
+        Child("worker", parts.worker([parts.QUICK_QUEUE])),
+        Child("worker for analyses and reports", parts.worker(parts.SLOW_QUEUES)),
+        Child("bench worker", parts.worker(["bench"])),
+        Child("scheduler", parts.scheduler()),
     ]
 
 
@@ -151,12 +131,10 @@ def _prepare_database(address: str, folder: Path, simulated: SimulatedLaboratory
         django.setup()
     # These need Django to be set up.
     from accounts.models import Laboratory
-    from triplepoint import demonstration, first_run
+    from triplepoint import demonstration, first_run, upgrading
 
-    try:
-        call_command("migrate", verbosity=0)
-    except DatabaseError as error:
-        raise CommandError(f"the database cannot be used: {error}") from None
+    with using_the_database():
+        upgrading.migrate()
     lines = [f"Triplepoint is ready at {address}/", f"Data folder: {folder}"]
     if simulated:
         with refusing("--demo"):

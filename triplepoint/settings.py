@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from pathlib import Path
 from typing import Any
 
 import dj_database_url
@@ -22,7 +23,10 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_listed("TRIPLEPOINT_ALLOWE
 
 if os.environ.get("TRIPLEPOINT_BEHIND_TLS") == "1":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = ["^health$"]  # which is asked from inside
+    SECURE_HSTS_SECONDS = 180 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -45,6 +49,7 @@ INSTALLED_APPS = [
     "triplepoint",
 ]
 MIDDLEWARE = [
+    "common.logs.RequestLog",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "common.middleware.page_headers",
@@ -81,6 +86,11 @@ DATABASES: dict[str, Any] = {
 }
 if os.environ.get("DATABASE_URL"):
     DATABASES["default"] = dj_database_url.parse(os.environ["DATABASE_URL"])
+if DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    # Connecting takes longer than most pages. Only the web server keeps its connections.
+    DATABASES["default"]["CONN_MAX_AGE"] = int(os.environ.get("TRIPLEPOINT_KEEP_CONNECTION_S", 0))
+    DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # Without IMMEDIATE, a transaction that reads and then writes fails at once if another writes.
     DATABASES["default"]["OPTIONS"] = {
@@ -139,7 +149,13 @@ MAIL_FROM = os.environ.get("TRIPLEPOINT_MAIL_FROM", "")
 USE_I18N = False
 TIME_ZONE = os.environ.get("TRIPLEPOINT_TIME_ZONE") or tzlocal.get_localzone_name() or "UTC"
 
-MEDIA_ROOT = DATA_DIR / "files"
+MEDIA_ROOT = Path(os.environ.get("TRIPLEPOINT_FILES_DIR") or DATA_DIR / "files")
+STORAGES = {
+    "default": {"BACKEND": "common.storage.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+_keys = os.environ.get("TRIPLEPOINT_KEYS_DIR")
+KEYS_DIR = None if _keys == "elsewhere" else Path(_keys or DATA_DIR / "keys")
 FILE_UPLOAD_PERMISSIONS = 0o600
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [assets.ROOT / "static"]
@@ -155,9 +171,15 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_TIMEZONE = "UTC"  # or the scheduler would follow the clocks when they go back
+LEASE_S = float(os.environ.get("TRIPLEPOINT_LEASE_S") or 30)
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "background.sweep", "schedule": 5.0, "options": {"expires": 5}},
-    "patrol": {"task": "assurance.patrol", "schedule": 60.0, "options": {"expires": 60}},
+    "sweep": {"task": "background.sweep", "schedule": LEASE_S / 6, "options": {"expires": 5}},
+    "patrol": {
+        "task": "assurance.patrol",
+        "schedule": 60.0,
+        "options": {"expires": 60, "queue": "analysis"},
+    },
 }
 
 # pyHanko imports DSA, which nothing here uses.
@@ -166,9 +188,16 @@ warnings.filterwarnings("ignore", "DSA is deprecated")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "common.logs.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     # A refused or missing page is no fault of the server.
-    "loggers": {"django": {"level": "WARNING"}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        **{
+            name: {"level": os.environ.get("TRIPLEPOINT_LOG_LEVEL", "WARNING").upper()}
+            for name in ("common.logs", "background")
+        },
+    },
 }

@@ -1,7 +1,11 @@
 import os
 
 from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "triplepoint.settings")
+os.environ.setdefault("TRIPLEPOINT_KEEP_CONNECTION_S", "300")
 
 application = get_wsgi_application()
+# Loaded before the web server forks, so that its processes share the pages' code.
+get_resolver().url_patterns  # noqa: B018

@@ -110,6 +110,8 @@ class FileForm(Form):
         elif data.get("columns"):
             named = [each.strip(" -") for each in data["columns"].split(",")]
             self.chosen = Layout(named, data.get("first_row"))
+        elif self.seen and data.get("first_row") and "previewed" not in self.data:
+            self.chosen = Layout(self.seen.layout.columns, data["first_row"])
         elif self.seen:
             self.data["first_row"] = str(self.seen.layout.first_row)  # type: ignore[index]
             known = KnownLayout.objects.filter(purpose=self.purpose, signature=self.seen.signature)

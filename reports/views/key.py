@@ -41,6 +41,7 @@ def signing_key(request: StaffRequest) -> HttpResponse:
         request,
         form,
         act,
+        guard=keys.expect_held_here,
         title="Signing key",
         submit="Install it",
         template="reports/key.html",

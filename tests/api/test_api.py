@@ -244,3 +244,23 @@ def test_every_role_on_every_address(lab):
         for first in listed[:1]:
             assert first.items() <= api.get(f"/{name}/{first['id']}/").json().items()
         assert name == "audit" or not any(each in json.dumps(listed) for each in secrets), name
+
+
+def test_a_correction_keeps_the_other_reading(lab, api):
+    job = lab.at_calibration("33260C")
+    lab.record(job, "Ga")
+    (wrong,) = api.list("/measurements/", purpose="calibration")
+    url, right = f"/jobs/{job.pk}/measurements/{wrong['id']}/retype/", wrong["readings"][0]
+    sent = {"resistance_1_ohm": right["resistance_ohm"] + 1e-6, "reason": "A slip."}
+    sent["corrections"] = "GaTP"
+    assert api.post(url, sent | {"measured_on": "2020-01-01"}).status_code == 400
+    api.do(url, sent)
+    found = [e["resistance_ohm"] for e in api.list("/measurements/")[0]["readings"]]
+    assert found == [sent["resistance_1_ohm"], wrong["readings"][1]["resistance_ohm"]]
+
+
+def test_rows_that_are_skipped(lab, api):
+    job, pasted = lab.at_calibration("33260C"), "point,resistance_ohm\nGaTP,28.7690\nGaTP,28.7620"
+    sent = {"corrections": "corrected", "current_ma": 1, "first_row": 3, "pasted": pasted}
+    assert "above row 3 were left out" in api.do(f"/jobs/{job.pk}/upload/", sent)["notes"][0]
+    assert [e["resistance_ohm"] for e in api.list("/measurements/")[0]["readings"]] == [28.762]

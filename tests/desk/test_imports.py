@@ -34,7 +34,8 @@ def test_a_laboratory_moves_in(lab):
     assert Thermometer.objects.get(serial_number="B1").lab_id == "1002"
     assert lab.log_in(lab.thermometer()).thermometer.lab_id == "1003"
 
-    header = f"serial_number,issuer,number,calibrated_on,scale,current_ma,r_tpw_ohm,{','.join(SPRT_4415)}"
+    header = "serial_number,issuer,number,calibrated_on,scale,current_ma,r_tpw_ohm,"
+    header += ",".join(SPRT_4415)
     row = f"04415,NIST,T-1,27 Feb 2006,ITS-90,1,25.72336,{','.join(map(str, SPRT_4415.values()))}"
     take(lab, "calibrations", f"{header}\n{row}")
     (entry,) = history.of(old)
@@ -59,7 +60,8 @@ def test_a_laboratory_moves_in(lab):
         lab,
         "referencethermometer",
         "name,certificate,calibrated_on,kind,coefficients,current_ma,low_c,high_c,"
-        "expanded_uncertainty_mk,drift_mk\nP,C1,2024-01-01,prt,r0_ohm = 100; b = -5.8e-7,1,0,200,9,2",
+        "expanded_uncertainty_mk,drift_mk\n"
+        "P,C1,2024-01-01,prt,r0_ohm = 100; b = -5.8e-7,1,0,200,9,2",
     )
     assert ReferenceThermometer.objects.get().curve.coefficients == {"r0_ohm": 100, "b": -5.8e-7}
     assert verification.verify([]).altered == []
@@ -145,3 +147,9 @@ def test_every_kind_has_a_page_and_an_empty_file(lab):
         for url in filter(None, (url for _, url in client.get("/import/").context["kinds"])):
             first = client.get(url).context["columns"][0]["name"]
             assert client.get(url, {"export": "csv"}).text.startswith(f'\ufeff"{first}"')
+
+
+def test_a_name_keeps_its_sign(lab):
+    take(lab, "furnace", "name,temperature_c\nBath +30,30\nBath -30,-30")
+    take(lab, "resistor", "name,resistance_ohm,expanded_uncertainty_ppm,kept_in\nR,1,1,bath -30")
+    assert Resistor.objects.get().kept_in.name == "Bath -30"

@@ -7,6 +7,8 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 
+import pytest
+
 from tests import pdf, published
 from tests.live.browser import ROOM, Person
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
@@ -50,6 +52,7 @@ def verify(folder):
     return done.returncode, found["altered"], found["software_differences"]
 
 
+@pytest.mark.longest
 def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
     migrated(tmp_path / "data")
     seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(bench.instruments())]

@@ -16,6 +16,7 @@ from thermometry.files.columns import Column, read_columns
 from thermometry.files.fixed_point_results import Log
 from thermometry.files.layout import Layout
 from thermometry.files.numbers import parse_number
+from thermometry.files.table import read_table
 
 SAVED = ROOT / "tests/data/workbooks"  # by LibreOffice 7.4
 
@@ -166,7 +167,8 @@ def test_a_bridge_log(text, columns):
     readings, warnings = read_readings(text.encode(), Log(layout, "TPW", 100.0))
     current_ma = 1 if "current_ma" in columns else None
     assert values(readings) == [("TPW", 25.539215, current_ma), ("TPW", 25.539217, current_ma)]
-    assert warnings == ["its ratios were multiplied by 100.0 Ω"]
+    assert warnings[-1] == "its ratios were multiplied by 100.0 Ω"
+    assert ["µA" in each for each in warnings[:-1]] == [True] * ("µA" in text)
 
 
 def test_a_layout_drops_nothing_without_a_word():
@@ -212,3 +214,45 @@ def test_a_damaged_workbook_is_read_or_refused(kind, place, junk):
     with suppress(ValueError):
         readings, _ = read_readings(content[:place] + junk + content[place + len(junk) :])
         assert all(each.resistance_ohm > 0 for each in readings)
+
+
+def column(text, name, layout=None):
+    with notes.collected():
+        return read_table(text.encode(), [name], 10**6, 99, layout=layout).numbers([name])[name]
+
+
+@pytest.mark.parametrize("heading", ["t90 K", "t90 in K", "t90 (K)", "T90/K", "t90_k"])
+def test_a_unit_counts_alike_however_its_column_is_found(heading):
+    text = f"{heading}\n299.0\n299.5\n300.0\n350.0"
+    assert column(text, "t90_c") == [25.85, 26.35, 26.85, 76.85]
+    assert column(text, "t90_c", Layout(["t90_c"])) == [25.85, 26.35, 26.85, 76.85]
+    assert column(text, "t90_c", Layout(["t90_c"], 5)) == [76.85]
+
+
+@pytest.mark.parametrize("heading", ["Bath °F", "t90_f", "T (R)"])
+def test_a_chosen_column_in_a_foreign_unit(heading):
+    with pytest.raises(ValueError, match="not in a unit of t90_c"):
+        column(f"{heading}\n70", "t90_c", Layout(["t90_c"]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Resistance, Ohm;Time\n25,5391;10:00\n30,1234;10:01",
+        "R (Ω)\n25,5391\n30,1234",
+        "R (Ω)\n25.5391,\n30.1234,",
+    ],
+)
+def test_a_comma_that_separates_nothing(text):
+    assert column(text, "resistance_ohm") == [25.5391, 30.1234]
+
+
+def test_no_row_or_digit_is_lost_without_a_word():
+    with pytest.raises(ValueError, match="row 3: write the value in place of a ditto mark"):
+        read_budget(b'name,size,note\nA,0.1,own\nB,0.2,"\nC,0.9,"\nD,0.1,own')
+    with pytest.raises(ValueError, match="row 2: '0,25' could be one number or two"):
+        read_budget(b"name,size,note\nA,0,25\nB,0.5,own")
+    _, warnings = read_readings(b"Zn,65.6\nTPW,25.5\npoint,resistance_ohm\nSn,48.3\nTPW,25.5")
+    assert warnings == ["rows 1, 2: above the header, and so left out"]
+    with pytest.raises(ValueError, match="not a number"):
+        read_readings(b"point,resistance_ohm\nTPW," + b"1" * 100_000 + b"_")

@@ -15,7 +15,7 @@ from api import tokens
 from api.models import Token
 from assurance import sittings
 from assurance.models import Sitting, Trial
-from background.models import Mail
+from background.models import Mail, Task
 from calibration import bench_steps
 from calibration.models import (
     Approval,
@@ -94,7 +94,7 @@ ROUTES = {
         download_certificate converted comparisons comparison comparison_template stay
         comparison_analysis comparison_table download_submission comparison_report
         comparison_report_table job_label search convert imports download_import api_tokens
-        make_token""",
+        make_token status retry_task""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -131,6 +131,7 @@ EXPECTED = {
     "job_progress": 204,
     "test_connection": 204,
     "measure": 302,
+    "retry_task": 302,
     "control_run": 302,
     "control_firing": 302,
     "take_step": 302,
@@ -180,6 +181,7 @@ def other_subjects():
         Stay: "stay enter_stay take_from_job",
         Import: "download_import",
         Token: "revoke_token",
+        Task: "retry_task",
     }
     firsts = {model: model.objects.first() for model in named}
     firsts[Certificate] = Certificate.objects.last()
@@ -334,10 +336,8 @@ def test_every_role_on_every_route(lab):
                 assert response.url.startswith("/sign-in/"), name
         for role, client in staff.items():
             if role in ALLOWED[name]:
-                assert (page := client.get(url)).status_code == EXPECTED.get(name, 200), (
-                    name,
-                    role,
-                )
+                page = client.get(url)
+                assert page.status_code == EXPECTED.get(name, 200), (name, role)
                 if role == ALLOWED[name][0] and b"export=xlsx" in getattr(page, "content", b""):
                     assert_exports_agree(client, url)
             elif name == "revoke_token":  # anyone may revoke their own, and this is not theirs

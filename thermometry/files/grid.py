@@ -10,7 +10,7 @@ from typing import NamedTuple
 from thermometry.files import workbook
 from thermometry.files.text import decode, require_size
 
-DELIMITERS = ",;\t|"
+DELIMITERS = ";\t|,"  # the comma last, since it may also be a decimal mark or in a heading
 NEAR_THE_TOP = 50  # rows, within which the header must be
 
 
@@ -70,7 +70,15 @@ class Grid:
                 # An unclosed quotation mark would swallow the rows below it without a word.
                 if reader.line_num > start and unbalanced:
                     raise ValueError(f"row {start}: a quotation mark is never closed")
+                if reader.line_num > start and any(_is_ditto(each, delimiter) for each in cells):
+                    raise ValueError(f"row {start}: write the value in place of a ditto mark")
                 yield Row(start, cells)
                 start = reader.line_num + 1
         except csv.Error as error:
             raise ValueError(f"row {start}: {error}") from None
+
+
+def _is_ditto(cell: str, delimiter: str) -> bool:
+    """Two of them quote all that lies between."""
+    first = re.split(r"[\r\n]", cell, maxsplit=1)[0]
+    return first != cell and delimiter in cell and first.strip(" ")[:1] in ("", delimiter)

@@ -42,6 +42,7 @@ _OTHER_STEMS = {
     "manufacturer": "maker make",
     "lab_id": "laboratory_id",
 }
+_FOREIGN = ("f", "degf", "in", "inch", "ft", "psi", "torr", "mmhg", "atm", "m_ohm", "mohm")
 _IN_A_CELL = re.compile(r"(.*[0-9.,]) ?(°?[^\W\d_]{1,5})")
 
 
@@ -60,7 +61,7 @@ def column_name(heading: str) -> str:
 def heading_of(text: str, known: Sequence[str]) -> Heading:
     if (name := column_name(text)) in known or len(text) > 80:
         return Heading(name)
-    words = re.findall(r"[^\W_]+", re.sub(r"\b(?:deg|in)(?=\W+\w)|deg(?=C)", "", text))
+    words = _words(text)
     for column in known:
         stem = column.rpartition("_")[0] if has_unit(column) else column
         stems = (stem, *_OTHER_STEMS.get(stem, "").split())
@@ -99,13 +100,20 @@ def split_unit(text: str) -> tuple[str, str]:
 
 
 def unit_in_heading(text: str, column: str) -> Unit:
-    """For a column that the user has named: a unit in brackets in its heading still counts."""
-    found = re.search(r"[(\[/] ?(°?[^\W\d_]{1,5}) ?[)\]]?$|_([^\W\d_]{1,5})$", text.strip()[-40:])
-    if not (found and has_unit(column)):
-        return (has_unit(column) and unit_of(text.strip()[:9], column)) or OWN
-    if (unit := unit_of(found[1] or found[2], column)) or not found[1]:
-        return unit or OWN
-    raise ValueError(f"the column {text.strip()[:40]!r} is not in a unit of {column}")
+    """For a column that the user has named: a unit at the end of its heading still counts."""
+    words = _words(text.strip()[-80:])
+    if not (words and has_unit(column)):
+        return OWN
+    if unit := unit_of(words[-1], column):
+        return unit
+    is_bracketed = re.search(r"[(\[/] ?°?[^\W\d_]{1,5} ?[)\]]?$", text.strip()[-40:])
+    if is_bracketed or column_name(words[-1]) in _FOREIGN:
+        raise ValueError(f"the column {text.strip()[:40]!r} is not in a unit of {column}")
+    return OWN
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"\b(?:deg|in)(?=\W+\w)|deg(?=C)", "", text))
 
 
 def _family(ending: str) -> dict[str, str]:

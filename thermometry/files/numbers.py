@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 _EXPONENT = r"(?:[eE][+-]?[0-9]{1,6})?"
 # Beyond doubt: all but the likes of 1.414, where the point might group thousands.
-PLAIN = re.compile(rf"(?![+-]?[1-9][0-9]{{0,2}}\.[0-9]{{3}}\Z)[+-]?[0-9]+\.?[0-9]*{_EXPONENT}")
+PLAIN = re.compile(rf"(?![+-]?[1-9][0-9]{{0,2}}\.[0-9]{{3}}\Z)[+-]?[0-9]+(?:\.[0-9]*)?{_EXPONENT}")
 _PARTS = re.compile(rf"([+-]?)([0-9.,' ]{{1,60}}?) ?({_EXPONENT})")
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
 _FRACTION = re.compile(r"[0-9]*|[0-9]{3}([,' ])(?:[0-9]{3}\1)*[0-9]{1,4}")

@@ -7,21 +7,19 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from thermometry.files import dates, notes, numbers, workbook
-from thermometry.files.grid import DELIMITERS, Grid, Row
+from thermometry.files import dates, header_rows, notes, numbers, workbook
+from thermometry.files.grid import Grid, Row
 from thermometry.files.headings import (
     OWN,
     Heading,
     column_name,
-    heading_of,
     split_unit,
-    unit_in_heading,
     unit_of,
 )
-from thermometry.files.layout import Layout, is_number, preview
+from thermometry.files.layout import Layout, is_number
 from thermometry.files.numbers import Habits
 
-__all__ = ["NoHeaderError", "NoRowsError", "Row", "Table", "column_name", "read_table"]
+__all__ = ["NoRowsError", "Row", "Table", "column_name", "read_table"]
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source")
 # Says whether a value can be right, given the index of its row.
@@ -30,10 +28,6 @@ Possible = Callable[[int, float], bool]
 
 class NoRowsError(ValueError):
     """A header, with nothing below it."""
-
-
-class NoHeaderError(ValueError):
-    """The columns might yet be named by the user."""
 
 
 @dataclass(frozen=True)
@@ -183,12 +177,13 @@ class Table:
         if following is None:
             return
         pairs = [(row, row.cells[place].strip(), row.cells[place + 1].strip()) for row in self.rows]
-        # A following column that is full of numbers is one of its own.
-        is_own = following in self.known or all(is_number(rest) for _, _, rest in pairs)
+        is_own = following in self.known or (
+            following not in _REMARKS and all(is_number(rest) for _, _, rest in pairs)
+        )
         if is_own and column not in ("resistance_ohm", "ratio", "emf_mv"):
             return
         for row, whole, rest in pairs:
-            if whole.lstrip("-").isdecimal() and rest.isdecimal() and len(rest) >= 3:
+            if whole.lstrip("-").isdecimal() and rest.isdecimal() and (len(rest) > 2 or not is_own):
                 raise ValueError(
                     f"row {row.number}: '{whole},{rest}' could be one number or two cells; "
                     f"write {whole}.{rest} or {whole}.0,{rest}"
@@ -232,10 +227,9 @@ def read_table(
     needed = [(each,) if isinstance(each, str) else tuple(each) for each in required]
     known = [*(name for names in needed for name in names), *optional]
     if layout:
-        delimiter, header, headings = _as_laid_out(grid, layout, needed, known)
+        delimiter, header, headings = header_rows.as_laid_out(grid, layout, needed, known)
     else:
-        delimiter, header = _find_header(grid, needed, known)
-        headings = _headings(header, known)
+        delimiter, header, headings = header_rows.find(grid, needed, known)
     width, names = len(headings), _names(header)
     rows: list[Row] = []
     for row in grid.rows(delimiter):
@@ -278,68 +272,3 @@ def _names(row: Row) -> list[str]:
 def _is_again(row: Row, names: list[str]) -> bool:
     first = next(cell for cell in row.cells if cell.strip())
     return column_name(first) == names[0] and _names(row) == names
-
-
-def _headings(row: Row, known: Sequence[str]) -> list[Heading]:
-    width = max(index for index, cell in enumerate(row.cells) if cell.strip()) + 1
-    found = [heading_of(each, known) for each in row.cells[:width]]
-    exact = {each.column for each in found if not each.is_other_name}
-    return [
-        Heading(column_name(text)) if each.is_other_name and each.column in exact else each
-        for text, each in zip(row.cells, found, strict=False)
-    ]
-
-
-def _missing(columns: Iterable[str], needed: list[tuple[str, ...]]) -> list[str]:
-    present = set(columns)
-    return [names[0] for names in needed if not present & set(names)]
-
-
-def _find_header(
-    grid: Grid, needed: list[tuple[str, ...]], known: Sequence[str]
-) -> tuple[str, Row]:
-    fewest = _missing((), needed)
-    for delimiter in grid.delimiters:
-        for row in grid.top(delimiter):
-            if len(row.cells) > workbook.MOST_COLUMNS:
-                continue
-            missing = _missing((each.column for each in _headings(row, known)), needed)
-            # One heading alone shows no delimiter, and "resistance_ohm;" only seems to be one.
-            if not missing and not _split_wrongly(row, delimiter):
-                return delimiter, row
-            fewest = min(fewest, missing or fewest, key=len)
-    wanted = ", ".join(" or ".join(names) for names in needed)
-    raise NoHeaderError(f"no column is headed {' or '.join(fewest)}; the header row needs {wanted}")
-
-
-def _split_wrongly(row: Row, delimiter: str) -> bool:
-    others = (each for each in DELIMITERS if delimiter and each != delimiter)
-    return len(row.cells) == 1 and any(each in row.cells[0] for each in others)
-
-
-def _as_laid_out(
-    grid: Grid, layout: Layout, needed: list[tuple[str, ...]], known: Sequence[str]
-) -> tuple[str, Row, list[Heading]]:
-    if unknown := [each for each in layout.columns if each and each not in known]:
-        raise ValueError(f"{unknown[0][:40]!r} is not one of the columns {', '.join(known)}")
-    if missing := _missing(layout.columns, needed):
-        raise ValueError(f"no column is chosen as {' or '.join(missing)}")
-    seen = preview(grid, known)
-    if len(layout.columns) != (width := len(seen.layout.columns)):
-        raise ValueError(f"the file has {width} columns, and {len(layout.columns)} were named")
-    first_row = layout.first_row or seen.layout.first_row or 1
-    above = [row for row in grid.top(seen.delimiter) if row.number < first_row]
-    # The units may have a row of their own below the names. A title has only one cell.
-    heads = [
-        (row.cells + [""] * width)[:width]
-        for row in above[-2:]
-        if not any(map(is_number, row.cells)) and len(row.cells) >= min(width, 2)
-    ]
-    header = [*heads, [""] * width][0]
-    if any(is_number(cell) for row in above for cell in row.cells):
-        notes.say(f"the rows above row {first_row} were left out, though they hold numbers")
-    headings = []
-    for index, column in enumerate(layout.columns):
-        units = [unit_in_heading(each[index], column) for each in heads]
-        headings.append(Heading(column, next((each for each in units if each != OWN), OWN)))
-    return seen.delimiter, Row(first_row - 1, header), headings

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from thermometry._arrays import Array, Values, as_array, like, require_within
+from thermometry._tabulated import WORTH_IT_FROM, Tabulated
 from thermometry.its90.deviation import Deviation
 from thermometry.its90.reference import (
     ROUNDING_ALLOWANCE_K,
@@ -91,13 +93,25 @@ class Calibration:
         low, high = self._accepted_ohm
         text = f"{self._range_text()}, which is {low:.7g} Ω to {high:.7g} Ω"
         require_within(resistance, low, high, "Ω", text)
+        is_long = resistance.size >= WORTH_IT_FROM
+        return like(resistance_ohm, (self._table if is_long else self._temperature_k)(resistance))
+
+    @cached_property
+    def _table(self) -> Tabulated:
+        # The reference functions' seam, the handover, and the start of the d term.
+        ratios = (1.0, self._handover_w, self._deviations[-1].w_al)
+        joints = [(self._r_tpw_ohm * (w - 2e-4), self._r_tpw_ohm * (w + 2e-4)) for w in ratios]
+        low, high = self._accepted_ohm
+        return Tabulated(self._temperature_k, low, high, joints)
+
+    def _temperature_k(self, resistance: Array) -> Array:
         w = resistance / self._r_tpw_ohm
         wr = np.empty_like(w)
         # The margin keeps the handover's own resistance, once rounded, in the lower subrange.
         lower = w <= self._handover_w + 1e-14
         wr[lower] = self._deviations[0].reference_ratio(w[lower])
         wr[~lower] = self._deviations[-1].reference_ratio(w[~lower])
-        return like(resistance_ohm, unchecked_temperature_k(wr))
+        return unchecked_temperature_k(wr)
 
     def _ratio(self, t90_k: Array) -> Array:
         wr = unchecked_ratio(t90_k)

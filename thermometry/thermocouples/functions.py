@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from thermometry import least_squares
 from thermometry._arrays import Array, RangeError, Values, as_array, like, require_within
+from thermometry._tabulated import WORTH_IT_FROM, Tabulated
 from thermometry.thermocouples.coefficients import K_EXPONENTIAL, POLYNOMIALS
 
 TYPES = tuple(POLYNOMIALS)
@@ -26,7 +27,10 @@ class Piece:
 
     def emf_mv(self, t90_c: Array, *, slope: bool) -> Array:
         powers = polynomial.polyder(self.coefficients_mv) if slope else self.coefficients_mv
-        value = as_array(polynomial.polyval(t90_c, powers))
+        value = np.full(t90_c.shape, powers[-1], dtype=np.float64)
+        for power in powers[-2::-1]:  # in place, which halves the time of an inversion
+            value *= t90_c
+            value += power
         if self.exponential:
             a0, a1, a2 = self.exponential
             factor = 2 * a1 * (t90_c - a2) if slope else 1
@@ -40,6 +44,7 @@ class Thermocouple:
     def __init__(self, name: str, pieces: Sequence[Piece]) -> None:
         self.name, self.pieces = name, tuple(pieces)
         self.fit: least_squares.Fit | None = None  # of the deviation, in mV
+        self._table: Tabulated | None = None
         low, high = self.range_c
         self._accepted_c = (low - _MARGIN_C, high + _MARGIN_C)
         grid = np.linspace(low, high, 4001)
@@ -79,9 +84,17 @@ class Thermocouple:
                 )
         text = f"{self._range_text()}, which is {low_mv:.4f} mV to {high_mv:.4f} mV"
         require_within(given, low_mv, high_mv, "mV", text)
-        return like(
-            emf_mv, least_squares.inverted(self._evaluate, given + junction_mv, low_c, high_c)
-        )
+
+        def exact(from_zero_mv: Array) -> Array:
+            return least_squares.inverted(self._evaluate, from_zero_mv, low_c, high_c)
+
+        if given.size < WORTH_IT_FROM:
+            return like(emf_mv, exact(given + junction_mv))
+        if self._table is None:
+            ends_c = [low_c, *(each.low_c for each in self.pieces[1:]), high_c]
+            first, *inner, last = self._evaluate(as_array(ends_c))
+            self._table = Tabulated(exact, first, last, [(mv - 1e-5, mv + 1e-5) for mv in inner])
+        return like(emf_mv, self._table(given + junction_mv if junction_mv else given))
 
     def _junction_mv(self, junction_c: float) -> float:
         """A calibration's constant term arises in the leads, wherever the junction is."""

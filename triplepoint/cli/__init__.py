@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from common.version import VERSION
 from thermometry.files import notes
 from triplepoint.cli import (
+    backup,
     budget,
     compare,
     convert,
     fit,
+    production,
     serve,
     simulate,
     station,
@@ -30,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"triplepoint {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    running = (serve, station, simulate, verify, validate)
+    running = (serve, production, station, simulate, backup, verify, validate)
     for module in (*running, fit, convert, table, budget, compare):
         module.add_to(commands)
     options = parser.parse_args(arguments)

@@ -4,7 +4,9 @@ import argparse
 import os
 import re
 
+from triplepoint import parts
 from triplepoint.cli.inputs import CommandError, Commands
+from triplepoint.cli.laboratory import set_up
 
 
 def add_to(commands: Commands) -> None:
@@ -18,16 +20,9 @@ def run(options: argparse.Namespace) -> None:
         raise CommandError("a station's name is up to 40 letters, digits, hyphens or underscores")
     if not os.environ.get("REDIS_URL"):
         raise CommandError("set REDIS_URL and DATABASE_URL to those that the server uses")
-    # The calculating commands should not wait for Django to load.
-    import django
-
-    from triplepoint import data_folder, server
-
-    data_folder.prepare(data_folder.location())
-    os.environ["DJANGO_SETTINGS_MODULE"] = "triplepoint.settings"
-    django.setup()
+    set_up()
     from instruments.models import station_queue
 
-    command = server.bench_worker_command(station_queue(options.name))
+    command = parts.worker([station_queue(options.name)])
     print(f"Serving station {options.name}. Ctrl-C stops it.", flush=True)
     os.execv(command[0], command)

@@ -2,14 +2,13 @@
 
 import argparse
 import json
-import os
 import re
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from common.version import VERSION
-from triplepoint import data_folder
 from triplepoint.cli.inputs import CommandError, Commands
+from triplepoint.cli.laboratory import open_laboratory
 
 if TYPE_CHECKING:
     from reports.verification import Findings
@@ -32,39 +31,15 @@ def add_to(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     if not all(re.fullmatch("[0-9a-f]{64}", each) for each in options.head):
         raise CommandError("--head takes the 64 characters that an earlier `verify` printed")
-    _open_laboratory(options.demo)
+    open_laboratory(is_demo=options.demo)
     from reports import verification
 
     found = verification.verify(options.head)
-    print(json.dumps(asdict(found), indent=2) if options.json else _as_text(found))
+    print(json.dumps(asdict(found), indent=2) if options.json else as_text(found))
     return 1 if found.altered else 0
 
 
-def _open_laboratory(is_demo: bool) -> None:
-    folder = data_folder.location() / "demo" if is_demo else data_folder.location()
-    if not (os.environ.get("DATABASE_URL") or (folder / "triplepoint.sqlite3").is_file()):
-        raise CommandError(f"{folder} holds no laboratory")
-    os.environ["TRIPLEPOINT_DATA_DIR"] = str(folder)
-    os.environ["DJANGO_SETTINGS_MODULE"] = "triplepoint.settings"
-    # The calculating commands should not wait for Django to load.
-    import django
-    from django.db import DatabaseError, connection
-    from django.db.migrations.executor import MigrationExecutor
-
-    django.setup()
-    from accounts.models import Laboratory
-
-    try:
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            raise CommandError("the database is of an earlier version; run `serve` once first")
-        if not Laboratory.objects.exists():
-            raise CommandError("the laboratory has not been set up yet")
-    except DatabaseError as error:
-        raise CommandError(f"the database cannot be used: {error}") from None
-
-
-def _as_text(found: "Findings") -> str:
+def as_text(found: "Findings") -> str:
     lines = [
         "Checked {entries} audit entries and {documents} documents, and recomputed the results "
         "of {reports} reports.".format_map(found.counts),

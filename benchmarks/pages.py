@@ -1,0 +1,81 @@
+"""Times each page in the web server's own process. Run by `at_scale`; prints JSON."""
+
+import json
+import time
+from typing import Any
+
+import django
+import numpy as np
+
+RUNS = 20
+
+
+def addresses() -> dict[str, str]:
+    from calibration.models import Job
+    from instruments.models import Cell, CheckSprt, Run
+
+    closed = Job.objects.exclude(closed_at=None)
+    job: Any = closed[closed.count() // 2]
+    run: Any = Run.objects.filter(item=f"job:{job.pk}").first()
+    check_sprt = CheckSprt.objects.get(name="Retired 3")
+    lists = "jobs orders customers thermometers batches equipment services audit mail comparisons"
+    return {
+        "dashboard": "/",
+        **{f"list of {name}": f"/{name}/" for name in lists.split()},
+        "open jobs": "/jobs/?show=open",
+        "jobs, page 60": "/jobs/?page=60",
+        "bench": "/bench/",
+        "assurance": "/assurance/",
+        "status": "/status/",
+        "a finished job": job.get_absolute_url(),
+        "an open job": Job.objects.exclude(measurements=None)[1].get_absolute_url(),
+        **{
+            f"a {each._meta.model_name}": each.get_absolute_url()
+            for each in (job.thermometer, job.order, job.customer, job.batch, run)
+        },
+        "a cell": Cell.objects.get(point="GaTP").get_absolute_url(),
+        "chart: control": f"/assurance/equipment/{check_sprt.pk}/charts/",
+        "chart: uncertainty": f"/jobs/{job.pk}/uncertainty/range/",
+        "chart: trends": f"/jobs/{job.pk}/assurance/",
+        "search: serial number": f"/search/?q={job.thermometer.serial_number}",
+        "search: report": f"/search/?q={job.issued_document}",
+        "search: nothing found": "/search/?q=nowhere",
+        "search: jobs": f"/jobs/?q={job.thermometer.lab_id}",
+        "search: orders": f"/orders/?q={job.order.number}",
+        "search: thermometers": f"/thermometers/?q={job.thermometer.serial_number}",
+        "search: batches": f"/batches/?q={job.batch.code}",
+        "search: mail": "/mail/?q=nowhere",
+        "search: audit trail": "/audit/?q=nowhere",
+    }
+
+
+def main() -> None:
+    from django.db import connection
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    from accounts.models import User
+
+    client, found = Client(headers={"Host": "localhost", "X-Forwarded-Proto": "https"}), {}
+    client.force_login(User.objects.get(username="technician"))
+    for name, url in addresses().items():
+        times_ms = []
+        while len(times_ms) <= RUNS and sum(times_ms) < 15_000:
+            start = time.perf_counter()
+            assert client.get(url, follow=True, secure=True).status_code == 200, url
+            times_ms.append(1000 * (time.perf_counter() - start))
+        with CaptureQueriesContext(connection) as queries:
+            client.get(url, follow=True, secure=True)
+        slowest = max(queries.captured_queries, key=lambda each: float(each["time"]))
+        found[name] = {
+            "median_ms": np.median(times_ms[1:] or times_ms),
+            "p95_ms": np.percentile(times_ms[1:] or times_ms, 95),
+            "queries": len(queries),
+            "slowest": slowest,
+        }
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    django.setup()
+    main()

@@ -1,0 +1,37 @@
+"""`scripts/run`, the second time."""
+
+import re
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from tests.live.server import Server, environment
+from tests.published import ROOT
+
+
+def _memory_mb(pid: int) -> float:
+    """Its proportional share, so that pages which processes share are counted once."""
+    found = re.search(r"^Pss: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(), re.MULTILINE)
+    return int(found[1]) * 1024 / 1e6 if found else 0
+
+
+class _Run(Server):
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._log = folder, folder / "serve.log"
+        with self._log.open("w") as log:
+            words = [ROOT / "scripts/run", "--port", "0"]
+            self.process = subprocess.Popen(words, env=environment(folder), stdout=log, stderr=log)
+
+
+def second_start() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("first", "second", "third", "fourth"):
+            start = time.perf_counter()
+            with _Run(Path(folder)) as server:
+                assert server.get("/sign-in/")[0] == server.health()[0] == 200
+                time_s = time.perf_counter() - start
+                time.sleep(6)  # until the first sweep has run
+                parts = [server.process.pid, *server.descendants()]
+                size_mb = sum(map(_memory_mb, parts))
+                print(f"{name} start: {time_s:.1f} s, {size_mb:.0f} MB in {len(parts)} processes")

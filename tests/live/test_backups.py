@@ -1,0 +1,130 @@
+"""The commands themselves, each in a process of its own."""
+
+import json
+import sqlite3
+import stat
+import subprocess
+import sys
+import tarfile
+import zipfile
+from contextlib import closing
+
+import pytest
+
+from tests.live.server import Server, command, environment, wait_for
+from tests.live.services import PostgreSQL
+from tests.published import ROOT
+
+# One for each release, made on SQLite. None is ever changed or removed.
+RELEASED = sorted((ROOT / "tests/data/backups").glob("*.zip"))
+
+
+def run(folder, *arguments, **settings):
+    env = environment(folder) | settings
+    return subprocess.run(command(*arguments), env=env, capture_output=True, text=True)
+
+
+def rows_in(path):
+    with zipfile.ZipFile(path) as archive:
+        tables = (each for each in archive.namelist() if each.startswith("tables/"))
+        lines = {name: list(map(json.loads, archive.read(name).splitlines())) for name in tables}
+    return {
+        name: [dict(zip(h, r, strict=True)) for r in rows] for name, (h, *rows) in lines.items()
+    }
+
+
+def assert_nothing_lost(before, after):
+    """Every value of every row, but for what Django and the audit trail keep up themselves."""
+    found = rows_in(after)
+    for name, rows in rows_in(before).items():
+        if name.startswith(("tables/django_", "tables/auth_", "tables/accounts_audithead")):
+            continue
+        key = next(iter(rows[0])) if rows else None
+        kept = {each[key]: each for each in found[name]} if rows else {}
+        for row in rows:
+            assert {column: kept[row[key]][column] for column in row} == row, name
+
+
+@pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.stem)
+def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, archive):
+    there, back = tmp_path / "there", tmp_path / "back"
+    with PostgreSQL() as database:
+        url = {"DATABASE_URL": database.create("laboratory")}
+        done = run(there, "restore", archive, **url)
+        assert (done.returncode, "Nothing has been altered" in done.stdout) == (0, True), (
+            done.stderr
+        )
+        again = run(there, "restore", archive, **url)
+        assert (again.returncode, "nothing is overwritten" in again.stderr) == (2, True)
+        assert run(there, "backup", copy := tmp_path / "copy.zip", **url).returncode == 0
+        assert_nothing_lost(archive, copy)
+        assert "is not overwritten" in run(there, "backup", copy, **url).stderr
+        # It goes on working there: an amendment is approved, and signed with the restored key.
+        env = environment(there) | url | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
+        subprocess.run(
+            [sys.executable, "-m", "tests.live.after_restore"], env=env, cwd=ROOT, check=True
+        )
+        assert run(there, "backup", later := tmp_path / "later.zip", **url).returncode == 0
+    assert stat.S_IMODE(later.stat().st_mode) == 0o600
+    done = run(back, "restore", later)
+    assert (done.returncode, "results of 2 reports" in done.stdout) == (0, True), done.stderr
+
+    # On SQLite, a backup does not wait for a writer, and has nothing of its unfinished work.
+    with closing(sqlite3.connect(back / "data/triplepoint.sqlite3")) as database:
+        database.execute("UPDATE calibration_customer SET address = 'Unfinished'")
+        with subprocess.Popen(
+            command("backup", last := tmp_path / "last.zip"), env=environment(back)
+        ) as process:
+            wait_for(last.exists, "the backup")
+            database.rollback()
+    assert process.returncode == 0
+    assert_nothing_lost(later, last)
+
+
+def rewritten(path, name, change):
+    with zipfile.ZipFile(RELEASED[0]) as source, zipfile.ZipFile(path, "w") as copy:
+        for each in source.namelist():
+            if (
+                content := change(source.read(each)) if each == name else source.read(each)
+            ) is not None:
+                copy.writestr(each, content)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "cause"),
+    [
+        ("tables/calibration_reading.jsonl", lambda c: c.replace(b"25.", b"26.", 1), "altered"),
+        ("tables/calibration_job.jsonl", lambda c: None, "not those that its manifest lists"),
+        ("manifest.json", lambda c: c.replace(b'version": 1', b'version": 99'), "a later version"),
+        (
+            "manifest.json",
+            lambda c: c.replace(b"0001_initial", b"9999_later", 1),
+            "a later version",
+        ),
+        ("manifest.json", lambda c: b"[]", "not a backup"),
+        (None, None, "damaged"),
+    ],
+)
+def test_a_bad_archive_restores_nothing(tmp_path, name, change, cause):
+    if name:
+        rewritten(tmp_path / "bad.zip", name, change)
+    else:
+        (tmp_path / "bad.zip").write_bytes(RELEASED[0].read_bytes()[:-5000])
+    done = run(tmp_path, "restore", tmp_path / "bad.zip")
+    assert (done.returncode, cause in done.stderr) == (2, True), done.stderr
+    assert not (tmp_path / "data/files").exists()
+
+
+def test_serve_backs_up_before_it_upgrades(tmp_path):
+    with tarfile.open(ROOT / "tests/data/laboratory-before-signatures.tar.xz") as old:
+        old.extractall(tmp_path / "data", filter="data")
+    (tmp_path / "data/backups").write_text("In the way")
+    assert "nothing was upgraded" in run(tmp_path, "serve", "--port", "0").stderr
+    (tmp_path / "data/backups").unlink()
+    with Server(tmp_path) as server:
+        assert "Backed up to" in server.output
+    (archive,) = (tmp_path / "data/backups").glob("before-upgrade-*.zip")
+    assert "tables/api_token.jsonl" not in rows_in(archive)
+    with PostgreSQL() as database:
+        done = run(tmp_path / "again", "restore", archive, DATABASE_URL=database.create("old"))
+    assert (done.returncode, "Nothing has been altered" in done.stdout) == (0, True), done.stderr

@@ -1,0 +1,44 @@
+"""The database's tables as they are now, which may be as an earlier version left them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+_NOT_KEPT = ("django_session",)
+
+
+def current() -> tuple[list[tuple[str, str]], dict[str, Any]]:
+    """The migrations that were applied, and by table the models that they lead to."""
+    loader = MigrationExecutor(connection).loader
+    applied = sorted(loader.applied_migrations)
+    if unknown := set(applied) - set(loader.graph.nodes):
+        raise ValueError(
+            f"a later version of Triplepoint has used this database ({min(unknown)[1]})"
+        )
+    models = loader.project_state(applied).apps.get_models(include_auto_created=True)
+    kept = (each for each in models if not each._meta.proxy)
+    return applied, {m._meta.db_table: m for m in kept if m._meta.db_table not in _NOT_KEPT}
+
+
+def fields_of(model: Any) -> list[Any]:
+    return list(model._meta.local_concrete_fields)
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Every query sees the database as the first did, and nobody has to wait."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+        return
+    # Django's own transaction would take SQLite's lock for writing.
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

@@ -1,0 +1,39 @@
+"""The command line of each part of a running laboratory."""
+
+import secrets
+import sys
+from collections.abc import Sequence
+
+_APP = "--quiet --app triplepoint.celery"
+_WORKER = f"{_APP} worker --without-gossip --without-mingle --without-heartbeat"
+QUICK_QUEUE, SLOW_QUEUES = "celery", ("analysis", "render", "sign")
+
+
+def _python(module: str, arguments: str, *paths: str) -> list[str]:
+    # -P keeps a folder called "reports" or "common" in the working directory from being imported.
+    return [sys.executable, "-P", "-m", module, *arguments.split(), *paths]
+
+
+def web_server(bind: str, processes: int = 2) -> list[str]:
+    return _python(
+        "gunicorn",
+        f"--bind {bind} --workers {processes} --threads 4 --preload --graceful-timeout 5 "
+        "--no-control-socket --log-level warning triplepoint.wsgi",
+    )
+
+
+def worker(queues: Sequence[str], concurrency: int | None = None) -> list[str]:
+    """Processes for slow work; threads for the rest, which mostly waits."""
+    is_slow = bool(set(queues) & set(SLOW_QUEUES))
+    pool = f"prefork --concurrency {concurrency or 2}"
+    if not is_slow:
+        pool = f"threads --concurrency {concurrency or 8}"
+    name = f"{queues[0]}.{secrets.token_hex(2)}@%h"
+    return _python(
+        "celery", f"{_WORKER} --pool {pool} --queues {','.join(queues)} --hostname {name}"
+    )
+
+
+def scheduler() -> list[str]:
+    """It keeps no file, since all that it starts is a look at what is due."""
+    return _python("celery", f"{_APP} beat --scheduler celery.beat:Scheduler")
