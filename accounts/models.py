@@ -170,6 +170,9 @@ class AuditEntry(Immutable):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["at"], condition=models.Q(action="backup.made"), name="backups")
+        ]
 
     def __str__(self) -> str:
         return self.summary

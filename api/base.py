@@ -8,8 +8,8 @@ from rest_framework import exceptions, filters, pagination, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from common.pages import PAGE_SIZE, searched
 from common.refusals import Refusal
+from common.searching import PAGE_SIZE, searched
 
 
 class Pages(pagination.PageNumberPagination):

@@ -3,7 +3,7 @@
 """
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 from statistics import fmean, stdev
 from typing import Any
@@ -12,7 +12,7 @@ from django.db.models import Q
 
 from assurance import programme
 from assurance.methods.base import plot, series
-from calibration.models import Job, Outcome, Thermometer
+from calibration.models import Analysis, Job, Outcome, Service, Thermometer, Withdrawal
 from calibration.plan import Plan
 from calibration.procedures.sprt import SprtFixedPoints
 from thermometry import assurance, its90
@@ -22,6 +22,7 @@ from thermometry.sprt.measurements import change_mk
 
 LEAST_POPULATION, _MOST_POPULATION = 8, 300
 _AT_FIXED_POINTS = Q(analysis__procedure=SprtFixedPoints.name)
+_kept: dict[tuple[int, datetime], tuple[bool, Any]] = {}
 
 
 @dataclass(frozen=True)
@@ -115,14 +116,21 @@ def population(job: Job) -> list[Place]:
     if not job.analysis or job.analysis.procedure != SprtFixedPoints.name:
         return []
     own: CoefficientSet = job.analysis.coefficient_sets[0]
-    approved = Job.objects.filter(
-        _AT_FIXED_POINTS, outcome=Outcome.APPROVED, approval__withdrawal=None
+    # With lists in place of joins, the database stops once it has the newest.
+    services = list(
+        Service.objects.filter(procedure=SprtFixedPoints.name).values_list("pk", flat=True)
     )
-    like = approved.filter(analysis__inputs__simulated=job.analysis.inputs["simulated"])
-    rows = like.exclude(thermometer=job.thermometer).values_list(
-        "thermometer", "analysis__results__calibrations"
-    )
-    newest = dict(reversed(list(rows[:_MOST_POPULATION])))
+    approved = Job.objects.filter(outcome=Outcome.APPROVED, service__in=services)
+    withdrawn = list(Withdrawal.objects.values_list("approval", flat=True))
+    approved = approved.exclude(approval__in=withdrawn).exclude(thermometer=job.thermometer)
+    rows = list(approved.values_list("thermometer", "analysis")[: 2 * _MOST_POPULATION])
+    fitted = _fitted([pk for _, pk in rows if pk])
+    like = [
+        (thermometer, fitted[pk][1])
+        for thermometer, pk in rows
+        if pk and fitted[pk][0] == job.analysis.inputs["simulated"]
+    ]
+    newest = dict(reversed(like[:_MOST_POPULATION]))
     others = [
         e["coefficients"]
         for sets in newest.values()
@@ -135,6 +143,21 @@ def population(job: Job) -> list[Place]:
         same = [each for each in others if all(name in each for name in names)]
         found += [_place(name, names[0], own.coefficients, same, limit) for name in names]
     return found
+
+
+def _fitted(pks: list[int]) -> dict[int, tuple[bool, Any]]:
+    """Whether each analysis is simulated, and its sets. Unpacking them is slow, and they never
+    change, so they are kept.
+    """
+    keys = list(Analysis.objects.filter(pk__in=pks).values_list("pk", "created_at"))
+    found = {key: kept for key in keys if (kept := _kept.get(key))}
+    absent = Analysis.objects.filter(pk__in=[key[0] for key in keys if key not in found])
+    columns = ("pk", "created_at", "inputs__simulated", "results__calibrations")
+    found |= {(pk, at): (bool(flag), sets) for pk, at, flag, sets in absent.values_list(*columns)}
+    if len(_kept) > 10 * _MOST_POPULATION:
+        _kept.clear()
+    _kept.update(found)
+    return {key[0]: each for key, each in found.items()}
 
 
 def _place(

@@ -127,7 +127,8 @@ def files() -> None:
             read(content)
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
-            print(f"{rows:>8} rows, {read.__name__}: {1e6 * time_s / rows:.2f} µs and {peak / rows:.0f} B a row")
+            cost = f"{1e6 * time_s / rows:.2f} µs and {peak / rows:.0f} B"
+            print(f"{rows:>8} rows, {read.__name__}: {cost} a row")
 
     def refused() -> bool:
         try:

@@ -39,7 +39,9 @@ def _filled(stack: ExitStack, database: PostgreSQL, jobs: int) -> Compose:
     compose.run("migrate", check=True)
     _module(compose, "benchmarks.filling", str(jobs))
     tables = ("calibration_job", "instruments_rawreading", "accounts_auditentry")
-    print({each: compose.query(f"SELECT COUNT(*) FROM {each}")[0][0] for each in tables}, flush=True)
+    print(
+        {each: compose.query(f"SELECT COUNT(*) FROM {each}")[0][0] for each in tables}, flush=True
+    )
     return compose
 
 
@@ -48,11 +50,23 @@ def pages_and_load() -> None:
         database = stack.enter_context(PostgreSQL("shared_buffers=1GB", "max_wal_size=8GB"))
         tenth, whole = (_filled(stack, database, jobs) for jobs in (JOBS // 10, JOBS))
         database.query("CHECKPOINT")
-        compare(*(json.loads(_module(each, "benchmarks.pages")) for each in (tenth, whole)))
+        # In this order, a machine that speeds up or slows down favours neither.
+        a, b, c, d = (
+            json.loads(_module(e, "benchmarks.pages")) for e in (tenth, whole, whole, tenth)
+        )
+        _compare(_pooled(a, d), _pooled(b, c))
         _load(whole, [stack.enter_context(Simulated()) for _ in range(BRIDGES)])
 
 
-def compare(tenth: dict[str, Any], whole: dict[str, Any]) -> None:
+def _pooled(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+    found = {}
+    for name, each in first.items():
+        median_ms, p95_ms = np.percentile(each["times_ms"] + second[name]["times_ms"], [50, 95])
+        found[name] = {"median_ms": median_ms, "p95_ms": p95_ms, "queries": each["queries"]}
+    return found
+
+
+def _compare(tenth: dict[str, Any], whole: dict[str, Any]) -> None:
     print(f"{'':<26}95 % / ms: tenth  whole   medians' ratio   queries")
     for name, large in whole.items():
         small, limit_ms = tenth[name], 500 if name.startswith("chart") else 200
@@ -104,7 +118,9 @@ def _load(compose: Compose, benches: list[Simulated]) -> None:
         dtype=float,
     ).T
     quiet_s, loaded_s = (gaps_s[(at_s > began) == each] for each in (False, True))
-    ((measuring,),) = compose.query("SELECT COUNT(*) FROM instruments_run WHERE state = 'measuring'")
+    ((measuring,),) = compose.query(
+        "SELECT COUNT(*) FROM instruments_run WHERE state = 'measuring'"
+    )
     print(
         f"{measuring} bridges, {len(loaded_s)} readings under load. Longest time between two: "
         f"{np.nanmax(quiet_s):.2f} s with no users, {np.nanmax(loaded_s):.2f} s with them. "

@@ -99,7 +99,11 @@ def main(count: int) -> None:
     charting.catch_up()
     Task.objects.update(state="done")
     copy_all(count - OPEN_JOBS - 1)
-    makers = (lab.at_stabilization, lab.at_calibration, lambda: lab.record(lab.at_calibration(), "Zn"))
+    makers = (
+        lab.at_stabilization,
+        lab.at_calibration,
+        lambda: lab.record(lab.at_calibration(), "Zn"),
+    )
     for number in range(OPEN_JOBS):
         makers[number % 3]()
     with connection.cursor() as cursor:

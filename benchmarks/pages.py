@@ -4,9 +4,6 @@ import json
 import time
 from typing import Any
 
-import django
-import numpy as np
-
 RUNS = 20
 
 
@@ -66,16 +63,11 @@ def main() -> None:
             times_ms.append(1000 * (time.perf_counter() - start))
         with CaptureQueriesContext(connection) as queries:
             client.get(url, follow=True, secure=True)
-        slowest = max(queries.captured_queries, key=lambda each: float(each["time"]))
-        found[name] = {
-            "median_ms": np.median(times_ms[1:] or times_ms),
-            "p95_ms": np.percentile(times_ms[1:] or times_ms, 95),
-            "queries": len(queries),
-            "slowest": slowest,
-        }
+        found[name] = {"times_ms": times_ms[1:] or times_ms, "queries": len(queries)}
     print(json.dumps(found))
 
 
 if __name__ == "__main__":
-    django.setup()
+    import triplepoint.wsgi  # noqa: F401  as the web server starts
+
     main()

@@ -38,7 +38,9 @@ def main(benches: list[list[dict[str, str]]], staff: int, customers: int) -> Non
     people = []
     for _ in range(staff):
         (client := Client()).force_login(technician)
-        people.append({"session": client.cookies["sessionid"].value, "pages": [*pages, "/search/?q=x9"]})
+        people.append(
+            {"session": client.cookies["sessionid"].value, "pages": [*pages, "/search/?q=x9"]}
+        )
     waiting = Order.objects.filter(pk__in=Job.objects.filter(closed_at=None).values("order"))
     waiting.update(portal_password=technician.password)
     orders = list(waiting)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from accounts import audit
+from calibration import in_hand
 from calibration.models import Batch, Job, Plateau, Step
 from calibration.models.jobs import UNDECIDED
 from calibration.plan import BatchPlan, Plan
@@ -40,12 +41,12 @@ def due() -> list[BenchStep]:
     steps = [
         _for_check("check_water", plateau, cell, plateau.check_sprt, "follows")
         for plateau in check_water.owing()
-        for cell in Cell.serving("TPW")
+        for cell in in_hand.cells("TPW")
     ]
     here = Job.objects.filter(UNDECIDED, closed_at=None)
     here = here.filter(service__procedure__in=[each.name for each in _IN_CELLS])
     working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
-    for job in working.filter(step=Step.STABILIZATION):
+    for job in working.filter(step=Step.STABILIZATION).select_related("thermometer", "service"):
         plan = Plan(job)
         if stabilization.need(plan) in (Need.AS_RECEIVED, Need.AFTER_ANNEAL):
             steps += _for_job("water_point", plan, "TPW")
@@ -67,8 +68,8 @@ def _for_batch(batch: BatchPlan) -> Iterator[BenchStep]:
     elif plateau and not waiting:
         yield _for_check("close", plateau, plateau.cell, plateau.check_sprt, "closes")
     elif point and not plateau and measuring.lacks_plateau(waiting[0].job, point):
-        for check_sprt in CheckSprt.serving(point):
-            for cell in Cell.serving(point):
+        for check_sprt in in_hand.check_sprts(point):
+            for cell in in_hand.cells(point):
                 yield _for_check("open", batch.batch, cell, check_sprt, "opens")
     else:
         for plan in waiting:
@@ -79,13 +80,13 @@ def _for_job(verb: str, plan: Plan, point: str, cell: Cell | None = None) -> Ite
     job, thermometer = plan.job, plan.job.thermometer
     nominal_ohm = thermometer.nominal_ohm or 0.0
     water = [each for each in plan.stabilization + plan.run if each.point == "TPW"]
-    earlier = water[-1] if water else stabilization.last_water_point(job)
+    earlier = water[-1] if water else in_hand.last_water_point(job)
     known_ohm = (earlier and earlier.r_tpw_ohm) or job.customer_r_tpw_ohm
     tolerance = _DRIFT_TOLERANCE
     if verb == "water_point":
         # It may have been knocked, or annealed, since.
         tolerance = _STATED_TOLERANCE if known_ohm else _NOMINAL_TOLERANCE
-    for each in [cell] if cell else Cell.serving(point):
+    for each in [cell] if cell else in_hand.cells(point):
         request = runs.Request(
             f"{thermometer.lab_id} (s/n {thermometer.serial_number}) in {each}",
             audit.key(job),

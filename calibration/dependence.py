@@ -27,8 +27,10 @@ def naming_no(kind: str, measurements: QuerySet[Measurement]) -> QuerySet[Measur
 def _with_checks(measurement_ids: Iterable[int]) -> QuerySet[Measurement]:
     """These, and the opening and closing checks that vouched for them."""
     own = Measurement.objects.filter(pk__in=list(measurement_ids))
+    # As a list, since with a subquery the database would read every measurement.
+    plateaus = list(own.exclude(plateau=None).values_list("plateau", flat=True))
     purposes = (Measurement.Purpose.OPENING, Measurement.Purpose.CLOSING)
-    return own | Measurement.objects.filter(plateau__in=own.values("plateau"), purpose__in=purposes)
+    return own | Measurement.objects.filter(plateau__in=plateaus, purpose__in=purposes)
 
 
 def equipment_of(plan: Plan) -> set[int]:

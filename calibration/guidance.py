@@ -6,15 +6,14 @@ from django.urls import reverse
 
 from accounts import audit
 from accounts.roles import Permission
-from background import queue
 from background.models import Task
+from calibration import in_hand
 from calibration.courses import course_of
 from calibration.models import Job, Outcome, Step
 from calibration.plan import BatchPlan, Plan
 from calibration.workflow import measuring, stabilization
 from calibration.workflow.stabilization import Need
 from common.refusals import Link, link
-from instruments.models import Firing, Run
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
 
 def _background_work(job: Job) -> Guidance | None:
     # Only the newest task matters: asking for work again supersedes what was asked before.
-    task = queue.latest(job)
+    task = in_hand.latest_task(job)
     # The task may have ended since the job was read; the page then catches up by itself.
     awaited = not job.issued_document if job.is_decided else bool(job.analysis_request)
     if job.is_decided and not awaited:
@@ -87,9 +86,9 @@ def _background_work(job: Job) -> Guidance | None:
 
 
 def _in_equipment(job: Job) -> Guidance | None:
-    if run := Run.objects.filter(item=audit.key(job), state__in=Run.ACTIVE).first():
+    if run := in_hand.active_runs().get(audit.key(job)):
         return Guidance(f"On {run.bench}: {run}.", (Action(link("Go to the bench", "bench")),))
-    for firing in Firing.objects.exclude(phase=Firing.Phase.ENDED):
+    for firing in in_hand.active_firings():
         if str(job.pk) in firing.booking["anneals_before"]:
             watch = Action(Link("See the furnace", firing.get_absolute_url()))
             return Guidance(f"{firing}. {firing.get_phase_display()}.", (watch,))

@@ -5,8 +5,7 @@ is set aside is planned again without more ado.
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import QuerySet
-
+from calibration import in_hand
 from calibration.models import (
     Analysis,
     Anneal,
@@ -26,10 +25,6 @@ from thermometry.its90.fixed_points import scale_point
 _Purpose = Measurement.Purpose
 
 
-def measurements_of(job: Job) -> QuerySet[Measurement]:
-    return job.measurements.select_related("set_aside", "cell").prefetch_related("readings")
-
-
 @dataclass(frozen=True)
 class Item:
     point: str
@@ -46,12 +41,11 @@ class Item:
 class Plan:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.recorded = list(measurements_of(job))
+        self.recorded, self.anneals, waivers = in_hand.records(job)
         valid = [each for each in self.recorded if each.counts]
         self.stabilization = [each for each in valid if each.purpose != _Purpose.CALIBRATION]
         self.run = [each for each in valid if each.purpose == _Purpose.CALIBRATION]
-        self.anneals = list(job.anneals.filter(set_aside=None))
-        self.waivers = {each.point: each for each in job.waivers.all()}
+        self.waivers = {each.point: each for each in waivers}
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         """The results that count are the ones that it used."""
@@ -101,8 +95,10 @@ class Plan:
     @cached_property
     def visits_to_standard(self) -> list[Observation]:
         """The set points of its comparison with a standard SPRT, with those set aside."""
+        if not self._set_points_k:
+            return []
         cold = self.job.observations.filter(kind=Observation.Kind.COLD)
-        return list(cold.select_related("set_aside")) if self._set_points_k else []
+        return list(cold.select_related("set_aside"))
 
     @property
     def cold(self) -> list[Observation]:
@@ -127,7 +123,7 @@ class Plan:
     def open_plateau(self) -> Plateau | None:
         """The plateau that one of the results still depends on."""
         used = [each.plateau_id for each in self.run if each.plateau_id]
-        return Plateau.objects.filter(pk__in=used, state=Plateau.State.OPEN).first()
+        return next((e for e in in_hand.open_plateaus() if e.pk in used), None) if used else None
 
     @property
     def tpw_before(self) -> Measurement | None:
@@ -149,9 +145,9 @@ class Plan:
 class BatchPlan:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
-        self.jobs = list(batch.jobs.select_related("thermometer", "service").order_by("id"))
+        self.jobs = in_hand.jobs_of(batch)
         self.plans = [Plan(job) for job in self.jobs]
-        self.open_plateau = batch.plateaus.filter(state=Plateau.State.OPEN).first()
+        self.open_plateau = in_hand.open_plateau_of(batch.pk)
 
     @property
     def ready(self) -> list[Plan]:

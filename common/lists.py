@@ -12,7 +12,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from common import files, spreadsheets
-from common.pages import search_page, searched
+from common.searching import search_page, searched
 
 MOST_XLSX_ROWS = 200_000
 

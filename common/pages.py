@@ -1,14 +1,11 @@
 """The two kinds of page that recur: a form that calls a verb, and a list."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Page, Paginator
-from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
@@ -17,7 +14,6 @@ from common import unsaved
 from common.models import Versioned
 from common.refusals import Conflict, Refusal
 
-PAGE_SIZE = 50
 _MOST_NOTES = 8
 
 
@@ -95,19 +91,3 @@ def tell(request: HttpRequest, notes: Sequence[str], about: str = "In the file")
 def reload_when(finished: bool) -> HttpResponse:
     """The answer to a page that polls while a worker is busy."""
     return HttpResponse(status=204, headers={"HX-Refresh": "true"} if finished else {})
-
-
-def searched(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> QuerySet[Any]:
-    """The rows in which every word of `q` occurs in one of `fields`."""
-    for word in request.GET.get("q", "").replace("\0", " ").split()[:10]:
-        # SQLite's LIKE ignores the case of ASCII letters only.
-        how, what = (
-            ("icontains", word[:100]) if word.isascii() else ("iregex", re.escape(word[:100]))
-        )
-        matches = [(f"{field}__{how}", what) for field in fields]
-        rows = rows.filter(Q(*matches, _connector=Q.OR))
-    return rows
-
-
-def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
-    return Paginator(searched(request, rows, fields), PAGE_SIZE).get_page(request.GET.get("page"))

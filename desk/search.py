@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.models import Customer, Job, Order, Thermometer
-from common.pages import searched
+from common.searching import searched
 from instruments.models import Equipment
 from reports.models import CertificateDecision, Document
 
@@ -35,14 +35,21 @@ def search(request: StaffRequest) -> HttpResponse:
 
 def _hits(request: StaffRequest, asked: str) -> dict[str, list[Hit]]:
     def some(rows: QuerySet[Any], *fields: str) -> list[Any]:
-        """Whatever has exactly that number comes first."""
-        exact = rows.filter(Q(*[(each, asked[:200]) for each in fields], _connector=Q.OR))[:_MOST]
-        return list(dict.fromkeys([*exact, *searched(request, rows, fields)[: _MOST + 1]]))
+        """Whatever has exactly that text comes first."""
+        found = list(searched(request, rows, fields).order_by()[: _MOST + 1])
+        if len(found) > _MOST:
+            exact = Q(*[(f"{each}__iexact", asked[:200]) for each in fields], _connector=Q.OR)
+            found = list(
+                dict.fromkeys([*searched(request, rows.filter(exact), fields)[:_MOST], *found])
+            )
+        return sorted(
+            found, key=lambda row: asked.upper() not in (getattr(row, f).upper() for f in fields)
+        )
 
     number = re.fullmatch(r"job ?([0-9]{1,9})", asked, re.IGNORECASE)
     jobs = Job.objects.filter(pk=number[1]) if number else []
     identity = ("lab_id", "serial_number", "manufacturer", "model")
-    reports = Document.objects.exclude(number="").select_related("job__thermometer")
+    reports = Document.objects.exclude(number="").prefetch_related("job__thermometer")
     return {
         "Jobs": [Hit(j.get_absolute_url(), str(j), str(j.thermometer)) for j in jobs],
         "Thermometers": [
@@ -59,7 +66,7 @@ def _hits(request: StaffRequest, asked: str) -> dict[str, list[Hit]]:
         ],
         "Orders": [
             Hit(each.get_absolute_url(), each.number, each.customer.name)
-            for each in some(Order.objects.select_related("customer"), "number")
+            for each in some(Order.objects.prefetch_related("customer"), "number")
         ],
         "Customers": [
             Hit(each.get_absolute_url(), each.name) for each in some(Customer.objects.all(), "name")

@@ -17,7 +17,8 @@ from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from background import presence, queue
 from background.models import Task
-from common.pages import PAGE_SIZE, refusal_as_message
+from common.pages import refusal_as_message
+from common.searching import PAGE_SIZE
 from common.version import VERSION
 from instruments.models import Instrument, Run
 from triplepoint.backups import writing

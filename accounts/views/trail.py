@@ -16,7 +16,7 @@ from accounts.forms import PeriodForm
 from accounts.models import AuditEntry, AuditHead
 from accounts.roles import Permission
 from common import lists, spreadsheets
-from common.pages import search_page, searched
+from common.searching import search_page, searched
 
 _SEARCHED = ["actor", "summary", "subject", "action"]
 _COLUMNS = (

@@ -14,7 +14,8 @@ from accounts.models import User
 from accounts.roles import Permission
 from common import lists
 from common.forms import Form
-from common.pages import form_page, posted, search_page, searched
+from common.pages import form_page, posted
+from common.searching import search_page, searched
 
 
 @requires(Permission.ADMINISTER)

@@ -11,7 +11,7 @@ from assurance.methods.base import Method
 from assurance.models import Sitting
 from assurance.subjects import OWNERS, Subject
 from common import lists
-from common.pages import search_page, searched
+from common.searching import search_page, searched
 
 _SEARCHED = ["title", "note"]
 EXPORTED_TRIALS = "day title by findings has_failed is_void note file_name"

@@ -13,7 +13,8 @@ from accounts.roles import Permission
 from assurance import charting, control
 from assurance.forms.programme import EarlierForm, MarkForm
 from common import charts, lists
-from common.pages import PAGE_SIZE, form_page, posted
+from common.pages import form_page, posted
+from common.searching import PAGE_SIZE
 from instruments.models import CheckSprt
 
 _MARKING = {

@@ -24,8 +24,9 @@ from assurance.views.base import (
     tests_of,
 )
 from common import charts, files, lists, spreadsheets
-from common.pages import PAGE_SIZE, form_page, posted
+from common.pages import form_page, posted
 from common.refusals import Refusal
+from common.searching import PAGE_SIZE
 
 
 @requires(Permission.VIEW)

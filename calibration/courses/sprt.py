@@ -83,6 +83,8 @@ class SprtCourse(Course):
 
     def has_measured(self, user: User) -> bool:
         """On this job, or with the check SPRT of one of its plateaus."""
-        plateaus = self.job.measurements.exclude(plateau=None).values("plateau")
+        plateaus = list(
+            self.job.measurements.exclude(plateau=None).values_list("plateau", flat=True)
+        )
         concerned = Q(job=self.job) | Q(job=None, plateau__in=plateaus)
         return Measurement.objects.filter(concerned, recorded_by=user).exists()

@@ -26,6 +26,8 @@ class Outcome(models.TextChoices):
 
 
 UNDECIDED = models.Q(outcome="") | models.Q(amendment__isnull=False)
+_UNISSUED = models.Q(outcome="approved", issued_document="")
+OPEN = models.Q(closed_at=None) | models.Q(amendment__isnull=False) | _UNISSUED
 
 
 class Batch(models.Model):
@@ -133,6 +135,10 @@ class Job(Versioned):
 
     class Meta:
         ordering = ["-id"]
+        indexes = [
+            models.Index(fields=["id"], condition=OPEN, name="open_jobs"),
+            models.Index(fields=["outcome", "step"]),
+        ]
         constraints = [
             models.UniqueConstraint(
                 "thermometer", condition=models.Q(closed_at=None), name="one_visit_at_a_time"

@@ -45,7 +45,7 @@ class Plateau(models.Model):
     check_sprt = models.ForeignKey(CheckSprt, models.PROTECT, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     opened_at = models.DateTimeField(default=timezone.now)
-    closed_at = models.DateTimeField(null=True)
+    closed_at = models.DateTimeField(null=True, db_index=True)
     change_mk = models.FloatField(null=True)
     limit_mk = models.FloatField(null=True)
 

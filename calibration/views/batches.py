@@ -25,7 +25,7 @@ from instruments.models import CheckSprt
 
 @requires(Permission.VIEW)
 def batch_list(request: StaffRequest) -> HttpResponse:
-    batches = Batch.objects.prefetch_related("jobs__thermometer").distinct()
+    batches = Batch.objects.prefetch_related("jobs__thermometer", "jobs__approval__withdrawal")
     fields = ["code", "jobs__thermometer__lab_id"]
     return list_page(request, "calibration/batches.html", batches, fields, "code created_at jobs")
 

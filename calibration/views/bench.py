@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,7 +14,9 @@ from accounts.roles import Permission
 from calibration import bench_steps
 from calibration.forms.bench import FiringForm, MeasureForm, WatchForm
 from calibration.workflow import automatic, cold_runs, comparison_runs, furnace_anneals, scans
-from common.pages import PAGE_SIZE, form_page, posted, refusal_as_message
+from common.glance import glance
+from common.pages import form_page, posted, refusal_as_message
+from common.searching import PAGE_SIZE
 from instruments import progress
 from instruments.models import Bench, Cell, EmfBench, Firing, Run, Scan
 from instruments.scanning import control
@@ -21,13 +24,17 @@ from instruments.scanning import views as scan_views
 
 
 @requires(Permission.VIEW)
+@glance()
 def bench_page(request: StaffRequest) -> HttpResponse:
     benches = list(Bench.objects.all())
     latest = [run for bench in benches if (run := bench.runs.first())]
     busy = [run for run in latest if run.state in Run.ACTIVE]
-    steps = []
-    for step in bench_steps.due():
-        last = Run.objects.filter(item=step.request.item).first()
+    steps, due = [], bench_steps.due()
+    runs = Run.objects.filter(item__in=[each.request.item for each in due]).order_by()
+    newest = list(runs.values("item").annotate(last=Max("pk")).values_list("last", flat=True))
+    last_runs = {run.item: run for run in Run.objects.filter(pk__in=newest)}
+    for step in due:
+        last = last_runs.get(step.request.item)
         if last not in busy:
             steps.append({"step": step, "socket": last and f"{last.bench_id}/{last.port}"})
     free = [bench for bench in benches if bench not in [run.bench for run in busy]]

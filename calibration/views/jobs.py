@@ -12,15 +12,19 @@ from accounts.roles import Permission
 from calibration.courses import course_of
 from calibration.guidance import guide
 from calibration.models import Job, Measurement, Outcome, Step
+from calibration.models.jobs import OPEN
 from calibration.plan import Plan
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
 from calibration.workflow import stabilization
+from common.glance import glance
 from common.lists import list_page
-from common.pages import PAGE_SIZE, reload_when
+from common.pages import reload_when
 from common.refusals import Link, link
+from common.searching import PAGE_SIZE
 from instruments.models import Bench
 
+# Prefetched: planning a join of them all takes longer than fetching each.
 RELATED = ("thermometer", "customer", "order", "service", "batch", "approval__withdrawal")
 EXPORTED = """job=pk thermometer.lab_id thermometer.manufacturer thermometer.model
     thermometer.serial_number customer order service=service.code batch status arrived_on
@@ -36,24 +40,23 @@ _SEARCHED = [
     "batch__code",
     "issued_document",
 ]
-_UNISSUED = Q(outcome=Outcome.APPROVED, issued_document="")
-_OPEN = Q(closed_at=None) | Q(amendment__isnull=False) | _UNISSUED
 _FILTERS = {
-    "open": ("Open", _OPEN),
-    **{step.name.lower(): (str(step.label), _OPEN & Q(step=step)) for step in Step},
+    "open": ("Open", OPEN),
+    **{step.name.lower(): (str(step.label), OPEN & Q(step=step)) for step in Step},
     "held": ("On hold", Q(awaiting_call=True) | ~Q(hold_reason="")),
-    "closed": ("Closed", ~_OPEN),
+    "closed": ("Closed", ~OPEN),
     "rejected": ("Rejected", Q(outcome=Outcome.REJECTED)),
 }
 
 
 @requires(Permission.VIEW)
+@glance()
 def dashboard(request: StaffRequest) -> HttpResponse:
-    open_jobs = Job.objects.filter(_OPEN)
+    open_jobs = Job.objects.filter(OPEN)
     counts = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))
     mine: list[dict[str, Any]] = []
     others: list[dict[str, Any]] = []
-    for job in open_jobs.select_related(*RELATED).order_by("id")[: 2 * PAGE_SIZE]:
+    for job in open_jobs.prefetch_related(*RELATED).order_by("id")[: 2 * PAGE_SIZE]:
         guidance = guide(job)
         action = next((a for a in guidance.actions if request.user.may(a.permission)), None)
         is_mine = action and (guidance.needs_attention or action == guidance.actions[0])
@@ -72,7 +75,7 @@ def dashboard(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def job_list(request: StaffRequest) -> HttpResponse:
-    jobs = Job.objects.select_related(*RELATED)
+    jobs = Job.objects.prefetch_related(*RELATED)
     if (shown := request.GET.get("show")) in _FILTERS:
         jobs = jobs.filter(_FILTERS[shown][1])
     filters = [(key, label) for key, (label, _) in _FILTERS.items()]

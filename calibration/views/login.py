@@ -19,7 +19,8 @@ from calibration.views.base import get_job, job_page
 from calibration.workflow import batches, login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
-from common.pages import PAGE_SIZE, form_page, posted, site_of
+from common.pages import form_page, posted, site_of
+from common.searching import PAGE_SIZE
 
 
 def _prefilled(request: StaffRequest) -> dict[str, Any]:

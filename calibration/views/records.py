@@ -29,7 +29,7 @@ def customer_list(request: StaffRequest) -> HttpResponse:
 @requires(Permission.VIEW)
 def customer_detail(request: StaffRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    jobs = customer.jobs.select_related(*RELATED)
+    jobs = customer.jobs.prefetch_related(*RELATED)
     fields = ["thermometer__serial_number", "order__number"]
     context = {"customer": customer, "entries": audit.trail(customer)}
     return list_page(request, "calibration/customer.html", jobs, fields, EXPORTED, **context)

@@ -22,7 +22,7 @@ def waiting() -> list[Job]:
     jobs = Job.objects.filter(step=Step.STABILIZATION, outcome="").exclude(pk__in=loaded)
     return [
         job
-        for job in jobs.order_by("id")
+        for job in jobs.select_related("thermometer", "service").order_by("id")
         if job.is_active and stabilization.need(Plan(job)) is stabilization.Need.ANNEAL
     ]
 

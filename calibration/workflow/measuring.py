@@ -3,14 +3,13 @@
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration import seals
+from calibration import in_hand, seals
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.plan import Plan
 from calibration.procedures import procedure_of
 from calibration.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
 from calibration.workflow.transition import expect_step_in_cells, require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
-from instruments.models import CheckSprt
 from thermometry import cryostat, sprt
 from thermometry.sprt.analysis import require_same_currents
 from thermometry.sprt.measurements import change_mk
@@ -51,13 +50,13 @@ def expect_point(plan: Plan, point: str, where: str = "") -> None:
 
 
 def open_plateau_at(job: Job, point: str) -> Plateau | None:
-    plateau = Plateau.objects.filter(batch=job.batch_id, state=Plateau.State.OPEN).first()
+    plateau = in_hand.open_plateau_of(job.batch_id)
     return plateau if plateau and plateau.point == point else None
 
 
 def lacks_plateau(job: Job, point: str) -> bool:
     """The laboratory has a check SPRT for this point, and it has opened no plateau."""
-    return CheckSprt.serving(point).exists() and not open_plateau_at(job, point)
+    return bool(in_hand.check_sprts(point)) and not open_plateau_at(job, point)
 
 
 def record_point(

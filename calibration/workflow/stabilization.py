@@ -6,7 +6,7 @@ from enum import Enum
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration import limits, notices, seals
+from calibration import in_hand, limits, notices, seals
 from calibration.models import Anneal, Job, Measurement, Step
 from calibration.plan import Plan
 from calibration.procedures import AnnealingRule, procedure_of
@@ -98,7 +98,7 @@ def _as_received(job: Job, entry: Entry, user: User) -> Measurement:
     draft = draft_for(job, entry, entry.readings[0].resistance_ohm)
     now, limit_mk = draft.corrected, limits.current()["as_received_mk"]
     checks = []
-    if last := last_water_point(job):
+    if last := in_hand.last_water_point(job):
         moved_mk = change_mk(last.with_corrections(), now)
         checks.append(within("as_received_history", moved_mk, limit_mk, f"of {last.measured_on}"))
     if job.customer_r_tpw_ohm:
@@ -132,14 +132,6 @@ def _after_anneal(plan: Plan, entry: Entry, user: User) -> Measurement:
         anneal=plan.unmeasured_anneal,
         checks=[asdict(check)],
     )
-
-
-def last_water_point(job: Job) -> Measurement | None:
-    """The thermometer's last R(TPW) of an earlier visit."""
-    earlier = Measurement.objects.filter(
-        job__thermometer=job.thermometer, job__lt=job.pk, point="TPW", set_aside=None
-    )
-    return earlier.order_by("job_id", "sequence").last()
 
 
 def expect_call(job: Job) -> None:

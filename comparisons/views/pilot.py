@@ -15,7 +15,8 @@ from accounts.models import Laboratory
 from accounts.roles import Permission
 from common import lists
 from common.forms import BoundedFileField, Form, NoteField
-from common.pages import form_page, posted, search_page, searched, site_of
+from common.pages import form_page, posted, site_of
+from common.searching import search_page, searched
 from comparisons import circulation, forms, submitting
 from comparisons.models import Artefact, Comparison, Participant, Stay
 from thermometry.comparisons import submissions

@@ -84,7 +84,7 @@ class Run(models.Model):
     booking = models.JSONField()  # the task that takes the result, and what it needs to know
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
-    state = models.CharField(max_length=10, choices=State, default=State.MEASURING)
+    state = models.CharField(max_length=10, choices=State, default=State.MEASURING, db_index=True)
     owner = models.UUIDField(null=True)  # only this worker may go on
     message = models.TextField(blank=True)
     simulated = models.BooleanField(default=False)

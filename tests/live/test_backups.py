@@ -48,6 +48,7 @@ def assert_nothing_lost(before, after):
 @pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.stem)
 def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, archive):
     there, back = tmp_path / "there", tmp_path / "back"
+    copy, later = tmp_path / "copy.zip", tmp_path / "later.zip"
     with PostgreSQL() as database:
         url = {"DATABASE_URL": database.create("laboratory")}
         done = run(there, "restore", archive, **url)
@@ -56,7 +57,7 @@ def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, arch
         )
         again = run(there, "restore", archive, **url)
         assert (again.returncode, "nothing is overwritten" in again.stderr) == (2, True)
-        assert run(there, "backup", copy := tmp_path / "copy.zip", **url).returncode == 0
+        assert run(there, "backup", copy, **url).returncode == 0
         assert_nothing_lost(archive, copy)
         assert "is not overwritten" in run(there, "backup", copy, **url).stderr
         # It goes on working there: an amendment is approved, and signed with the restored key.
@@ -64,7 +65,7 @@ def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, arch
         subprocess.run(
             [sys.executable, "-m", "tests.live.after_restore"], env=env, cwd=ROOT, check=True
         )
-        assert run(there, "backup", later := tmp_path / "later.zip", **url).returncode == 0
+        assert run(there, "backup", later, **url).returncode == 0
     assert stat.S_IMODE(later.stat().st_mode) == 0o600
     done = run(back, "restore", later)
     assert (done.returncode, "results of 2 reports" in done.stdout) == (0, True), done.stderr

@@ -181,7 +181,11 @@ def the_web_server_dies_in_mid_request(lab):
         lab.compose.processes["web"].kill()
 
     at_once(
-        lambda: lab.do(f"/jobs/{pk}/points/Ga/", reading("GaTP") | {"corrections": "GaTP", "without_check_sprt": True}), kill
+        lambda: lab.do(
+            f"/jobs/{pk}/points/Ga/",
+            reading("GaTP") | {"corrections": "GaTP", "without_check_sprt": True},
+        ),
+        kill,
     )
     assert lab.do(f"/measurements/?job={pk}&point=GaTP")["count"] == 1
 

@@ -68,7 +68,7 @@ def record(made: Made) -> None:
 
 
 def last() -> AuditEntry | None:
-    return audit.trail(Laboratory.objects.get()).filter(action=_ACTION).first()
+    return audit.trail(Laboratory.objects.get()).filter(action=_ACTION).order_by("at").last()
 
 
 def _fill(zipped: zipfile.ZipFile, now: datetime) -> tuple[bool, list[str]]:
