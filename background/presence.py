@@ -49,6 +49,14 @@ def present() -> dict[str, dict[str, Any]] | None:
     return {key.removeprefix(f"{_KEY}:"): json.loads(v) for key, v in sorted(found.items()) if v}
 
 
+def backlog(queue: str) -> int:
+    try:
+        with _broker() as broker:
+            return int(broker.llen(queue))
+    except Exception:
+        return 0
+
+
 def unserved(duties: Sequence[str], found: dict[str, dict[str, Any]] | None) -> list[str]:
     served = {duty for each in (found or {}).values() for duty in each["duties"]}
     return [each for each in duties if each not in served]

@@ -17,6 +17,7 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
+from background import presence
 from background.models import Task
 from common import logs
 from common.refusals import Refusal
@@ -24,6 +25,7 @@ from common.refusals import Refusal
 LEASE = timedelta(seconds=settings.LEASE_S)
 RETRY_DELAY = LEASE / 6
 MOST_ATTEMPTS = 3
+_MOST_MESSAGES = 100
 # Slow work has queues of its own, so that booking a measurement never waits for it.
 QUICK, ANALYSIS, RENDER, SIGN = QUEUES = ("celery", "analysis", "render", "sign")
 _USUAL_QUEUES = {
@@ -112,6 +114,8 @@ def sweep() -> None:
     due = Task.objects.filter(state=Task.State.WAITING, due_at__lte=timezone.now())
     # So many of each kind, or a backlog for an absent worker would hide all the others.
     for name, queue in due.order_by().values_list("name", "queue").distinct():
+        if presence.backlog(queue_of(Task(name=name, queue=queue))) > _MOST_MESSAGES:
+            continue  # or they would pile up for a worker that is away
         for task_id in due.filter(name=name, queue=queue).values_list("pk", flat=True)[:20]:
             _wake(task_id)
 
@@ -148,8 +152,8 @@ def _give_back(tasks: models.QuerySet[Task], error: str, delay: timedelta) -> No
 def _wake(task_id: int) -> None:
     try:
         queue = queue_of(Task.objects.only("name", "queue").get(pk=task_id))
-        # Every sweep sends another, so those for an absent worker need not be kept.
-        current_app.send_task("background.run", [task_id], queue=queue, retry=False, expires=60)
+        # With no expiry, which a worker whose clock is fast would take as past.
+        current_app.send_task("background.run", [task_id], queue=queue, retry=False)
     except Exception as error:
         # The row is safe, and the next sweep will try again.
         logger.warning("The broker did not take task %s: %s", task_id, error)

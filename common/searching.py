@@ -49,3 +49,9 @@ class _Pages(Paginator):
 def search_page(request: HttpRequest, rows: QuerySet[Any], fields: Sequence[str]) -> Page[Any]:
     asked = request.GET.get("page", "")
     return _Pages(searched(request, rows, fields), asked).get_page(asked)
+
+
+def newest(rows: QuerySet[Any], count: int) -> QuerySet[Any]:
+    """The first few, in their own order."""
+    found: QuerySet[Any] = _Pages(rows, "").object_list  # type: ignore[assignment]
+    return found[:count]

@@ -16,8 +16,6 @@ CONTENT_TYPES = {
 def as_text(cell: object) -> object:
     """An apostrophe keeps text that starts like a formula from being one."""
     if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@＝＋－＠")):
-        if re.fullmatch(r"-[0-9]+[.,]?[0-9]*", cell):
-            return cell
         return f"'{cell}"
     return cell
 

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +18,20 @@ class DurableStorage(FileSystemStorage):
         return name  # it follows from the content, so a file of that name is replaced
 
     def _save(self, name: str, content: Any) -> str:
-        path = Path(self.path(name))
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor, unfinished = tempfile.mkstemp(prefix=UNFINISHED, dir=path.parent)
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                file.writelines(content.chunks())
-            settle(Path(unfinished), path)
-        finally:
-            Path(unfinished).unlink(missing_ok=True)
+        write(Path(self.path(name)), content.chunks())
         return name
+
+
+def write(path: Path, pieces: Iterable[bytes]) -> None:
+    """Only its owner may read it."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    descriptor, unfinished = tempfile.mkstemp(prefix=UNFINISHED, dir=path.parent)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.writelines(pieces)
+        settle(Path(unfinished), path)
+    finally:
+        Path(unfinished).unlink(missing_ok=True)
 
 
 def settle(written: Path, path: Path) -> None:

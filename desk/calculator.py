@@ -1,5 +1,7 @@
 """The calculator page."""
 
+import re
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,7 @@ from thermometry.files.table import read_table
 
 MOST_ROWS = 50_000
 _READING = "reading"
+_NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
 class ConversionForm(FileForm):
@@ -174,7 +177,14 @@ def _of_a_file(form: ConversionForm) -> dict[str, Any]:
 
 
 def _as_csv(found: dict[str, Any], name: str) -> HttpResponse:
-    rows = [found["header"], *found["rows"]]
+    # As numbers, or a negative one would get the apostrophe that keeps text from being a formula.
+    rows = [
+        [
+            Decimal(each) if isinstance(each, str) and _NEGATIVE.fullmatch(each) else each
+            for each in row
+        ]
+        for row in (found["header"], *found["rows"])
+    ]
     if found["notes"]:
         rows[0], rows[1] = [*rows[0], "note"], [*rows[1], "; ".join(found["notes"])]
     content, kind = spreadsheets.written(rows, "csv"), spreadsheets.CONTENT_TYPES["csv"]

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.models import Customer, Job, Order, Thermometer
-from common.searching import searched
+from common.searching import newest, searched
 from instruments.models import Equipment
 from reports.models import CertificateDecision, Document
 
@@ -36,7 +36,7 @@ def search(request: StaffRequest) -> HttpResponse:
 def _hits(request: StaffRequest, asked: str) -> dict[str, list[Hit]]:
     def some(rows: QuerySet[Any], *fields: str) -> list[Any]:
         """Whatever has exactly that text comes first."""
-        found = list(searched(request, rows, fields).order_by()[: _MOST + 1])
+        found = list(newest(searched(request, rows, fields), _MOST + 1))
         if len(found) > _MOST:
             exact = Q(*[(f"{each}__iexact", asked[:200]) for each in fields], _connector=Q.OR)
             found = list(

@@ -1,6 +1,5 @@
 """The laboratory's signing key. Its private half is a file that only the owner can read."""
 
-import os
 from datetime import timedelta
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from accounts import audit
 from accounts.identity import Proof
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
+from common import storage
 from common.refusals import Refusal
 from reports import seals
 from reports.models import SigningKey
@@ -135,10 +135,8 @@ def _keep(
         is_self_made=user is None,
     )
     plain = serialization.NoEncryption()
-    _write(
-        path_of(key),
-        pkcs12.serialize_key_and_certificates(None, private, certificate, chain, plain),
-    )
+    content = pkcs12.serialize_key_and_certificates(None, private, certificate, chain, plain)
+    storage.write(path_of(key), [content])
     audit.seal(key, seals.signingkey)
     summary = f"Signing key installed: {key}, with SHA-256 {key.sha256}"
     audit.record(user, "signingkey.installed", key, summary)
@@ -147,10 +145,11 @@ def _keep(
     return key
 
 
-def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    path.touch(mode=0o600)
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+def is_whole(content: bytes, sha256: str) -> bool:
+    try:
+        private, certificate, _ = pkcs12.load_key_and_certificates(content, None)
+    except ValueError:
+        return False
+    return bool(
+        private and certificate and certificate.fingerprint(hashes.SHA256()).hex() == sha256
+    )

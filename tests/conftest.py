@@ -44,13 +44,18 @@ def clock(monkeypatch):
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """The longest tests start first, each at the head of one process's share of the rest."""
-    longest = [item for item in items if item.get_closest_marker("longest")]
-    items[:] = [item for item in items if item not in longest]
-    count = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
-    share = (len(items) + len(longest)) // count
-    for index, item in enumerate(longest):
-        items.insert(index * share, item)
+    """Each process starts with its share of tests/live, so that short tests fill in the end."""
+    live = [item for item in items if item.path.parent.name == "live"]
+    live.sort(key=lambda item: not item.get_closest_marker("longest"))
+    rest = [item for item in items if item.path.parent.name != "live"]
+    count, ordered = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)), []
+    for index in range(count):
+        # As xdist shares them out.
+        share = (len(items) - len(ordered)) // (count - index)
+        own = live[index::count]
+        taken = max(share - len(own), 0)
+        ordered, rest = ordered + own + rest[:taken], rest[taken:]
+    items[:] = ordered + rest
 
 
 def pytest_runtest_setup(item):

@@ -1,5 +1,6 @@
 """Django's settings, from the environment. docs/running.md lists the variables."""
 
+import gc
 import os
 import warnings
 from pathlib import Path
@@ -14,6 +15,9 @@ from triplepoint import assets, data_folder
 def _listed(name: str) -> list[str]:
     return [each.strip() for each in os.environ.get(name, "").split(",") if each.strip()]
 
+
+# Python's default has it look for cycles so often that a fifth of some work goes to that.
+gc.set_threshold(50_000, 20, 100)
 
 DATA_DIR = data_folder.location()
 EXAMPLES_DIR = assets.EXAMPLES

@@ -24,6 +24,7 @@ from instruments.models import Instrument, Run
 from triplepoint.backups import writing
 
 _OLD_BACKUP = timedelta(days=7)
+_LONG_WAIT = timedelta(minutes=10)
 _LITTLE_ROOM_GB = 1
 
 
@@ -38,8 +39,13 @@ def status(request: StaffRequest) -> HttpResponse:
     faults = {
         "The broker does not answer, so no work is handed out.": parts is None,
         f"Nothing is running for: {', '.join(unserved)}.": parts is not None and unserved,
+        "Some work has waited for over ten minutes.": any(
+            timezone.now() - each["since"] > _LONG_WAIT
+            for each in queues.values()
+            if "since" in each
+        ),
         "Some work has failed.": failed.exists(),
-        "No backup has been made in the last seven days.": not backup
+        "No whole backup has been made in the last seven days.": not backup
         or backup.at < timezone.now() - _OLD_BACKUP,
         "There is little room left for files.": free_gb < _LITTLE_ROOM_GB,
     }

@@ -28,6 +28,8 @@ def migrate() -> None:
         with refusing("nothing was upgraded, since no backup could be made first"):
             made = writing.write(None, "before-upgrade")
         print(f"Backed up to {made.path}, before the upgrade.", file=sys.stderr)
+        for fault in made.faults:
+            print(f"That backup is not whole: {fault}.", file=sys.stderr)
     call_command("migrate", verbosity=0, skip_checks=True)
     if made:
         writing.record(made)

@@ -256,7 +256,8 @@ def test_a_correction_keeps_the_other_reading(lab, api):
     assert api.post(url, sent | {"measured_on": "2020-01-01"}).status_code == 400
     api.do(url, sent)
     found = [e["resistance_ohm"] for e in api.list("/measurements/")[0]["readings"]]
-    assert found == [sent["resistance_1_ohm"], wrong["readings"][1]["resistance_ohm"]]
+    # What is kept has twelve digits, as the page shows it.
+    assert found == [sent["resistance_1_ohm"], round(wrong["readings"][1]["resistance_ohm"], 10)]
 
 
 def test_rows_that_are_skipped(lab, api):

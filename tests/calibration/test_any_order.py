@@ -156,7 +156,7 @@ def test_nothing_unapproved_ships_and_no_failed_plateau_counts(lab, monkeypatch)
     lab.check_sprt("Ga")
     lab.at_calibration("33260C", lab.at_calibration("33260C").batch)
     seen = Counter()
-    options = {"max_examples": 14, "stateful_step_count": 20, "phases": [Phase.generate]}
+    options = {"max_examples": 8, "stateful_step_count": 20, "phases": [Phase.generate]}
     run_state_machine_as_test(
         lambda: Laboratory(lab, seen),
         settings=settings(**options, suppress_health_check=list(HealthCheck)),

@@ -67,7 +67,11 @@ def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, arch
         )
         assert run(there, "backup", later, **url).returncode == 0
     assert stat.S_IMODE(later.stat().st_mode) == 0o600
+    (key,) = (there / "data/keys").iterdir()
+    (back / "data/keys").mkdir(parents=True)
+    (back / "data/keys" / key.name).touch()  # as an attempt on a full disk might have left it
     done = run(back, "restore", later)
+    assert (back / "data/keys" / key.name).read_bytes() == key.read_bytes()
     assert (done.returncode, "results of 2 reports" in done.stdout) == (0, True), done.stderr
 
     # On SQLite, a backup does not wait for a writer, and has nothing of its unfinished work.
@@ -80,6 +84,11 @@ def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, arch
             database.rollback()
     assert process.returncode == 0
     assert_nothing_lost(later, last)
+
+    for damaged in (back / "data/keys" / key.name, next((back / "data/files").rglob("*.pdf"))):
+        damaged.write_bytes(b"")
+    done = run(back, "backup", tmp_path / "damaged.zip")
+    assert (done.returncode, done.stderr.count("the backup is not whole")) == (1, 2)
 
 
 def rewritten(path, name, change):
@@ -118,7 +127,7 @@ def test_a_bad_archive_restores_nothing(tmp_path, name, change, cause):
 
 def test_serve_backs_up_before_it_upgrades(tmp_path):
     with tarfile.open(ROOT / "tests/data/laboratory-before-signatures.tar.xz") as old:
-        old.extractall(tmp_path / "data", filter="data")
+        old.extractall(tmp_path / "data")
     (tmp_path / "data/backups").write_text("In the way")
     assert "nothing was upgraded" in run(tmp_path, "serve", "--port", "0").stderr
     (tmp_path / "data/backups").unlink()

@@ -18,7 +18,7 @@ def test_it_opens_whole_and_verifies(tmp_path):
 
     assert "holds no laboratory" in run(*command("verify")).stderr
     with tarfile.open(ROOT / "tests/data/laboratory-before-signatures.tar.xz") as archive:
-        archive.extractall(tmp_path / "data", filter="data")
+        archive.extractall(tmp_path / "data")
     refused = run(*command("verify"))
     assert (refused.returncode, "run `serve` once" in refused.stderr) == (2, True)
 

@@ -192,7 +192,7 @@ def test_columns():
     found = read_columns(b"Assay\nElement;Mass (ppm)\nNa;<0,02\nPb;0,5\n", columns)
     assert found == {"element": ["Na", "Pb"], "mass_ppm": [0.01, 0.5]}
     for content, cause in (
-        (b"element,mass_ppb\nPb,5", "not understood"),
+        (b"element,mass_ppb\nPb,5", "no column is headed mass_ppm"),
         (b"element,mass_ppm,mole_ppm\nPb,1,1", "exactly one"),
         (b"element,mass_ppm\nPb,", "row 2: in mass_ppm, the value is missing"),
         (b"element,mass_ppm\nPb,11", "not between 0 and 10"),

@@ -21,7 +21,7 @@ def test_the_page_names_what_is_missing_and_tries_failed_work_again(lab, monkeyp
     page = client.get("/status/")
     assert page.context["unserved"] == ["sign", Instrument.objects.get().queue_name]
     assert page.context["queues"]["sign"]["waiting"] == 1
-    assert "No backup has been made" in page.text
+    assert "No whole backup has been made" in page.text
 
     Task.objects.update(state="failed", attempts=3, error="<b>It broke")
     assert "&lt;b&gt;It broke" in client.get("/status/").text

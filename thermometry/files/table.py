@@ -86,7 +86,7 @@ class Table:
             is_dashed = any(map(numbers.is_dash, cells)) and all(map(numbers.is_blank, cells))
             (dashed if is_dashed else kept).append(row)
         if not kept:
-            raise NoRowsError("every row has a dash in place of its value")
+            raise ValueError(f"row {dashed[0].number}: no row has more than a dash for its value")
         if dashed:
             where = notes.about_rows([row.number for row in dashed])
             notes.say(f"{where}: left out, since a dash says that nothing was measured")

@@ -1,6 +1,7 @@
 """Filling an empty installation from a backup."""
 
 import json
+import tempfile
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,8 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, models, transaction
@@ -18,6 +17,9 @@ from django.db.migrations.executor import MigrationExecutor
 
 from accounts import audit
 from accounts.models import Laboratory
+from common import files, storage
+from reports import keys
+from reports.models import SigningKey
 from triplepoint.backups import tables
 
 
@@ -55,30 +57,41 @@ def _whole_or_nothing() -> Iterator[None]:
         with transaction.atomic():
             yield
         return
-    try:
-        yield
-    except BaseException:
-        # SQLite cannot change tables in a transaction; but the file held nothing before.
-        connection.close()
-        Path(connection.settings_dict["NAME"]).unlink()
-        raise
+    # SQLite cannot change tables in a transaction, so it gets its name only once it is whole.
+    path = Path(connection.settings_dict["NAME"])
+    connection.close()
+    with tempfile.TemporaryDirectory(prefix=storage.UNFINISHED, dir=path.parent) as folder:
+        connection.settings_dict["NAME"] = unfinished = Path(folder) / path.name
+        try:
+            yield
+        finally:
+            connection.close()
+            connection.settings_dict["NAME"] = path
+        storage.settle(unfinished, path)
 
 
 def _put_files_back(archive: zipfile.ZipFile) -> None:
-    """One that is there already has the same content, since its name says what that is."""
-    keys = [each for each in archive.namelist() if each.startswith("keys/")]
-    if keys and not settings.KEYS_DIR:
+    """A name says what its content is. One that is there already stays, unless it is damaged."""
+    held = [each for each in archive.namelist() if each.startswith("keys/")]
+    if held and not settings.KEYS_DIR:
         raise ValueError("it holds the signing key, so restore it where the key is kept")
-    for name in archive.namelist():
+    for name in (each for each in archive.namelist() if each.startswith("files/")):
         stored = name.removeprefix("files/")
-        if name != stored and not default_storage.exists(stored):
-            default_storage.save(stored, ContentFile(archive.read(name)))
-    for name in keys:
+        if files.intact(stored, Path(name).stem) is None:
+            files.store(stored, archive.read(name))
+    for name in held:
         path = Path(settings.KEYS_DIR or "") / Path(name).name
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if not path.exists():
-            path.touch(mode=0o600)
-            path.write_bytes(archive.read(name))
+        if not (path.exists() and keys.is_whole(path.read_bytes(), path.stem)):
+            storage.write(path, [archive.read(name)])
+
+
+def lacks_its_key() -> bool:
+    if not (key := SigningKey.objects.first()):
+        return False
+    path = Path(settings.KEYS_DIR or "") / f"{key.sha256}.p12"
+    return not (
+        settings.KEYS_DIR and path.exists() and keys.is_whole(path.read_bytes(), key.sha256)
+    )
 
 
 def _insert(model: Any, lines: Iterator[list[Any]]) -> None:

@@ -15,10 +15,11 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import connection
 
-from accounts import audit
+from accounts import audit, logo
 from accounts.models import AuditEntry, Laboratory
 from common import storage
 from common.version import VERSION
+from reports import keys
 from triplepoint.backups import archive, tables
 
 _ACTION = "backup.made"
@@ -27,8 +28,7 @@ _ACTION = "backup.made"
 @dataclass(frozen=True)
 class Made:
     path: Path
-    has_key: bool  # or needs none
-    missing: list[str]  # files that a record names
+    faults: list[str]  # what it lacks, or has only in a damaged state
 
 
 def holds_a_laboratory() -> bool:
@@ -52,26 +52,29 @@ def write(path: Path | None, label: str = "triplepoint") -> Made:
     ) as file:
         try:
             with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zipped:
-                has_key, missing = _fill(zipped, now)
+                faults = _fill(zipped, now)
             file.flush()
             with archive.checked(Path(file.name)):
                 storage.settle(Path(file.name), path)
         finally:
             Path(file.name).unlink(missing_ok=True)
-    return Made(path.resolve(), has_key, missing)
+    return Made(path.resolve(), faults)
 
 
 def record(made: Made) -> None:
-    lacking = f"; {len(made.missing)} stored files were missing" if made.missing else ""
-    summary = f"Backup made: {made.path.name}, {made.path.stat().st_size / 1e6:.1f} MB{lacking}"
-    audit.record(None, _ACTION, Laboratory.objects.get(), summary)
+    summary = f"Backup made: {made.path.name}, {made.path.stat().st_size / 1e6:.1f} MB"
+    if made.faults:
+        summary += f"; not whole, since {'; '.join(made.faults[:3])}"
+    action = "backup.not_whole" if made.faults else _ACTION
+    audit.record(None, action, Laboratory.objects.get(), summary)
 
 
 def last() -> AuditEntry | None:
+    """That was whole."""
     return audit.trail(Laboratory.objects.get()).filter(action=_ACTION).order_by("at").last()
 
 
-def _fill(zipped: zipfile.ZipFile, now: datetime) -> tuple[bool, list[str]]:
+def _fill(zipped: zipfile.ZipFile, now: datetime) -> list[str]:
     hashes: dict[str, str] = {}
 
     def add(name: str, pieces: Iterable[bytes]) -> None:
@@ -82,21 +85,27 @@ def _fill(zipped: zipfile.ZipFile, now: datetime) -> tuple[bool, list[str]]:
                 digest.update(piece)
         hashes[name] = digest.hexdigest()
 
-    held, named = _keys(), set[str]()
+    held, named = _keys(), dict[str, str]()
     with tables.one_moment():
         migrations, models = tables.current()
         for table, model in models.items():
             add(f"tables/{table}.jsonl", _lines(model))
             if any(each.name == "stored_name" for each in tables.fields_of(model)):
-                named.update(model._base_manager.values_list("stored_name", flat=True))
-        keys = models.get("reports_signingkey")
-        key = keys and keys._base_manager.order_by("-id").values_list("sha256", flat=True).first()
+                named.update(model._base_manager.values_list("stored_name", "sha256"))
+        for laboratory in models["accounts_laboratory"]._base_manager.values():
+            if sha256 := laboratory.get("logo_sha256"):
+                named[logo.stored_name(sha256)] = sha256
+        signing = models.get("reports_signingkey")
+        key = (
+            signing
+            and signing._base_manager.order_by("-id").values_list("sha256", flat=True).first()
+        )
     # A file is stored before the row that names it, and never changes; so it is there by now.
     for name in _stored(""):
         with default_storage.open(name) as stored:
             add(f"files/{name}", stored.chunks())
     # Read twice, in case the key was replaced meanwhile.
-    for name, content in (held | _keys()).items():
+    for name, content in (held := held | _keys()).items():
         add(name, [content])
     manifest = {
         "format_version": archive.FORMAT_VERSION,
@@ -106,8 +115,14 @@ def _fill(zipped: zipfile.ZipFile, now: datetime) -> tuple[bool, list[str]]:
         "sha256": hashes,
     }
     zipped.writestr(archive.MANIFEST, json.dumps(manifest, indent=1))
-    missing = sorted(each for each in named if each and f"files/{each}" not in hashes)
-    return not key or f"keys/{key}.p12" in hashes, missing
+    faults = [
+        f"the stored file {name} is missing or damaged"
+        for name, sha256 in sorted(named.items())
+        if name and hashes.get(f"files/{name}") != sha256
+    ]
+    if key and not keys.is_whole(held.get(f"keys/{key}.p12", b""), key):
+        faults.append("the signing key is not kept here, or is damaged")
+    return faults
 
 
 def _lines(model: Any) -> Iterator[bytes]:
@@ -134,5 +149,5 @@ def _stored(folder: str) -> Iterator[str]:
 
 
 def _keys() -> dict[str, bytes]:
-    keys = Path(settings.KEYS_DIR).glob("*.p12") if settings.KEYS_DIR else ()
-    return {f"keys/{each.name}": each.read_bytes() for each in keys}
+    paths = Path(settings.KEYS_DIR).glob("*.p12") if settings.KEYS_DIR else ()
+    return {f"keys/{each.name}": each.read_bytes() for each in paths}

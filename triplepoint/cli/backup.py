@@ -29,15 +29,15 @@ def _backup(options: argparse.Namespace) -> int:
     from triplepoint.backups import writing
 
     with refusing(options.path or "backups"), using_the_database():
+        if (options.path or "").endswith("/") and not Path(options.path).is_dir():
+            raise ValueError("there is no such folder")
         made = writing.write(Path(options.path) if options.path else None)
         if not upgrading.is_behind():
             writing.record(made)
     print(made.path)
-    if not made.has_key:
-        print("warning: no signing key is kept here, so the archive has none", file=sys.stderr)
-    for name in made.missing:
-        print(f"warning: the stored file {name} is missing", file=sys.stderr)
-    return int(bool(made.missing))
+    for fault in made.faults:
+        print(f"warning: the backup is not whole: {fault}", file=sys.stderr)
+    return int(bool(made.faults))
 
 
 def _restore(options: argparse.Namespace) -> int:
@@ -48,11 +48,17 @@ def _restore(options: argparse.Namespace) -> int:
         if options.check:
             return 0
         set_up()
+        from common.refusals import Refusal
         from reports import verification
         from triplepoint.backups import restoring
 
         with using_the_database():
-            restoring.restore(file, manifest)
+            try:
+                restoring.restore(file, manifest)
+            except Refusal as refusal:
+                raise ValueError(refusal.message) from None
             found = verification.verify()
+            if restoring.lacks_its_key():
+                print("warning: the signing key is not here; install one", file=sys.stderr)
     print(f"Restored.\n{verify.as_text(found)}")
     return 1 if found.altered else 0
