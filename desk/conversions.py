@@ -91,13 +91,13 @@ def on_file(thermometer: Thermometer) -> Iterator[tuple[str, Conversion]]:
             stated = [] if results.get("curve") else results["calibrations"][::-1]
             sets = [(e["current_ma"], scales.of_set(entry.scale, e)) for e in stated] or sets
         for index, (current_ma, found) in enumerate(sets):
-            title = f"{thermometer.lab_id}: {name}, {entry.day}, {entry.scale}{_at(current_ma)}"
+            title = f"{thermometer.lab_id}{_at(current_ma)}, {entry.scale}: {name}, {entry.day}"
             yield f"{entry.key}-{index}", _of(title, found, entry.range_c)
 
 
 def references() -> Iterator[tuple[str, Conversion]]:
     for each in ReferenceThermometer.objects.filter(in_service=True):
-        title = f"{each}, {each.calibrated_on}{_at(each.current_ma)}"
+        title = f"{each}{_at(each.current_ma)}, {each.calibrated_on}"
         yield f"reference-{each.pk}", _of(title, each.curve, (each.low_c, each.high_c))
 
 

@@ -10,6 +10,7 @@ from itertools import count
 
 import pytest
 from django.apps import apps
+from django.db import connection
 from django.test import Client
 from django.utils import timezone
 from PIL import Image
@@ -56,7 +57,13 @@ def everything_stored():
     ours += ("comparisons", "desk")
     models = [model for name in ours for model in apps.get_app_config(name).get_models()]
     models.remove(Failures)  # a wrong password is meant to leave its trace
-    return {model: list(model._base_manager.order_by("pk").values()) for model in models}
+    with connection.cursor() as cursor:
+        return {
+            meta.db_table: cursor.execute(
+                f'SELECT * FROM "{meta.db_table}" ORDER BY "{meta.pk.column}"'
+            ).fetchall()
+            for meta in (model._meta for model in models)
+        }
 
 
 @contextmanager

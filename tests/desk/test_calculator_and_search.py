@@ -50,7 +50,7 @@ def test_each_current_of_a_report_has_its_own_coefficients(lab):
         value = sprt_4415_ohm("GaTP") + heating_ohm
         page = calculate(lab, f"job-{job.pk}-{index}", query, value=value)
         assert numbers(page)[2] == pytest.approx(302.9166, abs=2e-6)
-        assert page.context["answer"]["conversion"].title.endswith(("1 mA", "zero power")[index])
+        assert ("1 mA", "zero power")[index] in page.context["answer"]["conversion"].title
     page = calculate(lab, f"job-{job.pk}-0", query, value=60)
     assert "answer" not in page.context
     assert "outside" in page.context["form"].errors["value"][0]

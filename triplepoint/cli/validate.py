@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     if options.json:
         print(json.dumps(found, indent=2))
     else:
-        table = [(e["name"], e["error"], f"of {e['limit']}", e["verdict"]) for e in rows]
+        table = [(e["name"], e["verdict"], f"{e['error']}, of {e['limit']} allowed") for e in rows]
         failed = sum(not each["passed"] for each in rows)
         print(aligned(table))
         print(
