@@ -9,6 +9,8 @@ from typing import Any
 
 import django
 
+from triplepoint import data_folder
+
 OPEN_JOBS, JOBS_PER_CUSTOMER, PLATEAUS_PER_CHECK_SPRT = 40, 25, 200
 _COPIED = """calibration.thermometer calibration.order calibration.batch calibration.job
     calibration.plateau calibration.measurement calibration.reading calibration.analysis
@@ -111,6 +113,7 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
+    data_folder.prepare(data_folder.location())
     django.setup()
     logging.disable(logging.WARNING)
     main(int(sys.argv[1]))

@@ -8,8 +8,8 @@ from thermometry._arrays import Array
 
 WORTH_IT_FROM = 30_000  # values
 _CELLS = 2048
-_WITHIN = 5e-10  # at the two places in each cell where a cubic's error is largest
 _BLOCK = 16_384  # values, so that the work stays in the processor's cache
+# Each cubic is checked at the two places where its error is largest.
 _NODES, _CHECKS = np.linspace(0, 1, 4), np.array([0.13, 0.87])
 
 
@@ -24,6 +24,7 @@ class Tabulated:
         low: float,
         high: float,
         joints: Sequence[tuple[float, float]],
+        within: float = 5e-10,
     ) -> None:
         self._exact, self._low, self._cells_per_unit = exact, low, _CELLS / (high - low)
         starts = np.arange(_CELLS)[:, None]
@@ -31,7 +32,7 @@ class Tabulated:
         values = exact(np.minimum(places, high).ravel()).reshape(places.shape)
         rises = values - values[:, :1]
         cubics = rises[:, :4] @ np.linalg.inv(np.vander(_NODES)).T
-        is_good = (np.abs(cubics @ np.vander(_CHECKS, 4).T - rises[:, 4:]) <= _WITHIN).all(axis=1)
+        is_good = (np.abs(cubics @ np.vander(_CHECKS, 4).T - rises[:, 4:]) <= within).all(axis=1)
         for start, end in joints:
             is_good &= (places[:, 3] < start) | (places[:, 0] > end)
         cubics[:, 3] = np.where(is_good, values[:, 0], np.nan)

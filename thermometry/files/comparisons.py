@@ -1,5 +1,6 @@
 """The files of a comparison between laboratories."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -7,6 +8,7 @@ from thermometry.comparisons import Link, ParentResult, Result
 from thermometry.comparisons.submissions import require_ratio
 from thermometry.files.columns import Column, read_rows
 from thermometry.files.fixed_point_results import point_named
+from thermometry.files.headings import column_name
 
 _Row = TypeVar("_Row")
 _LAB, _LOOP = Column(("lab",), "text"), Column(("loop",), "text")
@@ -25,11 +27,10 @@ def _read(
     spellings: dict[str, str] = {}
     for number, row in read_rows(content, columns):
         try:
-            if (
-                "lab" in row
-                and spellings.setdefault(row["lab"].casefold(), row["lab"]) != row["lab"]
-            ):
-                raise ValueError(f"{row['lab']} is also spelled {spellings[row['lab'].casefold()]}")
+            lab = row.get("lab", "")
+            first = spellings.setdefault(column_name(unicodedata.normalize("NFKC", lab)), lab)
+            if first != lab:
+                raise ValueError(f"{lab} is also spelled {first}")
             if row["point"] in ("TPW", "GaTP"):
                 raise ValueError(
                     "give W at Ga's melting point" if row["point"] != "TPW" else "W is 1 at TPW"

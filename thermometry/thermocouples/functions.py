@@ -1,8 +1,9 @@
 """A thermocouple: temperature to emf and back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -93,8 +94,22 @@ class Thermocouple:
         if self._table is None:
             ends_c = [low_c, *(each.low_c for each in self.pieces[1:]), high_c]
             first, *inner, last = self._evaluate(as_array(ends_c))
-            self._table = Tabulated(exact, first, last, [(mv - 1e-5, mv + 1e-5) for mv in inner])
+            joints = [(each - 1e-5, each + 1e-5) for each in inner]
+            solve = partial(self._by_newton, exact, low_c)
+            self._table = Tabulated(solve, first, last, joints, within=2e-8)
         return like(emf_mv, self._table(given + junction_mv if junction_mv else given))
+
+    def _by_newton(self, exact: Callable[[Array], Array], low_c: float, emf_mv: Array) -> Array:
+        """Ten times as fast as bisection, to which it leaves whatever does not settle."""
+        grid_c = np.linspace(low_c, self._accepted_c[1], 1001)
+        t90_c = np.interp(emf_mv, self._evaluate(grid_c), grid_c)
+        with np.errstate(all="ignore"):
+            for _ in range(3):
+                step_c = (self._evaluate(t90_c) - emf_mv) / self._evaluate(t90_c, slope=True)
+                t90_c -= step_c
+        if (left := ~((np.abs(step_c) < 1e-8) & (t90_c >= low_c)) & ~np.isnan(emf_mv)).any():
+            t90_c[left] = exact(emf_mv[left])
+        return t90_c
 
     def _junction_mv(self, junction_c: float) -> float:
         """A calibration's constant term arises in the leads, wherever the junction is."""

@@ -1,6 +1,7 @@
 """The `triplepoint` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for module in (*running, fit, convert, table, budget, compare):
         module.add_to(commands)
     options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has no ± or Ω
     try:
         with notes.collected() as said:
             status: int = options.run(options) or 0
