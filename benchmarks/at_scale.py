@@ -2,6 +2,7 @@
 
 import json
 import random
+import subprocess
 import sys
 import tempfile
 import threading
@@ -18,7 +19,7 @@ from tests.live.compose import Compose
 from tests.live.services import PostgreSQL
 from tests.simulated import Simulated
 
-JOBS = 50_000
+JOBS, RUNS = 50_000, 30
 STAFF, CUSTOMERS, BRIDGES = 20, 100, 4
 STAFF_PAUSE_S, CUSTOMER_PAUSE_S, LOAD_S, QUIET_S = 5, 10, 90, 30  # the pauses are means
 LATE_S = 1.0
@@ -50,33 +51,35 @@ def pages_and_load() -> None:
         database = stack.enter_context(PostgreSQL("shared_buffers=1GB", "max_wal_size=8GB"))
         tenth, whole = (_filled(stack, database, jobs) for jobs in (JOBS // 10, JOBS))
         database.query("CHECKPOINT")
-        # In this order, a machine that speeds up or slows down favours neither.
-        a, b, c, d = (
-            json.loads(_module(e, "benchmarks.pages")) for e in (tenth, whole, whole, tenth)
-        )
-        _compare(_pooled(a, d), _pooled(b, c))
+        _compare(tenth, whole)
         _load(whole, [stack.enter_context(Simulated()) for _ in range(BRIDGES)])
 
 
-def _pooled(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
-    found = {}
-    for name, each in first.items():
-        median_ms, p95_ms = np.percentile(each["times_ms"] + second[name]["times_ms"], [50, 95])
-        found[name] = {"median_ms": median_ms, "p95_ms": p95_ms, "queries": each["queries"]}
-    return found
+def _compare(tenth: Compose, whole: Compose) -> None:
+    """Request by request in turn, since a shared machine's speed changes from minute to minute."""
+    with ExitStack() as stack:
+        command, pipes = [sys.executable, "-m", "benchmarks.pages"], subprocess.PIPE
+        both: list[Any] = [
+            stack.enter_context(
+                subprocess.Popen(command, stdin=pipes, stdout=pipes, text=True, env=environment)
+            )
+            for environment in (each.environment("web") for each in (tenth, whole))
+        ]
+        queries = [json.loads(each.stdout.readline()) for each in both]
 
+        def time_ms(process: Any, name: str) -> float:
+            print(name, file=process.stdin, flush=True)
+            return float(process.stdout.readline())
 
-def _compare(tenth: dict[str, Any], whole: dict[str, Any]) -> None:
-    print(f"{'':<26}95 % / ms: tenth  whole   medians' ratio   queries")
-    for name, large in whole.items():
-        small, limit_ms = tenth[name], 500 if name.startswith("chart") else 200
-        ratio = large["median_ms"] / small["median_ms"]
-        holds = large["p95_ms"] < limit_ms and ratio <= 1.5 and small["queries"] == large["queries"]
-        print(
-            f"{name:<36}{small['p95_ms']:6.0f}{large['p95_ms']:7.0f}{ratio:12.2f}"
-            f"{small['queries']:10}{large['queries']:5}  {'' if holds else 'MISSED'}",
-            flush=True,
-        )
+        print(f"{'':<26}95 % / ms: tenth  whole   medians' ratio   queries")
+        for name in queries[0]:
+            times_ms = [[time_ms(each, name) for each in both] for _ in range(RUNS)]
+            medians_ms, (small_ms, large_ms) = np.percentile(times_ms, [50, 95], axis=0)
+            ratio, counts = medians_ms[1] / medians_ms[0], [each[name] for each in queries]
+            is_quick = large_ms < (500 if name.startswith("chart") else 200)
+            verdict = "" if is_quick and ratio <= 1.5 and counts[0] == counts[1] else "MISSED"
+            shown = f"{small_ms:6.0f}{large_ms:7.0f}{ratio:12.2f}{counts[0]:10}{counts[1]:5}"
+            print(f"{name:<36}{shown}  {verdict}", flush=True)
 
 
 def _load(compose: Compose, benches: list[Simulated]) -> None:

@@ -1,10 +1,12 @@
-"""Times each page in the web server's own process. Run by `at_scale`; prints JSON."""
+"""Times pages in the web server's own process, for `at_scale`.
+
+It prints each page's number of queries. Then it answers each name that it reads with a time in ms.
+"""
 
 import json
+import sys
 import time
 from typing import Any
-
-RUNS = 20
 
 
 def addresses() -> dict[str, str]:
@@ -55,16 +57,17 @@ def main() -> None:
 
     client, found = Client(headers={"Host": "localhost", "X-Forwarded-Proto": "https"}), {}
     client.force_login(User.objects.get(username="technician"))
-    for name, url in addresses().items():
-        times_ms = []
-        while len(times_ms) <= RUNS and sum(times_ms) < 15_000:
-            start = time.perf_counter()
-            assert client.get(url, follow=True, secure=True).status_code == 200, url
-            times_ms.append(1000 * (time.perf_counter() - start))
+    urls = addresses()
+    for name, url in urls.items():
+        client.get(url, follow=True, secure=True)
         with CaptureQueriesContext(connection) as queries:
             client.get(url, follow=True, secure=True)
-        found[name] = {"times_ms": times_ms[1:] or times_ms, "queries": len(queries)}
-    print(json.dumps(found))
+        found[name] = len(queries)
+    print(json.dumps(found), flush=True)
+    for line in sys.stdin:
+        start = time.perf_counter()
+        assert client.get(urls[line.strip()], follow=True, secure=True).status_code == 200, line
+        print(1000 * (time.perf_counter() - start), flush=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def restless_zone(folder):
     now = int(time.time())
     winter_s = 3600 * (11 - time.gmtime(now).tm_hour)
     changes = range(now, now + 1800, CLOCKS_CHANGE_EVERY_S)
-    # RFC 8536, version 1.
+    # A TZif file, version 1.
     content = b"TZif" + bytes(16) + struct.pack(">6l", 0, 0, 0, len(changes), 2, 8)
     content += struct.pack(f">{len(changes)}l", *changes) + bytes(
         n % 2 for n in range(len(changes))

@@ -1,4 +1,4 @@
-"""Reruns the published examples on the installed software (ISO/IEC 17025 section 7.11.2)."""
+"""Reruns the published examples on the installed software (ISO/IEC 17025 section 7.11)."""
 
 import hashlib
 import math
