@@ -101,7 +101,8 @@ def last_water_point(job: Job) -> Measurement | None:
 
 @glance.once
 def open_plateaus() -> list[Plateau]:
-    return list(Plateau.objects.filter(state=Plateau.State.OPEN).select_related("cell"))
+    found = Plateau.objects.filter(state=Plateau.State.OPEN)
+    return list(found.select_related("cell", "check_sprt", "batch"))
 
 
 def open_plateau_of(batch_id: int | None) -> Plateau | None:
