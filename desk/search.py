@@ -50,6 +50,7 @@ def _hits(request: StaffRequest, asked: str) -> dict[str, list[Hit]]:
     jobs = Job.objects.filter(pk=number[1]) if number else []
     identity = ("lab_id", "serial_number", "manufacturer", "model")
     reports = Document.objects.exclude(number="").prefetch_related("job__thermometer")
+    decisions = CertificateDecision.objects.select_related("certificate").order_by("-id")
     return {
         "Jobs": [Hit(j.get_absolute_url(), str(j), str(j.thermometer)) for j in jobs],
         "Thermometers": [
@@ -62,7 +63,7 @@ def _hits(request: StaffRequest, asked: str) -> dict[str, list[Hit]]:
         ]
         + [
             Hit(each.certificate.get_absolute_url(), each.number)
-            for each in some(CertificateDecision.objects.select_related("certificate"), "number")
+            for each in some(decisions, "number")
         ],
         "Orders": [
             Hit(each.get_absolute_url(), each.number, each.customer.name)

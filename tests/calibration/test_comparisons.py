@@ -282,6 +282,7 @@ def test_a_corrected_reference_counts_and_a_recertified_one_does_not(lab, couple
     assert stated_mk(as_today=True) == 3
 
 
+@pytest.mark.filterwarnings("ignore:the same readings")
 def test_withdrawing_its_report_holds_a_reference(lab, couples):
     job = couples.for_comparison()
     lab.issue(lab.analyse(couples.upload(job, on_the_curve(job))))

@@ -81,8 +81,10 @@ def the_clocks_change_during_an_anneal(lab):
     assert elapsed_s > 2 * CLOCKS_CHANGE_EVERY_S
     # An hour too many or too few would be 2,000 of the furnace's.
     assert 8 <= anneal["duration_h"] <= elapsed_s / 3600 * ANNEALING_SPEED + 0.1
-    offsets = {each["at"][-6:] for each in lab.do("/audit/?page_size=500")["results"]}
-    assert len(offsets) == 2
+    seconds = [each.timestamp() for each in soak if each >= started]
+    zones = f"import time; print(*(time.localtime(each).tm_zone for each in {seconds}))"
+    told = lab.python("-c", f"import django; django.setup(); {zones}")
+    assert set(told.split()) == {"WIN", "SUM"}
     lab.simulated.world.speed = 20_000
 
 
