@@ -15,14 +15,12 @@ from instruments.models import Equipment
 _IDENTITY = {"id", "version", "equipment_ptr", "confirmed_at", "address", "settings"}
 
 
-def of(
-    model: Any, names: str, name: str = "", **declared: Any
-) -> type[serializers.Serializer[Any]]:
+def of(model: Any, names: str, **declared: Any) -> type[serializers.Serializer[Any]]:
     stored = ["id", *names.split()]
     blank = [f.name for f in model._meta.fields if f.choices and f.blank and not f.null]
     options = {"model": model, "fields": [*stored, *declared], "read_only_fields": stored}
     meta = type("Meta", (), options | {"extra_kwargs": {n: {"allow_blank": True} for n in blank}})
-    title = f"{name or model.__name__}Serializer"
+    title = f"{model.__name__}Serializer"
     return type(title, (serializers.ModelSerializer,), {"Meta": meta, **declared})
 
 

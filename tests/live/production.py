@@ -112,12 +112,6 @@ class Production:
         self.do(f"/jobs/{pk}/water-point/", reading("TPW"))
         return pk
 
-    def measured(self):
-        pk = self.at_calibration()
-        self.do(f"/jobs/{pk}/batch/", {})
-        self.do(f"/jobs/{pk}/upload/", results())
-        return pk
-
     def analyse(self, pk):
         self.do(f"/jobs/{pk}/analyse/", {"ambient_low_c": 22, "ambient_high_c": 23})
 

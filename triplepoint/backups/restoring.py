@@ -81,17 +81,17 @@ def _put_files_back(archive: zipfile.ZipFile) -> None:
             files.store(stored, archive.read(name))
     for name in held:
         path = Path(settings.KEYS_DIR or "") / Path(name).name
-        if not (path.exists() and keys.is_whole(path.read_bytes(), path.stem)):
+        if not _is_whole(path):
             storage.write(path, [archive.read(name)])
 
 
 def lacks_its_key() -> bool:
-    if not (key := SigningKey.objects.first()):
-        return False
-    path = Path(settings.KEYS_DIR or "") / f"{key.sha256}.p12"
-    return not (
-        settings.KEYS_DIR and path.exists() and keys.is_whole(path.read_bytes(), key.sha256)
-    )
+    key = SigningKey.objects.first()
+    return key is not None and not (settings.KEYS_DIR and _is_whole(keys.path_of(key)))
+
+
+def _is_whole(key_file: Path) -> bool:
+    return key_file.exists() and keys.is_whole(key_file.read_bytes(), key_file.stem)
 
 
 def _insert(model: Any, lines: Iterator[list[Any]]) -> None:
