@@ -15,7 +15,7 @@ from instruments.models import Cell, Furnace, Instrument, ManualBridge, Standard
 from instruments.simulation.world import World
 from tests import published, published68
 from tests.checks import table
-from tests.lab import CAPSULE
+from tests.lab import CAPSULE, registered
 from thermometry.sprt import Reading
 
 TRUTH = World().thermometers
@@ -70,8 +70,9 @@ class Cold:
     def __init__(self, lab):
         self.lab, self.user = lab, lab.technician
         self.first, self.second = (
-            StandardSprt.objects.create(
-                name=name,
+            registered(
+                StandardSprt,
+                name,
                 certificate="S-1",
                 ipts68_coefficients=lines(on_ipts_68(name)),
                 ipts68_expanded_mk=0.5,
@@ -81,15 +82,16 @@ class Cold:
             )
             for name in ("standard-1", "standard-2")
         )
-        self.block = Furnace.objects.create(
-            name="Cryostat",
+        self.block = registered(
+            Furnace,
+            "Cryostat",
             temperature_c=-196,
             lowest_c=-265,
             highest_c=-150,
             uniformity_mk=0.1,
             stability_mk=0.05,
         )
-        self.bridge = ManualBridge.objects.create(name="Hand bridge", certificate="B-1")
+        self.bridge = registered(ManualBridge, "Hand bridge", certificate="B-1")
 
     def wired(self, wires, clock_speed):
         self.block.controller = Instrument.objects.create(

@@ -7,6 +7,7 @@ from calibration.workflow import comparisons, thermocouples
 from calibration.workflow.observations import Source
 from instruments.models import Cell, EmfBench, Furnace, Instrument, ReferenceThermometer
 from tests.checks import table
+from tests.lab import registered
 
 COUPLE = {"kind": "thermocouple", "nominal_ohm": None, "support": "", "sheath": "alumina"}
 PT100 = {"kind": "industrial", "nominal_ohm": 100.0, "support": "", "sheath": "fused_silica"}
@@ -34,19 +35,25 @@ def work(scan):
 class Couples:
     def __init__(self, lab):
         self.lab, self.user = lab, lab.technician
-        self.voltmeter = Instrument.objects.create(
-            name="Voltmeter", driver="hp-3458a", address="GPIB0::22::INSTR", certificate="V-1"
+        self.voltmeter = registered(
+            Instrument,
+            "Voltmeter",
+            driver="hp-3458a",
+            address="GPIB0::22::INSTR",
+            certificate="V-1",
         )
-        self.bath = Furnace.objects.create(
-            name="Bath",
+        self.bath = registered(
+            Furnace,
+            "Bath",
             temperature_c=25,
             lowest_c=-80,
             highest_c=300,
             uniformity_mk=3,
             stability_mk=1.5,
         )
-        self.reference = ReferenceThermometer.objects.create(
-            name="Reference",
+        self.reference = registered(
+            ReferenceThermometer,
+            "Reference",
             certificate="T-1",
             kind="prt",
             coefficients="r0_ohm = 100",

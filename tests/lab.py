@@ -52,6 +52,11 @@ def image(kind, size=(300, 100)):
     return file.getvalue()
 
 
+def registered(model, name, **fields):
+    """A restored laboratory has it already."""
+    return model.objects.get_or_create(name=name, defaults=fields)[0]
+
+
 def everything_stored():
     ours = ("accounts", "background", "instruments", "calibration", "reports", "assurance")
     ours += ("comparisons", "desk")
@@ -76,20 +81,25 @@ def refused(cause):
 
 
 class Lab:
-    def __init__(self):
-        self.staff = {
-            role.value: User(username=role.value, full_name=f"Test {role}", roles=[role.value])
-            for role in Role
-        }
-        for user in self.staff.values():
+    def __init__(self, *, is_restored=False):
+        if not is_restored:
+            self._found()
+        users = {user.username: user for user in User.objects.all()}
+        self.staff = {role.value: users[role.value] for role in Role}
+        self.technician, self.signatory, self.manager, self.administrator = self.staff.values()
+        self.customer = Customer.objects.get(name="Test Customer")
+        self.today = timezone.localdate()
+        self._numbers = count(1001 if is_restored else 1)
+
+    def _found(self):
+        for role in Role:
+            user = User(username=role.value, full_name=f"Test {role}", roles=[role.value])
             user.set_password(PASSWORD)
             user.save()
-        self.technician, self.signatory, self.manager, self.administrator = self.staff.values()
-        found_laboratory(Laboratory(name="Test Laboratory", address="Here"), self.administrator)
+        administrator = User.objects.get(username=Role.ADMINISTRATOR)
+        found_laboratory(Laboratory(name="Test Laboratory", address="Here"), administrator)
         self.set_confirmed(datetime(2020, 1, 1, tzinfo=UTC))
-        self.customer = Customer.objects.create(name="Test Customer", address="There")
-        self.today = timezone.localdate()
-        self._numbers = count(1)
+        Customer.objects.create(name="Test Customer", address="There")
 
     def set_confirmed(self, when):
         for model in (Cell, Limits, Service):

@@ -1,6 +1,8 @@
 """The commands themselves, each in a process of its own."""
 
+import hashlib
 import json
+import re
 import sqlite3
 import stat
 import subprocess
@@ -13,10 +15,12 @@ import pytest
 
 from tests.live.server import Server, command, environment, wait_for
 from tests.live.services import PostgreSQL
-from tests.published import ROOT
+from tests.published import ROOT, SPRT_4415_OHM
 
-# One for each release, made on SQLite. None is ever changed or removed.
-RELEASED = sorted((ROOT / "tests/data/backups").glob("*.zip"))
+# Each was made on SQLite, by the release that it names. None is ever changed or removed.
+ONE_REPORT, OPEN_WORK = (
+    ROOT / "tests/data/backups" / name for name in ("0.1.0.zip", "0.1.0-open-work.zip")
+)
 
 
 def run(folder, *arguments, **settings):
@@ -45,8 +49,56 @@ def assert_nothing_lost(before, after):
             assert {column: kept[row[key]][column] for column in row} == row, name
 
 
-@pytest.mark.parametrize("archive", RELEASED, ids=lambda path: path.stem)
-def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, archive):
+def test_the_released_backups_have_not_been_renewed():
+    found = {
+        path.name: hashlib.sha256(path.read_bytes()).hexdigest()[:32]
+        for path in ONE_REPORT.parent.iterdir()
+    }
+    assert found == {
+        ONE_REPORT.name: "65e4bc81846f1b46b34321f7a5ecb2e8",
+        OPEN_WORK.name: "c68dcc5c53769e27f7f4bb7c07bfeaea",
+    }
+
+
+def files_in(path):
+    with zipfile.ZipFile(path) as archive:
+        return {n: archive.read(n) for n in archive.namelist() if n.startswith(("files/", "keys/"))}
+
+
+@pytest.mark.slow
+def test_a_released_laboratory_finishes_its_open_work(tmp_path):
+    done = run(tmp_path, "restore", OPEN_WORK)
+    assert (done.returncode, "results of 11 reports" in done.stdout) == (0, True), done.stderr
+    assert run(tmp_path, "backup", restored := tmp_path / "restored.zip").returncode == 0
+    assert_nothing_lost(OPEN_WORK, restored)
+
+    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
+    finishing = [sys.executable, "-m", "tests.live.finish_open_work"]
+    done = subprocess.run(finishing, env=env, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    documents = {serial: " ".join(pages) for serial, pages in json.loads(done.stdout).items()}
+    assert len(documents) == 27
+    assert "A lead is open." in documents.pop("letter-waiting")
+    for serial_number, text in documents.items():
+        assert serial_number in text
+        assert "DRAFT" not in text
+    # These are all the thermometer of SP 250-81 Appendix A.
+    for serial_number in ("not-arrived", "to-anneal", "on-a-plateau", "analysis-waiting"):
+        printed_ohm = re.search(r"R\(273.16 K\) / Ω (\S+)", documents[serial_number])[1]
+        assert float(printed_ohm) == pytest.approx(SPRT_4415_OHM, abs=1e-7)
+
+    assert run(tmp_path, "backup", finished := tmp_path / "finished.zip").returncode == 0
+    assert all(job["closed_at"] for job in rows_in(finished)["tables/calibration_job.jsonl"])
+    assert files_in(OPEN_WORK).items() <= files_in(finished).items()
+    with PostgreSQL() as database:
+        done = run(tmp_path / "moved", "restore", finished, DATABASE_URL=database.create("moved"))
+    # One for each job but the rejected one, and one for the amendment.
+    assert (done.returncode, "results of 27 reports" in done.stdout) == (0, True), done.stderr
+
+
+@pytest.mark.slow
+def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path):
+    archive = ONE_REPORT
     there, back = tmp_path / "there", tmp_path / "back"
     copy, later = tmp_path / "copy.zip", tmp_path / "later.zip"
     with PostgreSQL() as database:
@@ -92,7 +144,7 @@ def test_a_released_backup_opens_on_postgresql_and_then_on_sqlite(tmp_path, arch
 
 
 def rewritten(path, name, change):
-    with zipfile.ZipFile(RELEASED[0]) as source, zipfile.ZipFile(path, "w") as copy:
+    with zipfile.ZipFile(ONE_REPORT) as source, zipfile.ZipFile(path, "w") as copy:
         for each in source.namelist():
             if (
                 content := change(source.read(each)) if each == name else source.read(each)
@@ -119,7 +171,7 @@ def test_a_bad_archive_restores_nothing(tmp_path, name, change, cause):
     if name:
         rewritten(tmp_path / "bad.zip", name, change)
     else:
-        (tmp_path / "bad.zip").write_bytes(RELEASED[0].read_bytes()[:-5000])
+        (tmp_path / "bad.zip").write_bytes(ONE_REPORT.read_bytes()[:-5000])
     done = run(tmp_path, "restore", tmp_path / "bad.zip")
     assert (done.returncode, cause in done.stderr) == (2, True), done.stderr
     assert not (tmp_path / "data/files").exists()
