@@ -94,8 +94,19 @@ def _for_job(verb: str, plan: Plan, point: str, cell: Cell | None = None) -> Ite
             nominal_ohm,
             procedure_of(job).currents_ma(thermometer),
             *_expected_ohm(known_ohm or nominal_ohm, each.point, tolerance),
+            hands=_hands_after_anneal(plan) if verb == "water_point" else None,
         )
         yield BenchStep(verb, job, each, job, request)
+
+
+def _hands_after_anneal(plan: Plan) -> tuple[str, ...] | None:
+    """A simulated thermometer must be told of an anneal that no simulated furnace gave it."""
+    anneal = plan.unmeasured_anneal
+    if anneal is None:
+        return None
+    if anneal.firing and audit.key(plan.job) in anneal.firing.booking.get("simulated_ports", {}):
+        return None
+    return f"ANNEALED {anneal.temperature_c:.1f} {anneal.duration_h:.2f}", "IN TPW"
 
 
 def _for_check(

@@ -1,6 +1,6 @@
 """The one obvious next action of a job."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.urls import reverse
 
@@ -9,7 +9,7 @@ from accounts.roles import Permission
 from background.models import Task
 from calibration import in_hand
 from calibration.courses import course_of
-from calibration.models import Job, Outcome, Step
+from calibration.models import Batch, Job, Outcome, Step
 from calibration.plan import BatchPlan, Plan
 from calibration.workflow import measuring, stabilization
 from calibration.workflow.stabilization import Need
@@ -122,6 +122,13 @@ def _login(job: Job) -> Guidance:
     return Guidance("The thermometer is in. Work starts when the order is too.", (order,))
 
 
+def _on_the_bench(plan: Plan) -> list[Action]:
+    """A thermometer that a bench measured last is most likely measured there next."""
+    if plan.recorded and plan.recorded[-1].run_id:
+        return [Action(link("Measure on the bench", "bench"))]
+    return []
+
+
 def _stabilization(plan: Plan) -> Guidance:
     job, need = plan.job, stabilization.need(plan)
     if need is Need.REJECTION:
@@ -133,6 +140,9 @@ def _stabilization(plan: Plan) -> Guidance:
     rule = stabilization.annealing_rule(job)
     if need is Need.ANNEAL and rule:
         actions = [_do(job, "Record the anneal", "record_anneal")]
+        if in_hand.hottest_anneal_c() >= rule.temperature_c:
+            furnace = Action(link("Anneal in a furnace", "start_firing"))
+            actions.insert(0 if _on_the_bench(plan) else 1, furnace)
         if not plan.anneals:
             actions.append(_do(job, "The customer waives annealing", "waive_annealing"))
         return Guidance(
@@ -140,7 +150,7 @@ def _stabilization(plan: Plan) -> Guidance:
             f"{rule.temperature_c:g} °C.",
             tuple(actions),
         )
-    actions = [_do(job, "Record R(TPW)", "record_water_point")]
+    actions = [*_on_the_bench(plan), _do(job, "Record R(TPW)", "record_water_point")]
     if plan.unmeasured_anneal:
         actions.append(_do(job, "The anneal was entered wrongly", "set_anneal_aside"))
         return Guidance(f"Measure {need.value} of {plan.unmeasured_anneal}.", tuple(actions))
@@ -152,18 +162,24 @@ def _calibration(plan: Plan) -> Guidance:
     if not job.batch:
         batching = _do(job, "Put it in a batch", "put_in_batch")
         return Guidance("It is ready for the fixed points.", (batching,))
-    if plan.open_plateau and point != "TPW":
-        return batch_guidance(BatchPlan(job.batch))
-    if point is None:
+    if point is None and not plan.open_plateau:
         analyse = _do(job, "Analyse", "request_analysis", Permission.ANALYSE)
         return Guidance("Every point has been measured.", (analyse,))
+    by_hand = _measuring_by_hand(plan, job.batch, point)
+    return replace(by_hand, actions=(*_on_the_bench(plan), *by_hand.actions))
+
+
+def _measuring_by_hand(plan: Plan, in_batch: Batch, point: str | None) -> Guidance:
+    job = plan.job
+    if point is None or (plan.open_plateau and point != "TPW"):
+        return batch_guidance(BatchPlan(in_batch))
     upload = _do(job, "Upload results", "upload_results")
     record = Action(link(f"Record {point}", "record_point", job.pk, point))
     if not plan.run and not plan.tpw_before:
         opening = Action(link("Record TPW", "record_point", job.pk, "TPW"))
         return Guidance("Start the new run at the water point.", (opening, upload))
     if measuring.lacks_plateau(job, point):
-        batch = batch_guidance(BatchPlan(job.batch))
+        batch = batch_guidance(BatchPlan(in_batch))
         unchecked = Action(Link(f"Record {point} without a check SPRT", record.link.url))
         return Guidance(batch.situation, (*batch.actions[:1], upload, unchecked))
     after = f" after {plan.last_visit}" if point == "TPW" else ""

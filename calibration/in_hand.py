@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from accounts import audit
 from background import queue
@@ -12,7 +12,7 @@ from background.models import Task
 from calibration.models import Anneal, Batch, Job, Measurement, Plateau, Waiver
 from calibration.models.jobs import OPEN
 from common import glance
-from instruments.models import Cell, CheckSprt, Firing, Run
+from instruments.models import Cell, CheckSprt, Firing, Instrument, Run
 
 _Records = tuple[list[Measurement], list[Anneal], list[Waiver]]
 
@@ -117,6 +117,13 @@ def active_runs() -> dict[str, Run]:
 @glance.once
 def active_firings() -> list[Firing]:
     return list(Firing.objects.exclude(phase=Firing.Phase.ENDED))
+
+
+@glance.once
+def hottest_anneal_c() -> float:
+    """That any furnace in service is allowed; 0 if there is none."""
+    furnaces = Instrument.objects.filter(in_service=True)
+    return furnaces.aggregate(most=Max("anneals_to_c"))["most"] or 0.0
 
 
 @glance.once

@@ -18,6 +18,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from background import queue
+from instruments.balancing import BalanceTimer, UnbalancedError
 from instruments.connections import printable
 from instruments.drivers.base import Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
@@ -26,7 +27,6 @@ from instruments.oil_bath import OilBathWatch
 from instruments.runs import means, whole_sets
 
 _MOST_LINK_FAULTS = 3  # in a row, without a whole set between them
-_MOST_UNBALANCED = 200
 
 
 class _NotOursError(Exception):
@@ -138,10 +138,11 @@ class _Acquisition:
         excursions = watch.excursions if watch else 0
         sweep = 1 + (self.run.readings.aggregate(last=Max("sweep"))["last"] or 0)
         bridge.rebalance()
-        balanced = unbalanced = 0
+        balanced, timer = 0, BalanceTimer(self.run.bench.bridge)
         while balanced < self.plan["discarded"] + self.plan["readings"]:
             sample = bridge.read()
-            balanced, unbalanced = balanced + sample.balanced, unbalanced + (not sample.balanced)
+            timer.note(sample)
+            balanced += sample.balanced
             strayed = bool(watch and (watch.trouble or watch.excursions != excursions))
             settled = sample.balanced and balanced > self.plan["discarded"]
             resistance_ohm = self._resistance_ohm(sample)
@@ -166,10 +167,10 @@ class _Acquisition:
                     f"which reads {self.plan['least_ohm']:.6g} Ω to {self.plan['most_ohm']:.6g} Ω. "
                     f"Is it on port {self.run.port}, and in that cell?"
                 )
-            if unbalanced > _MOST_UNBALANCED and self.plan["watch_h"]:
+            if timer.has_run_out and self.plan["watch_h"]:
                 return
-            if unbalanced > _MOST_UNBALANCED:
-                raise InstrumentError("the bridge does not balance. Is the temperature steady?")
+            if timer.has_run_out:
+                raise UnbalancedError("the bridge does not balance. Is the temperature steady?")
 
     def _resistance_ohm(self, sample: Sample) -> float:
         resistor = self.plan["resistor"]

@@ -157,6 +157,7 @@ def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
         sample = controller.read_temperature()
         firing.simulated |= "SIMULATED" in controller.identity
         _advance(firing, sample.value)
+        _move_simulated(controller, firing, was_heating=before[0] == _Phase.HEATING)
     except InstrumentError as error:
         errors.append(error)
     try:
@@ -176,6 +177,18 @@ def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
             # Nothing moves on until the controller has taken the set-point that goes with it.
             firing.phase, firing.soak_started_at, firing.soaked_h = before
     return sample
+
+
+def _move_simulated(controller: Controller[Any], firing: Firing, *, was_heating: bool) -> None:
+    """A simulated furnace has no technician to load and unload it, so it is told to."""
+    ports = firing.booking.get("simulated_ports", {}).values()
+    if not (ports and (firing.furnace.simulated or "SIMULATED" in controller.identity)):
+        return
+    if was_heating:
+        for port in ports:
+            controller.link.write(f"SIMULATE IMMERSE resistance {port}")
+    elif firing.phase == _Phase.ENDED:
+        controller.link.write("SIMULATE UNLOAD")
 
 
 def _advance(firing: Firing, temperature_c: float) -> None:

@@ -1,6 +1,7 @@
 """Starting, pausing, resuming and cancelling a run on a bench."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from statistics import fmean, stdev
@@ -131,6 +132,12 @@ def control(run: Run, action: str, user: User) -> None:
     audit.record(user, f"run.{action}", run, f"{state.label}: {run}")
     if state == _State.MEASURING:
         _enqueue(run)
+
+
+def simulated_ports(items: Sequence[str]) -> dict[str, int]:
+    """By item, the port of each that a simulated bench last measured, and moved by itself."""
+    moved = Run.objects.filter(item__in=items, simulated=True, plan__moves_simulated=True)
+    return dict(moved.filter(state=Run.State.DONE).order_by("id").values_list("item", "port"))
 
 
 def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:

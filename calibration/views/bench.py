@@ -56,8 +56,9 @@ def _scanning() -> dict[str, Any]:
     for step in scans.due() if benches else []:
         last = next((each for each in recent if audit.key(step.item) in each.items), None)
         steps.append((step, last and f"{last.emf_bench_id}/{last.plan['port']}"))
+    latest = control.active() or Scan.objects.all()[:1]
     return {
-        "scans": [scan_views.shown(each) for each in control.active() or Scan.objects.all()[:1]],
+        "scans": [scan_views.shown(scan) for scan in dict.fromkeys([*latest, *control.stopped()])],
         "emf_benches": [(each, control.corrections_of(each)) for each in benches],
         "emf_steps": steps,
         "emf_sockets": [(f"{b.pk}/{port}", b, port) for b in benches for port in b.port_numbers],

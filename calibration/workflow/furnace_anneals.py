@@ -11,7 +11,7 @@ from calibration.models import Job, Step
 from calibration.plan import Plan
 from calibration.workflow import stabilization
 from common.refusals import Refusal
-from instruments import furnaces
+from instruments import furnaces, runs
 from instruments.models import Firing, Instrument
 
 
@@ -52,6 +52,8 @@ def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "
         "anneals_before": {str(job.pk): job.anneals.count() for job in jobs},
         "consent": consent,
     }
+    if ports := runs.simulated_ports([audit.key(job) for job in jobs]):
+        booking["simulated_ports"] = ports
     label = f"Anneal of {ids} at {rule.temperature_c:g} °C"
     return furnaces.start(furnace, label, programme, booking, user)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from instruments.balancing import UnbalancedError
 from instruments.drivers.errors import InstrumentError
 from instruments.models import Instrument
 from instruments.scanning.emf import EmfReader
@@ -58,8 +59,16 @@ class Comparison:
     def _wait_until_stable(self, set_point_c: float) -> None:
         plan, started = self.plan, time.monotonic()
         window_min, seen = plan["window_min"], list[tuple[float, float]]()
+        self.log.say(f"Going to {set_point_c:g} °C.")
         while time.monotonic() - started < 60 * plan["longest_wait_h"] * self.minute_s:
-            reading, at = self._read(plan["reference"])
+            try:
+                reading, at = self._read(plan["reference"])
+            except UnbalancedError:
+                self.log.say(
+                    f"Going to {set_point_c:g} °C: it still moves too fast for the bridge."
+                )
+                seen = []
+                continue
             t90_c, minute = self._temperature_c(reading), at / self.minute_s
             is_near = abs(t90_c - set_point_c) <= NEAR_C
             seen = [*seen, (minute, t90_c)] if is_near else []

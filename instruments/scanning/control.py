@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.forms.models import model_to_dict
 from django.utils import timezone
 
@@ -13,14 +15,41 @@ from accounts.roles import Permission
 from background import queue
 from common.refusals import Link, Refusal
 from instruments import connections, runs
-from instruments.models import EmfBench, Instrument, Run, Scan
+from instruments.models import EmfBench, Instrument, Run, Scan, ScanReading
 
 _WIRING = ("voltmeter", "scanner", "shorts", "ports")
 _PATTERN = ("readings", "interval_s", "settling_s", "power_line_cycles")
+_UNATTENDED = (Scan.Kind.COMPARISON, Scan.Kind.CRYOSTAT)
+# Long enough for a fault on a Friday night. Its plan holds the standards' values of its first day.
+_RESUMABLE_FOR = timedelta(days=4)
 
 
 def active() -> list[Scan]:
     return list(Scan.objects.filter(state__in=Run.ACTIVE))
+
+
+def stopped() -> list[Scan]:
+    """The unattended runs that a fault has stopped, and that can still be resumed."""
+    since = timezone.now() - _RESUMABLE_FOR
+    failed = Scan.objects.filter(kind__in=_UNATTENDED, state=Run.State.FAILED)
+    last_reading = ScanReading.objects.filter(scan=OuterRef("pk")).order_by("-id").values("at")
+    failed = failed.annotate(stopped_at=Coalesce(Subquery(last_reading[:1]), "started_at"))
+    return [scan for scan in failed.filter(stopped_at__gte=since) if not _is_superseded(scan)]
+
+
+def _is_superseded(scan: Scan) -> bool:
+    """Whether a later run has had one of its thermometers, or its bath or cryostat."""
+    later_runs = Scan.objects.filter(pk__gt=scan.pk, kind__in=_UNATTENDED)
+    return any(
+        later.plan["controller"] == scan.plan["controller"] or set(later.items) & set(scan.items)
+        for later in later_runs
+    )
+
+
+def actions(scan: Scan) -> list[str]:
+    if scan.state == Run.State.FAILED and scan in stopped():
+        return ["resume", "cancel"]
+    return [name for name, (states, _) in runs.ACTIONS.items() if scan.state in states]
 
 
 def _settings(bench: EmfBench) -> dict[str, Any]:
@@ -46,9 +75,7 @@ def emf_plan(bench: EmfBench) -> dict[str, Any]:
     return _settings(bench) | {"corrections_v": last.results[0], "corrections_scan": last.pk}
 
 
-@audit.exclusive()
-def start(scan: Scan, instruments: Sequence[Instrument], user: User) -> Scan:
-    user.require(Permission.WORK)
+def _require_free(scan: Scan, instruments: Sequence[Instrument]) -> None:
     for instrument in instruments:
         instrument.require_usable(timezone.localdate())
         if connections.is_being_tested(instrument):
@@ -57,6 +84,12 @@ def start(scan: Scan, instruments: Sequence[Instrument], user: User) -> Scan:
             raise Refusal(f"{instrument} is in use for {use}.")
     if other := next((each for each in active() if set(each.items) & set(scan.items)), None):
         raise Refusal(f"It is being measured: {other}.", Link("See it", other.get_absolute_url()))
+
+
+@audit.exclusive()
+def start(scan: Scan, instruments: Sequence[Instrument], user: User) -> Scan:
+    user.require(Permission.WORK)
+    _require_free(scan, instruments)
     if len({each.station for each in instruments}) > 1:
         raise Refusal("The instruments of one measurement must all be on one station.")
     scan.label, scan.requested_by = scan.label[:300], user
@@ -83,14 +116,35 @@ def _enqueue(scan: Scan) -> None:
 
 @audit.exclusive()
 def control(scan: Scan, action: str, user: User) -> None:
-    """A comparison that is resumed takes its present set point again."""
+    """An unattended run that is resumed takes its present set point again."""
     user.require(Permission.WORK)
     allowed, state = runs.ACTIONS[action]
+    scan.refresh_from_db()
+    if scan.state == Run.State.FAILED and action in actions(scan):
+        allowed = (Run.State.FAILED,)
+        if action == "resume":
+            _require_as_planned(scan)
     rows = Scan.objects.filter(pk=scan.pk)
     changed = rows.filter(state__in=allowed).update(state=state, owner=None, message="")
+    fault = scan.message if scan.state == Run.State.FAILED else ""
     scan.refresh_from_db()
     if not changed:
         raise Refusal(f"This measurement is {scan.state}, so you cannot {action} it.")
-    audit.record(user, f"scan.{action}", scan, f"{state.label}: {scan}")
+    summary = f"{state.label}: {scan}"
+    if fault:
+        summary += f". It had stopped: {fault}"
+    audit.record(user, f"scan.{action}", scan, summary)
     if state == Run.State.MEASURING:
         _enqueue(scan)
+
+
+def _require_as_planned(scan: Scan) -> None:
+    """A run that has stopped holds no instrument, so anything may have happened to them since."""
+    _require_free(scan, list(scan.instruments.all()))
+    if scan.emf_bench:
+        in_force = corrections_of(scan.emf_bench)
+        if not in_force or in_force.pk != scan.plan["emf"]["corrections_scan"]:
+            raise Refusal(
+                f"The channel corrections of {scan.emf_bench} are no longer those of this run. "
+                "Start a new run: it takes only the set points that are left."
+            )

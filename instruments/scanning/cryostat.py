@@ -9,6 +9,7 @@ from typing import Any
 
 from django.utils import timezone
 
+from instruments.balancing import UnbalancedError
 from instruments.drivers.errors import InstrumentError
 from instruments.models import Instrument
 from instruments.scanning.comparison import interleaved
@@ -57,8 +58,14 @@ class Cryostat:
             for probe in (*plan["standard_probes"], *plan["probes"]):
                 self.controller.link.write(f"SIMULATE IMMERSE resistance {probe['port']}")
         started, seen = time.monotonic(), list[tuple[float, float]]()
+        self.log.say(f"Going to {aim_k:g} K.")
         while time.monotonic() - started < 60 * plan["longest_wait_h"] * self.minute_s:
-            reading_ohm, at = self._read(plan["standard_probes"][0])
+            try:
+                reading_ohm, at = self._read(plan["standard_probes"][0])
+            except UnbalancedError:
+                self.log.say(f"Going to {aim_k:g} K: it still moves too fast for the bridge.")
+                seen = []
+                continue
             minute = at / self.minute_s
             seen = [*seen, (minute, reading_ohm)] if low_ohm <= reading_ohm <= high_ohm else []
             while len(seen) > 3 and minute - seen[1][0] >= plan["window_min"]:

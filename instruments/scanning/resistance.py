@@ -5,30 +5,32 @@ from contextlib import ExitStack
 from statistics import fmean
 from typing import Any
 
+from instruments.balancing import LONGEST_SEARCH_MIN, BalanceTimer, UnbalancedError
 from instruments.drivers.base import BridgeSetup
-from instruments.drivers.errors import InstrumentError
 from instruments.models import Instrument
 from instruments.scanning.log import Log
 
-_COUNTED, _MOST_UNBALANCED = 3, 200
+_COUNTED = 3
 
 
 class ResistanceReader:
     def __init__(self, plan: Mapping[str, Any], log: Log, stack: ExitStack) -> None:
         self.plan, self.log = plan, log
-        self.bridge: Any
-        self.scanner: Any
-        self.bridge, self.scanner = (
-            plan[name] and stack.enter_context(Instrument.objects.get(pk=plan[name]).make_driver())
-            for name in ("bridge", "scanner")
-        )
+        self.registered_bridge = Instrument.objects.get(pk=plan["bridge"])
+        self.bridge: Any = stack.enter_context(self.registered_bridge.make_driver())
+        self.scanner: Any = None
+        if plan["scanner"]:
+            scanner = Instrument.objects.get(pk=plan["scanner"])
+            self.scanner = stack.enter_context(scanner.make_driver())
 
     def read(self, probe: Mapping[str, Any]) -> tuple[float, float]:
         """Ohms, and their time."""
         self._connect(probe)
         balanced, taken = 0, []
-        for _ in range(_MOST_UNBALANCED):
+        timer = BalanceTimer(self.registered_bridge)
+        while not timer.has_run_out:
             sample = self.bridge.read()
+            timer.note(sample)
             balanced += sample.balanced
             counted = sample.balanced and balanced > self.plan["discarded"]
             value_ohm = sample.value * (probe["resistor_ohm"] or 1)
@@ -36,7 +38,10 @@ class ResistanceReader:
             taken += [(value_ohm, at.timestamp())] * counted
             if len(taken) == _COUNTED:
                 return fmean(value for value, _ in taken), fmean(at for _, at in taken)
-        raise InstrumentError(f"the bridge does not balance on port {probe['port']}")
+        raise UnbalancedError(
+            f"the bridge did not balance on port {probe['port']} in {LONGEST_SEARCH_MIN} min. "
+            "Is that thermometer in its place, and are its leads sound?"
+        )
 
     def _connect(self, probe: Mapping[str, Any]) -> None:
         own_inputs = {}

@@ -19,8 +19,7 @@ from instruments.scanning.forms import EmfBenchForm
 
 
 def shown(scan: Scan) -> dict[str, object]:
-    actions = [name for name, (states, _) in runs.ACTIONS.items() if scan.state in states]
-    return {"scan": scan, "task": queue.latest(scan), "actions": actions}
+    return {"scan": scan, "task": queue.latest(scan), "actions": control.actions(scan)}
 
 
 @requires(Permission.VIEW)

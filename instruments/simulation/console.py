@@ -17,6 +17,7 @@ spoil BRIDGE KIND SIZE            bow, scale_error, quadrature; in ratio, for f9
 bump THERMOMETER MILLIKELVINS     strain it
 drift PPM_PER_YEAR                of the resistors
 warm FURNACE KELVINS              such as: warm "oil bath" 0.05
+creep FURNACE KELVINS_PER_MIN     a steady drift, from each new set-point
 list                              thermometers and places"""
 
 
@@ -60,6 +61,8 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
             world.resistor_ppm_per_year = _between(ppm_per_year, -100, 100)
         case ["warm", furnace, kelvins]:
             world.furnaces[furnace].offset_c = _between(kelvins, -1, 100)
+        case ["creep", furnace, k_per_min]:
+            world.furnaces[furnace].drift_c_per_min = _between(k_per_min, -1, 1)
         case ["list"]:
             where = (
                 f"port {n}: {t} in {world.thermometers[t].place}" for n, t in world.ports.items()

@@ -5,6 +5,7 @@ import re
 from instruments.simulation.world import ROOM_K, World
 
 _SETTLING_S, _ENTERING_S = 1800, 270
+_TWO_NUMBERS = r"\d+(\.\d+)? \d+(\.\d+)?"
 _COMBINATION = r"R[1-4]([|+]R[1-4])*"
 
 
@@ -21,6 +22,10 @@ def do(world: World, name: str, words: list[str]) -> None:
             if how != "IN":
                 waited_s = _ENTERING_S if how == "ENTERS" else 0
                 thermometer.temperature_k = ROOM_K if how == "ENTERS" else cell.temperature_k()
+        case ["ANNEALED", soak_c, soak_h] if re.fullmatch(_TWO_NUMBERS, f"{soak_c} {soak_h}"):
+            thermometer.advance(3600 * float(soak_h), float(soak_c) + 273.15)
+            world.move(name, "room")
+            thermometer.temperature_k, waited_s = ROOM_K, 0
         case ["LIFTED", height_cm] if height_cm.isdecimal():
             thermometer.lift_cm = float(height_cm)
         case ["DRY_ICE"]:

@@ -7,6 +7,8 @@ from instruments.simulation.wire import Wire
 from instruments.simulation.world import World
 
 DEMONSTRATION_SPEED = 50
+# Nothing in an anneal depends on the clock's rate, so the visitor need not wait ten minutes.
+DEMONSTRATION_ANNEALING_SPEED = 400
 
 
 class SimulatedLaboratory:
@@ -35,6 +37,14 @@ class SimulatedLaboratory:
             "336": controllers.LakeShore336(world, "cryostat"),
         }
         self.wires = {name: Wire(device) for name, device in devices.items()}
+
+    @classmethod
+    def for_demonstration(cls) -> Self:
+        laboratory = cls(DEMONSTRATION_SPEED)
+        for name in ("annealing furnace", "high-temperature furnace"):
+            furnace = laboratory.world.furnaces[name]
+            furnace.pace = DEMONSTRATION_ANNEALING_SPEED / DEMONSTRATION_SPEED
+        return laboratory
 
     def __enter__(self) -> Self:
         return self

@@ -84,12 +84,16 @@ class World:
         # Steps of 30 s follow a ramp well. After a long idle they grow, to keep a reply prompt.
         most = 1000 if any(each.is_moving for each in self.furnaces.values()) else 4
         steps = min(max(math.ceil(duration_s / 30), 1), most)
-        places: list[Cell | Furnace] = [*self.cells.values(), *self.furnaces.values()]
+        step_s = duration_s / steps
         for _ in range(steps):
-            for place in places:
-                place.advance(duration_s / steps)
-            for each in self.thermometers.values():
-                each.advance(duration_s / steps, self._temperature_k(each))
+            for cell in self.cells.values():
+                cell.advance(step_s)
+            for furnace in self.furnaces.values():
+                furnace.advance(step_s * furnace.pace)
+            for thermometer in self.thermometers.values():
+                around = self.furnaces.get(thermometer.place)
+                pace = around.pace if around else 1
+                thermometer.advance(step_s * pace, self._temperature_k(thermometer))
         self.now_s += duration_s
 
     def _temperature_k(self, thermometer: Thermometer) -> float:

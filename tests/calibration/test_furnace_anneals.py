@@ -1,5 +1,7 @@
 """Annealing through the real driver, a simulated minute at a time."""
 
+import math
+import re
 from datetime import timedelta
 
 import pytest
@@ -8,10 +10,13 @@ from django.utils import timezone
 
 from background import queue
 from background.models import Task
+from calibration import bench_steps
+from calibration.guidance import guide
 from calibration.workflow import furnace_anneals
 from instruments import furnaces, realization
 from instruments.models import Cell, Firing, FurnaceReading, Instrument
 from tests.lab import CAPSULE, HIGH_TEMPERATURE, refused
+from tests.rig import Rig
 
 
 class Kiln:
@@ -205,3 +210,62 @@ def test_a_checklist_and_its_timers(kiln, lab):
     assert "Do step 6" in client.get(url).text
     with refused("Someone else"):
         realization.tick(cell, 5, lab.technician)
+
+
+def strained_on_the_bench(kiln, lab, bench):
+    """Measured as received, with 2 mK of strain."""
+    rig = Rig(lab, bench)
+    rig.change(sets=1)
+    truth = bench.world.thermometers["SPRT-1"]
+    truth.strain_mk = 2.0
+    job = lab.at_stabilization("33290C", lab.thermometer("SPRT-1"))
+    assert rig.measure().state == "done"
+    return rig, job, truth
+
+
+@pytest.mark.parametrize(
+    ("wire", "place", "registered"),
+    [
+        ("9116a", "annealing furnace", {}),
+        ("eurotherm", "high-temperature furnace", {"driver": "eurotherm", "simulated": True}),
+    ],
+)
+def test_a_simulated_furnace_anneals_what_the_bench_measured(
+    kiln, lab, bench, wire, place, registered
+):
+    Instrument.objects.filter(pk=kiln.furnace.pk).update(
+        address=bench.wires[wire].address, **registered
+    )
+    kiln.furnace.refresh_from_db()
+    rig, job, truth = strained_on_the_bench(kiln, lab, bench)
+    job.refresh_from_db()
+    assert guide(job).actions[0].link.label == "Anneal in a furnace"
+    kiln.load(job)
+    assert truth.place == "TPW"
+    kiln.until("soaking")
+    assert truth.place == place
+    kiln.until("ended", step_min=30)
+    kiln.finish()
+    # Eight time constants, by the simulator's own law.
+    assert (truth.place, truth.strain_mk < 2.0 * math.exp(-8)) == ("room", True)
+    assert bench_steps.due()[0].request.hands is None
+    moved_mk = float(re.search(r": (\S+) mK", rig.measure().message)[1])
+    assert moved_mk == pytest.approx(-2.0, abs=0.02)
+
+
+def test_a_typed_anneal_reaches_a_simulated_thermometer(kiln, lab, bench):
+    rig, job, truth = strained_on_the_bench(kiln, lab, bench)
+    job.refresh_from_db()
+    lab.anneal(job)
+    rig.measure()
+    assert truth.strain_mk == pytest.approx(2.0 * math.exp(-8), rel=0.01)
+
+
+def test_a_furnace_that_is_not_known_to_be_simulated_is_told_nothing(kiln, lab, bench):
+    address = bench.wires["eurotherm"].address
+    Instrument.objects.filter(pk=kiln.furnace.pk).update(address=address, driver="eurotherm")
+    kiln.furnace.refresh_from_db()
+    _, job, truth = strained_on_the_bench(kiln, lab, bench)
+    kiln.load(job)
+    kiln.until("soaking")
+    assert truth.place == "TPW"

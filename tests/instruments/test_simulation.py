@@ -4,9 +4,10 @@ import subprocess
 import pytest
 
 from instruments.drivers.fluke_1504 import Fluke1504
-from instruments.simulation import console
+from instruments.simulation import console, memory
 from instruments.simulation.laboratory import SimulatedLaboratory
 from instruments.simulation.platinum import pure_ratio
+from instruments.simulation.world import World
 from tests import published
 from tests.live.server import PATIENCE_S, command
 
@@ -89,3 +90,19 @@ def test_the_command():
         finally:
             process.terminate()
         assert process.wait(PATIENCE_S) == 0
+
+
+def test_the_world_is_kept_between_starts(tmp_path):
+    file = tmp_path / "simulation.json"
+    with memory.kept_in(file, first := World()):
+        strain_mk = first.thermometers["SPRT-2"].strain_mk
+        first.thermometers["SPRT-1"].strain_mk = 0.01
+        first.furnaces["annealing furnace"].aim_at(500)
+        first.move("SPRT-2", "annealing furnace")
+    # Stopped for a day, with the furnace left on.
+    saved = json.loads(file.read_text())
+    file.write_text(json.dumps(saved | {"saved_at_s": saved["saved_at_s"] - 86400}))
+    with memory.kept_in(file, second := World()):
+        assert second.thermometers["SPRT-1"].strain_mk == pytest.approx(0.01, rel=1e-3)
+        assert second.furnaces["annealing furnace"].temperature_c() == pytest.approx(500)
+        assert (strain_mk > 0.5, second.thermometers["SPRT-2"].strain_mk < 1e-6) == (True, True)

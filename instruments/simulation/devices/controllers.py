@@ -2,23 +2,35 @@ import struct
 
 from instruments.simulation.couples import FULL_DEPTH_CM
 from instruments.simulation.devices.base import NUMBER, Device, Echoing, on
+from instruments.simulation.places import Furnace
 from instruments.simulation.world import World
+
+_BY_HAND = b"SIMULATE"  # starts a line of text, even on a Modbus link
 
 
 class _Controller(Device):
     def __init__(self, world: World, furnace: str) -> None:
         super().__init__(world)
-        self.furnace = world.furnaces[furnace]
+        self.place = furnace
+
+    @property
+    def furnace(self) -> Furnace:
+        return self.world.furnaces[self.place]
 
     @on(r"SIMULATE IMMERSE (emf|resistance) (\d+)")
     def immerse(self, bench: str, port: str) -> None:
         """No real one has this. It stands in for the technician's hands."""
-        world = self.world
-        place = next(name for name, each in world.furnaces.items() if each is self.furnace)
+        world, place = self.world, self.place
         if bench == "emf" and (couple := world.couples.get(int(port))):
             couple.place, couple.depth_cm = place, FULL_DEPTH_CM
         elif bench != "emf" and int(port) in world.ports:
             world.move(world.ports[int(port)], place)
+
+    @on("SIMULATE UNLOAD")
+    def unload(self) -> None:
+        for name, thermometer in self.world.thermometers.items():
+            if thermometer.place == self.place:
+                self.world.move(name, "room")
 
 
 class FlukeHart(_Controller, Echoing):
@@ -120,13 +132,17 @@ class Eurotherm(_Controller):
         frames = []
         while len(received) >= 8:
             size = 9 + received[6] if received[1] == 16 else 8
-            if len(received) < size:
+            if received.startswith(_BY_HAND):
+                size = received.find(b"\n") + 1
+            if not 0 < size <= len(received):
                 break
             frames.append(received[:size])
             received = received[size:]
         return frames, received
 
     def answer(self, message: bytes) -> bytes:
+        if message.startswith(_BY_HAND):
+            return super().answer(message)
         if message != _with_crc(message[:-2]) or message[0] != 1:
             return b""
         function, address, count = struct.unpack(">BHH", message[1:6])

@@ -1,0 +1,30 @@
+"""How long a bridge may search for its balance."""
+
+import time
+
+from instruments.drivers.base import Sample
+from instruments.drivers.errors import InstrumentError
+from instruments.models import Instrument
+
+# A time and not a count of readings, since bridges differ a hundredfold in how often they read.
+LONGEST_SEARCH_MIN = 10
+
+
+class UnbalancedError(InstrumentError):
+    """The bridge answers, but cannot follow its thermometer."""
+
+
+class BalanceTimer:
+    """Runs from its making, and starts again at every balanced reading."""
+
+    def __init__(self, bridge: Instrument) -> None:
+        self._longest_s = 60 * LONGEST_SEARCH_MIN / bridge.clock_speed
+        self._since = time.monotonic()
+
+    def note(self, sample: Sample) -> None:
+        if sample.balanced:
+            self._since = time.monotonic()
+
+    @property
+    def has_run_out(self) -> bool:
+        return time.monotonic() - self._since > self._longest_s
