@@ -6,7 +6,7 @@ import re
 import secrets
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from urllib.parse import unquote, urlsplit
 
@@ -29,23 +29,28 @@ def about(text: str) -> Iterator[None]:
         _about.reset(token)
 
 
+def without_secrets(text: str) -> str:
+    text = _SECRET.sub(lambda m: f"{m['a'] or m['b'] or m['c']}…", text)
+    known = [os.environ.get("TRIPLEPOINT_SECRET_KEY", "")]
+    for name in ("DATABASE_URL", "REDIS_URL", "TRIPLEPOINT_SMTP_URL"):
+        with suppress(ValueError):  # a mistyped address may be the very thing to report
+            known.append(unquote(urlsplit(os.environ.get(name, "")).password or ""))
+    for secret in known:
+        if len(secret) > 5:
+            text = text.replace(secret, "…")
+    return text
+
+
 class Formatter(logging.Formatter):
     converter = staticmethod(time.gmtime)
 
     def __init__(self) -> None:
         super().__init__("%(asctime)sZ %(levelname)s %(name)s%(about)s: %(message)s")
-        names = ("DATABASE_URL", "REDIS_URL", "TRIPLEPOINT_SMTP_URL")
-        found = [unquote(urlsplit(os.environ.get(each, "")).password or "") for each in names]
-        found.append(os.environ.get("TRIPLEPOINT_SECRET_KEY", ""))
-        self._secrets = [each for each in found if len(each) > 5]
 
     def format(self, record: logging.LogRecord) -> str:
         text = _about.get() or getattr(getattr(record, "request", None), "about", "")
         record.about = f" [{text}]" if text else ""
-        line = _SECRET.sub(lambda m: f"{m['a'] or m['b'] or m['c']}…", super().format(record))
-        for each in self._secrets:
-            line = line.replace(each, "…")
-        return line
+        return without_secrets(super().format(record))
 
 
 class RequestLog:

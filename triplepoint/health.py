@@ -1,7 +1,5 @@
 """`GET /health`."""
 
-from collections.abc import Callable
-
 from django.db import connection
 from django.http import HttpRequest, JsonResponse
 
@@ -27,16 +25,20 @@ def _worker() -> bool:
         return bool(app.control.ping(timeout=1.5, limit=1, connection=broker, **ordinary))
 
 
-def _answers(probe: Callable[[], bool]) -> bool:
+_PROBES = {"database": _database, "broker": _broker, "worker": _worker}
+
+
+def fault_of(part: str) -> str:
+    """Why the database, the broker or the worker does not answer; nothing if it does."""
     try:
-        return probe()
-    except Exception:
-        return False
+        return "" if _PROBES[part]() else "It is silent."
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
 
 
 def answering() -> dict[str, bool]:
-    parts = {"database": _answers(_database), "broker": _answers(_broker)}
-    parts["worker"] = parts["broker"] and _answers(_worker)
+    parts = {part: not fault_of(part) for part in ("database", "broker")}
+    parts["worker"] = parts["broker"] and not fault_of("worker")
     return parts
 
 

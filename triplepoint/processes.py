@@ -6,9 +6,12 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from typing import IO
+
+from triplepoint.serve_log import ServeLog, Transcript
 
 _PR_SET_PDEATHSIG = 1
 # Looked up now: after a fork, another thread might hold the loader's lock for ever.
@@ -16,6 +19,15 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 _STOP_WITHIN_S = 10
 # A child that ends this often in a minute will not be mended by another start.
 _MOST_ENDINGS = 5
+_RESTARTED_AFTER_S = 20  # a child that has run for this long has got past its start
+
+
+class PartError(Exception):
+    """A part cannot start, or cannot be kept running."""
+
+    def __init__(self, what: str, cause: str) -> None:
+        super().__init__(what)
+        self.what, self.cause = what, cause
 
 
 def _stop_with_parent() -> None:
@@ -24,35 +36,74 @@ def _stop_with_parent() -> None:
         _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
-@dataclass
 class Child:
-    name: str
-    command: Sequence[str]
-    inherits: Sequence[int] = ()
-    _process: subprocess.Popen[bytes] | None = None
-    _endings: list[float] = field(default_factory=list)
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str],
+        log: ServeLog,
+        *,
+        duties: Sequence[str] = (),
+        inherits: Sequence[int] = (),
+        is_quiet: bool = False,
+    ) -> None:
+        """`duties` are what it announces to the broker. A quiet one prints only to the log."""
+        self.name, self.duties = name, duties
+        self.transcript = Transcript(name, log)
+        self._command, self._inherits, self._is_quiet = command, inherits, is_quiet
+        self._process: subprocess.Popen[bytes] | None = None
+        self._reader: threading.Thread | None = None
+        self._endings: list[float] = []
+        self._has_been_up = False
 
     def start(self) -> None:
-        # Its own session keeps the terminal's Ctrl-C away, so that the order of stopping is ours.
-        self._process = subprocess.Popen(
-            self.command,
-            stdin=subprocess.DEVNULL,
-            stdout=sys.stderr,
-            pass_fds=self.inherits,
-            start_new_session=True,
-            preexec_fn=_stop_with_parent,
-        )
+        self.transcript.begin_again()
+        try:
+            # Its own session keeps Ctrl-C away from it, so that the order of stopping is ours.
+            self._process = subprocess.Popen(
+                self._command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                pass_fds=self._inherits,
+                start_new_session=True,
+                preexec_fn=_stop_with_parent,
+            )
+        except OSError as error:
+            self.transcript.write(str(error))
+            raise PartError(f"the {self.name} could not start", str(error)) from None
+        self._reader = threading.Thread(target=self._read, args=[self._process.stdout], daemon=True)
+        self._reader.start()
+
+    def _read(self, output: IO[bytes]) -> None:
+        with output:
+            for line in output:
+                # If the terminal has gone, the pipe must still be emptied, or the child would wait.
+                with contextlib.suppress(OSError):
+                    self.transcript.write(line.decode(errors="replace"))
+
+    def note_that_it_is_up(self) -> None:
+        self._has_been_up = True
+        if not self._is_quiet:
+            self.transcript.show()
 
     def keep_running(self) -> None:
-        if self._process is None or self._process.poll() is None:
+        if self._process is None:
             return
-        status = self._process.returncode
-        self._kill_group()
         now = time.monotonic()
-        self._endings = [each for each in self._endings if now - each < 60] + [now]
+        if self._process.poll() is None:
+            if self._endings and now - self._endings[-1] > _RESTARTED_AFTER_S:
+                self.note_that_it_is_up()
+            return
+        ending = _described(self._process.returncode)
+        self._kill_group()
+        cause = self.transcript.cause or "It printed nothing."
+        if not self._has_been_up:
+            raise PartError(f"the {self.name} could not start ({ending})", cause)
+        self._endings = [ended for ended in self._endings if now - ended < 60] + [now]
         if len(self._endings) >= _MOST_ENDINGS:
-            raise ChildProcessError(f"the {self.name} keeps stopping (status {status})")
-        print(f"The {self.name} stopped (status {status}); starting it again.", file=sys.stderr)
+            raise PartError(f"the {self.name} keeps stopping ({ending})", cause)
+        print(f"The {self.name} stopped ({ending}); starting it again.", file=sys.stderr)
         self.start()
 
     def ask_to_stop(self) -> None:
@@ -72,6 +123,12 @@ class Child:
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()
             self._process = None
+        if self._reader:
+            self._reader.join(2)  # for its last words
+
+
+def _described(status: int) -> str:
+    return f"status {status}" if status >= 0 else f"signal {-status}, {signal.strsignal(-status)}"
 
 
 def stop(children: Sequence[Child]) -> None:

@@ -19,8 +19,10 @@ from instruments import budgets
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor, check_point_choices
 from thermometry.uncertainty import Budget, Component, published
 from triplepoint import data_folder
-from triplepoint.demonstration import comparison, instruments, jobs
+from triplepoint.cli.inputs import CommandError
+from triplepoint.demonstration import comparison, instruments, jobs, waiting
 from triplepoint.demonstration.history import History
+from triplepoint.demonstration.technician import Technician
 from triplepoint.first_run import found_laboratory
 
 CHECK_SPRT_OHM = 25.48
@@ -30,7 +32,7 @@ def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[tu
     """Build it on first use. Returns each account's sign-in page, username and password."""
     laboratory = Laboratory.objects.first()
     if laboratory and not laboratory.is_demonstration:
-        raise ValueError("this database holds a real laboratory")
+        raise CommandError("--demo: this database holds a real laboratory")
     if not laboratory:
         print("Building the demonstration laboratory…", file=sys.stderr)
         build(site)
@@ -85,7 +87,11 @@ def build(site: str) -> None:
     past = History(staff[Role.TECHNICIAN], staff[Role.QUALITY_MANAGER])
     past.chart()
     past.test()
-    jobs.create(staff[Role.TECHNICIAN], staff[Role.SIGNATORY], site)
+    technician = Technician(staff[Role.TECHNICIAN])
+    institute = technician.enter_order("Example Standards Institute", "PO-1041")
+    maker = technician.enter_order("Example Instruments", "4500-7712")
+    jobs.create(institute, maker, technician, staff[Role.SIGNATORY], past, site)
+    waiting.create(institute, maker, technician)
     past.test_a_customers_cell()
     comparison.add_apmp_k3(staff[Role.QUALITY_MANAGER])
 

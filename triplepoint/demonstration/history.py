@@ -1,7 +1,6 @@
 """Two years of measurement assurance, from made-up readings through the real calculations.
 
-The silver cell has grown impure and is on hold. The zinc check SPRT was bumped. The gallium one
-is drifting, and raises the alarm once its last water point is recorded.
+Everything in service is sound. The zinc check SPRT was bumped once, and a spare furnace is due.
 """
 
 import random
@@ -30,8 +29,7 @@ _KEPT_IN = {
     "Sn": ("Tin furnace", 231.5),
     "TPW": ("Water bath", 0.01),
 }
-_SILVER_MK = {170: 0.52, 350: 0.38, 530: 0.31, 710: 0.29, 3: 0.71}  # by days ago
-_PLATEAUS, _BUMPED_AFTER = 24, 12
+_PLATEAUS, _BUMPED_AFTER, _DRIFTS_AFTER = 24, 12, 19
 
 
 class History:
@@ -43,58 +41,67 @@ class History:
     def chart(self) -> None:
         """Before any plateau."""
         for check in CheckSprt.objects.all():
-            days = [self._day(30 * n) for n in range(_PLATEAUS, 0, -1)]
-            rows = []
-            for n, day in enumerate(days):
-                drift_mk = 0.012 * max(n - 19, 0) * (check.point == "Ga")
-                before_bump_mk = -0.6 * (check.point == "Zn" and n < _BUMPED_AFTER)
-                # Bounded, and never four on one side, so that chance raises no alarm.
-                side = 0 if drift_mk else (1, -1, -1, 1, -1, 1)[n % 6]
-                scatter_mk = side * self.random.uniform(0.008, 0.04)
-                w = readings.check_ratio(check.point, scatter_mk + drift_mk)
-                water_mk = before_bump_mk + scatter_mk / 2
-                rows.append((str(day), w, check.r_tpw_ohm * readings.check_ratio("TPW", water_mk)))
-            content, cell = _csv("date w r_tpw_ohm", rows), Cell.serving(check.point).get()
-            charting.add_earlier(check, content, 0.0, cell, self.manager)
+            self.chart_plateaus(check, Cell.serving(check.point).get())
         zinc = CheckSprt.objects.get(point="Zn")
         point = control.charts_of(zinc).w.dots[_BUMPED_AFTER - 1].point
         reason = "It struck the rim of the well."
         bump = ChartMark(check_sprt=zinc, kind="bump", point=point, reason=reason)
         charting.mark(bump, self.technician)
 
+    def chart_plateaus(
+        self, check: CheckSprt, cell: Cell, drift_mk_per_plateau: float = 0.0
+    ) -> None:
+        """One for each month. Only the last few drift."""
+        rows = []
+        for number in range(_PLATEAUS):
+            drift_mk = drift_mk_per_plateau * max(number - _DRIFTS_AFTER, 0)
+            is_before_bump = check.point == "Zn" and number < _BUMPED_AFTER
+            # Bounded, and never four on one side, so that chance raises no alarm.
+            side = 0 if drift_mk else (1, -1, -1, 1, -1, 1)[number % 6]
+            scatter_mk = side * self.random.uniform(0.008, 0.04)
+            w = readings.check_ratio(check.point, scatter_mk + drift_mk)
+            water_mk = scatter_mk / 2 - (0.6 if is_before_bump else 0)
+            r_tpw_ohm = check.r_tpw_ohm * readings.check_ratio("TPW", water_mk)
+            rows.append((str(self._day(30 * (_PLATEAUS - number))), w, r_tpw_ohm))
+        charting.add_earlier(check, _csv("date w r_tpw_ohm", rows), 0.0, cell, self.manager)
+
     def test(self) -> None:
         for cell in Cell.objects.all():
             self._test_cell(cell)
         for point, (name, temperature_c) in _KEPT_IN.items():
-            furnace, cell = (
-                Furnace(name=name, temperature_c=temperature_c),
-                Cell.serving(point).get(),
-            )
-            audit.save(furnace, self.manager, Permission.SET_STANDARDS)
-            cell.kept_in = furnace
+            cell = Cell.serving(point).get()
+            cell.kept_in = self._tested_furnace(name, temperature_c)
             audit.save(cell, self.manager, Permission.SET_STANDARDS)
-            for ago in _YEARLY:
-                self._enter(furnace, "gradient", ago, readings.gradient(self.random))
-            for ago in _HALF_YEARLY[:4]:
-                late = 130 * (point == "Sn")  # so that one is due soon
-                self._enter(furnace, "stability", ago + late, readings.stability(self.random))
+        # It keeps no cell, so it stops no work when it falls overdue.
+        self._tested_furnace("Spare furnace", 156.0, days_earlier=130)
         for check in CheckSprt.objects.all():
             self._test_check_sprt(check)
         self._test_bridge_and_resistor()
         self._review()
 
+    def _tested_furnace(self, name: str, temperature_c: float, days_earlier: int = 0) -> Furnace:
+        furnace = Furnace(name=name, temperature_c=temperature_c)
+        audit.save(furnace, self.manager, Permission.SET_STANDARDS)
+        for ago in _YEARLY:
+            self._enter(furnace, "gradient", ago, readings.gradient(self.random))
+        for ago in _HALF_YEARLY[:4]:
+            self._enter(furnace, "stability", ago + days_earlier, readings.stability(self.random))
+        return furnace
+
+    def test_purity(self, cell: Cell, days_ago: int, depression_mk: float) -> None:
+        is_melted = cell.point in ("Ga", "GaTP", "Hg", "Ar")
+        curve = readings.curve(self.random, depression_mk, melting=is_melted)
+        self._enter(cell, "melt" if is_melted else "freeze", days_ago, curve)
+
     def _test_cell(self, cell: Cell) -> None:
         point = cell.point
-        is_melted = point in ("Ga", "GaTP", "Hg", "Ar")
         usual_mk = 0.4 * (parameters.PARAMETERS["purity"].example_limit(Subject(cell)) or 0)
-        for ago in _HALF_YEARLY if point != "Ag" else _SILVER_MK:
+        for ago in _HALF_YEARLY:
             if point == "TPW":
                 assay = [("Si", round(self.random.uniform(0.02, 0.04), 4)), ("Na", "<0.01")]
                 self._enter(cell, "assay", ago, ("element mole_ppm", assay))
-                continue
-            depression_mk = _SILVER_MK[ago] if point == "Ag" else usual_mk
-            curve = readings.curve(self.random, depression_mk, melting=is_melted)
-            self._enter(cell, "melt" if is_melted else "freeze", ago, curve)
+            else:
+                self.test_purity(cell, ago, usual_mk)
         if point != "TPW":
             self._enter(cell, "charted_repeatability", 0)
         for ago in _YEARLY:

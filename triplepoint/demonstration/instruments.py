@@ -16,7 +16,7 @@ from instruments.models import (
     Resistor,
     StandardSprt,
 )
-from instruments.simulation.laboratory import DEMONSTRATION_SPEED
+from instruments.simulation.laboratory import DEMONSTRATION_ANNEALING_SPEED, DEMONSTRATION_SPEED
 from instruments.simulation.world import World
 from thermometry import ipts68, its90, scales
 
@@ -33,10 +33,18 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
     for name in names:
         Instrument.objects.filter(name=name).update(address=name)
     for name, each in zip(names, simulated, strict=True):
-        new = {"driver": _KEYS[each["model"]], "address": each["address"]}
-        first = {"settings": _settings(new["driver"]), "clock_speed": DEMONSTRATION_SPEED}
-        first |= {"simulated": True, "anneals_to_c": 1000 if each["name"] in _FURNACES else None}
-        Instrument.objects.update_or_create(new, {**new, **first}, name=name)
+        driver, anneals = _KEYS[each["model"]], each["name"] in _FURNACES
+        at_every_start = {
+            "driver": driver,
+            "address": each["address"],
+            "clock_speed": DEMONSTRATION_ANNEALING_SPEED if anneals else DEMONSTRATION_SPEED,
+        }
+        at_first = {
+            "settings": _settings(driver),
+            "simulated": True,
+            "anneals_to_c": 1000 if anneals else None,
+        }
+        Instrument.objects.update_or_create(at_every_start, at_every_start | at_first, name=name)
     if not Bench.objects.exists():
         _add_bench()
     if not EmfBench.objects.exists():

@@ -1,0 +1,75 @@
+"""Waits for the parts of `serve` to answer, says which does not, and then keeps them running."""
+
+import http.client
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import closing
+
+from django.db import connections
+
+from background import presence
+from common import logs
+from triplepoint import health
+from triplepoint.processes import Child, PartError
+from triplepoint.serve_log import ServeLog
+
+_LOOK_EVERY_S = 0.25
+_TOLD_AFTER_S, _TOLD_EVERY_S = 15, 60
+
+
+def wait_until_up(
+    children: Sequence[Child],
+    web_server: Child,
+    address: tuple[str, int],
+    stopping: threading.Event,
+    log: ServeLog,
+) -> bool:
+    """False if it was stopped first. A broker that is away may come back, so it is waited for."""
+    tell_at = time.monotonic() + _TOLD_AFTER_S
+    while not stopping.wait(_LOOK_EVERY_S):
+        for child in children:
+            child.keep_running()
+        awaited = _awaited(children) or _awaited_of_the_web_server(web_server, address)
+        if not awaited:
+            for child in children:
+                child.note_that_it_is_up()
+            return True
+        if time.monotonic() > tell_at:
+            print(f"Still starting: {awaited}\nThe log is {log.path}", file=sys.stderr)
+            tell_at = time.monotonic() + _TOLD_EVERY_S
+    return False
+
+
+def keep_running(children: Sequence[Child], stopping: threading.Event) -> None:
+    while not stopping.wait(_LOOK_EVERY_S):
+        for child in children:
+            child.keep_running()
+
+
+def _awaited(children: Sequence[Child]) -> str:
+    """Asked here and not through /health, so that an ordinary start logs no failed request."""
+    for part in ("database", "broker"):
+        fault = health.fault_of(part)
+        connections.close_all()
+        if fault:
+            return f"the {part} does not answer. {logs.without_secrets(fault)}"
+    present = presence.present()
+    for child in children:
+        if presence.unserved(child.duties, present):
+            return f"the {child.name} does not answer. {child.transcript.cause}"
+    return "the worker does not answer." if health.fault_of("worker") else ""
+
+
+def _awaited_of_the_web_server(web_server: Child, address: tuple[str, int]) -> str:
+    with closing(http.client.HTTPConnection(*address, timeout=4)) as connection:
+        try:
+            connection.request("GET", "/health")
+            status = connection.getresponse().status
+        except (OSError, http.client.HTTPException) as error:
+            return f"the web server does not answer. {error}"
+    if status == 500:
+        time.sleep(_LOOK_EVERY_S)  # for its traceback to arrive
+        raise PartError("the web server cannot serve its pages", web_server.transcript.cause)
+    return "" if status == 200 else f"/health answers with status {status}."
