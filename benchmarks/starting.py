@@ -1,12 +1,11 @@
 """`scripts/run`, the second time."""
 
 import re
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from tests.live.server import Server, environment
+from tests.live.server import Server
 from tests.published import ROOT
 
 
@@ -16,19 +15,11 @@ def _memory_mb(pid: int) -> float:
     return int(found[1]) * 1024 / 1e6 if found else 0
 
 
-class _Run(Server):
-    def __init__(self, folder: Path) -> None:
-        self.folder, self._log = folder, folder / "serve.log"
-        with self._log.open("w") as log:
-            words = [ROOT / "scripts/run", "--port", "0"]
-            self.process = subprocess.Popen(words, env=environment(folder), stdout=log, stderr=log)
-
-
 def second_start() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("first", "second", "third", "fourth"):
             start = time.perf_counter()
-            with _Run(Path(folder)) as server:
+            with Server(Path(folder), start=[ROOT / "scripts/run"]) as server:
                 assert server.get("/sign-in/")[0] == server.health()[0] == 200
                 time_s = time.perf_counter() - start
                 time.sleep(6)  # until the first sweep has run

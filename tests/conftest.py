@@ -1,12 +1,51 @@
+import hashlib
 import os
+import shutil
+import subprocess
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
+from tests import pdf
+from tests.live.server import command, environment
+from tests.once import once
+from tests.published import ROOT
+
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def empty_database(request):
+    """A migrated SQLite file. It is kept between runs, until a migration or a pin changes."""
+    sources = [*ROOT.glob("*/migrations/*.py"), ROOT / "requirements.txt"]
+    sources.append(ROOT / "triplepoint/settings.py")
+    key = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()
+
+    def migrate(folder):
+        subprocess.run(command("migrate"), env=environment(folder), check=True)
+
+    folder = once(request.config.cache.mkdir("databases") / key[:16], migrate)
+    return folder / "data/triplepoint.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(request, django_db_modify_db_settings):
+    """On SQLite, pytest-django is given a copy of the empty database to keep."""
+    from django.db import connection
+
+    if connection.vendor != "sqlite":
+        return False
+    shutil.copy(request.getfixturevalue("empty_database"), connection.settings_dict["TEST"]["NAME"])
+    return True
+
+
+@pytest.fixture(autouse=True)
+def _layout_only_where_it_is_read(request, monkeypatch):
+    if "lab" in request.fixturenames and not request.node.get_closest_marker("reads_pdf"):
+        monkeypatch.setattr("reports.layout.pdf._laid_out", pdf.blank_page)
 
 
 @pytest.fixture
@@ -44,9 +83,15 @@ def clock(monkeypatch):
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Each process starts with its share of tests/live, so that short tests fill in the end."""
+    """Each process starts with its share of tests/live, so that short tests fill in the end.
+
+    A process also keeps the test after its present one, so the longest are followed by the
+    shortest, which are in test_serve.py.
+    """
     live = [item for item in items if item.path.parent.name == "live"]
-    live.sort(key=lambda item: not item.get_closest_marker("longest"))
+    live.sort(
+        key=lambda item: (not item.get_closest_marker("longest"), item.path.name != "test_serve.py")
+    )
     rest = [item for item in items if item.path.parent.name != "live"]
     count, ordered = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)), []
     for index in range(count):

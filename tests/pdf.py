@@ -1,15 +1,35 @@
 import functools
 import io
 import re
+import uuid
 
 from django.core.files.storage import default_storage
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
+
+_BLANK = "Not laid out"
+
+
+def blank_page(html, embedded):
+    """In place of the layout, which takes a second. It is stored and signed as any document is."""
+    from reports.layout.pdf import Rendered
+
+    writer, file = PdfWriter(), io.BytesIO()
+    writer.add_blank_page(595, 842)
+    writer.add_metadata({"/Title": _BLANK, "/Subject": uuid.uuid4().hex})
+    writer.write(file)
+    return Rendered(file.getvalue(), page_count=1, missing_glyphs="")
+
+
+def pages(content):
+    reader = PdfReader(io.BytesIO(content))
+    assert reader.metadata.title != _BLANK, "mark this test with reads_pdf"
+    return reader.pages
 
 
 @functools.cache
 def pages_of(content):
     """Each page's text, with white space folded."""
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+    return [" ".join(page.extract_text().split()) for page in pages(content)]
 
 
 def text_of(content):
@@ -25,7 +45,7 @@ def coefficients_in(content):
 def table_in(content, decimals=7):
     """Temperature to value and slope."""
     found = {}
-    for page in PdfReader(io.BytesIO(content)).pages:
+    for page in pages(content):
         if text := page.extract_text().replace("−", "-").partition("Table of")[2]:
             value, slope = rf"-?\d+\.\d{{{decimals},}}", r"\d+\.\d{2,5}"
             rows = re.findall(rf"(-?[\d.]+) +({value})(?: {{1,3}}({slope})\b)?", text)

@@ -31,20 +31,21 @@ class Rendered:
 
 def render(content: Mapping[str, Any], embedded: Sequence[Export] = ()) -> Rendered:
     """`content["template"]` names the layout."""
+    context = Context(dict(content), use_l10n=False, use_tz=False)
+    return _laid_out(_ENGINE.get_template(content["template"]).render(context), embedded)
+
+
+def _laid_out(html: str, embedded: Sequence[Export]) -> Rendered:
     # Loading fonts is a sixth of the time, so they are kept, unless one may have been added since.
     if fonts := getattr(_kept, "fonts", None):
-        rendered = _render(content, embedded, fonts)
+        rendered = _with_fonts(html, embedded, fonts)
         if not rendered.missing_glyphs:
             return rendered
     _kept.fonts = FontConfiguration()
-    return _render(content, embedded, _kept.fonts)
+    return _with_fonts(html, embedded, _kept.fonts)
 
 
-def _render(
-    content: Mapping[str, Any], embedded: Sequence[Export], fonts: FontConfiguration
-) -> Rendered:
-    context = Context(dict(content), use_l10n=False, use_tz=False)
-    html = _ENGINE.get_template(content["template"]).render(context)
+def _with_fonts(html: str, embedded: Sequence[Export], fonts: FontConfiguration) -> Rendered:
     # By default WeasyPrint would embed any local file that a page names.
     fetcher = URLFetcher(allowed_protocols=["data"], fail_on_errors=True)
     now = datetime.now(UTC)

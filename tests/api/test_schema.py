@@ -36,6 +36,7 @@ def test_the_schema_is_valid_and_can_be_read_offline(lab):
     assert "://" not in page
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(lab, application, request):
     request.getfixturevalue("settings").API_REQUESTS_PER_MINUTE = 10**6
     couples = Couples(lab)

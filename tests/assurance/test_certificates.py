@@ -53,6 +53,7 @@ def cells(lab):
     return new, reference
 
 
+@pytest.mark.reads_pdf
 def test_a_cell_is_certified(lab, cells):
     new, reference = cells
     for shift_mk in (0.01, 0.03):
@@ -113,6 +114,7 @@ def test_a_cell_that_has_failed_since_is_not_signed_for(lab, cells):
         certifying.approve(draft, lab.proof(), "")
 
 
+@pytest.mark.reads_pdf
 def test_a_customers_bridge_from_order_to_return(lab):
     test = checks.customers_bridge(lab, fee=Decimal(900))
     assert Hold.objects.count() == 0

@@ -221,6 +221,7 @@ def test_what_depended_on_a_cell_a_resistor_and_a_bridge(lab):
 
 
 @pytest.mark.parametrize(("days_ago", "state"), [(0, "failed"), (5, "in control")])
+@pytest.mark.reads_pdf
 def test_the_assessors_pdf_gives_the_state_on_its_last_day(lab, days_ago, state):
     checks.enter(lab, cell("Sn"), "assay", "element,mole_ppm", [("Pb", 0.01)], days_ago=400)
     pressure(lab, days_ago=10)

@@ -14,6 +14,8 @@ from tests.checks import cell, enter, figures, holds, standing
 from tests.lab import refused
 from tests.rig import Rig
 
+pytestmark = pytest.mark.slow
+
 approx = pytest.approx
 
 

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from contextlib import suppress
-from functools import cache
 
+import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from hypothesis import HealthCheck, Phase, settings
@@ -26,7 +26,6 @@ from calibration.workflow import (
 from common.refusals import Refusal
 from instruments.models import CheckSprt
 from reports import approval, verification
-from reports.layout import pdf
 from tests.lab import AMBIENT
 
 ROLES = ("technician", "signatory", "quality_manager", "administrator")
@@ -149,10 +148,8 @@ class Laboratory(RuleBasedStateMachine):
             assert not doubtful & {used["id"] for used in each.inputs["measurements"]}
 
 
-def test_nothing_unapproved_ships_and_no_failed_plateau_counts(lab, monkeypatch):
-    # Only the layout is left out: each document is one blank page, and is signed as any is.
-    blank = cache(lambda render=pdf.render: render({"template": "text.html", "text": "x"}))
-    monkeypatch.setattr(pdf, "render", lambda *arguments: blank())
+@pytest.mark.slow
+def test_nothing_unapproved_ships_and_no_failed_plateau_counts(lab):
     lab.check_sprt("Ga")
     lab.at_calibration("33260C", lab.at_calibration("33260C").batch)
     seen = Counter()

@@ -58,6 +58,7 @@ def test_a_steady_drift_cancels_and_the_budget_adds_up(lab, couples):
     ("rule", "conforms"),
     [("simple", [True, True, True, True]), ("guard_band", [False, True, True, True])],
 )
+@pytest.mark.reads_pdf
 def test_conformity_names_its_rule(lab, couples, rule, conforms):
     """Class A allows 0.15 °C at 0 °C, and U is about 0.007 °C."""
     job = couples.for_comparison(tolerance="A", decision_rule=rule)
@@ -79,6 +80,7 @@ def test_conformity_names_its_rule(lab, couples, rule, conforms):
     certificate.validate()
 
 
+@pytest.mark.reads_pdf
 def test_an_outlier_is_flagged_and_stays(lab, couples):
     job = couples.for_comparison((0, 30, 60, 90, 120, 150))
     lab.analyse(
@@ -99,6 +101,7 @@ def test_a_thermocouple_with_its_junction_in_the_room(lab, couples):
     assert column(job, "error_mk") == approx([0, 0, 0], abs=25)
 
 
+@pytest.mark.reads_pdf
 def test_an_sprt(lab, couples):
     job = couples.for_comparison((0, 60, 120, 180, 230), build=LONG_STEM)
     true = {"a9": -1.5e-4, "b9": -9e-6}

@@ -74,6 +74,7 @@ def the_sample(lab, code, build=LONG_STEM):
     return lab.analyse(job)
 
 
+@pytest.mark.reads_pdf
 def test_the_sample_report_is_reproduced(lab):
     service = Service.objects.get(code="68-1.2")
     service.parameters["below"] = "Ar"
@@ -176,6 +177,7 @@ def test_a_temperature_of_the_other_scale_is_refused(lab, low):
         low.upload(job)
 
 
+@pytest.mark.reads_pdf
 def test_a_capsule_from_uploaded_readings(lab, low):
     job = lab.analyse(low.compared(low.job("capsule-2")))
     assert failed(job) == []
@@ -223,6 +225,7 @@ def test_measuring_tin_again_keeps_the_comparisons_water_point(lab, low):
 
 
 @pytest.mark.parametrize("point", ["eH2", "Ne", "O2"])
+@pytest.mark.reads_pdf
 def test_the_its90_below_argon(lab, low, point):
     job = lab.analyse(low.compared(low.job("capsule-3", f"CRYO-{point}")))
     found = fitted(job)

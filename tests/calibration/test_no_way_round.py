@@ -31,6 +31,7 @@ def confirmed(entry):
     return replace(entry, confirmed=True)
 
 
+@pytest.mark.reads_pdf
 def test_a_failed_redundant_point_cannot_be_waived_away(lab):
     job = lab.analysed("33270C", Ga=0.9)
     corrections.measure_again(job, ["Ga"], "It failed.", lab.technician)

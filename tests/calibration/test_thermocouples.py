@@ -39,6 +39,7 @@ def point(job, name):
     return next(each for each in job.analysis.results["points"] if each["name"] == name)
 
 
+@pytest.mark.reads_pdf
 def test_the_published_certificate_is_reproduced(lab, couples):
     """Its emfs are for the defined temperatures, so each is raised by its cell's head."""
     heads_microv = {"Ag": 0.0243, "Al": 0.0058, "Zn": 0.0079, "Sn": 0.0050, "In": 0.0065}
@@ -119,6 +120,7 @@ def test_a_junction_in_a_water_cell_is_corrected_for(lab, couples):
     assert point(lab.analyse(job), "Ice")["reading"] == approx(-0.00008 + 0.00006, abs=5e-7)
 
 
+@pytest.mark.reads_pdf
 def test_an_amendment_keeps_the_budget_of_its_day(lab, couples):
     job = lab.analyse(couples.measure(couples.job(waive_annealing=True)))
     lab.issue(job)
@@ -267,6 +269,7 @@ def test_an_example_cells_figures_give_way_and_a_real_ones_stay(lab, couples):
     assert "Sn cell has been changed" in job.analysis.results["warnings"][0]
 
 
+@pytest.mark.reads_pdf
 def test_a_mistyped_first_anneal_is_entered_again(lab, couples):
     job = couples.measure(couples.job())
     observations.set_aside(job, [course_of(job).valid[0].pk], "Mistyped.", lab.technician)

@@ -113,6 +113,7 @@ def papers_job(lab):
     return lab.analyse(job)
 
 
+@pytest.mark.reads_pdf
 def test_the_papers_laboratory_gets_the_papers_uncertainty(lab):
     job = papers_job(lab)
     study = Study(job.analysis, 0.0)
@@ -311,6 +312,7 @@ def test_a_study_of_nothing(lab):
     assert "all for the tabulated method" in text_of(lab, "uncertainty", job.pk, "points")
 
 
+@pytest.mark.reads_pdf
 def test_coverage_by_probability_reaches_the_report(lab):
     adopt(lab, "Zn", Component("Repeats", 0.3, degrees_of_freedom=4), probability=0.95)
     adopt(lab, "Sn", Component("Repeats", 0.1))

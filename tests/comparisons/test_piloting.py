@@ -134,6 +134,7 @@ def test_a_link_opens_only_its_own_until_a_release(lab):
     assert guest.get(frozen[0]).status_code == 404
 
 
+@pytest.mark.reads_pdf
 def test_each_report_is_frozen_and_a_late_change_is_shown(lab):
     circle = Circle(lab).completed()
     with refused("The next is Draft A"):
@@ -179,6 +180,7 @@ def test_our_own_results_come_from_an_issued_job(lab):
         circle.prepared()
 
 
+@pytest.mark.reads_pdf
 def test_a_measurement_assurance_programme(lab):
     circle = Circle(lab, ["Customer"], ["1", "2", "3"], kind=Comparison.Kind.PROGRAMME)
     for place, shift_mk in enumerate((0, 2, 0.6, 0, 0.5, 0, 0, 0.5)):

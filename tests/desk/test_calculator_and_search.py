@@ -106,6 +106,7 @@ def test_one_box_finds_everything(lab):
     assert "Nothing found" in client.get("/search/", {"q": "<zzz>"}).text
 
 
+@pytest.mark.reads_pdf
 def test_a_label_leads_to_its_job(lab, tmp_path):
     job = lab.log_in(lab.thermometer("<b>" + "9" * 90))
     content = lab.client(lab.technician).get(f"/jobs/{job.pk}/label/").content

@@ -15,6 +15,8 @@ from instruments.drivers.isotech_microk import IsotechMicroK
 from instruments.simulation import wire
 from tests.instruments.test_drivers import CHAINS, connect_port, settled_ohm
 
+pytestmark = pytest.mark.slow
+
 TIMEOUT_S = 0.6
 
 

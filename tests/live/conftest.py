@@ -1,10 +1,10 @@
-import sqlite3
-from contextlib import closing
+import shutil
 
 import pytest
-from django.db import connection
 
 from tests.live.browser import chromium
+from tests.live.installing import install_from_git
+from tests.once import once
 
 
 @pytest.fixture
@@ -14,20 +14,20 @@ def browser():
 
 
 @pytest.fixture
-def migrated(django_db_setup):
-    """Saves a server its migrations, by giving its data folder the tests' empty database."""
+def migrated(empty_database):
+    """Saves a server its migrations, by giving its data folder an empty database."""
 
     def copy_to(folder):
-        if connection.vendor == "sqlite":
-            folder.mkdir(mode=0o700, parents=True)
-            with (
-                closing(sqlite3.connect(connection.settings_dict["NAME"])) as empty,
-                closing(sqlite3.connect(folder / "triplepoint.sqlite3")) as copy,
-            ):
-                empty.backup(copy)
-                # Earlier tests have used up ids, which the addresses in these tests count on.
-                if copy.execute("SELECT 1 FROM sqlite_master").fetchone():
-                    copy.execute("UPDATE sqlite_sequence SET seq = 0")
-                    copy.commit()
+        folder.mkdir(mode=0o700, parents=True)
+        shutil.copy(empty_database, folder / "triplepoint.sqlite3")
 
     return copy_to
+
+
+@pytest.fixture(scope="session")
+def installed(request, tmp_path_factory):
+    """An environment with a wheel built from a git URL. The processes of one run share it."""
+    shared = tmp_path_factory.getbasetemp()
+    if hasattr(request.config, "workerinput"):
+        shared = shared.parent
+    return once(shared / "installed", install_from_git) / "venv"

@@ -39,9 +39,9 @@ def restless_zone(folder):
 
 class Production:
     def __init__(self, compose, simulated):
-        self.compose, self.simulated, self.query = compose, simulated, compose.query
+        self.compose, self.query = compose, compose.query
         assert (done := compose.run("migrate")).returncode == 0, done.stderr
-        instruments = json.dumps(simulated.instruments())
+        instruments = json.dumps(simulated.instruments)
         self.access = json.loads(self.python("-m", "tests.live.seed_production", instruments))
         self.serials = iter(range(100))
         compose.keep_running()

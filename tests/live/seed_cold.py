@@ -10,7 +10,8 @@ from django.core.management import call_command
 from tests.live.seed_bench import PASSWORD
 from triplepoint import data_folder
 
-SPEED = 20_000
+# The block still outruns the bridge after each step. test_tours.py has the demonstration's rate.
+SPEED = 200
 
 if __name__ == "__main__":
     data_folder.prepare(data_folder.location())

@@ -10,13 +10,15 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+from tests.published import ROOT
+
 # Not a measure of speed: only how long to wait before calling something stuck.
 PATIENCE_S = 180
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE_S
+def wait_for(condition, what, patience_s=PATIENCE_S):
+    deadline = time.monotonic() + patience_s
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.2)
@@ -28,19 +30,23 @@ def command(*arguments):
 
 
 def environment(folder):
-    ours = ("TRIPLEPOINT_", "DATABASE_URL", "REDIS_URL", "DJANGO_")
+    """A user's: with none of the tests' settings, and no way to the tests' own packages."""
+    ours = ("TRIPLEPOINT_", "DATABASE_URL", "REDIS_URL", "DJANGO_", "PYTHONPATH", "VIRTUAL_ENV")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+    path = kept.get("PATH", os.defpath).split(os.pathsep)
+    kept["PATH"] = os.pathsep.join(place for place in path if not place.startswith(str(ROOT)))
     return kept | {"TRIPLEPOINT_DATA_DIR": str(folder / "data")}
 
 
 class Server:
-    def __init__(self, folder, *arguments, program=None):
+    def __init__(self, folder, *arguments, start=None, **settings):
+        """`start` takes the place of this environment's `triplepoint serve`."""
         self.folder = folder
-        self._log = folder / "serve.log"
+        self._log = folder / "terminal.txt"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [program or command()[0], "serve", "--port", "0", *arguments],
-                env=environment(folder),
+                [*(start or command("serve")), "--port", "0", *arguments],
+                env=environment(folder) | settings,
                 cwd=folder,
                 stdout=log,
                 stderr=subprocess.STDOUT,
@@ -48,13 +54,16 @@ class Server:
 
     def __enter__(self):
         try:
-            wait_for(lambda: "Ctrl-C" in self.output or self.process.poll() is not None, "serve")
+            wait_for(self._has_started_or_ended, "serve", 4 * PATIENCE_S)  # it may install first
             assert self.process.poll() is None, self.output
         except BaseException:
             self.__exit__()
             raise
         self.url = re.search(r"ready at (\S+)/", self.output)[1]
         return self
+
+    def _has_started_or_ended(self):
+        return "Ctrl-C" in self.output or self.process.poll() is not None
 
     def __exit__(self, *error):
         self.process.terminate()
@@ -63,6 +72,12 @@ class Server:
     @property
     def output(self):
         return self._log.read_text()
+
+    @property
+    def everything_printed(self):
+        """The terminal is not shown all that the log file gets."""
+        (log,) = (self.folder / "data").rglob("serve.log")
+        return self.output + log.read_text()
 
     @property
     def passwords(self):

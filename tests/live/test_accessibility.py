@@ -4,11 +4,14 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import axe_playwright_python
+import pytest
 from django.test import Client
 
 from tests.live.browser import chromium
 from tests.published import ROOT
 from tests.triplepoint.test_routes import ALLOWED, addresses, fill
+
+pytestmark = pytest.mark.slow
 
 AXE = Path(axe_playwright_python.__file__).with_name("axe.min.js").read_text()
 # The page is put into one that stays, since loading axe takes longer than running it.

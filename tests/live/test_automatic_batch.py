@@ -9,13 +9,14 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from tests import pdf, published
+from tests import published
 from tests.live.browser import ROOM, Person
+from tests.live.reading_reports import zero_power_calibration
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
 from tests.live.server import Server, command, environment
-from tests.live.steps import approve, measure_everything
+from tests.live.simulator import simulator, truth
+from tests.live.steps import anneal, approve, measure_everything
 from tests.rig import PORTS, largest_error_mk
-from thermometry import its90
 
 NAMES = [f"SPRT-{number}" for number in range(1, 6)]
 
@@ -32,19 +33,6 @@ def station(server, name):
             process.terminate()
 
 
-def anneal(technician, server, simulated):
-    technician.follow("Anneal in a furnace")
-    for box in technician.page.get_by_role("checkbox").all():
-        box.check()
-    technician.submit("Prepare the furnace", {"Furnace": "Furnace"})
-    with station(server, "annealing"):
-        technician.sees("Ready: put the thermometers in")
-        for name in NAMES:
-            simulated.put(name, "annealing furnace", hours=0)
-        technician.submit("They are in")
-        technician.sees("The anneal is recorded")
-
-
 def verify(folder):
     done = subprocess.run(command("verify", "--json"), env=environment(folder), capture_output=True)
     found = json.loads(done.stdout)
@@ -52,22 +40,28 @@ def verify(folder):
     return done.returncode, found["altered"], found["software_differences"]
 
 
+@pytest.fixture
+def simulated():
+    """In a furnace and in the cells, nothing depends on the clock's rate."""
+    with simulator(ANNEALING_SPEED) as running:
+        yield running
+
+
+@pytest.mark.slow
 @pytest.mark.longest
-def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
+def test_from_aluminium_to_argon(migrated, browser, simulated, tmp_path):
     migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(bench.instruments())]
+    seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(simulated.instruments)]
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
     subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
-    for name in NAMES:
-        bench.world.thermometers[name].strain_mk = 0.15
 
     with Server(tmp_path) as server:
         technician = Person(browser, server.url).sign_in("technician", PASSWORD)
         assert measure_everything(technician, PORTS) == 5
-        assert bench.world.speed == ANNEALING_SPEED
-        anneal(technician, server, bench)
-        bench.world.speed = 50_000
-        assert measure_everything(technician, PORTS) == 5
+        # The first anneal takes their strain out, and the second shows that it is gone.
+        for _ in range(2):
+            anneal(technician, "Furnace", NAMES, lambda: station(server, "annealing"))
+            assert measure_everything(technician, PORTS) == 5
         for number in range(1, 6):
             technician.go(f"/jobs/{number}/batch/")
             technician.submit("Put it in the batch", {"Batch": "B2" if number > 1 else "A new"})
@@ -85,14 +79,10 @@ def test_from_aluminium_to_argon(migrated, browser, bench, tmp_path):
             signatory.go(f"/jobs/{number}/")
             signatory.sees("is issued", "#next")
             report = signatory.download("Report of Calibration")
-            assert all("SIMULATED DATA" in page for page in pdf.pages_of(report))
-            r_tpw_ohm = float(re.search(r"R\(273.16 K\) / Ω (\S+)", pdf.text_of(report))[1])
-            zero_power = {key: both[0] for key, both in pdf.coefficients_in(report).items()}
-            printed = its90.Calibration(r_tpw_ohm, zero_power)
-            error_mk = largest_error_mk(printed, bench.world.thermometers[name])
+            error_mk = largest_error_mk(zero_power_calibration(report), truth().thermometers[name])
             print(f"{name}: at most {error_mk:.3f} mK from the truth")
             assert error_mk < 0.1
-    assert "Traceback" not in server.output
+    assert "Traceback" not in server.everything_printed
 
     assert verify(tmp_path) == (0, [], [])
     with closing(sqlite3.connect(tmp_path / "data/triplepoint.sqlite3")) as database, database:

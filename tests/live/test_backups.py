@@ -67,9 +67,10 @@ def files_in(path):
 
 @pytest.mark.slow
 def test_a_released_laboratory_finishes_its_open_work(tmp_path):
+    restored, finished = tmp_path / "restored.zip", tmp_path / "finished.zip"
     done = run(tmp_path, "restore", OPEN_WORK)
     assert (done.returncode, "results of 11 reports" in done.stdout) == (0, True), done.stderr
-    assert run(tmp_path, "backup", restored := tmp_path / "restored.zip").returncode == 0
+    assert run(tmp_path, "backup", restored).returncode == 0
     assert_nothing_lost(OPEN_WORK, restored)
 
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
@@ -87,7 +88,7 @@ def test_a_released_laboratory_finishes_its_open_work(tmp_path):
         printed_ohm = re.search(r"R\(273.16 K\) / Ω (\S+)", documents[serial_number])[1]
         assert float(printed_ohm) == pytest.approx(SPRT_4415_OHM, abs=1e-7)
 
-    assert run(tmp_path, "backup", finished := tmp_path / "finished.zip").returncode == 0
+    assert run(tmp_path, "backup", finished).returncode == 0
     assert all(job["closed_at"] for job in rows_in(finished)["tables/calibration_job.jsonl"])
     assert files_in(OPEN_WORK).items() <= files_in(finished).items()
     with PostgreSQL() as database:
@@ -177,6 +178,7 @@ def test_a_bad_archive_restores_nothing(tmp_path, name, change, cause):
     assert not (tmp_path / "data/files").exists()
 
 
+@pytest.mark.slow
 def test_serve_backs_up_before_it_upgrades(tmp_path):
     with tarfile.open(ROOT / "tests/data/laboratory-before-signatures.tar.xz") as old:
         old.extractall(tmp_path / "data")

@@ -1,18 +1,20 @@
 """A long-stem SPRT on the IPTS-68, and a cryostat batch on both scales, to approved reports."""
 
 import json
-import re
 import subprocess
 import sys
 
 import numpy as np
+import pytest
 
-from tests import pdf, published, published68
+from tests import published, published68
 from tests.cold import largest_error_mk, on_ipts_68
 from tests.live.browser import ROOM, Person
+from tests.live.reading_reports import cold_coefficients
 from tests.live.seed_bench import PASSWORD
 from tests.live.seed_cold import SPEED
 from tests.live.server import Server, command, environment
+from tests.live.simulator import simulator
 from tests.live.steps import approve, measure_everything, scan_ends_well
 from tests.rig import PORTS
 
@@ -28,20 +30,20 @@ def compare(technician, **names):
     return measure_everything(technician, PORTS)
 
 
-def printed(report):
-    text = pdf.text_of(report).replace("−", "-")
-    named = {n: float(v) for n, v in re.findall(r"\b([a-d]\d|α|δ) (-?\d\.\d{7}E[+-]\d\d)", text)}
-    unit_ohm = float(re.search(r"R\((?:0 °C|273.16 K)\) / Ω (\S+)", text)[1])
-    return unit_ohm, {{"α": "alpha", "δ": "delta"}.get(n, n): v for n, v in named.items()}
+@pytest.fixture
+def simulated():
+    with simulator(SPEED) as running:
+        yield running
 
 
-def test_the_old_scale_and_the_cryostat(migrated, browser, bench, tmp_path):
+@pytest.mark.slow
+@pytest.mark.longest
+def test_the_old_scale_and_the_cryostat(migrated, browser, simulated, tmp_path):
     migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_cold", json.dumps(bench.instruments())]
+    seed = [sys.executable, "-m", "tests.live.seed_cold", json.dumps(simulated.instruments)]
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
     subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
-    bench.world.speed, bench.world.thermometers["SPRT-1"].strain_mk = SPEED, 0
-    bench.world.thermometers["capsule-4"].leaks = True
+    simulated.type("flaw capsule-4 leaks on")
 
     with Server(tmp_path) as server:
         technician, signatory = (
@@ -51,9 +53,11 @@ def test_the_old_scale_and_the_cryostat(migrated, browser, bench, tmp_path):
         assert measure_everything(technician, PORTS) == 1
         technician.go("/jobs/5/")
         technician.sees("Anneal for 4 h at 450 °C", "#next")
-        technician.follow("Record the anneal")
-        technician.submit("Record the anneal")
-        assert measure_everything(technician, PORTS) == 1
+        while technician.page.get_by_role("link", name="Record the anneal").count():
+            technician.follow("Record the anneal")
+            technician.submit("Record the anneal")
+            assert measure_everything(technician, PORTS) == 1
+            technician.go("/jobs/5/")
         technician.go("/jobs/5/batch/")
         technician.submit("Put it in the batch", {"Batch": "A new"})
         # Zinc between two checks, the check's own TPW, and TPW, tin, TPW.
@@ -74,18 +78,18 @@ def test_the_old_scale_and_the_cryostat(migrated, browser, bench, tmp_path):
             signatory.sees("is issued", "#next")
             reports[number] = signatory.download("Report of Calibration")
         assert technician.script_errors == signatory.script_errors == []
-    assert "Traceback" not in server.output
+    assert "Traceback" not in server.everything_printed
     assert subprocess.run(command("verify"), env=environment(tmp_path)).returncode == 0
 
     t_k = np.linspace(13.81, 90, 120)
     for number in (1, 2, 3):
-        (unit_ohm, named), is_old = printed(reports[number]), number != 3
+        (unit_ohm, named), is_old = cold_coefficients(reports[number]), number != 3
         w = [published68.ratio(named, t) if is_old else published.w_at(named, t) for t in t_k]
         scale, name = "IPTS-68" if is_old else "ITS-90", f"capsule-{number}"
         error_mk = largest_error_mk(name, t_k, unit_ohm * np.array(w), scale)
         print(f"{name}: at most {error_mk:.3f} mK from the truth, on the {scale}")
         assert error_mk < 0.5
-    (_, named), true = printed(reports[5]), on_ipts_68("SPRT-1")
+    (_, named), true = cold_coefficients(reports[5]), on_ipts_68("SPRT-1")
     for t68_k in (90.188, 173.15, 373.15, 505.1181, 692.73):
         error_mk = (published68.ratio(named, t68_k) - published68.ratio(true, t68_k)) / 3.5e-6
         print(f"SPRT-1: {error_mk:.3f} mK from the truth at {t68_k} K")

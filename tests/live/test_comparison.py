@@ -4,12 +4,15 @@ import re
 import subprocess
 import sys
 
+import pytest
 from django.utils.timezone import localdate
 
 from tests import circle, pdf, published
 from tests.live.browser import Person
 from tests.live.seed_bench import PASSWORD
 from tests.live.server import Server, environment
+
+pytestmark = pytest.mark.slow
 
 HEADINGS = ("Measured / Ω", "Self-heating / Ω", "Hydrostatic / Ω", "Pressure / Ω", "Corrected / Ω")
 

@@ -23,6 +23,7 @@ from tests.live.production import (
 )
 from tests.live.seed_bench import ANNEALING_SPEED
 from tests.live.server import command
+from tests.live.simulator import simulator, truth
 from tests.published import ROOT
 from tests.reports.test_signatures import bundle
 from tests.rig import largest_error_mk
@@ -63,18 +64,19 @@ def it_starts_as_deployed(lab):
     assert compose.run("signer", *words, input=PASSWORD + typed).returncode == 0
 
 
-def the_clocks_change_during_an_anneal(lab):
-    def phase():
-        return lab.do("/firings/1/")["phase"]
-
-    measure_next(lab)
-    lab.simulated.world.speed = ANNEALING_SPEED
+def annealed(lab):
     (furnace,) = lab.do("/equipment/?name=Furnace")["results"]
+    number = len(lab.do("/anneals/")["results"]) + 1
     lab.do("/bench/anneal/", {"jobs": [1], "furnace": furnace["id"], "consent": "The desk"})
-    lab.until(lambda: phase() == "ready", "the furnace")
-    lab.simulated.put("SPRT-1", "annealing furnace", hours=0)
-    lab.do("/firings/1/control/", {"action": "loaded"})
-    (anneal,) = lab.until(lambda: lab.do("/anneals/")["results"], "the anneal")
+    lab.until(lambda: lab.do(f"/firings/{number}/")["phase"] == "ready", "the furnace")
+    lab.do(f"/firings/{number}/control/", {"action": "loaded"})
+    lab.until(lambda: len(lab.do("/anneals/")["results"]) == number, "the anneal")
+    return lab.do(f"/anneals/{number}/")
+
+
+def the_clocks_change_during_an_anneal(lab):
+    measure_next(lab)
+    anneal = annealed(lab)
     soak = [at for (at,) in lab.query("SELECT at FROM instruments_furnacereading ORDER BY id")]
     ((started,),) = lab.query("SELECT soak_started_at FROM instruments_firing")
     elapsed_s = (soak[-1] - started).total_seconds()
@@ -85,7 +87,6 @@ def the_clocks_change_during_an_anneal(lab):
     zones = f"import time; print(*(time.localtime(each).tm_zone for each in {seconds}))"
     told = lab.python("-c", f"import django; django.setup(); {zones}")
     assert set(told.split()) == {"WIN", "SUM"}
-    lab.simulated.world.speed = 20_000
 
 
 def measure_next(lab, fault=None):
@@ -143,6 +144,8 @@ def faults_from_the_bench_to_the_signature(lab):
         restart(compose.broker, signal.SIGKILL)
 
     measure_next(lab, lambda: compose.kill("bench"))
+    annealed(lab)  # the first took its strain out, which moved it by more than the limit
+    measure_next(lab)
     lab.do("/jobs/1/batch/", {})
     measure_next(lab, lambda: all_die("web", "worker"))
     measure_next(lab, lambda: restart(compose.database, signal.SIGQUIT, after_s=8))
@@ -169,7 +172,7 @@ def faults_from_the_bench_to_the_signature(lab):
     (analysis,) = lab.do("/analyses/")["results"]
     found = analysis["results"]["calibrations"][0]
     zero_power = its90.Calibration(found["r_tpw_ohm"], found["coefficients"])
-    assert largest_error_mk(zero_power, lab.simulated.world.thermometers["SPRT-1"]) < 0.1
+    assert largest_error_mk(zero_power, truth().thermometers["SPRT-1"]) < 0.1
     assert job["status"] == "Report approved"
     lab.assert_whole()
 
@@ -248,13 +251,13 @@ def a_backup_while_work_goes_on(lab):
         assert (done.returncode, new.query(READINGS)) == (0, lab.query(READINGS))
 
 
+@pytest.mark.slow
 @pytest.mark.longest
-def test_in_production(tmp_path, bench):
+def test_in_production(tmp_path):
     settings = restless_zone(tmp_path / "zones") | {"TRIPLEPOINT_LEASE_S": "6"}
-    bench.world.speed = 20_000
-    bench.world.thermometers["SPRT-1"].strain_mk = 0.1
-    with Compose(tmp_path, settings | {"TRIPLEPOINT_API_RATE": "100000"}) as compose:
-        lab = Production(compose, bench)
+    settings["TRIPLEPOINT_API_RATE"] = "100000"
+    with simulator(ANNEALING_SPEED) as simulated, Compose(tmp_path, settings) as compose:
+        lab = Production(compose, simulated)
         for stage in (
             it_starts_as_deployed,
             the_clocks_change_during_an_anneal,

@@ -183,7 +183,7 @@ def test_from_login_to_the_customers_page(browser, tmp_path):
         amend(signatory)
         customer.page.reload()
         customer.sees("This report is superseded")
-    assert "Traceback" not in server.output
+    assert "Traceback" not in server.everything_printed
     assert [p.script_errors for p in (technician, signatory, manager, customer)] == [[]] * 4
 
     expected = published.APMP_COEFFICIENTS["psb"]

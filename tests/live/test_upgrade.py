@@ -7,8 +7,12 @@ import sys
 import tarfile
 from contextlib import closing
 
+import pytest
+
 from tests.live.server import command, environment
 from tests.published import ROOT
+
+pytestmark = pytest.mark.slow
 
 
 def test_it_opens_whole_and_verifies(tmp_path):

@@ -47,6 +47,7 @@ def public_page(report, copy=None):
     return sent.text
 
 
+@pytest.mark.reads_pdf
 def test_a_name_is_corrected_after_shipment(lab, first):
     job, issued = first.job, pdf.read(first)
     lab.log_in(lab.thermometer(job.thermometer.serial_number))  # and it is back on another job
@@ -90,6 +91,7 @@ def test_a_name_is_corrected_after_shipment(lab, first):
     dcc.validate()
 
 
+@pytest.mark.reads_pdf
 def test_a_mistyped_result_is_corrected_with_the_standards_of_its_day(lab, first):
     job = first.job
     lab.set_budget("Ga", 0.4)
@@ -164,6 +166,7 @@ def test_withdrawal_and_the_public_page(lab, first):
     assert Mail.objects.first().subject.startswith("Report withdrawn")
 
 
+@pytest.mark.reads_pdf
 def test_the_printed_code_is_that_of_the_address_and_nothing_ships_meanwhile(lab):
     Laboratory.objects.update(public_url="https://laboratory.example/")
     report = lab.issued()

@@ -27,6 +27,7 @@ def fetch(lab, document):
     return lab.client(lab.technician).get(document.get_absolute_url())
 
 
+@pytest.mark.reads_pdf
 def test_from_draft_to_shipment_and_the_bytes_never_change(lab, job):
     assert lab.approve(job).report_number == f"{lab.today.year}-0001"
     with refused("not ready yet"):
@@ -65,6 +66,7 @@ def shown(page):
     return sent | {"password": PASSWORD}
 
 
+@pytest.mark.reads_pdf
 def test_what_is_approved_is_what_was_shown(lab, job):
     with refused("sent back first"):
         corrections.set_aside(job, Plan(job).run[0], "Doubtful.", lab.technician)
@@ -148,6 +150,7 @@ def test_the_review_page_has_everything(lab):
         assert expected in text
 
 
+@pytest.mark.reads_pdf
 def test_a_missing_glyph_is_reported_before_approval(lab):
     european = "Łódź Þórshöfn Ștefan Őrség Ğüç Ħaż Αθήνα Київ Ђорђе Әлия Երևան თბილისი"
     Customer.objects.update(name=european, address="\U000f0041")  # private use: in no font

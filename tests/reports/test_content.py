@@ -18,6 +18,8 @@ from tests.dcc import Dcc
 from tests.lab import HIGH_TEMPERATURE, image
 from triplepoint.cli import main
 
+pytestmark = pytest.mark.reads_pdf
+
 HOSTILE = '<b>Ŝ</b> {{ 7 }} & <img src="file:///etc/hostname"> =1+1'
 
 

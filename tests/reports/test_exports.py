@@ -20,6 +20,7 @@ from thermometry.files import read_calibration
 from triplepoint.cli import main
 
 
+@pytest.mark.reads_pdf
 def test_every_format_has_the_pdfs_numbers(lab):
     Laboratory.objects.update(country="DE")
     report = lab.issued("33200C")
@@ -119,6 +120,7 @@ def test_the_checks_of_a_dcc_can_fail(lab):
         ("F", "r_change", 2.0, 32, lambda t: (t + 459.67) * 5 / 9),
     ],
 )
+@pytest.mark.reads_pdf
 def test_the_order_chooses_the_table(lab, unit, quantity, step, first, kelvin):
     wishes = {"table_unit": unit, "table_quantity": quantity, "table_step": step}
     job = lab.at_stabilization("33290C", waive_annealing=True, wishes=wishes)

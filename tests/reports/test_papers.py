@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.urls import reverse
 
 from accounts.models import Laboratory
@@ -7,6 +8,8 @@ from calibration.models import Service
 from calibration.workflow import interruptions, logout, orders
 from tests import pdf
 from tests.lab import everything_stored
+
+pytestmark = pytest.mark.reads_pdf
 
 
 def test_acceptance_form(lab):

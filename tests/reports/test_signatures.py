@@ -69,6 +69,7 @@ def by_pdfsig(data, folder):
 
 
 @pytest.mark.parametrize("is_installed", [False, True])
+@pytest.mark.reads_pdf
 def test_two_validators_accept_it_until_one_byte_changes(lab, tmp_path, is_installed):
     if is_installed:
         typed = {"file": SimpleUploadedFile("k.p12", bundle()), "passphrase": "sésame "}

@@ -407,6 +407,8 @@ def held(lab):
         being_amended,
     ],
 )
+@pytest.mark.slow
+@pytest.mark.reads_pdf
 def test_no_page_breaks_at_any_step_and_users_text_stays_text(lab, make):
     Customer.objects.update(name=MARKUP, address=MARKUP)
     Laboratory.objects.update(name=MARKUP)

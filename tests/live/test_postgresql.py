@@ -1,0 +1,33 @@
+"""The tests of the workflow and of concurrency again, on a real PostgreSQL and a real Redis."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from tests.published import ROOT
+
+_OF_CALIBRATION = (
+    "login stabilization measuring uploads analysis interruptions no_way_round two_at_once resuming"
+)
+FILES = [
+    "tests/background/test_queue.py",
+    "tests/reports/test_amendments.py",
+    *(f"tests/calibration/test_{name}.py" for name in _OF_CALIBRATION.split()),
+]
+
+
+@pytest.mark.slow
+def test_the_workflow_on_postgresql_and_redis(tmp_path):
+    inner = [sys.executable, "-m", "pytest", "-q", "--basetemp", tmp_path / "inner"]
+    inner += ["-k", "not absent_broker", *FILES]
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.live.services", *inner],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout[-20_000:] + done.stderr
+    assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 150
+    assert "skipped" not in done.stdout
