@@ -21,6 +21,9 @@ from thermometry.sprt import Reading
 TRUTH = World().thermometers
 # Where the simulated laboratory has the IPTS-68's points, on the ITS-90.
 _AT_K = published.T90_K | {"O2TP": 54.3584, "O2": 90.197, "Ne": 27.097, "20K": 20.271}
+# The demonstration's standards were certified by the CCT's polynomials for T90 − T68.
+IN_DEMONSTRATION_K = _AT_K | {"eH2": 13.8029, "17K": 17.03533, "20K": 20.27105, "Ne": 27.09703}
+IN_DEMONSTRATION_K |= {"O2TP": 54.35808, "O2": 90.19706}
 RUN = {"window_min": 3, "longest_wait_h": 100, "repeats": 2}
 
 
@@ -31,13 +34,13 @@ def true_ohm(name, t90_k, current_ma=1.0):
     return own.r_tpw_ohm * own.true_ratio(t90_k + heating_k * current_ma**2)
 
 
-def on_ipts_68(name):
+def on_ipts_68(name, at_k=_AT_K):
     r0_ohm = true_ohm(name, 273.15)
     primed = np.array([231.92916, 419.58])
-    chords = [true_ohm(name, _AT_K[each]) / r0_ohm - 1 for each in ("Sn", "Zn")] / primed
+    chords = [true_ohm(name, at_k[each]) / r0_ohm - 1 for each in ("Sn", "Zn")] / primed
     b, a = np.polyfit(primed, chords, 1).tolist()
     alpha = a + 100 * b
-    cold = published68.cold_coefficients(alpha, lambda p: true_ohm(name, _AT_K[p]) / r0_ohm)
+    cold = published68.cold_coefficients(alpha, lambda p: true_ohm(name, at_k[p]) / r0_ohm)
     return {"r0_ohm": r0_ohm, "alpha": alpha, "delta": -1e4 * b / alpha, **cold}
 
 
@@ -54,15 +57,15 @@ def lines(named):
     return "\n".join(f"{name} = {value!r}" for name, value in named.items())
 
 
-def t90_of(t68_k):
+def t90_of(t68_k, at_k=_AT_K):
     """The IPTS-68 is what the first standard says it is."""
-    named = on_ipts_68("standard-1")
+    named = on_ipts_68("standard-1", at_k)
     wanted_ohm = named["r0_ohm"] * published68.ratio(named, t68_k)
     return brentq(lambda each: true_ohm("standard-1", each) - wanted_ohm, t68_k - 1, t68_k + 1)
 
 
-def largest_error_mk(name, t_k, resistance_ohm, scale="IPTS-68"):
-    true = np.array([true_ohm(name, t90_of(t) if scale == "IPTS-68" else t) for t in t_k])
+def largest_error_mk(name, t_k, resistance_ohm, scale="IPTS-68", at_k=_AT_K):
+    true = np.array([true_ohm(name, t90_of(t, at_k) if scale == "IPTS-68" else t) for t in t_k])
     return 1000 * np.abs((resistance_ohm - true) / np.gradient(true, t_k)).max()
 
 

@@ -101,9 +101,3 @@ def pytest_collection_modifyitems(items):
         taken = max(share - len(own), 0)
         ordered, rest = ordered + own + rest[:taken], rest[taken:]
     items[:] = ordered + rest
-
-
-def pytest_runtest_setup(item):
-    """The others give way to them: their pages poll, so the longer they wait the more they cost."""
-    if hasattr(item.config, "workerinput") and not item.get_closest_marker("longest"):
-        os.nice(max(10 - os.nice(0), 0))

@@ -123,7 +123,8 @@ def follow_a_bad_plateau_to_its_reports(technician, manager, signatory):
     """Typed in: its check SPRT is 0.5 mK off its chart, and then moves by 1 mK."""
     manager.follow("Assurance")
     manager.follow("Control charts of In check SPRT")
-    assert manager.page.locator("#points tbody tr").count() == 24
+    # Two years of months, and the plateau of jobs 2 to 4.
+    assert manager.page.locator("#points tbody tr").count() == 24 + 1
 
     technician.go("/")
     technician.follow("SPRT-1")

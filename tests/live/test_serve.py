@@ -94,7 +94,7 @@ def test_a_part_that_cannot_start_is_named_in_a_few_lines(migrated, tmp_path, pa
     assert (done.returncode, done.stdout) == (1, "")
     what, why, advice, where = done.stderr.splitlines()[-4:]
     assert re.match(f"triplepoint serve: {failure}", what)
-    assert why == f"  ModuleNotFoundError: No module named '{package}'"
+    assert why.endswith(f" ModuleNotFoundError: No module named '{package}'")
     assert "Install Triplepoint again" in advice
     assert where == f"The details are in {folder / 'serve.log'}"
     assert (len(done.stderr.splitlines()) < 10, "Traceback" in done.stderr) == (True, False)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from tests import pdf, published68
+from tests.cold import IN_DEMONSTRATION_K, on_ipts_68
 from tests.cold import largest_error_mk as largest_cold_error_mk
-from tests.cold import on_ipts_68
 from tests.live import reading_reports, steps
 from tests.live.browser import ROOM, Person
 from tests.live.server import Server
@@ -124,7 +124,7 @@ def test_a_capsule_goes_through_the_cryostat(visit):
     r0_ohm, coefficients = reading_reports.cold_coefficients(visit.report_of("capsule-1"))
     t68_k = np.linspace(13.81, 90, 120)
     printed_ohm = r0_ohm * np.array([published68.ratio(coefficients, t) for t in t68_k])
-    assert largest_cold_error_mk("capsule-1", t68_k, printed_ohm) < 0.5
+    assert largest_cold_error_mk("capsule-1", t68_k, printed_ohm, at_k=IN_DEMONSTRATION_K) < 0.5
     visit.assert_nothing_is_spoiled()
 
 
@@ -140,8 +140,9 @@ def test_one_sprt_and_then_a_long_stem_on_the_ipts_68(visit):
     visit.compare_with_the_standards("SPRT-4")
     assert visit.measure("SPRT-4") == 1
     _, printed = reading_reports.cold_coefficients(visit.report_of("SPRT-4"))
+    true = on_ipts_68("SPRT-4", IN_DEMONSTRATION_K)
     for t68_k in (90.188, 173.15, 373.15, 505.1181, 692.73):
-        error_w = published68.ratio(printed, t68_k) - published68.ratio(on_ipts_68("SPRT-4"), t68_k)
+        error_w = published68.ratio(printed, t68_k) - published68.ratio(true, t68_k)
         assert abs(error_w / 3.5e-6) < 0.2
     visit.assert_nothing_is_spoiled()
 
