@@ -150,8 +150,8 @@ class Bath:
     def __init__(self, lab, couples, bench):
         self.lab, self.couples, self.rig = lab, couples, Rig(lab, bench)
         self.rig.change(ports={str(port): [99 + port] for port in range(1, 11)})
-        bench.world.speed, self.world = 3000, bench.world
-        self.emf_bench = couples.wired(bench.wires, clock_speed=3000)
+        bench.world.speed, self.world = 1000, bench.world
+        self.emf_bench = couples.wired(bench.wires, clock_speed=1000)
         truth, reference = bench.world.thermometers["SPRT-1"], couples.reference
         truth.self_heating_mk_per_mw = 0
         reference.kind, reference.low_c = "sprt", 0

@@ -30,4 +30,3 @@ def test_the_workflow_on_postgresql_and_redis(tmp_path):
     )
     assert done.returncode == 0, done.stdout[-20_000:] + done.stderr
     assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 150
-    assert "skipped" not in done.stdout

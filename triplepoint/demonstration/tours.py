@@ -104,7 +104,7 @@ _CALIBRATIONS = (
         "comparison",
         "Run a comparison",
         "A bath takes a Pt100 and a type K thermocouple from 0 °C to 60 °C, unattended. "
-        "About 5 minutes.",
+        "About 4 minutes.",
         ("K-2", "Pt100-10"),
         _comparing,
         (
@@ -118,7 +118,7 @@ _CALIBRATIONS = (
     _Calibration(
         "long-stem-68",
         "Calibrate a long-stem SPRT on the IPTS-68",
-        "At zinc and tin, and against two standard SPRTs at the oxygen point. About 7 minutes.",
+        "At zinc and tin, and against two standard SPRTs at the oxygen point. About 6 minutes.",
         ("SPRT-4",),
         _as_received,
         (
@@ -135,7 +135,7 @@ _CALIBRATIONS = (
         "capsule-68",
         "Calibrate a capsule on the IPTS-68",
         "At tin, and then unattended in the cryostat, at 16 temperatures from 12.2 K up. "
-        "About 14 minutes, most of them with the bridge busy.",
+        "About 11 minutes, most of them with the bridge busy.",
         ("capsule-1",),
         _as_received,
         (
