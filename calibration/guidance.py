@@ -123,10 +123,9 @@ def _login(job: Job) -> Guidance:
 
 
 def _on_the_bench(plan: Plan) -> list[Action]:
-    """A thermometer that a bench measured last is most likely measured there next."""
-    if plan.recorded and plan.recorded[-1].run_id:
-        return [Action(link("Measure on the bench", "bench"))]
-    return []
+    """Where there is a bench it comes first, unless this job's last result was typed in."""
+    is_likely = plan.recorded[-1].run_id if plan.recorded else in_hand.has_a_bench()
+    return [Action(link("Measure on the bench", "bench"))] if is_likely else []
 
 
 def _stabilization(plan: Plan) -> Guidance:
@@ -213,7 +212,7 @@ def batch_guidance(plan: BatchPlan) -> Guidance:
 
 
 def _analysis(job: Job) -> Guidance:
-    again = [] if job.closed_at else [_do(job, "Measure again", course_of(job).repeat_route)]
+    again = [] if job.closed_at else [Action(way) for way in course_of(job).ways_to_repeat()]
     reject = [] if job.amendment else [_do(job, "Reject", "reject", Permission.INTERRUPT)]
     if job.sent_back_reason or not job.analysis:
         analyse = _do(job, "Analyse again", "request_analysis", Permission.ANALYSE)

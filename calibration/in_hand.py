@@ -12,7 +12,7 @@ from background.models import Task
 from calibration.models import Anneal, Batch, Job, Measurement, Plateau, Waiver
 from calibration.models.jobs import OPEN
 from common import glance
-from instruments.models import Cell, CheckSprt, Firing, Instrument, Run
+from instruments.models import Bench, Cell, CheckSprt, Firing, Instrument, Run
 
 _Records = tuple[list[Measurement], list[Anneal], list[Waiver]]
 
@@ -117,6 +117,11 @@ def active_runs() -> dict[str, Run]:
 @glance.once
 def active_firings() -> list[Firing]:
     return list(Firing.objects.exclude(phase=Firing.Phase.ENDED))
+
+
+@glance.once
+def has_a_bench() -> bool:
+    return Bench.objects.exists()
 
 
 @glance.once

@@ -24,7 +24,7 @@ from instruments.drivers.base import Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
 from instruments.models import RawReading, Run
 from instruments.oil_bath import OilBathWatch
-from instruments.runs import means, whole_sets
+from instruments.runs import last_of, means, whole_sets
 
 _MOST_LINK_FAULTS = 3  # in a row, without a whole set between them
 
@@ -165,12 +165,22 @@ class _Acquisition:
                 raise InstrumentError(
                     f"{resistance_ohm:.6g} Ω is not this thermometer at {self.plan['point']}, "
                     f"which reads {self.plan['least_ohm']:.6g} Ω to {self.plan['most_ohm']:.6g} Ω. "
-                    f"Is it on port {self.run.port}, and in that cell?"
+                    f"Is it on port {self.run.port}, and in that cell?{self._other_port()}"
                 )
             if timer.has_run_out and self.plan["watch_h"]:
                 return
             if timer.has_run_out:
                 raise UnbalancedError("the bridge does not balance. Is the temperature steady?")
+
+    def _other_port(self) -> str:
+        """What it can read follows from its last result, which may be the wrong one."""
+        last = last_of(self.run.item)
+        if last is None or (last.bench_id, last.port) == (self.run.bench_id, self.run.port):
+            return ""
+        return (
+            f" It was last measured on port {last.port}. If that port was the mistake, set that "
+            "result aside."
+        )
 
     def _resistance_ohm(self, sample: Sample) -> float:
         resistor = self.plan["resistor"]

@@ -30,6 +30,7 @@ _RIPPLE_K = 2.0
 _INTERVAL_S = 60
 _FRESH_FOR = timedelta(minutes=3)
 _LONGEST_GAP = timedelta(minutes=10)
+_LONGEST_GAP_ON_A_FAST_CLOCK = timedelta(seconds=20)  # the scheduler wakes a look only every 5 s
 _Phase = Firing.Phase
 
 
@@ -88,9 +89,11 @@ def is_fresh(firing: Firing) -> bool:
 
 
 def unobserved_h(firing: Firing) -> float:
-    """The time in the soak that the log does not cover."""
+    """The time in the soak that the log does not cover, by the furnace's clock."""
+    speed = firing.furnace.clock_speed
+    longest = max(_LONGEST_GAP / speed, _LONGEST_GAP_ON_A_FAST_CLOCK)
     gaps = (b.at - a.at for a, b in pairwise(firing.readings.all()) if b.phase == _Phase.SOAKING)
-    return sum(gap.total_seconds() for gap in gaps if gap > _LONGEST_GAP) / 3600
+    return sum(gap.total_seconds() for gap in gaps if gap > longest) / 3600 * speed
 
 
 @audit.exclusive()

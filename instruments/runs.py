@@ -134,6 +134,11 @@ def control(run: Run, action: str, user: User) -> None:
         _enqueue(run)
 
 
+def last_of(item: str) -> Run | None:
+    """The item's last run that gave a result."""
+    return Run.objects.filter(item=item, state=Run.State.DONE).order_by("id").last()
+
+
 def simulated_ports(items: Sequence[str]) -> dict[str, int]:
     """By item, the port of each that a simulated bench last measured, and moved by itself."""
     moved = Run.objects.filter(item__in=items, simulated=True, plan__moves_simulated=True)

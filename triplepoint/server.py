@@ -21,7 +21,7 @@ from instruments.simulation import memory
 from instruments.simulation.laboratory import SimulatedLaboratory
 from triplepoint import data_folder, parts, processes
 from triplepoint.cli.inputs import CommandError, refusing
-from triplepoint.cli.laboratory import using_the_database
+from triplepoint.cli.laboratory import require_a_usable_broker_address, using_the_database
 from triplepoint.processes import Child, PartError
 from triplepoint.serve_log import ServeLog, Transcript
 
@@ -30,6 +30,7 @@ _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 def serve(host: str, port: int, *, demo: bool) -> int:
     folder = data_folder.location() / "demo" if demo else data_folder.location()
+    require_a_usable_broker_address()
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
@@ -113,7 +114,10 @@ def _explain(error: PartError, log: ServeLog) -> None:
     log.add("serve", error.what)
     lines = [f"triplepoint serve: {error.what}.", f"  {error.cause}"]
     if "ModuleNotFoundError" in error.cause:
-        lines.append("  A Python package is missing. Install Triplepoint again.")
+        lines.append(
+            "  A package is missing. Install Triplepoint again: in a clone, delete .venv and "
+            "run scripts/run."
+        )
     elif "cannot load library" in error.cause:
         lines.append("  Reports need Pango and HarfBuzz: see “Installing” in docs/running.md.")
     print(*lines, f"The details are in {log.path}", sep="\n", file=sys.stderr)

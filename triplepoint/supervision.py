@@ -50,11 +50,13 @@ def keep_running(children: Sequence[Child], stopping: threading.Event) -> None:
 
 def _awaited(children: Sequence[Child]) -> str:
     """Asked here and not through /health, so that an ordinary start logs no failed request."""
-    for part in ("database", "broker"):
+    is_embedded = any(child.name == "broker" for child in children)
+    names = {"database": "database", "broker": "broker" if is_embedded else "broker at REDIS_URL"}
+    for part, name in names.items():
         fault = health.fault_of(part)
         connections.close_all()
         if fault:
-            return f"the {part} does not answer. {logs.without_secrets(fault)}"
+            return f"the {name} does not answer. {logs.without_secrets(fault)}"
     present = presence.present()
     for child in children:
         if presence.unserved(child.duties, present):

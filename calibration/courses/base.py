@@ -33,6 +33,10 @@ class Course(ABC):
         """The situation, and what can be done; None where `calibration.guidance` knows."""
         return None
 
+    def ways_to_repeat(self) -> list[Link]:
+        """After an analysis has failed."""
+        return [link("Measure again", self.repeat_route, self.job.pk)]
+
     @property
     @abstractmethod
     def has_results(self) -> bool: ...

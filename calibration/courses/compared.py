@@ -65,6 +65,12 @@ class ComparedCourse(SprtCourse, ObservedCourse):
             return ObservedCourse.next_step(self)
         return None
 
+    def ways_to_repeat(self) -> list[Link]:
+        ways = super().ways_to_repeat()
+        if self.valid:
+            ways.append(link("Repeat cold readings", "set_observations_aside", self.job.pk))
+        return ways
+
     def _measuring(self) -> tuple[str, list[Link]]:
         pk, pending = self.job.pk, [each for each in self.pending if each != HEATING]
         cold = Furnace.objects.filter(in_service=True, lowest_c__lte=-182).exclude(controller=None)

@@ -4,11 +4,13 @@ from typing import Any
 
 from django import forms
 
+from accounts import audit
 from calibration.forms.observations import TableForm
 from calibration.models import Job
 from calibration.workflow import cold_runs
 from calibration.workflow.comparison_runs import Socket
 from common.forms import Form, NumberField, PastDayField
+from instruments import runs
 from instruments.models import Bench, Furnace, Resistor, StandardSprt
 from instruments.models.connected import bridges
 
@@ -80,7 +82,10 @@ class RunForm(Form):
         self._add_port("second_socket", "Port of the second standard")
         for name, job in self._jobs.items():
             label = f"{job.thermometer.lab_id} (s/n {job.thermometer.serial_number})"
-            self._add_port(name, label, required=False, help_text=str(job.service))
+            about = str(job.service)
+            if last := runs.last_of(audit.key(job)):
+                about += f". It was last measured on port {last.port}."
+            self._add_port(name, label, required=False, help_text=about)
         self.sometimes_required = list(self._jobs)
         self.sections = {
             "Standards": ["first", "first_socket", "second", "second_socket", "block"],

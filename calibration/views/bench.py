@@ -37,7 +37,9 @@ def bench_page(request: StaffRequest) -> HttpResponse:
         last = last_runs.get(step.request.item)
         if last not in busy:
             steps.append({"step": step, "socket": last and f"{last.bench_id}/{last.port}"})
-    free = [bench for bench in benches if bench not in [run.bench for run in busy]]
+    taken = {run.bench_id for run in busy}
+    taken |= {scan.plan["bench"]["id"] for scan in control.active() if scan.plan.get("bench")}
+    free = [bench for bench in benches if bench.pk not in taken]
     context = {
         "benches": benches,
         "runs": [progress.of(run) for run in latest],

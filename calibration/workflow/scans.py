@@ -107,7 +107,9 @@ def book(scan_id: int, user: User | None = None) -> None:
                     with audit.exclusive():
                         _book(scan, stage, probe, user or scan.requested_by)
                 except (Refusal, PermissionDenied) as refusal:
-                    refused.append(f"Job {probe['job']}: {refusal}" if probe else str(refusal))
+                    whose = f"Job {probe['job']}: " if probe else ""
+                    where = f" It was on port {probe['port']}." if probe else ""
+                    refused.append(f"{whose}{refusal}{where}")
         rows = Scan.objects.filter(pk=scan_id)
         rows.update(unbooked="\n".join(dict.fromkeys(refused)))
         rows.filter(state=Run.State.MEASURED).update(state=Run.State.DONE)

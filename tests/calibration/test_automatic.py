@@ -299,3 +299,12 @@ def test_a_long_break_between_the_currents_voids_the_first(
     assert measured_ohm == pytest.approx(
         truth.r_tpw_ohm * (1 + truth.strain_mk * 3.9885e-6), abs=2e-6
     )
+
+
+def test_a_wrong_port_as_received_is_suspected_when_the_right_one_fails(lab, rig):
+    job = rig.job("SPRT-1")
+    rig.change(sets=1)
+    rig.measure(port=2)
+    job.refresh_from_db()
+    lab.batched(job)
+    assert "It was last measured on port 2." in rig.measure().message

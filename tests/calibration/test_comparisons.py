@@ -178,7 +178,7 @@ def test_an_unattended_run_in_a_drifting_bath(lab, couples, bath):
         bath.rig.start()
     interruptions.hold(couple, "A question.", lab.technician)
     assert (work(scan).state, len(scan.results)) == ("done", 3)
-    assert (course_of(prt).pending, "is on hold" in scan.unbooked) == ([], True)
+    assert (course_of(prt).pending, "is on hold" in scan.unbooked) == ([], True), scan.unbooked
     couple.refresh_from_db()
     interruptions.resume(couple, "", lab.technician)
     for _ in range(2):

@@ -269,3 +269,16 @@ def test_a_furnace_that_is_not_known_to_be_simulated_is_told_nothing(kiln, lab, 
     kiln.load(job)
     kiln.until("soaking")
     assert truth.place == "TPW"
+
+
+def test_a_gap_in_the_log_is_judged_by_the_furnaces_clock(kiln, lab):
+    Instrument.objects.update(clock_speed=400)
+    kiln.furnace.refresh_from_db()
+    kiln.load(job := kiln.job("33290C"))
+    kiln.until("soaking", step_min=5 / 60)
+    kiln.unattended(40 / 60)
+    kiln.until("ended", step_min=5 / 60)
+    kiln.finish()
+    # 45 s at 400 times the speed, and whatever the test itself took.
+    unlogged_h = float(re.search(r"not logged, for (\S+) h", job.anneals.get().departure)[1])
+    assert 5.0 <= unlogged_h < 6

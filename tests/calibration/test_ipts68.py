@@ -213,8 +213,10 @@ def test_a_capsule_from_uploaded_readings(lab, low):
     ],
 )
 def test_what_fails_a_comparison(lab, low, options, name, note):
-    (check,) = lab.analyse(low.compared(low.job(), **options)).analysis.failed_checks
+    job = lab.analyse(low.compared(low.job(), **options))
+    (check,) = job.analysis.failed_checks
     assert (check.name, check.note[: len(note)]) == (name, note)
+    assert "Repeat cold readings" in [action.link.label for action in guide(job).actions]
 
 
 def test_measuring_tin_again_keeps_the_comparisons_water_point(lab, low):

@@ -133,10 +133,12 @@ def stopped_by_an_open_lead(cold, rig):
 
 def test_a_run_that_a_fault_stopped_is_resumed_from_the_bench_page(lab, cold, rig):
     job, scan = stopped_by_an_open_lead(cold, rig)
+    rig.job("SPRT-2")
     Scan.objects.create(kind="corrections", plan={}, requested_by=cold.user, state="done")
     browser = lab.client(lab.technician)
     assert 'value="resume"' in browser.get("/bench/").text
     browser.post(f"/scans/{scan.pk}/control/", {"action": "resume"})
+    assert "These wait until the bridge is free" in browser.get("/bench/").text
     assert (work(scan).state, course_of(job).pending) == ("done", [])
     assert "It had stopped: the bridge reports an error" in browser.get(f"/scans/{scan.pk}/").text
     assert 'value="resume"' not in browser.get("/bench/").text

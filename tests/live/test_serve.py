@@ -16,9 +16,12 @@ from tests.live.services import Redis
 HEALTHY = (200, {"database": True, "broker": True, "worker": True})
 
 
-def refusal(folder, *arguments):
+def refusal(folder, *arguments, **settings):
     done = subprocess.run(
-        command("serve", *arguments), env=environment(folder), capture_output=True, text=True
+        command("serve", *arguments),
+        env=environment(folder) | settings,
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 2
     return done.stderr
@@ -67,6 +70,12 @@ def test_a_port_in_use(tmp_path):
         assert "already in use" in refusal(tmp_path, "--port", str(taken.getsockname()[1]))
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1:6379", "redis://:hunter22@127.0.0.1:63t9/0"])
+def test_a_mistyped_broker_address(tmp_path, address):
+    told = refusal(tmp_path, REDIS_URL=address)
+    assert told == "triplepoint serve: REDIS_URL is not an address such as redis://host:6379/0\n"
+
+
 def without(package, folder):
     """Settings under which `package` cannot be imported, as if it had not been installed."""
     (folder / "hiding").mkdir()
@@ -108,7 +117,7 @@ def test_a_broker_that_is_away_is_named_and_waited_for(migrated, tmp_path):
     server = Server(tmp_path, REDIS_URL=broker.url())
     try:
         wait_for(lambda: "The log is" in server.output, "a word from serve")
-        assert "Still starting: the broker does not answer." in server.output
+        assert "Still starting: the broker at REDIS_URL does not answer." in server.output
         assert "Connection refused" in server.output
         assert len(server.output.splitlines()) == 2
         with broker, server:

@@ -3,9 +3,12 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
 from triplepoint import data_folder
 from triplepoint.cli.inputs import CommandError, refusing
+
+_BROKER_SCHEMES = ("redis", "rediss", "redis+socket", "socket", "sentinel")
 
 
 @contextmanager
@@ -16,6 +19,20 @@ def using_the_database() -> Iterator[None]:
         yield
     except DatabaseError as error:
         raise CommandError(f"the database cannot be used: {error}") from None
+
+
+def require_a_usable_broker_address() -> None:
+    """Celery would take a mistyped REDIS_URL for a host's name, and try it for ever."""
+    if not (address := os.environ.get("REDIS_URL")):
+        return
+    try:
+        # Sentinels are listed with semicolons. Asking for the port is what checks it.
+        first = urlsplit(address.partition(";")[0])
+        is_usable = first.scheme in _BROKER_SCHEMES and "://" in address and first.port != 0
+    except ValueError:
+        is_usable = False
+    if not is_usable:
+        raise CommandError("REDIS_URL is not an address such as redis://host:6379/0")
 
 
 def set_up(*, is_demo: bool = False, must_exist: bool = False) -> None:

@@ -10,7 +10,12 @@ from contextlib import closing
 
 from triplepoint import data_folder, parts
 from triplepoint.cli.inputs import CommandError, Commands, read_bytes, refusing
-from triplepoint.cli.laboratory import open_laboratory, set_up, using_the_database
+from triplepoint.cli.laboratory import (
+    open_laboratory,
+    require_a_usable_broker_address,
+    set_up,
+    using_the_database,
+)
 
 _QUEUES = (parts.QUICK_QUEUE, *parts.SLOW_QUEUES, "bench")
 
@@ -55,6 +60,7 @@ def _count(text: str) -> int:
 def _require_broker() -> None:
     if not os.environ.get("REDIS_URL"):
         raise CommandError("set REDIS_URL, and DATABASE_URL; or use `serve`, which needs neither")
+    require_a_usable_broker_address()
 
 
 def _become(command: list[str]) -> None:

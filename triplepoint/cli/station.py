@@ -6,7 +6,7 @@ import re
 
 from triplepoint import parts
 from triplepoint.cli.inputs import CommandError, Commands
-from triplepoint.cli.laboratory import set_up
+from triplepoint.cli.laboratory import require_a_usable_broker_address, set_up
 
 
 def add_to(commands: Commands) -> None:
@@ -20,6 +20,7 @@ def run(options: argparse.Namespace) -> None:
         raise CommandError("a station's name is up to 40 letters, digits, hyphens or underscores")
     if not os.environ.get("REDIS_URL"):
         raise CommandError("set REDIS_URL and DATABASE_URL to those that the server uses")
+    require_a_usable_broker_address()
     set_up()
     from instruments.models import station_queue
 
