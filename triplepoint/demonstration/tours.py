@@ -103,7 +103,7 @@ _CALIBRATIONS = (
     _Calibration(
         "comparison",
         "Run a comparison",
-        "A bath takes a Pt100 and a type K thermocouple from 0 °C to 60 °C, unattended. "
+        "A bath takes a Pt100 and a type K thermocouple through four set points, unattended. "
         "About 4 minutes.",
         ("K-2", "Pt100-10"),
         _comparing,
