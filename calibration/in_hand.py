@@ -126,7 +126,7 @@ def has_a_bench() -> bool:
 
 @glance.once
 def hottest_anneal_c() -> float:
-    """That any furnace in service is allowed; 0 if there is none."""
+    """The highest annealing temperature of any furnace in service; 0 if there is none."""
     furnaces = Instrument.objects.filter(in_service=True)
     return furnaces.aggregate(most=Max("anneals_to_c"))["most"] or 0.0
 

@@ -165,15 +165,16 @@ class _Acquisition:
                 raise InstrumentError(
                     f"{resistance_ohm:.6g} Ω is not this thermometer at {self.plan['point']}, "
                     f"which reads {self.plan['least_ohm']:.6g} Ω to {self.plan['most_ohm']:.6g} Ω. "
-                    f"Is it on port {self.run.port}, and in that cell?{self._other_port()}"
+                    f"Is it on port {self.run.port}, and in that cell?"
+                    + self._hint_about_the_last_port()
                 )
             if timer.has_run_out and self.plan["watch_h"]:
                 return
             if timer.has_run_out:
                 raise UnbalancedError("the bridge does not balance. Is the temperature steady?")
 
-    def _other_port(self) -> str:
-        """What it can read follows from its last result, which may be the wrong one."""
+    def _hint_about_the_last_port(self) -> str:
+        """The expected range comes from the last result, so a wrong port then fails this run."""
         last = last_of(self.run.item)
         if last is None or (last.bench_id, last.port) == (self.run.bench_id, self.run.port):
             return ""

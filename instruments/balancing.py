@@ -15,7 +15,7 @@ class UnbalancedError(InstrumentError):
 
 
 class BalanceTimer:
-    """Runs from its making, and starts again at every balanced reading."""
+    """Times a search: from its own creation, and afresh from each balanced reading."""
 
     def __init__(self, bridge: Instrument) -> None:
         self._longest_s = 60 * LONGEST_SEARCH_MIN / bridge.clock_speed

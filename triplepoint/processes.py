@@ -19,7 +19,7 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 _STOP_WITHIN_S = 10
 # A child that ends this often in a minute will not be mended by another start.
 _MOST_ENDINGS = 5
-_RESTARTED_AFTER_S = 20  # a child that has run for this long has got past its start
+_UP_AGAIN_AFTER_S = 20  # a restarted child that has run for this long counts as up
 
 
 class PartError(Exception):
@@ -92,7 +92,7 @@ class Child:
             return
         now = time.monotonic()
         if self._process.poll() is None:
-            if self._endings and now - self._endings[-1] > _RESTARTED_AFTER_S:
+            if self._endings and now - self._endings[-1] > _UP_AGAIN_AFTER_S:
                 self.note_that_it_is_up()
             return
         ending = _described(self._process.returncode)

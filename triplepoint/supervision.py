@@ -31,13 +31,13 @@ def wait_until_up(
     while not stopping.wait(_LOOK_EVERY_S):
         for child in children:
             child.keep_running()
-        awaited = _awaited(children) or _awaited_of_the_web_server(web_server, address)
-        if not awaited:
+        why_not = _why_parts_are_not_up(children) or _why_pages_are_not_served(web_server, address)
+        if not why_not:
             for child in children:
                 child.note_that_it_is_up()
             return True
         if time.monotonic() > tell_at:
-            print(f"Still starting: {awaited}\nThe log is {log.path}", file=sys.stderr)
+            print(f"Still starting: {why_not}\nThe log is {log.path}", file=sys.stderr)
             tell_at = time.monotonic() + _TOLD_EVERY_S
     return False
 
@@ -48,7 +48,7 @@ def keep_running(children: Sequence[Child], stopping: threading.Event) -> None:
             child.keep_running()
 
 
-def _awaited(children: Sequence[Child]) -> str:
+def _why_parts_are_not_up(children: Sequence[Child]) -> str:
     """Asked here and not through /health, so that an ordinary start logs no failed request."""
     is_embedded = any(child.name == "broker" for child in children)
     names = {"database": "database", "broker": "broker" if is_embedded else "broker at REDIS_URL"}
@@ -64,7 +64,7 @@ def _awaited(children: Sequence[Child]) -> str:
     return "the worker does not answer." if health.fault_of("worker") else ""
 
 
-def _awaited_of_the_web_server(web_server: Child, address: tuple[str, int]) -> str:
+def _why_pages_are_not_served(web_server: Child, address: tuple[str, int]) -> str:
     with closing(http.client.HTTPConnection(*address, timeout=4)) as connection:
         try:
             connection.request("GET", "/health")

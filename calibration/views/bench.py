@@ -37,8 +37,9 @@ def bench_page(request: StaffRequest) -> HttpResponse:
         last = last_runs.get(step.request.item)
         if last not in busy:
             steps.append({"step": step, "socket": last and f"{last.bench_id}/{last.port}"})
+    active_scans = control.active()
     taken = {run.bench_id for run in busy}
-    taken |= {scan.plan["bench"]["id"] for scan in control.active() if scan.plan.get("bench")}
+    taken |= {scan.plan["bench"]["id"] for scan in active_scans if scan.plan.get("bench")}
     free = [bench for bench in benches if bench.pk not in taken]
     context = {
         "benches": benches,
@@ -49,16 +50,16 @@ def bench_page(request: StaffRequest) -> HttpResponse:
         "cells": Cell.objects.filter(in_service=True),
         "sockets": [(f"{b.pk}/{port}", b, port) for b in free for port in b.port_numbers],
     }
-    return render(request, "calibration/bench.html", context | _scanning())
+    return render(request, "calibration/bench.html", context | _scanning(active_scans))
 
 
-def _scanning() -> dict[str, Any]:
+def _scanning(active_scans: list[Scan]) -> dict[str, Any]:
     benches, steps = list(EmfBench.objects.all()), []
     recent = list(Scan.objects.filter(kind=Scan.Kind.EMF)[:PAGE_SIZE])
     for step in scans.due() if benches else []:
         last = next((each for each in recent if audit.key(step.item) in each.items), None)
         steps.append((step, last and f"{last.emf_bench_id}/{last.plan['port']}"))
-    latest = control.active() or Scan.objects.all()[:1]
+    latest = active_scans or Scan.objects.all()[:1]
     return {
         "scans": [scan_views.shown(scan) for scan in dict.fromkeys([*latest, *control.stopped()])],
         "emf_benches": [(each, control.corrections_of(each)) for each in benches],

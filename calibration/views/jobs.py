@@ -9,6 +9,7 @@ from django.shortcuts import render
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
+from calibration import in_hand
 from calibration.courses import course_of
 from calibration.guidance import guide
 from calibration.models import Job, Measurement, Outcome, Step
@@ -22,7 +23,6 @@ from common.lists import list_page
 from common.pages import reload_when
 from common.refusals import Link, link
 from common.searching import PAGE_SIZE
-from instruments.models import Bench
 
 # Prefetched: planning a join of them all takes longer than fetching each.
 RELATED = ("thermometer", "customer", "order", "service", "batch", "approval__withdrawal")
@@ -143,7 +143,7 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
         ("Cancel", "cancel", endable),
     )
     links = [link(label, route, job.pk) for label, route, shown in offered if shown]
-    if work and movable and Bench.objects.exists():
+    if work and movable and in_hand.has_a_bench():
         links.insert(0, link("Measure on the bench", "bench"))
     return links
 

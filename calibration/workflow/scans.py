@@ -107,12 +107,16 @@ def book(scan_id: int, user: User | None = None) -> None:
                     with audit.exclusive():
                         _book(scan, stage, probe, user or scan.requested_by)
                 except (Refusal, PermissionDenied) as refusal:
-                    whose = f"Job {probe['job']}: " if probe else ""
-                    where = f" It was on port {probe['port']}." if probe else ""
-                    refused.append(f"{whose}{refusal}{where}")
+                    refused.append(_why_unbooked(refusal, probe))
         rows = Scan.objects.filter(pk=scan_id)
         rows.update(unbooked="\n".join(dict.fromkeys(refused)))
         rows.filter(state=Run.State.MEASURED).update(state=Run.State.DONE)
+
+
+def _why_unbooked(refusal: Exception, probe: dict[str, Any] | None) -> str:
+    if probe is None:
+        return str(refusal)
+    return f"Job {probe['job']}: {refusal} It was on port {probe['port']}."
 
 
 def _book(scan: Scan, stage: int, probe: dict[str, Any] | None, user: User) -> None:

@@ -61,6 +61,8 @@ class Scan(models.Model):
         COMPARISON = "comparison"
         CRYOSTAT = "cryostat"  # or the oxygen point's block
 
+    UNATTENDED = (Kind.COMPARISON, Kind.CRYOSTAT)
+
     kind = models.CharField(max_length=12, choices=Kind)
     label = models.CharField(max_length=300)
     items = models.JSONField(default=list)  # whose thermometers, such as "job:12"

@@ -19,8 +19,7 @@ from instruments.models import EmfBench, Instrument, Run, Scan, ScanReading
 
 _WIRING = ("voltmeter", "scanner", "shorts", "ports")
 _PATTERN = ("readings", "interval_s", "settling_s", "power_line_cycles")
-_UNATTENDED = (Scan.Kind.COMPARISON, Scan.Kind.CRYOSTAT)
-# Long enough for a fault on a Friday night. Its plan holds the standards' values of its first day.
+# Long enough to cover a weekend. No longer, since a run keeps the values that it started with.
 _RESUMABLE_FOR = timedelta(days=4)
 
 
@@ -31,7 +30,7 @@ def active() -> list[Scan]:
 def stopped() -> list[Scan]:
     """The unattended runs that a fault has stopped, and that can still be resumed."""
     since = timezone.now() - _RESUMABLE_FOR
-    failed = Scan.objects.filter(kind__in=_UNATTENDED, state=Run.State.FAILED)
+    failed = Scan.objects.filter(kind__in=Scan.UNATTENDED, state=Run.State.FAILED)
     last_reading = ScanReading.objects.filter(scan=OuterRef("pk")).order_by("-id").values("at")
     failed = failed.annotate(stopped_at=Coalesce(Subquery(last_reading[:1]), "started_at"))
     return [scan for scan in failed.filter(stopped_at__gte=since) if not _is_superseded(scan)]
@@ -39,7 +38,7 @@ def stopped() -> list[Scan]:
 
 def _is_superseded(scan: Scan) -> bool:
     """Whether a later run has had one of its thermometers, or its bath or cryostat."""
-    later_runs = Scan.objects.filter(pk__gt=scan.pk, kind__in=_UNATTENDED)
+    later_runs = Scan.objects.filter(pk__gt=scan.pk, kind__in=Scan.UNATTENDED)
     return any(
         later.plan["controller"] == scan.plan["controller"] or set(later.items) & set(scan.items)
         for later in later_runs
@@ -120,19 +119,17 @@ def control(scan: Scan, action: str, user: User) -> None:
     user.require(Permission.WORK)
     allowed, state = runs.ACTIONS[action]
     scan.refresh_from_db()
+    summary = f"{state.label}: {scan}"
     if scan.state == Run.State.FAILED and action in actions(scan):
         allowed = (Run.State.FAILED,)
+        summary += f". It had stopped: {scan.message}"
         if action == "resume":
             _require_as_planned(scan)
     rows = Scan.objects.filter(pk=scan.pk)
     changed = rows.filter(state__in=allowed).update(state=state, owner=None, message="")
-    fault = scan.message if scan.state == Run.State.FAILED else ""
     scan.refresh_from_db()
     if not changed:
         raise Refusal(f"This measurement is {scan.state}, so you cannot {action} it.")
-    summary = f"{state.label}: {scan}"
-    if fault:
-        summary += f". It had stopped: {fault}"
     audit.record(user, f"scan.{action}", scan, summary)
     if state == Run.State.MEASURING:
         _enqueue(scan)

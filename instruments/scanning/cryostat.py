@@ -72,7 +72,7 @@ class Cryostat:
                 del seen[0]
             state = f"Going to {aim_k:g} K: the standard reads {reading_ohm:.6f} Ω."
             if not seen:
-                state += f" There it should read {low_ohm:.6f} Ω to {high_ohm:.6f} Ω."
+                state += f" At {aim_k:g} K it should read {low_ohm:.6f} Ω to {high_ohm:.6f} Ω."
             if len(seen) > 2 and minute - seen[0][0] >= plan["window_min"]:
                 minutes, values = [t - minute for t, _ in seen], [1e6 * each for _, each in seen]
                 drift = linear_regression(minutes, values).slope

@@ -20,7 +20,7 @@ from instruments.scanning.emf import EmfReader
 from instruments.scanning.log import Log, NotOursError
 
 _LARGEST_CORRECTION_V = 5e-6
-_UNATTENDED: dict[str, Any] = {Scan.Kind.COMPARISON: Comparison, Scan.Kind.CRYOSTAT: Cryostat}
+_RUN_BY_KIND: dict[str, Any] = {Scan.Kind.COMPARISON: Comparison, Scan.Kind.CRYOSTAT: Cryostat}
 
 
 def carry_out(scan_id: int) -> None:
@@ -31,7 +31,7 @@ def carry_out(scan_id: int) -> None:
     try:
         with ExitStack() as stack:
             _take_the_instruments(log, stack)
-            if log.scan.kind in _UNATTENDED:
+            if log.scan.kind in Scan.UNATTENDED:
                 _compare(log, stack)
             elif not log.scan.results:
                 reader = EmfReader(log.scan.plan["emf"], log, stack)
@@ -75,7 +75,7 @@ def _book(scan: Scan) -> None:
 
 
 def _compare(log: Log, stack: ExitStack) -> None:
-    comparison = _UNATTENDED[log.scan.kind](log.scan.plan, log, stack)
+    comparison = _RUN_BY_KIND[log.scan.kind](log.scan.plan, log, stack)
     try:
         for result in comparison.results():
             with transaction.atomic():

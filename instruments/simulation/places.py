@@ -53,7 +53,7 @@ class Furnace:
     offset_c: float = 0.0  # how far it is from where its controller holds it
     sensor_broken: bool = False
     drift_c_per_min: float = 0.0  # of that offset, from each new set-point
-    pace: float = 1.0  # of its own clock and that of whatever is in it, against the world's
+    pace: float = 1.0  # how many times faster than the world's clock it and its contents run
 
     def __post_init__(self) -> None:
         self._working_c = self._held_c = self.setpoint_c

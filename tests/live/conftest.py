@@ -1,10 +1,17 @@
+import json
 import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import pytest
 
 from tests.live.browser import chromium
 from tests.live.installing import install_from_git
+from tests.live.server import environment
+from tests.live.simulator import simulator
 from tests.once import once
+from tests.published import ROOT
 
 
 @pytest.fixture
@@ -22,6 +29,27 @@ def migrated(empty_database):
         shutil.copy(empty_database, folder / "triplepoint.sqlite3")
 
     return copy_to
+
+
+@pytest.fixture
+def seed(migrated, tmp_path):
+    """Fills the test's data folder by one of the seed_*.py scripts.
+
+    With a `speed`, it first starts a simulator for that script to register, and returns it.
+    """
+
+    def run(script, speed=None):
+        migrated(tmp_path / "data")
+        words, simulated = [sys.executable, "-m", f"tests.live.{script}"], None
+        if speed:
+            simulated = stack.enter_context(simulator(speed))
+            words.append(json.dumps(simulated.instruments))
+        env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
+        subprocess.run(words, env=env, cwd=ROOT, check=True)
+        return simulated
+
+    with ExitStack() as stack:
+        yield run
 
 
 @pytest.fixture(scope="session")

@@ -4,17 +4,15 @@ import json
 import re
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing, contextmanager
 
 import pytest
 
-from tests import published
 from tests.live.browser import ROOM, Person
 from tests.live.reading_reports import zero_power_calibration
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
 from tests.live.server import Server, command, environment
-from tests.live.simulator import simulator, truth
+from tests.live.simulator import truth
 from tests.live.steps import anneal, approve, measure_everything
 from tests.rig import PORTS, largest_error_mk
 
@@ -40,20 +38,11 @@ def verify(folder):
     return done.returncode, found["altered"], found["software_differences"]
 
 
-@pytest.fixture
-def simulated():
-    """In a furnace and in the cells, nothing depends on the clock's rate."""
-    with simulator(ANNEALING_SPEED) as running:
-        yield running
-
-
 @pytest.mark.slow
 @pytest.mark.longest
-def test_from_aluminium_to_argon(migrated, browser, simulated, tmp_path):
-    migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_bench", json.dumps(simulated.instruments)]
-    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
-    subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
+def test_from_aluminium_to_argon(seed, browser, tmp_path):
+    # In a furnace and in the cells, nothing depends on the clock's rate.
+    seed("seed_bench", ANNEALING_SPEED)
 
     with Server(tmp_path) as server:
         technician = Person(browser, server.url).sign_in("technician", PASSWORD)

@@ -1,8 +1,6 @@
 """A long-stem SPRT on the IPTS-68, and a cryostat batch on both scales, to approved reports."""
 
-import json
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -14,7 +12,6 @@ from tests.live.reading_reports import cold_coefficients
 from tests.live.seed_bench import PASSWORD
 from tests.live.seed_cold import SPEED
 from tests.live.server import Server, command, environment
-from tests.live.simulator import simulator
 from tests.live.steps import approve, measure_everything, scan_ends_well
 from tests.rig import PORTS
 
@@ -30,19 +27,10 @@ def compare(technician, **names):
     return measure_everything(technician, PORTS)
 
 
-@pytest.fixture
-def simulated():
-    with simulator(SPEED) as running:
-        yield running
-
-
 @pytest.mark.slow
 @pytest.mark.longest
-def test_the_old_scale_and_the_cryostat(migrated, browser, simulated, tmp_path):
-    migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_cold", json.dumps(simulated.instruments)]
-    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
-    subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
+def test_the_old_scale_and_the_cryostat(seed, browser, tmp_path):
+    simulated = seed("seed_cold", SPEED)
     simulated.type("flaw capsule-4 leaks on")
 
     with Server(tmp_path) as server:

@@ -1,16 +1,14 @@
 """Three laboratories, from the set-up to the final report."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 from django.utils.timezone import localdate
 
-from tests import circle, pdf, published
+from tests import circle, pdf
 from tests.live.browser import Person
 from tests.live.seed_bench import PASSWORD
-from tests.live.server import Server, environment
+from tests.live.server import Server
 
 pytestmark = pytest.mark.slow
 
@@ -46,11 +44,8 @@ def issue(pilot, signatory, stage):
     pilot.follow("Release it to the participants")
 
 
-def test_three_laboratories(migrated, browser, tmp_path):
-    migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_comparison"]
-    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
-    subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
+def test_three_laboratories(seed, browser, tmp_path):
+    seed("seed_comparison")
     with Server(tmp_path) as server:
         pilot, signatory, alpha, beta = people = [Person(browser, server.url) for _ in range(4)]
         pilot.sign_in("quality_manager", PASSWORD).follow("Comparisons")

@@ -1,18 +1,16 @@
 """An Au/Pt thermocouple at the fixed points, and a mixed comparison, to approved certificates."""
 
-import json
 import subprocess
-import sys
 
 import pytest
 
-from tests import pdf, published
+from tests import pdf
 from tests.live.browser import ROOM, Person
 from tests.live.reading_reports import assert_true_within_its_uncertainty, at_1_ma
 from tests.live.seed_bench import PASSWORD
 from tests.live.seed_couples import SPEED
 from tests.live.server import Server, command, environment
-from tests.live.simulator import simulator, truth
+from tests.live.simulator import truth
 from tests.live.steps import approve, measure_corrections, measure_every_emf, scan_ends_well
 
 pytestmark = pytest.mark.slow
@@ -59,17 +57,8 @@ def approved(technician, signatory, number):
     return signatory.download("Report of Calibration")
 
 
-@pytest.fixture
-def simulated():
-    with simulator(SPEED) as running:
-        yield running
-
-
-def test_thermocouples_and_a_comparison(migrated, browser, simulated, tmp_path):
-    migrated(tmp_path / "data")
-    seed = [sys.executable, "-m", "tests.live.seed_couples", json.dumps(simulated.instruments)]
-    env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
-    subprocess.run(seed, env=env, cwd=published.ROOT, check=True)
+def test_thermocouples_and_a_comparison(seed, browser, tmp_path):
+    simulated = seed("seed_couples", SPEED)
     simulated.type('creep "comparison bath" 0.0003')
     world = truth()
 

@@ -6,12 +6,12 @@ from accounts.identity import Proof
 from accounts.models import User
 from background import queue
 from background.models import Task
-from calibration.models import Job, Order, Service
+from calibration.models import Job, Order
 from calibration.workflow import analysis, drafts, interruptions, logout, orders
 from reports import approval
 from triplepoint.demonstration import old_cell
 from triplepoint.demonstration.history import History
-from triplepoint.demonstration.technician import Technician, long_stem
+from triplepoint.demonstration.technician import Technician, long_stem, request_for
 
 _AMBIENT = dict(zip(drafts.AMBIENT, (22.5, 23.5, 38.0, 47.0), strict=True))
 
@@ -63,14 +63,10 @@ def create(
     approve(approved)
     analyse(drafted)
 
-    broken = technician.receive(maker, long_stem(), _request("33280C"))
+    broken = technician.receive(maker, long_stem(), request_for("33280C"))
     interruptions.reject(broken, "A potential lead is open.", technician.user)
-    orders.order_calibration(institute, long_stem(), _request("33270C"), technician.user)
+    orders.order_calibration(institute, long_stem(), request_for("33270C"), technician.user)
     technician.log_in(long_stem(), maker.customer)
-
-
-def _request(code: str) -> orders.Request:
-    return orders.Request(Service.objects.get(code=code))
 
 
 def _run_tasks() -> None:

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from typing import Any
 
 from django.utils import timezone
 
@@ -50,6 +51,10 @@ def long_stem(serial_number: str = "") -> Thermometer:
     )
 
 
+def request_for(service_code: str, **options: Any) -> orders.Request:
+    return orders.Request(Service.objects.get(code=service_code), **options)
+
+
 def r_tpw_ohm_of(thermometer: Thermometer) -> float:
     """One that is on a port of the simulated bench has what the bench would read, as received."""
     if simulated := _SIMULATED.get(thermometer.serial_number):
@@ -92,7 +97,7 @@ class Technician:
         """A new long-stem SPRT, from its order to the end of its annealing."""
         thermometer = long_stem()
         customers_ohm = round(r_tpw_ohm_of(thermometer) + 0.00015, 5)
-        request = orders.Request(Service.objects.get(code=code), customers_ohm)
+        request = request_for(code, customer_r_tpw_ohm=customers_ohm)
         job = self.receive(order, thermometer, request)
         self.record_water_point(job)
         rule = stabilization.expect_anneal(job)

@@ -1,7 +1,7 @@
 """What the demonstration's first page offers a visitor, each with its first step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from accounts.roles import Permission
 from calibration.courses import course_of
@@ -22,17 +22,17 @@ _FINISH = (
 
 @dataclass(frozen=True)
 class Tour:
-    key: str
     title: str
     summary: str
     steps: tuple[str, ...]
     action: Action | None  # its first step, or the way back into it; none once it is done
-    subjects: list[Link] = field(default_factory=list)
+    subjects: list[Link]
 
 
 @dataclass(frozen=True)
 class _Calibration:
-    key: str
+    """A tour whose action depends on how far its jobs have got."""
+
     title: str
     summary: str
     serial_numbers: tuple[str, ...]
@@ -53,7 +53,6 @@ def _comparing(job: Job) -> Link:
 
 _CALIBRATIONS = (
     _Calibration(
-        "one-sprt",
         "Calibrate one SPRT",
         "The shortest way to a signed report: indium and gallium, with no annealing. "
         "About 3 minutes.",
@@ -66,7 +65,6 @@ _CALIBRATIONS = (
         ),
     ),
     _Calibration(
-        "batch",
         "Anneal and measure a batch",
         "Two SPRTs arrive strained. Anneal them in a furnace, then calibrate them from zinc to "
         "gallium. About 10 minutes.",
@@ -83,7 +81,6 @@ _CALIBRATIONS = (
         ),
     ),
     _Calibration(
-        "thermocouple",
         "Calibrate an Au/Pt thermocouple",
         "At five fixed points and in ice, with immersion profiles in silver and aluminium. "
         "About 6 minutes.",
@@ -101,7 +98,6 @@ _CALIBRATIONS = (
         ),
     ),
     _Calibration(
-        "comparison",
         "Run a comparison",
         "A bath takes a Pt100 and a type K thermocouple through four set points, unattended. "
         "About 4 minutes.",
@@ -116,7 +112,6 @@ _CALIBRATIONS = (
         ),
     ),
     _Calibration(
-        "long-stem-68",
         "Calibrate a long-stem SPRT on the IPTS-68",
         "At zinc and tin, and against two standard SPRTs at the oxygen point. About 6 minutes.",
         ("SPRT-4",),
@@ -132,7 +127,6 @@ _CALIBRATIONS = (
         ),
     ),
     _Calibration(
-        "capsule-68",
         "Calibrate a capsule on the IPTS-68",
         "At tin, and then unattended in the cryostat, at 16 temperatures from 12.2 K up. "
         "About 11 minutes, most of them with the bridge busy.",
@@ -176,13 +170,12 @@ def _as_it_stands(tour: _Calibration, jobs: list[Job]) -> Tour:
     elif undecided:
         action = Action(tour.first_step(undecided[0]))
     subjects = [Link(job.thermometer.serial_number, job.get_absolute_url()) for job in jobs]
-    return Tour(tour.key, tour.title, tour.summary, tour.steps, action, subjects)
+    return Tour(tour.title, tour.summary, tour.steps, action, subjects)
 
 
 def _reports() -> Tour:
     issued = list(Document.objects.filter(kind=Document.Kind.REPORT).order_by("id")[:3])
     return Tour(
-        "reports",
         "Read an issued report",
         "Signed Reports of Calibration, each with its Digital Calibration Certificate.",
         (
@@ -197,7 +190,6 @@ def _reports() -> Tour:
 
 def _hold(cell: Cell) -> Tour:
     return Tour(
-        "hold",
         "Trace a hold to its reports",
         "The old gallium cell grew impure, and its control chart raised the alarm. It has been "
         "replaced, but two reports that rest on it had been shipped.",

@@ -1,39 +1,36 @@
 """The jobs that wait for the visitor. Each one's thermometer is on a port of a simulated bench."""
 
 from datetime import date
-from typing import Any
 
-from calibration.models import EarlierCertificate, Order, Service, Thermometer
-from calibration.workflow import earlier, orders
+from calibration.models import EarlierCertificate, Order, Thermometer
+from calibration.workflow import earlier
 from thermometry import scales
 from triplepoint.demonstration.instruments import certified
-from triplepoint.demonstration.technician import Technician, long_stem, r_tpw_ohm_of
+from triplepoint.demonstration.technician import Technician, long_stem, r_tpw_ohm_of, request_for
 
 _KNOCK_OHM = 0.0014  # 14 mK, which calls for a word with the customer
 _SET_POINTS_C = (0, 20, 40, 60)
 
 
 def create(institute: Order, maker: Order, technician: Technician) -> None:
-    unannealed = _request("33270C", waive_annealing=True)
+    unannealed = request_for("33270C", waive_annealing=True)
     technician.make_batch([technician.receive(maker, long_stem("SPRT-1"), unannealed)])
     technician.make_batch(
         [
-            technician.receive(maker, long_stem(serial_number), _request("33290C"))
+            technician.receive(maker, long_stem(serial_number), request_for("33290C"))
             for serial_number in ("SPRT-2", "SPRT-3")
         ]
     )
-    technician.make_batch([technician.receive(institute, long_stem("SPRT-4"), _request("68-1.2"))])
+    technician.make_batch(
+        [technician.receive(institute, long_stem("SPRT-4"), request_for("68-1.2"))]
+    )
     _add_a_capsule(institute, technician)
     _add_other_kinds(institute, technician)
 
     knocked = long_stem("SPRT-5")
     before_shipping_ohm = round(r_tpw_ohm_of(knocked) - _KNOCK_OHM, 5)
-    request = _request("33190C", customer_r_tpw_ohm=before_shipping_ohm)
+    request = request_for("33190C", customer_r_tpw_ohm=before_shipping_ohm)
     technician.record_water_point(technician.receive(maker, knocked, request))
-
-
-def _request(code: str, **options: Any) -> orders.Request:
-    return orders.Request(Service.objects.get(code=code), **options)
 
 
 def _add_a_capsule(order: Order, technician: Technician) -> None:
@@ -48,7 +45,7 @@ def _add_a_capsule(order: Order, technician: Technician) -> None:
         support="mica",
         diameter_mm=5.7,
     )
-    job = technician.receive(order, capsule, _request("68-2.3"))
+    job = technician.receive(order, capsule, request_for("68-2.3"))
     technician.make_batch([job])
     for scale, year, points in (
         (scales.IPTS_68, 1986, ["Zn", "Sn", "O2"]),
@@ -71,16 +68,16 @@ def _add_other_kinds(order: Order, technician: Technician) -> None:
     couple = {"kind": "thermocouple", "sheath": "alumina"}
     class_a = {"tolerance": "A", "decision_rule": "guard_band"}
     for serial_number, build, request in (
-        ("AuPt-1", couple | {"thermocouple_type": "Au/Pt"}, _request("TC-AUPT")),
+        ("AuPt-1", couple | {"thermocouple_type": "Au/Pt"}, request_for("TC-AUPT")),
         (
             "K-2",
             couple | {"thermocouple_type": "K"},
-            _request("COMPARE", set_points_c=_SET_POINTS_C),
+            request_for("COMPARE", set_points_c=_SET_POINTS_C),
         ),
         (
             "Pt100-10",
             {"kind": "industrial", "sheath": "fused_silica", "nominal_ohm": 100.0},
-            _request("COMPARE", set_points_c=_SET_POINTS_C, **class_a),
+            request_for("COMPARE", set_points_c=_SET_POINTS_C, **class_a),
         ),
     ):
         thermometer = Thermometer(
