@@ -6,8 +6,9 @@ from django.db.models import QuerySet
 
 from calibration.models import Measurement
 from calibration.plan import Plan
+from calibration.releases import Use
 from instruments import holds
-from instruments.models import Hold
+from instruments.models import Equipment, Hold
 
 
 def used(measurements: QuerySet[Measurement]) -> dict[int, set[int]]:
@@ -17,6 +18,13 @@ def used(measurements: QuerySet[Measurement]) -> dict[int, set[int]]:
         pk: {*filter(None, own), *(each["id"] for each in instruments or [])}
         for pk, instruments, *own in measurements.values_list(*columns)
     }
+
+
+def bridge_of(measurement: Measurement) -> Equipment | None:
+    """A run keeps its own, since its bench may have been rewired since."""
+    if measurement.run:
+        return Equipment.objects.get(pk=measurement.run.plan["instruments"][0]["id"])
+    return measurement.bridge
 
 
 def naming_no(kind: str, measurements: QuerySet[Measurement]) -> QuerySet[Measurement]:
@@ -36,6 +44,13 @@ def _with_checks(measurement_ids: Iterable[int]) -> QuerySet[Measurement]:
 def equipment_of(plan: Plan) -> set[int]:
     counted = _with_checks(each.pk for each in plan.stabilization + plan.run)
     return set().union(*used(counted).values())
+
+
+def uses(plan: Plan) -> list[Use]:
+    counted = _with_checks(each.pk for each in plan.stabilization + plan.run)
+    equipment_ids = used(counted)
+    times = counted.values_list("pk", "measured_on", "recorded_at")
+    return [Use(equipment_ids[pk], day, moment) for pk, day, moment in times]
 
 
 def doubts(plan: Plan) -> list[tuple[Hold, str]]:

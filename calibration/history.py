@@ -14,7 +14,7 @@ from thermometry.by_comparison.curves import SPRT, Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
 from thermometry.ipts68.calibration import COLD_NAMES
 from thermometry.ipts68.fitting import COLD_POINTS, defining_points
-from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+from thermometry.its90.fixed_points import TPW_K, ZERO_CELSIUS_K
 
 _Function = Callable[[float], float]
 
@@ -38,7 +38,17 @@ class Entry:
     @property
     def water_ohm(self) -> float | None:
         """R(273.16 K), which is the same on both scales."""
-        return None if isinstance(self.found, Curve) else self.found.resistance_ohm(273.16)
+        return None if isinstance(self.found, Curve) else self.found.resistance_ohm(TPW_K)
+
+    @property
+    def water_ohm_by_current(self) -> list[tuple[float | None, float]]:
+        """R(273.16 K) at each current that its report gives, zero power first."""
+        approval = getattr(self.source, "approval", None)
+        sets = approval.analysis.results.get("calibrations", []) if approval else []
+        found = [
+            (s["current_ma"], scales.of_set(self.scale, s).resistance_ohm(TPW_K)) for s in sets
+        ]
+        return found or ([(self.current_ma, self.water_ohm)] if self.water_ohm else [])
 
     def on(self, scale: str) -> tuple[_Function, tuple[float, float]]:
         """W of an SPRT, or any other's reading, as a function of °C; and its range."""

@@ -54,6 +54,9 @@ def _limits() -> Iterator[Limit]:
         for name, sizes_mk in published.NON_UNIQUENESS_MK.items():
             key = f"non_uniqueness_{number}_{name}_mk"
             yield Limit(key, group, name, sizes_mk[index], may_be_zero=True)
+    for scale, label in (("ITS-90", "Capsules below argon"), ("IPTS-68", "On the IPTS-68")):
+        key, group = f"non_uniqueness_{scale}_mk", "Other non-uniqueness, k = 2"
+        yield Limit(key, group, label, 0, may_be_zero=True, is_optional=True)
     for name, size_mk in published.EXTRAPOLATION_MK.items():
         group = "Uncertainty added by extrapolation, k = 2"
         yield Limit(f"extrapolation_{name}_mk", group, name, size_mk, may_be_zero=True)

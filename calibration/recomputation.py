@@ -1,14 +1,19 @@
 """An analysis worked out again from its raw readings, by today's software."""
 
+import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from accounts import audit
+from calibration import circumstances, recorded_inputs
 from calibration.models import Analysis, Measurement, Observation
+from calibration.plan import Plan
 from calibration.procedures import PROCEDURES
-from instruments import runs
+from instruments import replay, runs
+from thermometry import cryostat
 
 _READ = ("rows", "second_rows", "heating_mk", "drift")  # of an observation; the rest are standards
 
@@ -20,49 +25,95 @@ class Difference:
     recomputed: Any
 
 
-def differences(analysis: Analysis) -> list[Difference]:
-    """The limits, budgets and corrections are those that the analysis kept."""
+def as_today(analysis: Analysis) -> dict[str, Any]:
+    return PROCEDURES[analysis.procedure].analyse(inputs_as_today(analysis))
+
+
+def against(analysis: Analysis, inputs: dict[str, Any]) -> tuple[dict[str, Any], list[Difference]]:
+    """The results of `inputs`, and where they differ from the stored ones."""
+    found: list[Difference] = []
+    today = json.loads(json.dumps(PROCEDURES[analysis.procedure].analyse(inputs)))
+    return _reconciled(analysis.results, today, "", found), found
+
+
+def inputs_as_today(analysis: Analysis) -> dict[str, Any]:
+    """The readings are taken anew. The limits, budgets and corrections are those that it kept."""
     inputs = dict(analysis.inputs)
-    inputs["measurements"] = [_from_readings(each) for each in inputs["measurements"]]
-    inputs["tpw_before"] = inputs["tpw_before"] and _from_readings(inputs["tpw_before"])
+    if inputs["measurements"] and "receipt" not in inputs:  # the first release kept less
+        run = Measurement.objects.filter(pk__in=[each["id"] for each in inputs["measurements"]])
+        inputs |= circumstances.of_sprt(analysis.job, Plan(analysis.job).stabilization, list(run))
+    inputs["measurements"] = [_measured(each) for each in inputs["measurements"]]
+    inputs["tpw_before"] = inputs["tpw_before"] and _measured(inputs["tpw_before"])
+    if receipt := inputs.get("receipt"):
+        taken = (name for name in ("as_received", "annealed") if receipt[name])
+        inputs["receipt"] = receipt | {name: _measured(receipt[name]) for name in taken}
     if "observations" in inputs:
-        stored = Observation.objects.filter(job=analysis.job_id)
+        rows = Observation.objects.filter(job=analysis.job_id)
         inputs["observations"] = [
-            each | {k: v for k, v in stored.get(pk=each["id"]).values.items() if k in _READ}
-            for each in inputs["observations"]
+            each | _observed(rows.get(pk=each["id"])) for each in inputs["observations"]
         ]
-    return list(_compare(analysis.results, PROCEDURES[analysis.procedure].analyse(inputs), ""))
+    return inputs
 
 
-def _from_readings(kept: dict[str, Any]) -> dict[str, Any]:
-    measurement = Measurement.objects.get(pk=kept["id"])
-    read = runs.means(measurement.run) if measurement.run else measurement.readings.values()
-    return kept | {
-        "readings": [
-            corrections | {name: raw[name] for name in ("resistance_ohm", "current_ma")}
-            for corrections, raw in zip(kept["readings"], read, strict=True)
-        ]
-    }
+def _measured(kept: dict[str, Any]) -> dict[str, Any]:
+    measurement, found = Measurement.objects.get(pk=kept["id"]), dict(kept)
+    read: Iterable[Mapping[str, Any]] = measurement.readings.values()
+    if run := measurement.run:
+        sets = replay.whole_sets(run)
+        read = runs.means(sets)
+        if "recorded" in kept:
+            currents = recorded_inputs.at_currents(run, sets)
+            found["recorded"] = kept["recorded"] | {"currents": currents}
+    found["readings"] = [
+        corrections | {name: raw[name] for name in ("resistance_ohm", "current_ma")}
+        for corrections, raw in zip(kept["readings"], read, strict=True)
+    ]
+    return found
 
 
-def _compare(stored: Any, now: Any, name: str) -> Iterator[Difference]:
-    """Numbers and verdicts only. Later software may word things anew, or add to them."""
+def _observed(observation: Observation) -> dict[str, Any]:
+    values, kind = observation.values, observation.kind
+    found = {name: value for name, value in values.items() if name in _READ}
+    result = observation.scan and replay.result(observation.scan, observation.stage)
+    if result and kind == Observation.Kind.EMF:
+        return found | {"rows": [values["rows"][0] | {"emf_mv": result["emf_mv"]}]}
+    assert observation.job is not None, "an analysis has no check thermocouple's"
+    rows = result and result["rows"][audit.key(observation.job)]
+    if kind == Observation.Kind.HEATING:
+        readings_ohm = rows or (values["at_1_ma_ohm"], values["at_2_ma_ohm"])
+        return found | {"heating_mk": cryostat.self_heating_mk(*readings_ohm)}
+    return found | result | {"rows": rows} if result else found
+
+
+def _reconciled(stored: Any, now: Any, name: str, found: list[Difference]) -> Any:
+    """`now`, but with the stored value wherever the two agree, so that a processor's rounding
+    turns no printed digit. Numbers and verdicts that differ are added to `found`. Later software
+    may word things anew, or add to them.
+    """
     if isinstance(stored, dict) and isinstance(now, dict):
-        for key, value in stored.items():
-            yield from _compare(value, now.get(key), f"{name}.{key}".lstrip("."))
-    elif isinstance(stored, list) and isinstance(now, list):
-        yield from _compare(_by_name(stored), _by_name(now), name)
-    elif isinstance(stored, str | None):
-        return
-    elif not _is_same(stored, now, name):
-        yield Difference(name, stored, now)
+        merged = {
+            key: _reconciled(value, now.get(key), f"{name}.{key}".lstrip("."), found)
+            for key, value in stored.items()
+        }
+        return {key: merged.get(key, now[key]) for key in (*stored, *now) if key in now}
+    if isinstance(stored, list) and isinstance(now, list):
+        items = _by_name(now)
+        merged = _reconciled(_by_name(stored), items, name, found)
+        return [merged[key] for key in items]
+    if isinstance(stored, str | None):
+        return now
+    if _is_same(stored, now, name):
+        return stored
+    found.append(Difference(name, stored, now))
+    return now
 
 
 def _by_name(items: list[Any]) -> dict[Any, Any]:
-    return {
-        each["name"] if isinstance(each, dict) and "name" in each else index: each
-        for index, each in enumerate(items)
-    }
+    found = {}
+    for index, item in enumerate(items):
+        is_named = isinstance(item, dict) and "name" in item and item["name"] not in found
+        found[item["name"] if is_named else index] = item
+    return found
 
 
 def _is_same(stored: Any, now: Any, name: str) -> bool:

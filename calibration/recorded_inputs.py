@@ -1,12 +1,13 @@
 """What was recorded with a measurement that the elementary model takes as inputs."""
 
 import math
+from collections.abc import Mapping
 from statistics import fmean, stdev
 from typing import Any
 
 from calibration.models import Measurement
 from instruments import runs
-from instruments.models import Run
+from instruments.models import RawReading, Run
 
 
 def of(measurement: Measurement) -> dict[str, Any]:
@@ -15,7 +16,7 @@ def of(measurement: Measurement) -> dict[str, Any]:
         "nominal_ohm": measurement.nominal_ohm,
         "conditions": measurement.conditions or measurement.cell.conditions,
         "resistor": None,
-        "currents": _from_readings(run) if run else [],
+        "currents": at_currents(run, runs.whole_sets(run)) if run else [],
     }
     if resistor:
         names = ("resistance_ohm", "certified_at_c", "coefficient_ppm_per_k")
@@ -25,9 +26,11 @@ def of(measurement: Measurement) -> dict[str, Any]:
     return found
 
 
-def _from_readings(run: Run) -> list[dict[str, Any]]:
+def at_currents(
+    run: Run, sets_by_current: Mapping[float, list[list[RawReading]]]
+) -> list[dict[str, Any]]:
     found = []
-    for current_ma, sets in sorted(runs.whole_sets(run).items()):
+    for current_ma, sets in sorted(sets_by_current.items()):
         readings = [each for readings in sets for each in readings]
         baths_c = [each.oil_bath_c for each in readings if each.oil_bath_c is not None]
         singly = [each.resistance_ohm for each in readings]

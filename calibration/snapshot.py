@@ -5,7 +5,8 @@ from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
-from calibration import limits, recorded_inputs
+from calibration import circumstances, limits, recorded_inputs
+from calibration.dependence import bridge_of
 from calibration.models import Limits, Measurement, Waiver
 from calibration.plan import Plan
 from calibration.procedures import sprt_uncertainty
@@ -20,7 +21,7 @@ def take(plan: Plan) -> dict[str, Any]:
     job, service = plan.job, plan.job.ordered_service
     cells = {each.cell for each in plan.run}
     resistors = {each.resistor for each in plan.run if each.resistor}
-    bridges = set(filter(None, map(_bridge_of, plan.run)))
+    bridges = set(filter(None, map(bridge_of, plan.run)))
     before = plan.tpw_before
     return {
         "service": {"code": service.code, "name": service.name, "parameters": service.parameters},
@@ -43,6 +44,7 @@ def take(plan: Plan) -> dict[str, Any]:
         "system_budgets": _system_budgets(bridges),
         "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
+        **circumstances.of_sprt(job, plan.stabilization, plan.run),
     }
 
 
@@ -57,7 +59,7 @@ def with_elementary_inputs(inputs: dict[str, Any]) -> tuple[dict[str, Any], bool
         "measurements": [
             _measurement(row) | kept for row, kept in zip(rows, measurements, strict=True)
         ],
-        "system_budgets": _system_budgets(filter(None, map(_bridge_of, rows))),
+        "system_budgets": _system_budgets(filter(None, map(bridge_of, rows))),
     }, False
 
 
@@ -82,6 +84,9 @@ def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[s
         "instruments": as_then("instruments"),
         "measurements": as_then("measurements"),
     }
+    for name in circumstances.BY_MEASUREMENT:
+        then = earlier.get(name, {})
+        kept[name] = {pk: then.get(pk, today) for pk, today in inputs[name].items()}
     if (before := earlier["tpw_before"]) and before["id"] == (inputs["tpw_before"] or {}).get("id"):
         kept["tpw_before"] = before
     checks = {
@@ -98,7 +103,7 @@ def unconfirmed(plan: Plan) -> list[Link]:
     cells = sorted({each.cell for each in plan.run}, key=str)
     found = [link(str(c), "edit_equipment", "cell", c.pk) for c in cells if not c.confirmed_at]
     if sprt_uncertainty.method_of(plan.job.ordered_service.parameters) == "elementary" and not all(
-        budgets.applying(_bridge_of(each))[1] for each in plan.run
+        budgets.applying(bridge_of(each))[1] for each in plan.run
     ):
         found.append(link("the measuring system's budget", "budget", 0))
     if not Limits.objects.get().confirmed_at:
@@ -131,7 +136,7 @@ def _waiver(plan: Plan, waiver: Waiver) -> dict[str, Any]:
 
 
 def _measurement(measurement: Measurement) -> dict[str, Any]:
-    plateau, bridge = measurement.plateau, _bridge_of(measurement)
+    plateau, bridge = measurement.plateau, bridge_of(measurement)
     return {
         "id": measurement.pk,
         "point": measurement.point,
@@ -148,13 +153,6 @@ def _measurement(measurement: Measurement) -> dict[str, Any]:
         | {"change_mk": plateau.change_mk, "limit_mk": plateau.limit_mk},
         "readings": [asdict(each) for each in measurement.with_corrections().readings],
     }
-
-
-def _bridge_of(measurement: Measurement) -> Equipment | None:
-    """A run keeps its own, since its bench may have been rewired since."""
-    if measurement.run:
-        return Equipment.objects.get(pk=measurement.run.plan["instruments"][0]["id"])
-    return measurement.bridge
 
 
 def _system_budgets(bridges: Iterable[Equipment]) -> dict[str, Any]:
@@ -193,7 +191,7 @@ def _warnings(plan: Plan) -> list[str]:
     later = dict.fromkeys(
         standard
         for each in plan.run
-        for standard in (each.cell, each.resistor, _bridge_of(each))
+        for standard in (each.cell, each.resistor, bridge_of(each))
         if standard and standard.calibrated_on and standard.calibrated_on > each.measured_on
     )
     if later and not plan.job.amendment_id:

@@ -18,13 +18,13 @@ from django.db.models import Max
 from django.utils import timezone
 
 from background import queue
+from instruments import runs
 from instruments.balancing import BalanceTimer, UnbalancedError
 from instruments.connections import printable
-from instruments.drivers.base import Bridge, BridgeSetup, Sample
+from instruments.drivers.base import Bridge, BridgeSetup
 from instruments.drivers.errors import BadReplyError, InstrumentError, LinkError
 from instruments.models import RawReading, Run
 from instruments.oil_bath import OilBathWatch
-from instruments.runs import last_of, means, whole_sets
 
 _MOST_LINK_FAULTS = 3  # in a row, without a whole set between them
 
@@ -106,7 +106,7 @@ class _Acquisition:
         if watch_h := self.plan["watch_h"]:
             is_over = timezone.now() >= self.run.started_at + timedelta(hours=watch_h)
             return None if is_over and self.run.readings.exists() else currents_ma[0]
-        taken = whole_sets(self.run)
+        taken = runs.whole_sets(self.run)
         return next((each for each in currents_ma if len(taken[each]) < self.plan["sets"]), None)
 
     def _set_up(self, bridge: Bridge[Any], current_ma: float) -> None:
@@ -145,7 +145,8 @@ class _Acquisition:
             balanced += sample.balanced
             strayed = bool(watch and (watch.trouble or watch.excursions != excursions))
             settled = sample.balanced and balanced > self.plan["discarded"]
-            resistance_ohm = self._resistance_ohm(sample)
+            oil_bath_c = watch.temperature_c if watch else None
+            resistance_ohm = runs.resistance_ohm(self.plan, sample.value, oil_bath_c)
             plausible = self.plan["least_ohm"] <= resistance_ohm <= self.plan["most_ohm"]
             with transaction.atomic():
                 if not self.mine.select_for_update().exists():
@@ -156,7 +157,7 @@ class _Acquisition:
                     current_ma=current_ma,
                     text=sample.text,
                     resistance_ohm=resistance_ohm,
-                    oil_bath_c=watch.temperature_c if watch else None,
+                    oil_bath_c=oil_bath_c,
                     counted=settled and plausible and not strayed,
                 )
             if strayed:
@@ -175,7 +176,7 @@ class _Acquisition:
 
     def _hint_about_the_last_port(self) -> str:
         """The expected range comes from the last result, so a wrong port then fails this run."""
-        last = last_of(self.run.item)
+        last = runs.last_of(self.run.item)
         if last is None or (last.bench_id, last.port) == (self.run.bench_id, self.run.port):
             return ""
         return (
@@ -183,22 +184,11 @@ class _Acquisition:
             "result aside."
         )
 
-    def _resistance_ohm(self, sample: Sample) -> float:
-        resistor = self.plan["resistor"]
-        if resistor is None:
-            return sample.value
-        if self.plan.get("as_ratio"):
-            return float(sample.value * resistor["resistance_ohm"])
-        measured_c = self.oil_bath.temperature_c if self.oil_bath else None
-        bath_c = self.plan["oil_bath_c"] if measured_c is None else measured_c
-        change = 1e-6 * resistor["coefficient_ppm_per_k"] * (bath_c - resistor["certified_at_c"])
-        return float(sample.value * resistor["resistance_ohm"] * (1 + change))
-
     @transaction.atomic
     def conclude(self) -> None:
         if self.plan["watch_h"]:
             return self._hand_over([])
-        results = means(self.run)
+        results = runs.means(runs.whole_sets(self.run))
         worst_ohm = max(each["deviation_ohm"] for each in results)
         limit_ohm = self.plan["deviation_limit_ohm"]
         if not self.plan.get("is_steady", True):

@@ -15,11 +15,16 @@ from instruments.models.connected import bridges
 
 
 def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
-    """The open holds of these, and of the furnaces and baths that they are kept in."""
+    """Those of `concerning` that are open."""
+    return concerning(equipment_ids).filter(released_at=None)
+
+
+def concerning(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
+    """The holds of these, and of the furnaces and baths that they are kept in."""
     ids = list(equipment_ids)
     concerned = Q(equipment__in=ids) | Q(equipment__furnace__cells__in=ids)
     concerned |= Q(equipment__furnace__resistors__in=ids)
-    return Hold.objects.filter(concerned, released_at=None).select_related("equipment").distinct()
+    return Hold.objects.filter(concerned).select_related("equipment").distinct()
 
 
 @audit.exclusive()

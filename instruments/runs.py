@@ -1,7 +1,7 @@
 """Starting, pausing, resuming and cancelling a run on a bench."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from statistics import fmean, stdev
@@ -166,10 +166,22 @@ def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
     return found
 
 
-def means(run: Run) -> list[dict[str, Any]]:
+def resistance_ohm(plan: Mapping[str, Any], value: float, measured_bath_c: float | None) -> float:
+    """From what the bridge read, which is a ratio if the run has a resistor."""
+    resistor = plan["resistor"]
+    if resistor is None:
+        return value
+    if plan.get("as_ratio"):
+        return float(value * resistor["resistance_ohm"])
+    bath_c = plan["oil_bath_c"] if measured_bath_c is None else measured_bath_c
+    change = 1e-6 * resistor["coefficient_ppm_per_k"] * (bath_c - resistor["certified_at_c"])
+    return float(value * resistor["resistance_ohm"] * (1 + change))
+
+
+def means(sets_by_current: Mapping[float, list[list[RawReading]]]) -> list[dict[str, Any]]:
     """The result at each current, lowest first."""
     results = []
-    for current_ma, sets in sorted(whole_sets(run).items()):
+    for current_ma, sets in sorted(sets_by_current.items()):
         values = [reading.resistance_ohm for readings in sets for reading in readings]
         results.append(
             {

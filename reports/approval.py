@@ -21,6 +21,7 @@ _NAMES = {
     "arrived_on": "date of receipt",
     "ambient": "ambient conditions",
     "recalibration_months": "recalibration interval",
+    "releases": "releases of equipment from holds",
 }
 
 
@@ -35,8 +36,8 @@ def expect_current_draft(job: Job) -> Document:
         raise Refusal("The draft has not been rendered yet.", link("See the job", "job", job.pk))
     if draft.request is None:
         raise Refusal("This draft is from an earlier version of Triplepoint.", anew)
-    now = particulars.of(job)
-    if changed := [_NAMES.get(n, n) for n in now if now[n] != draft.particulars.get(n)]:
+    now, then = particulars.of(job), particulars.completed(draft.particulars)
+    if changed := [_NAMES.get(name, name) for name in now if now[name] != then.get(name)]:
         raise Refusal(f"The {' and '.join(changed)} changed after this draft was made.", anew)
     if not audit.is_as_sealed(job.analysis, calibration_seals.analysis):
         raise Refusal("The stored analysis has been altered. Run `triplepoint verify`.")

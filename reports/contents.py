@@ -15,7 +15,7 @@ from calibration.procedures.sprt import SprtFixedPoints
 from calibration.procedures.thermocouple import ThermocoupleFixedPoints
 from common import files
 from common.refusals import Refusal
-from reports import particulars, points_report, scale_report, sprt_report
+from reports import departures, particulars, points_report, scale_report, sprt_report
 from reports.models import Attachment, Document
 
 # Each supplies `content`, `stated_results` and `change`.
@@ -29,9 +29,13 @@ BY_PROCEDURE = {
 
 
 def report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
+    return without_letterhead(analysis, printed) | letterhead(printed["laboratory"])
+
+
+def without_letterhead(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
     printed = particulars.completed(printed)
     content = BY_PROCEDURE[analysis.procedure].content(analysis.inputs, analysis.results, printed)
-    content |= letterhead(printed["laboratory"])
+    content["departures"] += departures.released(printed["releases"])
     content |= {"simulated": analysis.inputs["simulated"], "ambient_text": _ambient(printed)}
     if months := printed["recalibration_months"]:
         content["recalibration"] = f"The customer has asked for an interval of {months} months."

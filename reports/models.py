@@ -12,6 +12,7 @@ __all__ = [
     "CertificateDecision",
     "CertificateFile",
     "Document",
+    "Recheck",
     "SigningKey",
 ]
 
@@ -107,3 +108,22 @@ class Attachment(Immutable):
 
     def __str__(self) -> str:
         return {"xml": "DCC"}.get(self.kind, self.kind.upper())
+
+
+class Recheck(models.Model):
+    """What the software last made of an issued report. The audit trail holds each decision."""
+
+    report = models.OneToOneField(Document, models.PROTECT, related_name="recheck")
+    software = models.CharField(max_length=64)  # its SHA-256
+    checked_at = models.DateTimeField()
+    printed = models.JSONField()  # the differences
+    fingerprint = models.CharField(max_length=64, blank=True)  # of those; empty if there are none
+    summary = models.JSONField()
+    largest_factor = models.FloatField()  # by which an uncertainty would grow
+
+    decision = models.TextField(blank=True)  # why the report stands
+    decided_by = models.CharField(max_length=120, blank=True)
+    decided_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Recheck of {self.report}"

@@ -3,6 +3,8 @@
 from typing import Any
 
 from accounts.models import Laboratory
+from calibration import releases
+from calibration.courses import course_of
 from calibration.models import Job
 from thermometry import formatting
 from thermometry.by_comparison.curves import SPRT
@@ -19,10 +21,11 @@ _LABORATORY = (
     "logo_sha256",
 )
 # What a report of the first release, whose particulars lack these, stated.
-_EARLIER = {
+_EARLIER: dict[str, Any] = {
     "ambient": {},
     "table": {"unit": "C", "quantity": "w", "step": 1.0},
     "recalibration_months": None,
+    "releases": [],
 }
 
 
@@ -58,6 +61,7 @@ def of(job: Job) -> dict[str, Any]:
         },
         "table": {"unit": job.table_unit, "quantity": job.table_quantity, "step": job.table_step},
         "recalibration_months": job.recalibration_months,
+        "releases": releases.bearing_on(course_of(job).uses()) if job.analysis_id else [],
     }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from calibration.models.analyses import LabelledCheck
 from calibration.procedures.thermocouple import SHORTER_CM
+from reports import departures
 from reports.layout import points_results
 from reports.layout.sprt_results import check_as_text
 from reports.sprt_report import listed, sentence
@@ -24,6 +25,12 @@ def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str
         (item["use"], item["id"], item["certificate"]): item for e in read for item in e["used"]
     }
     own = _comparison(inputs, results, read) if is_comparison else _fixed_points(inputs, read)
+    if missed_mk := results.get("missed_mk"):
+        own["failure_allowance"] = (
+            f"One point is {formatting.uncertainty(missed_mk)} mK from the curve through the "
+            "others, and that is added in full to every U."
+        )
+        own["uncertainty_note"] += f" {own['failure_allowance']}"
     if least_mk := inputs["service"]["parameters"]["capability_mk"]:
         own["uncertainty_note"] += (
             f" None is stated below the laboratory's best capability, {least_mk:g} mK at k = 2."
@@ -131,10 +138,7 @@ def _departures(inputs: _Stored) -> list[str]:
         for each in inputs["observations"]
         if each.get("departure")
     ]
-    found += dict.fromkeys(
-        f"An earlier record, {each['what']}, was set aside. {sentence(each['reason'])}"
-        for each in inputs["set_aside"]
-    )
+    found += departures.set_aside(inputs)
     if unchecked := inputs.get("unchecked"):
         found.append(f"The check thermocouple was not measured at {listed(unchecked)}.")
     return found

@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from reports import sprt_report
+from reports import departures, receipt, sprt_report
 from reports.layout import scale_results
 from reports.sprt_report import listed, sentence
 from thermometry import formatting, scales, spread
+from thermometry.its90.fixed_points import TPW_K
 
 _Stored = Mapping[str, Any]
 
@@ -16,11 +17,14 @@ def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str
     measurements, observed = inputs["measurements"], inputs["observations"]
     days = sorted({each["measured_on"] for each in (*measurements, *observed)})
     numbers = scale_results.content(results, particulars["table"])
+    working = scales.of_set(results["scale"], results["calibrations"][-1])
+    numbers |= receipt.content(inputs, results, working.resistance_ohm(TPW_K))
     if not all(each["passed"] for each in results["checks"] if each["name"] == "purity"):
         kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
         numbers["thermometer"] = {**particulars["thermometer"], "kind": kind}
     system = particulars["laboratory"]["measuring_system"]
     used = [*sprt_report.equipment(inputs), *((i["use"], i) for e in observed for i in e["used"])]
+    has_zero_power = results["calibrations"][0]["current_ma"] == 0
     in_cells = sprt_report.measuring(measurements, len(results["calibrations"]))
     return {
         **particulars,
@@ -30,6 +34,7 @@ def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str
         "measured_by": listed(each["recorded_by"] for each in (*measurements, *observed)),
         "method": [
             f"{sprt_report.annealing(inputs['stabilization'])} {in_cells}",
+            *(sprt_report.true_currents(inputs) if has_zero_power else []),
             *_comparing(results),
             *([f"Resistance measurement: {sentence(system)}"] if system else []),
         ],
@@ -57,12 +62,7 @@ def _comparing(results: _Stored) -> list[str]:
 
 
 def _departures(inputs: _Stored, results: _Stored) -> list[str]:
-    found = list(
-        dict.fromkeys(
-            f"An earlier record, {each['what']}, was set aside. {sentence(each['reason'])}"
-            for each in inputs["set_aside"]
-        )
-    )
+    found = departures.set_aside(inputs)
     points = results["comparison"]
     if alone := [f"{each['set_point_k']:g} K" for each in points if each["second_mk"] is None]:
         where = f" at {listed(alone)}" * (len(alone) < len(points))
@@ -88,6 +88,9 @@ def stated_results(content: _Stored) -> dict[str, str]:
     }
     for point in content["points"]:
         stated[f"At {point['name']}"] = f"W = {point['ratios'][-1]}, U = {point['expanded_mk']} mK"
+    if rows := content["uncertainty_rows"]:
+        stated["Largest U"] = f"{max((row['expanded_mk'] for row in rows), key=float)} mK"
+    stated |= receipt.stated_results(content)
     return stated | {"Purity": content["purity"], "Range of use": content["range_of_use"]}
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from calibration.procedures import sprt_uncertainty
+from reports import receipt
 from reports.layout import sprt_results
 from thermometry import formatting, sprt
 from thermometry.its90 import FIXED_POINTS
@@ -16,14 +16,11 @@ def content(
     inputs: Mapping[str, Any], results: Mapping[str, Any], particulars: Mapping[str, Any]
 ) -> dict[str, Any]:
     result, sets = sprt.Result.from_json(results), len(results["calibrations"])
-    budgets = sprt_uncertainty.stated(results)
-    evaluation = results.get("budget", {"method": "tabulated"})
     measurements = inputs["measurements"]
     days = sorted({each["measured_on"] for each in measurements})
     system = particulars["laboratory"]["measuring_system"]
-    numbers = sprt_results.content(
-        result, results["fixed_points_mk"], budgets, particulars["table"], evaluation
-    )
+    numbers = sprt_results.content(result, results, particulars["table"])
+    numbers |= receipt.content(inputs, results, result.calibrations[-1].r_tpw_ohm)
     if not result.meets_purity:
         # Only a thermometer that is shown to meet the criterion is a "standard" one.
         kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
@@ -37,6 +34,7 @@ def content(
         "measured_by": listed(each["recorded_by"] for each in measurements),
         "method": [
             f"{annealing(inputs['stabilization'])} {measuring(measurements, sets)}",
+            *true_currents(inputs),
             *_carried_over(inputs),
             *([f"Resistance measurement: {sentence(system)}"] if system else []),
         ],
@@ -61,10 +59,14 @@ def stated_results(content: Mapping[str, Any]) -> dict[str, str]:
     for row in content["maxima"]:
         sizes = f"{row['expanded_mk']} mK; {row['in_use_mk']} mK over the range of use"
         stated[f"Largest U, {row['name']}"] = sizes
-    return stated | {
-        "Purity": content["purity"],
-        "Budget": content.get("budget_method", "tabulated"),
-    }
+    return (
+        stated
+        | receipt.stated_results(content)
+        | {
+            "Purity": content["purity"],
+            "Budget": content.get("budget_method", "tabulated"),
+        }
+    )
 
 
 def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
@@ -163,6 +165,20 @@ def measuring(measurements: list[dict[str, Any]], sets: int) -> str:
         f"{'each time ' if len(points) > 1 else ''}followed by the water triple point (TPW). "
         f"{at} {corrections}"
     )
+
+
+def true_currents(inputs: Mapping[str, Any]) -> list[str]:
+    tests = (inputs.get("true_currents", {}).get(str(m["id"])) for m in inputs["measurements"])
+    described = [
+        f"{test['true_ma'][0]:.6g} mA and {test['true_ma'][1]:.6g} mA on {test['tested_on']}"
+        for test in tests
+        if test
+    ]
+    if not described:
+        return []
+    return [
+        f"Zero power is found with the bridge's true currents, measured as {listed(described)}."
+    ]
 
 
 def _carried_over(inputs: Mapping[str, Any]) -> list[str]:

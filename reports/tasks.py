@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from celery import shared_task
+
 from background import queue
-from reports import certificates
+from reports import certificates, rechecks
 
 
 @queue.handler("reports.draft")
@@ -28,3 +30,9 @@ def rejection_letter(**arguments: Any) -> None:
 
 
 queue.handler("reports.certificate")(certificates.render)
+
+
+@shared_task(name="reports.recheck")
+def recheck() -> None:
+    """It has no row, since the next one takes up whatever is left."""
+    rechecks.catch_up()

@@ -1,22 +1,20 @@
 """Whether what is stored is what was written, and whether today's software still agrees."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.apps import apps
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Max
 
 from accounts import audit, chain
 from accounts.models import AuditEntry, AuditHead
-from calibration import recomputation
 from calibration import seals as calibration_seals
 from calibration.models import Upload
 from common import files
 from common.fingerprints import fingerprint
 from instruments import budgets
-from reports import seals, signatures
+from reports import restatement, seals, signatures
 from reports.models import Attachment, CertificateFile, Document
 
 _SELF_SEALING = [m._meta.label_lower for m in apps.get_models() if hasattr(m, "sealed_contents")]
@@ -131,22 +129,19 @@ def _recompute(report: Document, broken: set[str], found: Findings) -> None:
     if analysis is None or audit.key(analysis) in broken:
         found.altered.append(f"{report} rests on an analysis that was altered")
         return
-    used = filter(None, [*analysis.inputs["measurements"], analysis.inputs["tpw_before"]])
-    is_tainted = any(f"measurement:{each['id']}" in broken for each in used)
-    observed = analysis.inputs.get("observations", [])
-    is_tainted |= any(f"observation:{each['id']}" in broken for each in observed)
-    try:
-        differences = recomputation.differences(analysis)
-    except (ValueError, ObjectDoesNotExist) as error:
-        differences = [recomputation.Difference("results", "calculated", f"refused: {error}")]
-    if differences and is_tainted:
+    inputs, receipt = analysis.inputs, analysis.inputs.get("receipt") or {}
+    water_points = (inputs["tpw_before"], receipt.get("as_received"), receipt.get("annealed"))
+    used = [f"measurement:{m['id']}" for m in (*inputs["measurements"], *water_points) if m]
+    used += [f"observation:{each['id']}" for each in inputs.get("observations", [])]
+    content = report.attachments.filter(kind=Attachment.CONTENT).first()
+    if audit.key(report) in broken or (
+        content and files.intact(content.stored_name, content.sha256) is None
+    ):
+        return  # it has been reported, and there is nothing sound to compare with
+    restated = restatement.of(report)
+    if restated and broken.intersection(used):
         found.altered.append(f"{report} no longer follows from its readings, which were altered")
-    elif differences:
-        found.software_differences.append(
-            {
-                "report": report.number,
-                "standing": report.standing,
-                "made_by_version": analysis.software_version,
-                "differences": [asdict(each) for each in differences],
-            }
-        )
+    elif restated:
+        about = {"report": report.number, "standing": report.standing}
+        about["made_by_version"] = analysis.software_version
+        found.software_differences.append(about | restated.as_json())

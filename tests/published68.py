@@ -1,6 +1,7 @@
 """NBS SP 250-22's figures, and an IPTS-68 that shares no code with the product."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -26,6 +27,7 @@ _A = """38.59276 43.44837 39.10887 38.69352 32.56883 24.70158 53.03828 77.35767 
     66.76292 24.44911"""
 
 
+@cache
 def w_cct(t68_k):
     def kelvins(ln_w):
         return sum(float(a) * ((ln_w + 3.28) / 3.28) ** j for j, a in enumerate(_A.split()))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from statistics import fmean, stdev
 from typing import Any
 
@@ -50,6 +51,12 @@ def self_heating_mk(at_1_ma_ohm: float, at_2_ma_ohm: float) -> float:
     return 1000 * (at_2_ma_ohm - at_1_ma_ohm) / (HIGHER_MA**2 - CURRENT_MA**2) / slope
 
 
+@lru_cache(maxsize=16)
+def _calibration(scale: str, named: tuple[tuple[str, float], ...]) -> scales.Calibration:
+    """Every set point holds its own copy of the same standard."""
+    return scales.calibration(scale, dict(named))
+
+
 class Standard:
     """A standard SPRT on one scale, as an observation keeps it."""
 
@@ -57,7 +64,7 @@ class Standard:
         if scale not in stored["scales"]:
             raise ValueError(f"{stored['name']} has no coefficients on the {scale}")
         self.name, self.scale, own = stored["name"], scale, stored["scales"][scale]
-        self.calibration = scales.calibration(scale, own["coefficients"])
+        self.calibration = _calibration(scale, tuple(own["coefficients"].items()))
         self.unit_ohm = own["coefficients"][scales.UNIT_OF_W[scale][0]]
         self.uncertainty_mk = math.hypot(own["expanded_mk"] / 2, stored["drift_mk"] / _RECTANGULAR)
 

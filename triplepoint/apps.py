@@ -9,3 +9,4 @@ class TriplepointConfig(AppConfig):
     def ready(self) -> None:
         # Not in the package's __init__, where it would slow the calculating commands.
         import_module("triplepoint.celery")
+        import_module("calibration.evidence").connect(import_module("assurance.evidence"))

@@ -184,6 +184,11 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": 60.0,
         "options": {"expires": 60, "queue": "analysis"},
     },
+    "recheck": {
+        "task": "reports.recheck",
+        "schedule": 60.0,
+        "options": {"expires": 60, "queue": "analysis"},
+    },
 }
 
 # pyHanko imports DSA, which nothing here uses.

@@ -236,6 +236,12 @@ def _currents(bridge: Subject, table: Table, options: Options) -> Outcome:
         ],
         plot("Setting / mA", "Error / %", series("Readings", "dots", nominal_ma, errors)),
         proposal(bridge, "Currents", largest_ma, acts_on="current", **RECTANGULAR),
+        facts={
+            "true_currents_ma": [
+                [setting_ma, float(true_ma[nominal_ma == setting_ma].mean())]
+                for setting_ma in sorted(set(nominal_ma.tolist()))
+            ]
+        },
     )
 
 

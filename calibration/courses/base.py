@@ -3,6 +3,7 @@ from typing import Any
 
 from accounts.models import User
 from calibration.models import Analysis, Job, Step
+from calibration.releases import Use
 from common.refusals import Link, Refusal, link
 from instruments.models import Hold
 
@@ -48,6 +49,10 @@ class Course(ABC):
     @property
     @abstractmethod
     def equipment_ids(self) -> set[int]: ...
+
+    @abstractmethod
+    def uses(self) -> list[Use]:
+        """The equipment of each record that counts."""
 
     @abstractmethod
     def expect_complete(self) -> None: ...

@@ -8,6 +8,7 @@ from calibration.courses.sprt import SprtCourse
 from calibration.models import Analysis, Observation, Step
 from calibration.procedures import procedure_of
 from calibration.procedures.compared import stands_631_c
+from calibration.releases import Use
 from common.refusals import Link, Refusal, link
 from instruments.models import Furnace, Hold
 
@@ -95,6 +96,9 @@ class ComparedCourse(SprtCourse, ObservedCourse):
     @property
     def equipment_ids(self) -> set[int]:
         return super().equipment_ids.union(*(each.equipment_ids for each in self.valid))
+
+    def uses(self) -> list[Use]:
+        return SprtCourse.uses(self) + ObservedCourse.uses(self)
 
     def expect_complete(self) -> None:
         SprtCourse.expect_complete(self)

@@ -9,6 +9,7 @@ from accounts.models import User
 from calibration import corrected, limits
 from calibration.courses.base import Course
 from calibration.models import Analysis, Observation
+from calibration.releases import Use
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments import holds
@@ -78,6 +79,7 @@ class ObservedCourse(Course):
             "observations": [as_input(each) | corrected.figures_of(each) for each in self.valid],
             "set_aside": [
                 {"what": str(each), "reason": each.set_aside.reason}
+                | ({"is_retyped": True} if self._was_retyped(each) else {})
                 for each in self.recorded
                 if not each.counts
             ],
@@ -87,6 +89,18 @@ class ObservedCourse(Course):
             "measurements": [],
             "tpw_before": None,
         }
+
+    def _was_retyped(self, wrong: Observation) -> bool:
+        """It was a slip of entry, and the same day's readings have been typed in its place."""
+        place, closed_at = (wrong.kind, wrong.point, wrong.measured_on), self.job.closed_at
+        return not wrong.scan_id and any(
+            wrong.set_aside.is_mistake
+            or later.values.get("is_retyped")
+            or (closed_at and later.recorded_at > closed_at)  # when nothing can be measured
+            for later in self.recorded
+            if later.pk > wrong.pk and not later.scan_id
+            if (later.kind, later.point, later.measured_on) == place
+        )
 
     def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
         then = {each["id"]: each for each in earlier["observations"]}
@@ -110,6 +124,9 @@ class ObservedCourse(Course):
     @property
     def equipment_ids(self) -> set[int]:
         return {pk for each in self.valid for pk in each.equipment_ids}
+
+    def uses(self) -> list[Use]:
+        return [Use(each.equipment_ids, each.measured_on, each.recorded_at) for each in self.valid]
 
     def unconfirmed(self) -> list[Link]:
         cells = Cell.objects.filter(pk__in=self.equipment_ids, confirmed_at=None)

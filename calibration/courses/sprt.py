@@ -10,6 +10,7 @@ from calibration import dependence, snapshot
 from calibration.courses.base import Course
 from calibration.models import Analysis, Measurement
 from calibration.plan import Plan
+from calibration.releases import Use
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments.models import Hold
@@ -35,6 +36,9 @@ class SprtCourse(Course):
     @property
     def equipment_ids(self) -> set[int]:
         return dependence.equipment_of(self.plan)
+
+    def uses(self) -> list[Use]:
+        return dependence.uses(self.plan)
 
     def expect_complete(self) -> None:
         plan = self.plan

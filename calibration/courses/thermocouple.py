@@ -6,8 +6,9 @@ from calibration.courses.observed import ObservedCourse
 from calibration.models import Observation, Step
 from calibration.procedures.thermocouple import POINTS, PROFILED
 from common.refusals import Link, Refusal, link
-from instruments.models import CheckThermocouple, EmfBench
+from instruments.models import Cell, CheckThermocouple, EmfBench
 from thermometry.thermocouples.immersion import LEAST_IMMERSION_CM
+from thermometry.uncertainty import water
 
 FIRST_ANNEAL, OVERNIGHT_ANNEAL = "First anneal", "Overnight anneal"
 HOT_H, OVERNIGHT_H = 1.0, 10.0  # at 1000 °C and at 450 °C
@@ -97,10 +98,17 @@ class ThermocoupleCourse(ObservedCourse):
 
     def snapshot(self) -> dict[str, Any]:
         unchecked = list(dict.fromkeys(each.point for _, each in self.checks_due()))
-        return super().snapshot() | {"waiver": self.job.annealing_waiver, "unchecked": unchecked}
+        cells = Cell.objects.filter(pk__in=self.equipment_ids)
+        return super().snapshot() | {
+            "waiver": self.job.annealing_waiver,
+            "unchecked": unchecked,
+            # Standard uncertainties. No water point divides an emf.
+            "cells_mk": {str(c.pk): water.without_share(c.tabulated).standard_mk for c in cells},
+        }
 
     def as_then(self, earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
         is_same = _ids(inputs) == _ids(earlier)
+        inputs = inputs | {"cells_mk": inputs["cells_mk"] | earlier.get("cells_mk", {})}
         return super().as_then(
             earlier, inputs | {"unchecked": earlier["unchecked"]} if is_same else inputs
         )

@@ -163,7 +163,13 @@ class SetAsideForm(Form):
     ids = forms.TypedMultipleChoiceField(
         label="Records", coerce=int, widget=forms.CheckboxSelectMultiple
     )
-    reason = NoteField(help_text="It is printed on the report.")
+    is_mistake = forms.BooleanField(
+        label="They were entered wrongly, and I will enter the same day's readings again",
+        required=False,
+    )
+    reason = NoteField(
+        help_text="The report prints it as a departure, unless a wrong entry is typed again."
+    )
 
     def __init__(self, *args: Any, course: ObservedCourse, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -10,6 +10,7 @@ from common.models import Immutable
 from thermometry import sprt
 from thermometry.its90 import FIXED_POINTS
 from thermometry.sprt.checks import TITLES
+from thermometry.uncertainty import evaluation
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,10 @@ class Analysis(Immutable):
     @property
     def uncertainties_mk(self) -> list[tuple[str, float, float]]:
         """Each point, with its expanded uncertainty and coverage factor."""
-        sizes_mk, points = (
-            self.results["fixed_points_mk"],
-            self.results.get("budget", {}).get("points"),
-        )
+        points = evaluation.at_points(self.results)
         return [
-            (point, sizes_mk[point], round(points[point]["k"], 2) if points else 2)
-            for point in sorted(sizes_mk, key=lambda each: FIXED_POINTS[each].t90_k)
+            (name, points[name]["expanded_mk"], round(points[name]["k"], 2))
+            for name in sorted(points, key=lambda each: FIXED_POINTS[each].t90_k)
         ]
 
     @property

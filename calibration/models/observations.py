@@ -64,9 +64,12 @@ class Observation(Recorded):
 class ObservationSetAside(Recorded):
     observation = models.OneToOneField(Observation, models.PROTECT, related_name="set_aside")
     reason = models.TextField()
+    is_mistake = models.BooleanField(default=False)  # of entry; the measurement itself was sound
 
     def __str__(self) -> str:
         return self.reason
 
     def sealed_contents(self) -> list[Any]:
-        return fields_of(self, "observation_id reason recorded_by_id recorded_at")
+        contents = fields_of(self, "observation_id reason recorded_by_id recorded_at")
+        # The first release's seals lack this field.
+        return [*contents, "mistake"] if self.is_mistake else contents

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from calibration.procedures import sprt_uncertainty
-from calibration.procedures.sprt_elementary import measurement_of
+from calibration.procedures import sprt_inputs, sprt_receipt
 from thermometry import cryostat, ipts68, its90, least_squares, scales, spread, sprt
 from thermometry.ipts68 import analysis as old
 from thermometry.ipts68.fitting import COLD_POINTS
@@ -16,7 +15,9 @@ from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 from thermometry.its90.reference import unchecked_temperature_k
 from thermometry.sprt import checks
 from thermometry.sprt.analysis import FORMAT_VERSION, pair_with_water, water_history_ohm
+from thermometry.sprt.instability import Movement, WaterHistory
 from thermometry.sprt.plausibility import sensitivity_span_ppm
+from thermometry.uncertainty import water
 from thermometry.uncertainty.stated import least_stated_mk
 
 LOWEST_C = {"": -50.0, "O2": -183.0, "Ar": -190.0, "cryostat": -261.15}
@@ -33,14 +34,11 @@ def analyse(inputs: _Stored) -> dict[str, Any]:
         for each in sorted(visits, key=lambda each: each["set_point_k"])
     ]
     results = (_on_ipts_68 if scale == scales.IPTS_68 else _on_its_90)(inputs, points)
-    for each in points:
-        each["expanded_mk"] = 2 * math.hypot(*each["components_mk"].values())
     made = [*cryostat.checks(points, settings), *_heating(inputs)]
     results["checks"] = [*inputs["stabilization"]["checks"], *results["checks"], *map(asdict, made)]
     results["warnings"] = inputs["warnings"] + results["warnings"]
     results |= {"comparison": points, "not_assessed": _not_assessed(results["checks"], points)}
-    results |= _uncertainty(inputs, results, points)
-    return results | {"range_mk": _over_the_range(results)}
+    return results | _uncertainty(inputs, results, points) | sprt_receipt.analyse(inputs)
 
 
 def _closing_water(inputs: _Stored) -> int:
@@ -55,7 +53,8 @@ def _closing_water(inputs: _Stored) -> int:
 
 def _on_ipts_68(inputs: _Stored, points: _Points) -> dict[str, Any]:
     def read(stored: _Stored) -> old.Measurement:
-        return old.Measurement(tuple(old.Reading(**each) for each in stored["readings"]))
+        readings = tuple(old.Reading(**each) for each in stored["readings"])
+        return old.Measurement(readings, sprt_inputs.true_currents_ma(inputs, stored))
 
     given = inputs["service"]["parameters"]
     settings = old.Settings(
@@ -89,17 +88,16 @@ def _on_ipts_68(inputs: _Stored, points: _Points) -> dict[str, Any]:
 
 
 def _on_its_90(inputs: _Stored, points: _Points) -> dict[str, Any]:
-    measurements, limits = list(map(measurement_of, inputs["measurements"])), inputs["limits"]
+    (measurements, before), limits = sprt_inputs.run_of(inputs), inputs["limits"]
     ((mercury, its_water),), warnings = pair_with_water(measurements)
     w = mercury.at(_MA).resistance_ohm / its_water.at(_MA).r_tpw_ohm
     hg_k = float(unchecked_temperature_k(mercury.at(_MA).wr))
     subrange = inputs["service"]["parameters"]["subrange"]
     then_ohm = measurements[_closing_water(inputs)].at(_MA).r_tpw_ohm
     cold, fit = cryostat.fit_its90(subrange, points, then_ohm, (hg_k, w))
-    water = [each for each in measurements if each.point == "TPW"]
-    before = inputs["tpw_before"] and measurement_of(inputs["tpw_before"])
-    before = before if before and before.common_set_ma(water[0]) else None
-    history_ohm, ratios = water_history_ohm(water, before, _MA), cold | {"Hg": w}
+    at_water = [each for each in measurements if each.point == "TPW"]
+    before = before if before and before.common_set_ma(at_water[0]) else None
+    history_ohm, ratios = water_history_ohm(at_water, before, _MA), cold | {"Hg": w}
     fitted = its90.fit(subrange, ratios, history_ohm[-1], {"Hg": hg_k})
     at_k = {name: its90.FIXED_POINTS[name].t90_k for name in cold} | {"Hg": hg_k}
     span_ppm, limit_ppm = sensitivity_span_ppm(ratios, at_k), limits["consistency_ppm"]
@@ -146,26 +144,56 @@ def _not_assessed(made: Sequence[_Stored], points: _Points) -> list[dict[str, st
 
 def _uncertainty(inputs: _Stored, results: _Stored, points: _Points) -> dict[str, Any]:
     """Expanded, at k = 2. A cell's budget with a larger k keeps its size."""
+    scale, limits = results["scale"], inputs["limits"]
     least_mk = float(least_stated_mk(inputs["service"]["parameters"]["capability_mk"], 2))
-    sizes_mk: dict[str, float] = {}
-    for each in inputs["measurements"]:
-        name, table = each["point"], sprt_uncertainty.table_of(inputs["cells"][str(each["cell"])])
-        declared_mk = float(least_stated_mk(inputs["limits"].get(f"capability_{name}_mk", 0), 2))
-        own_mk = table.expanded_mk * max(1, 2 / table.k)
-        sizes_mk[name] = max(own_mk, declared_mk, sizes_mk.get(name, 0))
-    for each in points:
-        # The water point divides every compared resistance too, in proportion to W.
-        share = scales.reference_ratio(results["scale"], each["t_k"]) * 0.003986
-        water_mk = sizes_mk["TPW"] * share / scales.reference_slope(results["scale"], each["t_k"])
-        each["expanded_mk"] = max(math.hypot(each["expanded_mk"], water_mk), least_mk)
-    at_k, compared_mk = ([each[name] for each in points] for name in ("t_k", "expanded_mk"))
-    for name in results["compared"]:
-        sizes_mk[name] = float(
-            np.interp(spread.defined_k(results["scale"], name), at_k, compared_mk)
-        )
-    return {"points_mk": {n: max(v, least_mk) for n, v in sizes_mk.items()}, "least_mk": least_mk}
+    own_mk = {}
+    for name, whole in sprt_inputs.tables(inputs).items():
+        table = whole if name == "TPW" else water.without_share(whole)
+        own_mk[name] = table.expanded_mk * max(1, 2 / table.k)
+    capability_mk = {name: limits.get(f"capability_{name}_mk", 0.0) for name in own_mk}
+    histories = [
+        WaterHistory(*sprt_inputs.run_of(inputs), each["current_ma"])
+        for each in results["calibrations"]
+    ]
+    movements = {
+        name: Movement.largest([history.around(name) for history in histories])
+        for name in own_mk
+        if name != "TPW"
+    }
+    if points:
+        at_k = [each["t_k"] for each in points]
+        compared_mk = [2 * math.hypot(*each["components_mk"].values()) for each in points]
+        for name in results["compared"]:
+            own_mk[name] = float(np.interp(spread.defined_k(scale, name), at_k, compared_mk))
+            movements[name] = histories[0].between(_first_after(inputs), _closing_water(inputs))
+        for each, size_mk in zip(points, compared_mk, strict=True):
+            # The water point divides every compared resistance too, in proportion to W.
+            share_mk = own_mk["TPW"] * float(water.sensitivity(each["t_k"], scale))
+            whole_mk = math.hypot(size_mk, share_mk) + spread.missed_mk(results, "second_standard")
+            each["expanded_mk"] = max(whole_mk, least_mk)
+    resistor_ppm = sprt_inputs.resistor_ppm(inputs)
+    basis = spread.Basis(
+        own_mk,
+        movements,
+        max(history.span for history in histories),
+        None if resistor_ppm is None else 2 * resistor_ppm,
+        _non_uniqueness_mk(scale, limits),
+        capability_mk,
+        least_mk,
+    )
+    return spread.evaluate(results, basis)
 
 
-def _over_the_range(results: _Stored) -> list[list[float]]:
-    t_k = spread.chosen_temperatures_k(results)
-    return np.column_stack([t_k, spread.expanded_mk(results, t_k)]).tolist()
+def _first_after(inputs: _Stored) -> int:
+    """The place, among the measurements, of the first one after the comparison began."""
+    start = min(e["after_sequence"] for e in inputs["observations"] if e["kind"] == "cold")
+    return next(place for place, sequence in enumerate(inputs["sequences"]) if sequence > start)
+
+
+def _non_uniqueness_mk(scale: str, limits: _Stored) -> float:
+    """A capsule's range holds the argon subrange, so it has at least that one's."""
+    declared_mk = float(limits.get(f"non_uniqueness_{scale}_mk", 0.0))
+    if scale == scales.IPTS_68:
+        return declared_mk
+    argon_mk = math.hypot(*(limits[f"non_uniqueness_{kind}_Ar-TPW_mk"] for kind in (1, 3)))
+    return max(declared_mk, argon_mk)

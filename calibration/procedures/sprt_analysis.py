@@ -4,20 +4,17 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from calibration.procedures import sprt_uncertainty
-from calibration.procedures.sprt_elementary import measurement_of
+from calibration.procedures import sprt_inputs, sprt_receipt, sprt_uncertainty
 from thermometry import sprt
+from thermometry.sprt.instability import WaterHistory
 from thermometry.sprt.plausibility import sensitivity_span_ppm
 
 
 def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
     limits, subranges = inputs["limits"], inputs["service"]["parameters"]["subranges"]
-    result = sprt.analyse(
-        subranges,
-        [measurement_of(each) for each in inputs["measurements"]],
-        sprt.Limits(**{field.name: limits[field.name] for field in fields(sprt.Limits)}),
-        measurement_of(inputs["tpw_before"]) if inputs["tpw_before"] else None,
-    )
+    measurements, tpw_before = sprt_inputs.run_of(inputs)
+    allowed = sprt.Limits(**{field.name: limits[field.name] for field in fields(sprt.Limits)})
+    result = sprt.analyse(subranges, measurements, allowed, tpw_before)
     annealing = [sprt.Check(**each) for each in inputs["stabilization"]["checks"]]
     carried = [sprt.Check(**each) for waiver in inputs["waivers"] for each in waiver["failures"]]
     first = result.calibrations[0]
@@ -30,7 +27,11 @@ def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
         warnings=inputs["warnings"] + result.warnings,
     )
     found = result.as_json() | {"not_assessed": _not_assessed(inputs, result)}
-    return found | sprt_uncertainty.evaluate(inputs, result)
+    histories = [
+        WaterHistory(measurements, tpw_before, each.current_ma) for each in result.calibrations
+    ]
+    found |= sprt_uncertainty.evaluate(inputs, result, histories)
+    return found | sprt_receipt.analyse(inputs)
 
 
 def _not_assessed(inputs: Mapping[str, Any], result: sprt.Result) -> list[dict[str, str]]:

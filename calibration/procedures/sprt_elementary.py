@@ -6,10 +6,11 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from calibration.procedures.sprt_inputs import measurement_of
 from thermometry import its90, sprt
 from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
-from thermometry.uncertainty import Budget, Component, Input
+from thermometry.uncertainty import Budget, Component, Input, water
 from thermometry.uncertainty.budgets import cell_values
 from thermometry.uncertainty.elementary import ElementaryInputs, Visit
 
@@ -17,10 +18,6 @@ _Stored = Mapping[str, Any]
 _AT_EACH_CURRENT = ("ratio", "scatter", "current", "bath_temperature")
 # SP 250-81 section 4.4 pairs 100 Ω with 25.5 Ω.
 _RESISTOR_PER_NOMINAL = 100 / 25.5
-
-
-def measurement_of(stored: _Stored) -> sprt.Measurement:
-    return sprt.Measurement(tuple(sprt.Reading(**each) for each in stored["readings"]))
 
 
 def system_budget(inputs: _Stored, measurement: _Stored) -> _Stored:
@@ -32,7 +29,8 @@ def system_budget(inputs: _Stored, measurement: _Stored) -> _Stored:
 def _components(budget: _Stored) -> list[Component]:
     """Those that the model takes."""
     components = Budget.from_json(budget).components
-    return [c for c in components if c.size * c.sensitivity and c.used_in != "tabulated"]
+    modelled = (c for c in components if c.used_in != "tabulated" and not water.is_share(c))
+    return [component for component in modelled if component.size * component.sensitivity]
 
 
 def _has_scatter(recorded: _Stored) -> bool:
@@ -60,7 +58,7 @@ def gaps(inputs: _Stored) -> list[str]:
         ]
         if not _components(cell["uncertainty"]):
             found.append(f"the budget of {cell['name']} is all for the tabulated method")
-        if sum(map(bool, measurement_of(each).currents_ma)) < 2:
+        if sum(map(bool, measurement_of(inputs, each).currents_ma)) < 2:
             found.append("the model needs every result as it was read at two currents")
     return list(dict.fromkeys(found))
 
@@ -73,12 +71,16 @@ def left_out(inputs: _Stored) -> list[str]:
     )
 
 
-def inputs_of(inputs: _Stored, current_ma: float | None) -> ElementaryInputs:
-    """For the coefficient set at `current_ma`."""
-    builder, measurements = _Builder(inputs, current_ma), inputs["measurements"]
+def inputs_of(
+    inputs: _Stored, current_ma: float | None, *, is_water_one: bool = False
+) -> ElementaryInputs:
+    """For the coefficient set at `current_ma`. With `is_water_one`, each component of a water cell
+    is the same at every visit, whatever its scope.
+    """
+    builder, measurements = _Builder(inputs, current_ma, is_water_one), inputs["measurements"]
     pairs = [
-        (builder.visit(each, each["point"]), builder.visit(water, f"TPW after {each['point']}"))
-        for each, water in pairwise(measurements)
+        (builder.visit(each, each["point"]), builder.visit(after, f"TPW after {each['point']}"))
+        for each, after in pairwise(measurements)
         if each["point"] != "TPW"
     ]
     is_repeated = measurements[-2]["point"] == "TPW"
@@ -88,13 +90,13 @@ def inputs_of(inputs: _Stored, current_ma: float | None) -> ElementaryInputs:
 
 
 class _Builder:
-    def __init__(self, inputs: _Stored, current_ma: float | None) -> None:
-        self._inputs, self._current_ma = inputs, current_ma
+    def __init__(self, inputs: _Stored, current_ma: float | None, is_water_one: bool) -> None:
+        self._inputs, self._current_ma, self._is_water_one = inputs, current_ma, is_water_one
         self.errors: dict[tuple[Any, ...], Input] = {}
         self.correlations: dict[tuple[str, str], float] = {}
 
     def visit(self, stored: _Stored, label: str) -> Visit:
-        measurement, recorded = measurement_of(stored), stored["recorded"]
+        measurement, recorded = measurement_of(self._inputs, stored), stored["recorded"]
         currents_ma = measurement.currents_ma
         if 0 in currents_ma:  # entered already extrapolated
             currents_ma = (self._current_ma or 0.0,)
@@ -106,7 +108,9 @@ class _Builder:
             system_budget(self._inputs, stored),
         )
         for component in _components(cell["uncertainty"]):
-            self._add(visit, component, label, (cell["name"], "cell"), len(currents_ma))
+            is_one = self._is_water_one and stored["point"] == "TPW" and component.scope != "common"
+            scoped = replace(component, scope="shared") if is_one else component
+            self._add(visit, scoped, label, (cell["name"], "cell"), len(currents_ma))
         bridges = {each["id"]: each["name"] for each in self._inputs.get("instruments", [])}
         bridge = bridges.get(stored.get("bridge"), "Bridge")
         resistor = (recorded["resistor"] or {}).get("name", bridge)
@@ -166,6 +170,7 @@ class _Builder:
             )
             visit.add_error("resistor", self._error((resistor["name"],), certificate), resistor_ohm)
         by_current = {each["current_ma"]: each for each in recorded["currents"]}
+        true_ma = dict(zip(measurement.currents_ma, measurement.true_currents_ma, strict=False))
         for n, current_ma in enumerate(currents_ma, 1):
             seen = by_current.get(current_ma, {})
             bath_c = seen.get("bath_c", certified_c)
@@ -173,7 +178,7 @@ class _Builder:
             read = [r.resistance_ohm for r in measurement.readings if r.current_ma == current_ma]
             visit.estimates |= {
                 f"ratio_{n}": math.fsum(read) / len(read) / in_bath_ohm,
-                f"current_{n}": current_ma,
+                f"current_{n}": true_ma.get(current_ma, current_ma),
                 f"bath_temperature_{n}": bath_c + ZERO_CELSIUS_K,
             }
             if seen:

@@ -1,13 +1,16 @@
 """Thermocouples at fixed points, by NIST SP 260-134 sections 4 and 5."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
+
+import numpy as np
 
 from calibration.models import Service, Thermometer
 from calibration.procedures.base import Setting
 from calibration.procedures.observed import CAPABILITY, ObservedProcedure, check
-from thermometry import its90, thermocouples
+from thermometry import its90, least_squares, thermocouples
 from thermometry.by_comparison.analysis import described
 from thermometry.by_comparison.curves import Curve
 from thermometry.thermocouples import budget
@@ -36,6 +39,15 @@ def rows_in_mv(kind: str, observation: Mapping[str, Any], ice_c: float) -> list[
     return [
         (r["immersion_cm"], nominal.from_zero(r["emf_mv"], junction_c)) for r in observation["rows"]
     ]
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """What the job's own records add to the service's table. Both mappings are by °C."""
+
+    inhomogeneity_microv: Mapping[float, float]
+    cells_mk: Mapping[float, float]  # standard uncertainties, rising
+    missed_mk: float
 
 
 class ThermocoupleFixedPoints(ObservedProcedure):
@@ -72,15 +84,22 @@ class ThermocoupleFixedPoints(ObservedProcedure):
         ]
         found = thermocouples.fit(kind, t90_c, emf_mv, weights_mv).fit
         assert found is not None, "it was fitted"
-        profiled = {p["t90_c"]: p["inhomogeneity_microv"] for p in points if p["name"] in PROFILED}
         for point, residual_mv in zip(points, found.residuals.tolist(), strict=True):
             point["residual_mk"] = 1e6 * residual_mv / nominal.seebeck_microv_per_c(point["t90_c"])
-            point |= _uncertainty(point["t90_c"], settings, profiled, nominal)
+        is_misfit = found.reduced_chi_squared > settings["chi_squared"]
+        evidence = _Evidence(
+            {p["t90_c"]: p["inhomogeneity_microv"] for p in points if p["name"] in PROFILED},
+            {p["t90_c"]: _cell_mk(p["name"], inputs) for p in points},
+            _miss_mk(points, weights_mv, found) if is_misfit else 0.0,
+        )
+        for point in points:
+            point |= _uncertainty(point["t90_c"], settings, evidence, nominal)
         curve = Curve(kind, {f"d{n}": each for n, each in enumerate(found.coefficients.tolist())})
         return described(curve, found) | {
             "range_c": [0.0, 1000.0],
             "points": points,
-            "uncertainty": [_uncertainty(row[0], settings, profiled, nominal) for row in table],
+            "uncertainty": [_uncertainty(row[0], settings, evidence, nominal) for row in table],
+            "missed_mk": evidence.missed_mk,
             "checks": _checks(points, found.reduced_chi_squared, settings),
             "not_assessed": [],
             "warnings": list({e["warning"]: 0 for e in inputs["observations"] if "warning" in e}),
@@ -114,25 +133,47 @@ def _point(
     return point
 
 
+def _cell_mk(name: str, inputs: Mapping[str, Any]) -> float:
+    """The ice point has no cell, and the first release kept no cell's budget."""
+    used = (str(each.get("cell")) for each in inputs["observations"] if each["point"] == name)
+    return float(max(inputs.get("cells_mk", {}).get(pk, 0.0) for pk in used))
+
+
+def _miss_mk(
+    points: list[dict[str, Any]], weights_mv: list[float], found: least_squares.Fit
+) -> float:
+    """How far the most doubtful point is from the curve through the others. The fit follows a
+    point by its leverage, so its residual alone would hide most of that.
+    """
+    left = np.maximum(1 - found.leverages, 1e-4)
+    worst = int(np.argmax(np.abs(found.residuals) / weights_mv / np.sqrt(left)))
+    return float(abs(points[worst]["residual_mk"]) / left[worst])
+
+
 def _uncertainty(
     t90_c: float,
     settings: Mapping[str, Any],
-    profiled: Mapping[float, float],
+    evidence: _Evidence,
     nominal: thermocouples.Thermocouple,
 ) -> dict[str, Any]:
-    """The table's last column gives way to this thermocouple's own inhomogeneity."""
-    own_microv = budget.interpolated_inhomogeneity(profiled, t90_c)
+    """The table's last column gives way to this thermocouple's own inhomogeneity, and its
+    realization to the cells' budgets where those are larger. A miss is added outright.
+    """
+    own_microv = budget.interpolated_inhomogeneity(evidence.inhomogeneity_microv, t90_c)
     own_mk = 1000 * own_microv / nominal.seebeck_microv_per_c(t90_c)
     components_mk = budget.components_mk(settings["budget_mk"], t90_c) | {"inhomogeneity": own_mk}
+    cells_mk = float(np.interp(t90_c, list(evidence.cells_mk), list(evidence.cells_mk.values())))
+    components_mk["realization"] = max(components_mk["realization"], cells_mk)
     least_mk = float(least_stated_mk(settings["capability_mk"], 2))
     combined_mk = max(budget.combined(components_mk), least_mk / 2)
     return {
         "t90_c": t90_c,
         "components_mk": components_mk,
-        "expanded_mk": 2 * combined_mk,
+        "expanded_mk": 2 * combined_mk + evidence.missed_mk,
         "k": 2,
         "shorter_mk": [
-            2 * thermocouples.at_shorter_immersion(combined_mk, own_mk, cm) for cm in SHORTER_CM
+            2 * thermocouples.at_shorter_immersion(combined_mk, own_mk, cm) + evidence.missed_mk
+            for cm in SHORTER_CM
         ],
     }
 

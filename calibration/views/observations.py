@@ -134,7 +134,9 @@ def set_aside(request: StaffRequest, pk: int) -> HttpResponse:
         request,
         course.job,
         forms.SetAsideForm(posted(request), course=course),
-        lambda data: observations.set_aside(course.job, data["ids"], data["reason"], request.user),
+        lambda data: observations.set_aside(
+            course.job, data["ids"], data["reason"], request.user, is_mistake=data["is_mistake"]
+        ),
         guard=lambda: observations.expect_correctable(course.job),
         title="Set records aside",
         intro="They stay on view, and must be measured or entered again.",

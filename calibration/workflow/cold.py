@@ -144,7 +144,7 @@ def add(
     for row in values["rows"]:
         _require_alike(course, row["reading"], row["standard_ohm"] / standard.unit_ohm, name)
     after_sequence = _place(course, name, source, is_retyped)
-    values = values | {"after_sequence": after_sequence}
+    values = values | {"after_sequence": after_sequence, "is_retyped": is_retyped}
     observations.store({"job": job}, Observation.Kind.COLD, name, values, source, user)
 
 

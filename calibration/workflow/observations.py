@@ -112,15 +112,22 @@ def expect_correctable(job: Job) -> ObservedCourse:
     return course
 
 
-def set_aside(job: Job, ids: Sequence[int], reason: str, user: User) -> None:
-    """They are planned again, and the report lists them."""
+def set_aside(
+    job: Job, ids: Sequence[int], reason: str, user: User, *, is_mistake: bool = False
+) -> None:
+    """They are planned again. The report lists them, unless a mistake of entry is typed again."""
     with transition(job, user, Permission.WORK):
         chosen = [each for each in expect_correctable(job).valid if each.pk in ids]
         if not ids or len(chosen) < len(set(ids)):
             raise Refusal("Choose from the records that still count.", field="ids")
+        if is_mistake and (read := next((each for each in chosen if each.scan_id), None)):
+            raise Refusal(f"The bench measured {read}, so it was not typed.", field="is_mistake")
         for each in chosen:
             row = ObservationSetAside(
-                observation=each, reason=require_text(reason), recorded_by=user
+                observation=each,
+                reason=require_text(reason),
+                is_mistake=is_mistake,
+                recorded_by=user,
             )
             row.save()
             audit.seal_own(row)

@@ -76,6 +76,13 @@ class Driver(ABC, Generic[S]):
         """For "Test connection". It changes no current, relay or set-point."""
         return self.connect()
 
+    @classmethod
+    def value_in(cls, text: str) -> float:
+        """A sample's value, from its stored text. This takes the first number in it."""
+        if not (match := re.search(NUMBER, text, re.ASCII)):
+            raise ValueError(f"the reply {text[:40]!r} holds no number")
+        return float(match[0])
+
     def _greeting(self) -> Sequence[str]:
         """Commands that make the instrument speak only when asked."""
         return ()

@@ -91,18 +91,7 @@ class Cryostat:
     def _compare(self, probes: list[_Probe]) -> dict[str, Any]:
         first, second = self.plan["standard_probes"]
         read = interleaved(self._read, first, [second, *probes] * self.plan["repeats"])
-        rows = {
-            item: [
-                {
-                    "reading": each["reading"],
-                    "standard_ohm": each["before"]
-                    + each["share"] * (each["after"] - each["before"]),
-                }
-                for each in own
-            ]
-            for item, own in read.items()
-        }
-        return {"second_rows": rows.pop(second["item"]), "rows": rows}
+        return against_the_standard(read, second["item"])
 
     def _heat(self, probes: list[_Probe]) -> dict[str, Any]:
         standards = {each["item"]: self._at_both(each) for each in self.plan["standard_probes"]}
@@ -113,7 +102,27 @@ class Cryostat:
         return {"standards": standards, "rows": {p["item"]: self._at_both(p) for p in probes}}
 
     def _at_both(self, probe: _Probe) -> list[float]:
-        """Ohms at 1 mA, before and after so that a drift cancels, and at 2 mA."""
         higher = {**probe, "current_ma": cryostat.HIGHER_MA}
-        before, middle, after = (self._read(each)[0] for each in (probe, higher, probe))
-        return [(before + after) / 2, middle]
+        return at_both_currents(*(self._read(each)[0] for each in (probe, higher, probe)))
+
+
+def at_both_currents(before_ohm: float, higher_ohm: float, after_ohm: float) -> list[float]:
+    """Ohms at 1 mA, read before and after so that a drift cancels, and at 2 mA."""
+    return [(before_ohm + after_ohm) / 2, higher_ohm]
+
+
+def against_the_standard(
+    read: Mapping[str, list[dict[str, float]]], second_item: str
+) -> dict[str, Any]:
+    """Each reading, with the first standard's at that moment."""
+    rows = {
+        item: [
+            {
+                "reading": row["reading"],
+                "standard_ohm": row["before"] + row["share"] * (row["after"] - row["before"]),
+            }
+            for row in own
+        ]
+        for item, own in read.items()
+    }
+    return {"second_rows": rows.pop(second_item), "rows": rows}

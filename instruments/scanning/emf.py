@@ -70,14 +70,9 @@ class EmfReader:
         return fmean(value for value, _ in taken), fmean(at for _, at in taken)
 
     def _cycle(self, channels: Sequence[int]) -> dict[int, tuple[float, float]]:
-        """Each channel, less the mean of the shorts around them."""
-        first, *others = self.plan["shorts"]
-        order = [first, *channels, *(others or [first])]
+        order = cycle_order(self.plan, channels)
         read = [self.log.retried(partial(self._channel, each)) for each in order]
-        zero_v = fmean(v for each, (v, _) in zip(order, read, strict=True) if each not in channels)
-        return {
-            c: (v - zero_v, at) for c, (v, at) in zip(order, read, strict=True) if c in channels
-        }
+        return less_the_shorts(order, read, channels)
 
     def offsets_v(self, port: str) -> dict[str, float]:
         """With every channel shorted, by the very cycle that will read the port."""
@@ -86,6 +81,24 @@ class EmfReader:
 
     def read(self, port: str) -> tuple[float, float]:
         """One cycle: the corrected emf in mV, and its time."""
-        read, corrections_v = self._cycle(self.plan["ports"][port]), self.plan["corrections_v"]
-        values_mv = [1000 * (v - corrections_v[str(each)]) for each, (v, _) in read.items()]
-        return fmean(values_mv), fmean(at for _, at in read.values())
+        return corrected_mv(self.plan, self._cycle(self.plan["ports"][port]))
+
+
+def cycle_order(plan: Mapping[str, Any], channels: Sequence[int]) -> list[int]:
+    first, *others = plan["shorts"]
+    return [first, *channels, *(others or [first])]
+
+
+def less_the_shorts(
+    order: Sequence[int], read: Sequence[tuple[float, float]], channels: Sequence[int]
+) -> dict[int, tuple[float, float]]:
+    """Each of `channels`, less the mean of the shorts around them, with its time."""
+    zero_v = fmean(v for each, (v, _) in zip(order, read, strict=True) if each not in channels)
+    return {c: (v - zero_v, at) for c, (v, at) in zip(order, read, strict=True) if c in channels}
+
+
+def corrected_mv(
+    plan: Mapping[str, Any], cycle: Mapping[int, tuple[float, float]]
+) -> tuple[float, float]:
+    values_mv = [1000 * (v - plan["corrections_v"][str(each)]) for each, (v, _) in cycle.items()]
+    return fmean(values_mv), fmean(at for _, at in cycle.values())

@@ -10,7 +10,7 @@ from instruments.drivers.base import BridgeSetup
 from instruments.models import Instrument
 from instruments.scanning.log import Log
 
-_COUNTED = 3
+COUNTED = 3
 
 
 class ResistanceReader:
@@ -36,7 +36,7 @@ class ResistanceReader:
             value_ohm = sample.value * (probe["resistor_ohm"] or 1)
             at = self.log.store(f"port {probe['port']}", sample.text, value_ohm, counted=counted)
             taken += [(value_ohm, at.timestamp())] * counted
-            if len(taken) == _COUNTED:
+            if len(taken) == COUNTED:
                 return fmean(value for value, _ in taken), fmean(at for _, at in taken)
         raise UnbalancedError(
             f"the bridge did not balance on port {probe['port']} in {LONGEST_SEARCH_MIN} min. "

@@ -19,6 +19,7 @@ from reports.layout.dcc_elements import (
 
 _UNKNOWN_COUNTRY = "ZZ"  # ISO 3166 leaves it to users, and the schema needs some code
 _NOT_STATED = {"name": "Not stated", "address": "Not stated"}
+_NO_ALLOWANCE = "The stated uncertainties make no allowance for this."
 
 _Content = Mapping[str, Any]
 
@@ -137,13 +138,8 @@ def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
     if amendment := content.get("amendment"):
         stated.append(("Reason for the amendment", amendment["reason"]))
         stated += [("Change", f"{n}: from {was} to {now}") for n, was, now in amendment["changes"]]
-    stated += [
-        (
-            "Criterion not met",
-            f"{each['summary']}. The stated uncertainties make no allowance for this.",
-        )
-        for each in content["failures"]
-    ]
+    allowance = content.get("failure_allowance") or _NO_ALLOWANCE
+    stated += [("Criterion not met", f"{c['summary']}. {allowance}") for c in content["failures"]]
     if concession := content.get("concession"):
         stated.append((f"Concession of {concession['day']}", concession["reason"]))
     stated += [("Departure from the method", each) for each in content.get("departures", [])]
@@ -155,6 +151,7 @@ def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
         ("Overlap of the subranges", content.get("handover")),
         ("Traceability", content.get("traceability")),
         ("Accreditation", content.get("laboratory", {}).get("accreditation")),
+        ("Check on receipt", content.get("on_receipt")),
         ("Recalibration", content.get("recalibration")),
         ("Dates", content.get("dates_note")),
         ("Scope", "The results apply only to the thermometer that was measured."),

@@ -15,8 +15,8 @@ from reports.layout.dcc_elements import (
     shifted,
     words,
 )
+from reports.layout.sprt_dcc import UNITS
 
-_UNITS = {"Ω": r"\ohm", "mK": r"\milli\kelvin", "": r"\one"}
 _Stored = Mapping[str, Any]
 
 
@@ -24,9 +24,9 @@ def results(content: _Stored) -> list[Element]:
     found, points = [], content["points"]
     for index, title in enumerate(content["set_titles"]):
         named = [
-            real(r["name"], r["texts"][index], _UNITS[r["unit"]]) for r in content["coefficients"]
+            real(r["name"], r["texts"][index], UNITS[r["unit"]]) for r in content["coefficients"]
         ]
-        ratios = real_list([each["ratios"][index] for each in points], _UNITS[""])
+        ratios = real_list([each["ratios"][index] for each in points], UNITS[""])
         parts = [
             result("Coefficients", " ".join(content["equations"]), *named),
             result(
@@ -48,8 +48,8 @@ def results(content: _Stored) -> list[Element]:
     return found
 
 
-def _temperatures(content: _Stored, rows: Sequence[_Stored]) -> Element:
-    expanded = [[shifted(e["expanded_mk"], -3), "2", "0.95"] for e in rows if e["expanded_mk"]]
+def _temperatures(content: _Stored, rows: Sequence[_Stored], size: str = "expanded_mk") -> Element:
+    expanded = [[shifted(row[size], -3), "2", "0.95"] for row in rows if row[size]]
     listed = real_list(
         [e["t_k"] for e in rows], r"\kelvin", expanded * (len(expanded) == len(rows))
     )
@@ -59,12 +59,16 @@ def _temperatures(content: _Stored, rows: Sequence[_Stored]) -> Element:
 def _of_the_working_current(content: _Stored) -> list[Element]:
     found, table = [], content["table"]
     if rows := content["comparison"]:
-        resistances = real_list([each["resistance_ohm"] for each in rows], _UNITS["Ω"])
+        resistances = real_list([each["resistance_ohm"] for each in rows], UNITS["Ω"])
         read = quantity("R", resistances, refType="basic_measuredValue")
         found.append(result("Comparison", "As measured.", _temperatures(content, rows), read))
     if rows := content["uncertainty_rows"]:
         found.append(
             result("Uncertainty", content["uncertainty_note"], _temperatures(content, rows))
         )
-    unit = _UNITS["" if table["quantity"] == "w" else "Ω"]
+    if rows and rows[0].get("resistance_mk"):
+        from_ohms = _temperatures(content, rows, "resistance_mk")
+        found.append(result(sprt_dcc.FROM_OHMS, content["r_tpw"]["note"], from_ohms))
+    found += sprt_dcc.of_the_water_point(content)
+    unit = UNITS["" if table["quantity"] == "w" else "Ω"]
     return found + [sprt_dcc.table_result(each, unit) for each in table["parts"]]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from common import charts
-from reports.layout import scale_table, sprt_results
+from reports.layout import scale_table, sprt_results, sprt_uncertainty
 from thermometry import cryostat, formatting, ipts68, its90, scales, spread, sprt
 from thermometry.ipts68.analysis import LEAST_W_100
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
@@ -45,21 +45,8 @@ _ASSUMED = {
 }
 
 
-def from_file(
-    results: _Stored, points_mk: Mapping[str, float], name: str, measured_on: date | None
-) -> dict[str, Any]:
+def from_file(results: _Stored, name: str, measured_on: date | None) -> dict[str, Any]:
     """The report of the `fit` command."""
-    measured = results["calibrations"][0]["ratios"]
-    if unknown := [each for each in points_mk if each not in ("TPW", *measured)]:
-        raise ValueError(f"the file has no measurement at {', '.join(unknown)}")
-    if points_mk:
-        at_k = spread.chosen_temperatures_k(results)
-        if missing := set(spread.error_curves(results, at_k)) - {"R0", *points_mk}:
-            raise ValueError(f"give one for {', '.join(sorted(missing))} too")
-        if not all(0 < each < 1e4 for each in points_mk.values()):
-            raise ValueError("each must be above 0 mK, and under 10 K")
-        results = {**results, "points_mk": points_mk}
-        results["range_mk"] = np.column_stack([at_k, spread.expanded_mk(results, at_k)]).tolist()
     wishes = {"unit": "C", "quantity": "w", "step": 1.0}
     return content(results, wishes) | sprt_results.unapproved(name, measured_on)
 
@@ -68,6 +55,7 @@ def content(results: _Stored, wishes: _Stored) -> dict[str, Any]:
     scale, sets = results["scale"], results["calibrations"]
     found = [scales.of_set(scale, each) for each in sets]
     checks = [sprt_results.check_as_text(sprt.Check(**each)) for each in results["checks"]]
+    unrounded = {"uncertainty": spread.as_json(results)} if "range_mk" in results else {}
     full_name = (
         "International Practical Temperature Scale of 1968, amended edition of 1975"
         if scale == scales.IPTS_68
@@ -89,18 +77,50 @@ def content(results: _Stored, wishes: _Stored) -> dict[str, Any]:
         "components": list(cryostat.COMPONENTS.values()),
         "residual_plot": "fit" in results and _residual_plot(results),
         "uncertainty_note": _uncertainty_note(results),
-        "uncertainty_rows": [
-            {"t_k": formatting.plain(t_k), "t_c": formatting.plain(round(t_k - ZERO_CELSIUS_K, 4))}
-            | {"expanded_mk": formatting.uncertainty(size_mk), "is_outside": t_k < 13.8}
-            for t_k, size_mk in results.get("range_mk", [])
-        ],
+        "uncertainty_rows": uncertainty_rows(results),
         "plots": _error_plots(results),
         "checks": checks,
         "failures": [each for each in checks if not each["passed"]],
         "warnings": results["warnings"],
         "table": scale_table.content(found[-1], sets[-1], **wishes),
-        "fit": dict(results),
+        "fit": dict(results) | unrounded,
+        **_of_resistance(results),
     }
+
+
+def uncertainty_rows(results: _Stored) -> list[dict[str, Any]]:
+    of_r_mk = dict(results.get("resistance_range_mk", []))
+    return [
+        {
+            "t_k": formatting.plain(t_k),
+            "t_c": formatting.plain(round(t_k - ZERO_CELSIUS_K, 4)),
+            "expanded_mk": formatting.uncertainty(size_mk),
+            "resistance_mk": formatting.uncertainty(of_r_mk[t_k]) if of_r_mk else "",
+            "is_outside": t_k < 13.8,
+        }
+        for t_k, size_mk in results.get("range_mk", [])
+    ]
+
+
+def _of_resistance(results: _Stored) -> dict[str, Any]:
+    if "r_tpw_mk" not in results:  # none was given, or the first release made the analysis
+        return {}
+    key, symbol = scales.UNIT_OF_W[results["scale"]]
+    resistance_ohm = results["calibrations"][-1][key]
+    return {
+        "r_tpw": sprt_uncertainty.of_r_tpw(symbol, resistance_ohm, results["r_tpw_mk"]),
+        "failure_allowance": sprt_uncertainty.allowance_for_failures(_missed(results)),
+    }
+
+
+def _missed(results: _Stored) -> list[str]:
+    places = {
+        "redundant_ar": "below 0 °C",
+        "redundant_steam": "above 0 °C",
+        "second_standard": "at every compared point",
+    }
+    sizes_mk = {where: spread.missed_mk(results, check) for check, where in places.items()}
+    return [f"{formatting.uncertainty(mk)} mK {where}" for where, mk in sizes_mk.items() if mk]
 
 
 def _range(found: scales.Calibration) -> str:
@@ -157,16 +177,10 @@ def _purity(results: _Stored) -> str:
 
 
 def _points(results: _Stored) -> list[dict[str, Any]]:
-    """W is carried to each defined temperature, along the reference function."""
     scale, sets, rows = results["scale"], results["calibrations"], []
     for name in sorted(sets[0]["ratios"], key=lambda each: -spread.defined_k(scale, each)):
         t_k, size_mk = spread.defined_k(scale, name), results.get("points_mk", {}).get(name)
-        ratios = [
-            1 + (w - 1) * (scales.reference_ratio(scale, t_k) - 1) / (wr - 1)
-            for each in sets
-            for w in [each["ratios"][name]]
-            for wr in [scales.reference_ratio(scale, each["temperatures_k"][name])]
-        ]
+        ratios = [_carried(scale, each, name, t_k) for each in sets]
         is_old = scale == scales.IPTS_68
         rows.append(
             {
@@ -178,6 +192,15 @@ def _points(results: _Stored) -> list[dict[str, Any]]:
             }
         )
     return rows
+
+
+def _carried(scale: str, found: _Stored, point: str, t_k: float) -> float:
+    """The W measured near a point, carried to `t_k` along the thermometer's own curve."""
+    w, measured_k = found["ratios"][point], found["temperatures_k"][point]
+    if measured_k == t_k:
+        return float(w)
+    curve = scales.of_set(scale, {**found, "range_c": None})  # it may be past the range of use
+    return float(w + curve.ratio(t_k) - curve.ratio(measured_k))
 
 
 def _compared(point: _Stored) -> dict[str, Any]:
@@ -221,9 +244,18 @@ def _uncertainty_note(results: _Stored) -> str:
         text += " The assumed constants are allowed for."
     if least_mk := results.get("least_mk"):
         text += f" None is below the laboratory's best capability, {least_mk:g} mK."
+    if "shared_mk" in results:
+        text += f" The water cell is common to all points. {sprt_uncertainty.INSTABILITY}"
+    if "shared_mk" in results and (missed := _missed(results)):
+        text += f" A check failed its limit. {sprt_uncertainty.allowance_for_failures(missed)}"
+    left_out = "Your readout"
+    if size_mk := results.get("non_uniqueness_mk"):
+        text += f" It holds {formatting.uncertainty(size_mk)} mK for the scale's non-uniqueness."
+    else:
+        left_out = "The scale's own non-uniqueness, your readout"
     return (
-        f"{text} The scale's own non-uniqueness, your readout, your own water point and any later "
-        "change of the thermometer are not in it."
+        f"{text} {left_out}, your own water point and any later change of the thermometer are not "
+        "in it."
     )
 
 

@@ -20,6 +20,8 @@ from reports.layout.dcc_elements import (
 from thermometry import formatting, units
 
 _KELVIN, _CELSIUS, _OHM, _ONE = r"\kelvin", r"\degreecelsius", r"\ohm", r"\one"
+FROM_OHMS = "Uncertainty of a temperature found from a resistance in ohms"
+UNITS = {"Ω": _OHM, "mK": r"\milli\kelvin", "": _ONE}
 
 
 def results(content: Mapping[str, Any]) -> list[Element]:
@@ -27,8 +29,9 @@ def results(content: Mapping[str, Any]) -> list[Element]:
     for index, title in enumerate(content["set_titles"]):
         parts = [_coefficients(content, index), _fixed_points(content["points"], index)]
         if content["uncertainty_rows"]:
-            parts += [_largest(content["maxima"]), _uncertainty(content)]
+            parts += [_largest(content["maxima"]), *_uncertainty(content)]
         if index == len(content["set_titles"]) - 1:
+            parts += of_the_water_point(content)
             table = content["table"]
             parts.append(table_result(table, _ONE if table["quantity"] == "w" else _OHM))
         conditions = None
@@ -42,12 +45,25 @@ def results(content: Mapping[str, Any]) -> list[Element]:
 
 
 def _coefficients(content: Mapping[str, Any], index: int) -> Element:
-    units = {"Ω": _OHM, "mK": r"\milli\kelvin", "": _ONE}
     return result(
         "Coefficients",
         "The resistance at the water triple point, and the coefficients of the deviation function.",
-        *(real(r["name"], r["texts"][index], units[r["unit"]]) for r in content["coefficients"]),
+        *(real(r["name"], r["texts"][index], UNITS[r["unit"]]) for r in content["coefficients"]),
     )
+
+
+def of_the_water_point(content: Mapping[str, Any]) -> list[Element]:
+    """The uncertainty of its resistance, and its values as received."""
+    found, r_tpw = [], content.get("r_tpw") or {}
+    if "expanded_ohm" in r_tpw:
+        size = real(f"U, k = {r_tpw['k']}", r_tpw["expanded_ohm"], _OHM)
+        found.append(result("Uncertainty of the resistance", r_tpw["note"], size))
+    if received := content.get("as_received"):
+        values = (
+            real(r["name"], r["text"].lstrip("+"), UNITS[r["unit"]]) for r in received["rows"]
+        )
+        found.append(result("As received", received["note"], *values))
+    return found
 
 
 def _in_kelvin(rows: Sequence[Mapping[str, Any]], size: str) -> list[list[str]]:
@@ -93,16 +109,20 @@ def _largest(maxima: Sequence[Mapping[str, Any]]) -> Element:
     )
 
 
-def _uncertainty(content: Mapping[str, Any]) -> Element:
+def _uncertainty(content: Mapping[str, Any]) -> list[Element]:
     rows = content["uncertainty_rows"]
-    expanded = _in_kelvin(rows, "total_mk")
     beyond = ", ".join(f"{each['t90_c']} °C" for each in rows if each["is_extrapolated"])
-    return result(
-        "Uncertainty",
-        f"At chosen temperatures; it can be larger between them. {content['uncertainty_note']}"
-        + (beyond and f" Extrapolated: {beyond}."),
-        quantity("t90", real_list([each["t90_c"] for each in rows], _CELSIUS, expanded)),
-    )
+
+    def temperatures(size: str) -> Element:
+        listed = real_list([each["t90_c"] for each in rows], _CELSIUS, _in_kelvin(rows, size))
+        return quantity("t90", listed)
+
+    note = f"At chosen temperatures; it can be larger between them. {content['uncertainty_note']}"
+    note += beyond and f" Extrapolated: {beyond}."
+    found = [result("Uncertainty", note, temperatures("total_mk"))]
+    if rows[0].get("resistance_mk"):
+        found.append(result(FROM_OHMS, content["r_tpw"]["note"], temperatures("resistance_mk")))
+    return found
 
 
 def table_result(table: Mapping[str, Any], unit: str) -> Element:

@@ -8,8 +8,10 @@ from reports.layout import plots, sprt_readout, sprt_table, sprt_uncertainty
 from thermometry import formatting, its90, sprt, units
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
 from thermometry.sprt import checks
-from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
+from thermometry.uncertainty import evaluation, figures
+from thermometry.uncertainty.propagation import SubrangeUncertainty
 
+_Stored = Mapping[str, Any]
 _HANDOVER = (
     "Where the two subranges overlap, use a5 and b5 up to the gallium point, 29.7646 °C, as the "
     "tables of this report do."
@@ -17,27 +19,14 @@ _HANDOVER = (
 
 
 def from_file(
-    result: sprt.Result, points_mk: Mapping[str, float], name: str, measured_on: date | None
+    result: sprt.Result, evaluated: _Stored | None, name: str, measured_on: date | None
 ) -> dict[str, Any]:
     """The report of the `fit` command, which knows no laboratory, customer or signatory."""
-    measured = {"TPW", *result.calibrations[0].ratios}
-    if unknown := [point for point in points_mk if point not in measured]:
-        raise ValueError(f"the file has no measurement at {', '.join(unknown)}")
-    budgets = [
-        SubrangeUncertainty(subrange, defining_only(subrange, points_mk))
-        for subrange in (result.subranges if points_mk else [])
-    ]
     return {
         "template": "sprt_report.html",
         "warnings": result.warnings,
         **unapproved(name, measured_on),
-        **content(
-            result,
-            points_mk,
-            budgets,
-            {"unit": "C", "quantity": "w", "step": 1.0},
-            {"method": "given"},
-        ),
+        **content(result, evaluated, {"unit": "C", "quantity": "w", "step": 1.0}),
     }
 
 
@@ -52,37 +41,37 @@ def unapproved(file_name: str, measured_on: date | None) -> dict[str, Any]:
     }
 
 
-def content(
-    result: sprt.Result,
-    points_mk: Mapping[str, float],
-    budgets: Sequence[SubrangeUncertainty],
-    table: Mapping[str, Any],
-    evaluation: Mapping[str, Any],
-) -> dict[str, Any]:
-    """With no `budgets`, no uncertainty is stated, and the plots are for 1 mK at each point."""
+def content(result: sprt.Result, evaluated: _Stored | None, table: _Stored) -> dict[str, Any]:
+    """`evaluated` is the stored uncertainty. Without it, the plots are for 1 mK at each point."""
     working = result.calibrations[-1]
     calibration = working.calibration
     currents_ma = [each.current_ma for each in result.calibrations]
-    points = _points(result, points_mk, evaluation.get("points", {}))
-    uncertainty_rows = sprt_uncertainty.rows(budgets)
+    budget = evaluated.get("budget", {"method": "tabulated"}) if evaluated else {"method": "given"}
+    budgets = evaluation.stated(evaluated) if evaluated else []
+    points = _points(result, evaluation.at_points(evaluated) if evaluated else {})
+    unrounded = {"uncertainty": figures.as_json(evaluated)} if evaluated else {}
+    rows = unrounded["uncertainty"]["rows"] if unrounded else []
+    uncertainty_rows = [sprt_uncertainty.row_as_text(row) for row in rows]
     plotted = budgets or [
         SubrangeUncertainty(name, dict.fromkeys(its90.SUBRANGES[name].points, 1.0))
         for name in result.subranges
     ]
-    combined = "Combined" if evaluation["method"] == "elementary" else "Root sum of squares"
-    covariances = {"covariances": evaluation["covariances"]} if "covariances" in evaluation else {}
+    combined = "Combined" if budgets else "Root sum of squares"
+    covariances = {"covariances": budget["covariances"]} if "covariances" in budget else {}
     return {
         "scale": "ITS-90",
         "method_name": "Calibration at the fixed points of the International Temperature Scale "
         "of 1990 (ITS-90)",
         "equations": [f"In {name}, W − Wr = {equation(name)}" for name in result.subranges],
-        "fit": result.as_json() | covariances,
+        "fit": result.as_json() | covariances | unrounded,
         "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
         "subranges": [_subrange(name) for name in result.subranges],
         "range_of_use": _range_text(calibration.range_c)
         + _also_in(calibration.range_k, table["unit"]),
         "handover": _HANDOVER * (len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"),
-        **sprt_uncertainty.statement(evaluation, [*points, *uncertainty_rows]),
+        **sprt_uncertainty.statement(budget, [*points, *uncertainty_rows]),
+        "r_tpw": _r_tpw(budget, working.r_tpw_ohm),
+        "parts": sprt_uncertainty.parts(budget),
         "points": points,
         "set_titles": [each.title for each in result.calibrations],
         "coefficients": _coefficients(result.calibrations),
@@ -99,6 +88,13 @@ def content(
         "readout": sprt_readout.content(result, table["unit"]),
         "table": sprt_table.content(working, **table),
     }
+
+
+def _r_tpw(budget: _Stored, r_tpw_ohm: float) -> dict[str, str] | None:
+    if "r_tpw" not in budget:  # none was given, or the first release made the analysis
+        return None
+    known = budget["r_tpw"] or {"expanded_mk": None, "k": 2.0}
+    return sprt_uncertainty.of_r_tpw("R(273.16 K)", r_tpw_ohm, known["expanded_mk"], known["k"])
 
 
 def check_as_text(check: sprt.Check) -> dict[str, Any]:
@@ -140,9 +136,7 @@ def equation(name: str) -> str:
     return " + ".join(terms)
 
 
-def _points(
-    result: sprt.Result, points_mk: Mapping[str, float], coverages: Mapping[str, Any]
-) -> list[dict[str, Any]]:
+def _points(result: sprt.Result, stated: _Stored) -> list[dict[str, Any]]:
     defining = {"TPW"} | {p for name in result.subranges for p in its90.SUBRANGES[name].points}
     first = result.calibrations[0]
     rows = []
@@ -151,7 +145,7 @@ def _points(
         # A comparison may stand in for a point, kelvins away from it.
         t90_k = first.temperatures_k.get(name, point.t90_k)
         t90_k = round(t90_k, 4) if abs(t90_k - point.t90_k) > 0.1 else point.t90_k
-        covered = coverages.get(name, {"k": 2.0, "degrees_of_freedom": None, "is_raised": False})
+        covered = stated.get(name, {"k": 2.0, "degrees_of_freedom": None, "is_raised": False})
         rows.append(
             {
                 **sprt_uncertainty.coverage(covered["k"], covered["degrees_of_freedom"]),
@@ -164,7 +158,9 @@ def _points(
                     for each in result.calibrations
                 ],
                 "use": "calibration" if scale_point(name) in defining else "check",
-                "expanded_mk": formatting.uncertainty(points_mk[name]) if name in points_mk else "",
+                "expanded_mk": formatting.uncertainty(covered["expanded_mk"])
+                if name in stated
+                else "",
             }
         )
     return rows
@@ -204,6 +200,7 @@ def _purity(result: sprt.Result) -> str:
 
 def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
     in_use = formatting.uncertainty(budget.maximum_in_use_mk())
+    of_resistance_mk = budget.maximum_of_resistance_mk()
     use_range = _range_text(its90.SUBRANGES[budget.subrange].use_range_c)
     k, in_use_k = (sprt_uncertainty.coverage(each)["k"] for each in budget.coverage_at_maxima())
     return _subrange(budget.subrange) | {
@@ -212,4 +209,5 @@ def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
         "expanded_mk": formatting.uncertainty(budget.maximum_mk()),
         "use_range": use_range,
         "in_use_mk": in_use,
+        "resistance_mk": formatting.uncertainty(of_resistance_mk) if of_resistance_mk else "",
     }

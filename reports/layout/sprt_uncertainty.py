@@ -4,32 +4,39 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from thermometry import formatting, uncertainty
-from thermometry.its90.fixed_points import ZERO_CELSIUS_K
-from thermometry.its90.subranges import combine
+from thermometry.its90.fixed_points import FIXED_POINTS, ZERO_CELSIUS_K
+from thermometry.uncertainty import water
 from thermometry.uncertainty.coverage import probability_of
-from thermometry.uncertainty.propagation import SubrangeUncertainty, round_temperatures_k
-from thermometry.uncertainty.stated import StatedUncertainty
+
+_Stored = Mapping[str, Any]
 
 USER_TPW_MK = 0.1
+_PROPAGATION = (
+    "Each fixed point's uncertainty is carried through the deviation function with the other "
+    "points taken as exact, and the parts are combined as a root sum of squares."
+)
 _METHODS = {
-    "tabulated": "They come from the laboratory's tabulated budget for each cell. Each fixed "
-    "point's uncertainty is carried through the deviation function with the other points taken as "
-    "exact, and the parts are combined as a root sum of squares.",
+    "tabulated": f"They come from the laboratory's tabulated budget for each cell. {_PROPAGATION}",
     "elementary": "They come from this calibration's own elementary inputs, with their "
-    "correlations, by the model of Gaiță and Iliescu, and hold for every current given. At the "
-    "water triple point, U is that of R(273.16 K), and includes the reference resistor.",
-    "given": "Each fixed point's uncertainty is carried through the deviation function with the "
-    "other points taken as exact, and the parts are combined as a root sum of squares. No "
-    "allowance is made for the non-uniqueness of the scale, or for extrapolation.",
+    "correlations, by the model of Gaiță and Iliescu, and hold for every current given.",
+    "given": _PROPAGATION,
 }
+_WATER = (
+    "The water cell is one quantity, common to all points, and no total is below its uncertainty."
+)
+INSTABILITY = "The thermometer's own instability, as its R(TPW) showed it, is a component."
 _ALLOWANCES = (
     "The total also holds the subrange's largest non-uniqueness of types I and III, and the "
     "laboratory's allowance for extrapolation where there is one."
 )
+_PUBLISHED_ALLOWANCES = (
+    "The total also holds the non-uniqueness and extrapolation of NIST SP 250-81, Tables 15 and "
+    "17. They give none for the subranges below argon."
+)
 _RAISED = "Values below the laboratory's declared best capability are raised to it (* in the PDF)."
+# An analysis by the first release has no separate figure for a resistance.
+_WATER_ROW = "At the water triple point, U is that of R(273.16 K), with the reference resistor."
 
 
 def coverage(k: float = 2.0, degrees_of_freedom: float | None = None) -> dict[str, Any]:
@@ -42,40 +49,74 @@ def coverage(k: float = 2.0, degrees_of_freedom: float | None = None) -> dict[st
     }
 
 
-def rows(budgets: Sequence[SubrangeUncertainty]) -> list[dict[str, Any]]:
-    if not budgets:
-        return []
-    subranges = combine([each.subrange for each in budgets])
-    t90_k = np.array(round_temperatures_k(subranges, 28))
-    is_lower = t90_k <= subranges[0].defined_range_k[1]
-    return _rows(budgets[0], t90_k[is_lower]) + _rows(budgets[-1], t90_k[~is_lower])
-
-
-def _rows(budget: SubrangeUncertainty, t90_k: Any) -> list[dict[str, Any]]:
-    is_raised = budget.is_raised(t90_k) if isinstance(budget, StatedUncertainty) else t90_k < 0
-    points_mk, total_mk = budget.from_points_mk(t90_k), budget.total_mk(t90_k)
-    (k, freedom), is_extrapolated = budget.coverage(t90_k), budget.is_extrapolated(t90_k)
-    return [
-        {
-            "t90_c": formatting.plain(round(each - ZERO_CELSIUS_K, 6)),
-            "subrange": budget.subrange,
-            "is_extrapolated": bool(is_extrapolated[index]),
-            "is_raised": bool(is_raised[index]),
-            "points_mk": _small(points_mk[index]),
-            "total_mk": _small(total_mk[index]),
-            "user_tpw_mk": _small(uncertainty.user_tpw_mk(USER_TPW_MK, each)),
-            **coverage(float(k[index]), float(freedom[index])),
-        }
-        for index, each in enumerate(t90_k.tolist())
-    ]
+def row_as_text(row: _Stored) -> dict[str, Any]:
+    user_mk = uncertainty.user_tpw_mk(USER_TPW_MK, row["t90_c"] + ZERO_CELSIUS_K)
+    return {
+        **{name: row[name] for name in ("subrange", "is_extrapolated", "is_raised")},
+        "t90_c": formatting.plain(row["t90_c"]),
+        "points_mk": _small(row["points_mk"]),
+        "total_mk": _small(row["total_mk"]),
+        "resistance_mk": _small(row["resistance_mk"]) if row["resistance_mk"] else "",
+        "user_tpw_mk": _small(user_mk),
+        **coverage(row["k"], row["degrees_of_freedom"]),
+    }
 
 
 def _small(size_mk: float) -> str:
-    """Near the water point it vanishes, and two digits of nothing would mislead."""
+    """Two digits of next to nothing would mislead."""
     return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"
 
 
-def statement(budget: Mapping[str, Any], stated: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+def parts(budget: _Stored) -> list[dict[str, str]]:
+    """What each fixed point's uncertainty is made of, coldest first."""
+    rows, r_tpw = [], budget.get("r_tpw")
+    points = {name: each for name, each in budget.get("points", {}).items() if "parts_mk" in each}
+    for name in sorted(points, key=lambda each: FIXED_POINTS[each].t90_k):
+        own, sizes_mk = FIXED_POINTS[name], points[name]["parts_mk"]
+        row = {part: formatting.fixed(size_mk, 3) for part, size_mk in sizes_mk.items()}
+        row |= {"name": name, "w_mk": formatting.uncertainty(points[name]["expanded_mk"])}
+        if r_tpw:
+            from_ohm_mk = r_tpw["expanded_mk"] * float(water.sensitivity(own.t90_k))
+            total_mk = math.hypot(points[name]["expanded_mk"], from_ohm_mk)
+            row["resistance_mk"] = formatting.uncertainty(total_mk)
+        rows.append(row)
+    return rows
+
+
+def of_r_tpw(
+    symbol: str, r_tpw_ohm: float, size_mk: float | None, k: float = 2.0
+) -> dict[str, str]:
+    """The uncertainty of the resistance that W is a ratio to, and which U holds for what."""
+    for_w = f"U of W holds for a temperature found from W, with your own {symbol}."
+    if size_mk is None:
+        return {
+            "note": f"{for_w} {symbol} and the other resistances in ohms have no stated "
+            "uncertainty, since that of the reference resistor was not recorded."
+        }
+    size_ppm = size_mk / water.ppm_as_mk(1.0)
+    found = {
+        "expanded_mk": formatting.uncertainty(size_mk),
+        "expanded_ohm": formatting.uncertainty(1e-6 * size_ppm * r_tpw_ohm),
+        "expanded_ppm": formatting.uncertainty(size_ppm),
+        **coverage(k),
+    }
+    found["note"] = (
+        f"U of {symbol} is {found['expanded_ohm']} Ω (k = {found['k']}), which is "
+        f"{found['expanded_ppm']} µΩ/Ω or {found['expanded_mk']} mK. It holds the water point, the "
+        f"reference resistor and its drift, and the change during calibration. {for_w} U of R "
+        f"holds for one found from a resistance in ohms, with this report's {symbol}."
+    )
+    return found
+
+
+def allowance_for_failures(missed: Sequence[str]) -> str:
+    """For the notice of the criteria that were not met. `missed` names each miss that counts."""
+    if not missed:
+        return "The stated uncertainties allow for the changes of R(TPW), but for no other failure."
+    return f"The miss is added in full to the total uncertainty: {'; '.join(missed)}."
+
+
+def statement(budget: _Stored, stated: Sequence[_Stored]) -> dict[str, Any]:
     """`stated` are the rows of both tables: the fixed points, and the temperatures."""
     factors = {each["k"] for each in stated}
     percents = sorted({round(100 * float(each["probability"]), 4) for each in stated})
@@ -86,12 +127,27 @@ def statement(budget: Mapping[str, Any], stated: Sequence[Mapping[str, Any]]) ->
         f"Every uncertainty here is expanded with {factor}, for a coverage probability of about "
         f"{probability}.",
         _METHODS[budget["method"]],
-        *[_ALLOWANCES] * (budget["method"] != "given"),
-        *[_RAISED] * any(each["is_raised"] for each in stated),
     ]
-    return {
-        "k": k,
+    found = {"k": k, "budget_method": budget["method"]}
+    if budget.get("water_mk"):
+        sentences.append(_WATER)
+    if "missed_mk" in budget:
+        sentences.append(INSTABILITY)
+    elif budget["method"] == "elementary":
+        sentences.append(_WATER_ROW)
+    sentences.append(_PUBLISHED_ALLOWANCES if budget["method"] == "given" else _ALLOWANCES)
+    missed = [
+        f"{formatting.uncertainty(size_mk)} mK throughout {subrange}"
+        for subrange, size_mk in sorted(budget.get("missed_mk", {}).items())
+        if size_mk
+    ]
+    if missed:
+        sentences.append(f"A check point failed its limit. {allowance_for_failures(missed)}")
+    if "missed_mk" in budget:
+        found["failure_allowance"] = allowance_for_failures(missed)
+    if any(each["is_raised"] for each in stated):
+        sentences.append(_RAISED)
+    return found | {
         "uncertainty_note": " ".join(sentences),
-        "budget_method": budget["method"],
         "budget_versions": budget.get("versions", []),
     }

@@ -17,7 +17,8 @@ from calibration.procedures import sprt_elementary
 from calibration.views.base import get_job, job_page
 from calibration.workflow import logout
 from common.pages import posted, site_of
-from reports import approval, contents
+from common.version import VERSION
+from reports import approval, contents, restatement
 from reports.models import Document, SigningKey
 from thermometry.sprt import Check
 
@@ -54,6 +55,7 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
         course=course_of(job),
         observations_set_aside=job.observations.exclude(set_aside=None),
         changes=_changes(job, draft),
+        restated=_restated(draft),
         earlier_checks=_earlier_checks(plan),
         set_aside=[each for each in plan.recorded if not each.counts],
         anneals_set_aside=job.anneals.exclude(set_aside=None),
@@ -69,6 +71,14 @@ def _changes(job: Job, draft: Document | None) -> list[Any] | None:
         return list(contents.stored_with(draft)["amendment"]["changes"])
     except (ValueError, KeyError):  # the guard says what is wrong with this draft
         return None
+
+
+def _restated(draft: Document | None) -> restatement.Restatement | None:
+    """Of a draft whose analysis is from before an upgrade, if it would print otherwise now."""
+    if not (draft and draft.analysis) or draft.analysis.software_version == VERSION:
+        return None
+    found = restatement.of(draft)
+    return found if found.printed else None
 
 
 def _earlier_checks(plan: Plan) -> list[Check]:

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
@@ -33,7 +34,7 @@ def error_and_stated_mk(job, t90_k, t_k):
     results = job.analysis.results
     found = scales.of_set(results["scale"], results["calibrations"][-1])
     error_k = found.temperature_k(true_ohm(job.thermometer.serial_number, t90_k)) - t_k
-    return abs(1000 * error_k), float(spread.expanded_mk(results, [t_k])[0])
+    return abs(1000 * error_k), float(spread.expanded_mk(results, np.array([t_k]))[0])
 
 
 def upload(low, job, rows, second=None):

@@ -18,6 +18,7 @@ from reports import verification
 from tests import dcc, pdf, published
 from tests.couples import COUPLE, PT100, STABLE, Couples, pt100_ohm, work
 from tests.lab import LONG_STEM, refused
+from tests.replayed import assert_follows_from_its_text
 from tests.rig import Rig
 from thermometry.by_comparison import fitting
 from thermometry.by_comparison.curves import Curve
@@ -178,6 +179,7 @@ def test_an_unattended_run_in_a_drifting_bath(lab, couples, bath):
         bath.rig.start()
     interruptions.hold(couple, "A question.", lab.technician)
     assert (work(scan).state, len(scan.results)) == ("done", 3)
+    assert_follows_from_its_text(scan)
     assert (course_of(prt).pending, "is on hold" in scan.unbooked) == ([], True), scan.unbooked
     couple.refresh_from_db()
     interruptions.resume(couple, "", lab.technician)

@@ -32,6 +32,7 @@ from tests import dcc, pdf, published, published68
 from tests.cold import RUN, Cold, certificate, largest_error_mk, lines, true_ohm
 from tests.couples import work
 from tests.lab import AMBIENT, CAPSULE, LONG_STEM, refused
+from tests.replayed import assert_follows_from_its_text
 from tests.rig import PORTS, Rig
 from thermometry import scales
 from thermometry.files import read_calibration
@@ -259,6 +260,7 @@ def test_a_leak_is_found_before_the_block_is_cooled(lab, low, bench, start):
     bench.world.thermometers["capsule-4"].leaks = True
     scan = work(start(job))
     assert (scan.state, scan.message) == ("failed", "every capsule failed the self-heating test")
+    assert_follows_from_its_text(scan)
     assert bench.world.furnaces["cryostat"].setpoint_c == approx(-182.962)
     job.refresh_from_db()
     assert "It has lost its helium" in guide(job).situation

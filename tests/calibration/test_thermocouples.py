@@ -26,6 +26,7 @@ from tests.checks import cell
 from tests.couples import CERTIFIED_MV, Couples, pt100_ohm, work
 from tests.lab import refused
 from tests.published import ROOT
+from tests.replayed import assert_follows_from_its_text
 
 approx = pytest.approx
 
@@ -203,6 +204,7 @@ def test_channel_corrections_are_measured_dated_and_applied(lab, couples, bench,
     while course_of(job).pending[0] == "Ag":
         scan = work(scans.start(wired, 1, scans.due()[0].key, lab.technician))
         assert (scan.state, scan.unbooked, scan.simulated) == ("done", "", True)
+        assert_follows_from_its_text(scan)
     rows = [each.values["rows"][0] for each in course_of(job).valid]
     assert [each["immersion_cm"] for each in rows] == [10, 12, 14, 16, 18, 17, 15, 13, 11]
     true_mv = bench.world.couples[1].true_microv(961.78097) / 1000

@@ -16,7 +16,6 @@ from background import queue
 from background.models import Task
 from calibration.models import MonteCarloRun, Service
 from calibration.plan import Plan
-from calibration.procedures import sprt_uncertainty
 from calibration.uncertainty_study import Study
 from calibration.workflow import analysis, logout, measuring, stabilization
 from calibration.workflow.entries import Entry
@@ -29,7 +28,7 @@ from tests.dcc import Dcc
 from tests.lab import refused
 from tests.rig import Rig
 from thermometry.sprt import Reading
-from thermometry.uncertainty import Budget, Component, Coverage
+from thermometry.uncertainty import Budget, Component, Coverage, evaluation
 from thermometry.uncertainty.published import SYSTEM_BUDGET
 
 MK_PER_W = {"Ga": 253.0e3, "Sn": 269.3e3, "Zn": 286.1e3}  # dt/dW of SP 250-81 Appendix A
@@ -316,6 +315,7 @@ def test_a_study_of_nothing(lab):
 def test_coverage_by_probability_reaches_the_report(lab):
     adopt(lab, "Zn", Component("Repeats", 0.3, degrees_of_freedom=4), probability=0.95)
     adopt(lab, "Sn", Component("Repeats", 0.1))
+    adopt(lab, "TPW", Component("Nothing much", 1e-9))
     job = lab.analysed()
     content = content_of(job)
     at_points = {
@@ -324,7 +324,7 @@ def test_coverage_by_probability_reaches_the_report(lab):
     assert (at_points["Zinc"], at_points["Tin"]) == (("0.83", "2.78"), ("0.20", "2"))
     # At zinc, only the non-uniqueness joins it: 0.19 mK and 0.22 mK at k = 2.
     u_mk = math.hypot(0.3, 0.095, 0.11)
-    (upper,) = sprt_uncertainty.stated(job.analysis.results)
+    (upper,) = evaluation.stated(job.analysis.results)
     assert upper.total_mk(692.677) == pytest.approx(
         u_mk * stats.t(4 * (u_mk / 0.3) ** 4).ppf(0.975)
     )

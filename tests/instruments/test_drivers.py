@@ -72,6 +72,8 @@ def test_a_bridge_reads_the_thermometer_on_the_chosen_port(bench, name):
     ):
         connect_port(bench, name, bridge, port)
         assert settled_ohm(name, bridge) == pytest.approx(expected, abs=tolerance_ohm)
+    sample = bridge.read()
+    assert bridge.value_in(sample.text) == sample.value
 
 
 @pytest.mark.parametrize("name", ["f900", "f18", "microk", "millik"])
@@ -154,7 +156,8 @@ def test_voltmeters(bench, name):
     voltmeter.configure(0.1, 10)
     for emf_v in (0.016_120_49, -0.000_25):
         bench.world.emf_v = emf_v
-        assert voltmeter.read().value == pytest.approx(emf_v, abs=5e-8)
+        sample = voltmeter.read()
+        assert voltmeter.value_in(sample.text) == sample.value == pytest.approx(emf_v, abs=5e-8)
     bench.world.emf_v = 0.5
     with pytest.raises(OverloadError):
         voltmeter.read()

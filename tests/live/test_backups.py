@@ -70,6 +70,10 @@ def test_a_released_laboratory_finishes_its_open_work(tmp_path):
     restored, finished = tmp_path / "restored.zip", tmp_path / "finished.zip"
     done = run(tmp_path, "restore", OPEN_WORK)
     assert (done.returncode, "results of 11 reports" in done.stdout) == (0, True), done.stderr
+    # Its conceded report left the miss out, and its tables all still hold.
+    assert "SOFTWARE: report 2026-0009" in done.stdout
+    assert "Largest uncertainty TPW-In, U / mK: 0.36 then, 1.5 now" in done.stdout
+    assert ("The table would move" in done.stdout, "refused" in done.stdout) == (False, False)
     assert run(tmp_path, "backup", restored).returncode == 0
     assert_nothing_lost(OPEN_WORK, restored)
 

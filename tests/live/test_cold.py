@@ -67,7 +67,8 @@ def test_the_old_scale_and_the_cryostat(seed, browser, tmp_path):
             reports[number] = signatory.download("Report of Calibration")
         assert technician.script_errors == signatory.script_errors == []
     assert "Traceback" not in server.everything_printed
-    assert subprocess.run(command("verify"), env=environment(tmp_path)).returncode == 0
+    verified = subprocess.run(command("verify"), env=environment(tmp_path), capture_output=True)
+    assert (verified.returncode, b"SOFTWARE" in verified.stdout) == (0, False), verified.stdout
 
     t_k = np.linspace(13.81, 90, 120)
     for number in (1, 2, 3):

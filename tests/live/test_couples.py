@@ -103,4 +103,5 @@ def test_thermocouples_and_a_comparison(seed, browser, tmp_path):
             assert ("it conforms to class A" in pdf.text_of(report)) == (name == "Pt100")
         assert technician.script_errors == signatory.script_errors == []
     assert "Traceback" not in server.everything_printed
-    assert subprocess.run(command("verify"), env=environment(tmp_path)).returncode == 0
+    verified = subprocess.run(command("verify"), env=environment(tmp_path), capture_output=True)
+    assert (verified.returncode, b"SOFTWARE" in verified.stdout) == (0, False), verified.stdout

@@ -133,7 +133,8 @@ def test_a_mistyped_result_is_corrected_with_the_standards_of_its_day(lab, first
     analysis.request_analysis(job, lab.technician, as_today=True)
     lab.work(job)
     assert "(limit ≤ 0.9 mK)" in pdf.text_of(pdf.read(job.documents.first()))
-    assert "U, gallium triple point 0.073 mK 0.80 mK" in pdf.text_of(
+    # 2 × √(0.033² + 0.032²), and then with 0.4 for the cell: the second is the water cell's share.
+    assert "U, gallium triple point 0.092 mK 0.80 mK" in pdf.text_of(
         pdf.read(job.documents.first())
     )
     drafts.change_details(job, {"table_unit": "F"}, lab.technician)

@@ -144,7 +144,7 @@ def test_the_review_page_has_everything(lab):
         "The lid was off.",
         f"Against report {first.number}",
         "R(273.16 K) / Ω 25.7233600 25.7235652 2.00",
-        " -0.50 0.10",  # √2 × 0.073 mK
+        " -0.50 0.13",  # √2 × 0.092 mK
         "No bridge was recorded",
     ):
         assert expected in text

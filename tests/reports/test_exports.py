@@ -59,7 +59,7 @@ def test_every_format_has_the_pdfs_numbers(lab):
     ]
 
     largest = dcc.results("1 mA", "Largest uncertainty").values()
-    assert [size for (size,), *_ in largest] == ["0.41", "0.51", "0.82", "0.82"]
+    assert [size for (size,), *_ in largest] == ["0.42", "0.52", "0.84", "0.85"]
 
     listed = dcc.results("1 mA", "Table")
     assert len(table) == 862
@@ -109,7 +109,7 @@ def test_the_dcc_validates(lab, unit):
 
 def test_the_checks_of_a_dcc_can_fail(lab):
     data = exports.certificate(content_of(lab.analysed("33260C")))
-    assert Dcc(data.replace(rb"\ohm", rb"\ohms")).faults() == [r"unit \ohms"] * 2
+    assert Dcc(data.replace(rb"\ohm", rb"\ohms")).faults() == [r"unit \ohms"] * 4
     assert Dcc(data.replace(b">273.16 ", b">", 1)).faults() == ["lengths [1, 2]"]
 
 

@@ -210,3 +210,19 @@ def test_points_that_disagree_are_warned_of():
     readings[2] = Reading("Ar", sprt_4415_ohm("Ar") + 0.1)
     (only,) = analyse(["Ar-TPW"], readings).warnings
     assert "the points agree poorly" in only
+
+
+@pytest.mark.parametrize(("point", "off_k"), [("17K", 0.09), ("20K", -0.09), ("Ar", -6.5)])
+def test_w_is_carried_along_the_thermometers_own_curve(point, off_k):
+    own = {"a1": -1.9e-4, "b1": 3e-5, "c1": 4e-7, "c2": 2e-7, "c3": 3e-8, "c4": 2e-9, "c5": 0.0}
+    readings = []
+    for name in ("eH2", "17K", "20K", "Ne", "O2", "Ar", "Hg"):
+        t90_k = published.T90_K[name] + off_k * (name == point)
+        readings.append(sprt.Reading(name, 25 * published.w_at(own, t90_k), t90_c=t90_k - 273.15))
+    measurements = sprt.group_readings([*readings, sprt.Reading("TPW", 25.0)])
+    (found,) = sprt.analyse(["eH2-TPW"], measurements).calibrations
+    nominal_k = published.T90_K[point]
+    # At 17 K, 1e-9 is 2 µK.
+    assert found.ratio_at(point, nominal_k) == pytest.approx(
+        published.w_at(own, nominal_k), abs=1e-9
+    )

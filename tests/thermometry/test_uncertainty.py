@@ -74,7 +74,8 @@ def test_table_17(subrange, expected_mk, expanded_mk):
 def test_extrapolation_term_never_hides_a_larger_propagated_one():
     poor = uncertainty.SubrangeUncertainty("TPW-Zn", {"Sn": 4, "Zn": 6}, extrapolation_mk=1)
     propagated_mk = uncertainty.propagated_mk("TPW-Zn", {"Sn": 4, "Zn": 6}, 773.15)
-    assert poor.total_mk(773.15) == propagated_mk > poor.maximum_mk() + 1
+    assert propagated_mk > poor.maximum_mk() + 1
+    assert poor.total_mk(773.15) == pytest.approx((propagated_mk**2 + 1) ** 0.5)
 
 
 def test_two_points_by_lagrange_polynomials():

@@ -55,7 +55,7 @@ from instruments.models import (
     Scan,
 )
 from instruments.scanning import control
-from reports import keys
+from reports import keys, rechecks
 from reports.models import Certificate, Document
 from tests import checks
 from tests.circle import Circle
@@ -94,7 +94,7 @@ ROUTES = {
         download_certificate converted comparisons comparison comparison_template stay
         comparison_analysis comparison_table download_submission comparison_report
         comparison_report_table job_label search convert imports download_import api_tokens
-        make_token status retry_task""",
+        make_token status retry_task rechecks recheck""",
     (T,): """log_in inspect amend_request put_in_batch record_water_point record_anneal
         set_anneal_aside
         waive_annealing record_point waive_point upload_results set_aside retype measure_again
@@ -121,7 +121,7 @@ ROUTES = {
         edit_bench edit_budget import_budget approve_budget discard_budget
         edit_signals edit_rule record_review release_equipment chart_earlier chart_baseline
         chart_exclusion chart_retraction take_proposals enter_in_register
-        add_emf_bench edit_emf_bench make_reference import_equipment""",
+        add_emf_bench edit_emf_bench make_reference import_equipment let_report_stand""",
     (Q, A): "edit_service confirm_services",
     (A,): """users add_user edit_user edit_laboratory unlock_user stop_codes edit_report_settings
         edit_access signing_key revoke_token""",
@@ -198,6 +198,9 @@ def other_subjects():
             ["record_cold", "record_heating"], Job.objects.filter(service__code="68-2.3").first()
         ),
         "converted": firsts[EarlierCertificate] and firsts[EarlierCertificate].thermometer,
+        **dict.fromkeys(
+            ["recheck", "let_report_stand"], Document.objects.exclude(recheck=None).first()
+        ),
         "make_reference": Job.objects.filter(outcome="approved").first(),
     } | {name: firsts[model] for model, names in named.items() for name in names.split()}
 
@@ -313,6 +316,7 @@ def fill(lab):
     control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
     Circle(lab).completed().released()
     imports.take("customers", "c.csv", b"name,address\nImported,Elsewhere", None, lab.technician)
+    rechecks.catch_up()
     tokens.make("A script", lab.proof(lab.administrator), may_write=False)
     return job, other_customer, own_customer
 

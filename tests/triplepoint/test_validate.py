@@ -28,6 +28,7 @@ def test_the_installation_passes(tmp_path, capsys):
     ("module", "right", "wrong", "failing"),
     [
         ("its90/reference.py", "1.64650916", "1.64650961", "Reference function at the fixed"),
+        ("uncertainty/published.py", ".28, .18, .12", ".28, .08, .12", "Coverage"),
         ("cvd.py", "-5.775e-7", "-5.757e-7", "A Pt100's resistance"),
         ("cvd.py", "-5.775e-7", "float('nan')", "A Pt100's resistance"),
     ],

@@ -1,24 +1,28 @@
 """How an error at one point, or in an assumed constant, spreads over the range (section VI.3)."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from thermometry._arrays import Values, as_array, like
 from thermometry.ipts68 import reference
-from thermometry.ipts68.calibration import ASSUMED_B, ASSUMED_C4
+from thermometry.ipts68.calibration import ASSUMED_B, ASSUMED_C4, Calibration
 from thermometry.ipts68.fitting import assumed_constants, defining_points, fit
 
 _STEP_K = 1e-3
 _LIMITS = {"B": 2.5e-10, "c4": 1e-14}  # how far an SPRT may be from each (section V.5)
 
 
-def _error_k(points: list[str], t68_k: Values, hot: str = "", **assumed: float) -> Values:
-    """Of a thermometer that was calibrated with the `hot` point a step too hot."""
+@lru_cache(maxsize=64)
+def _calibrated(points: tuple[str, ...], hot: str = "", **assumed: float) -> Calibration:
+    """The reference thermometer, calibrated with the `hot` point a step too hot."""
     at_k = reference.FIXED_POINTS_K
-    right, wrong = (
-        {p: reference.reference_ratio(at_k[p] + _STEP_K * (p == which)) for p in points}
-        for which in ("", hot)
-    )
-    excess = fit(right, 1).ratio(t68_k) - fit(wrong, 1, None, **assumed).ratio(t68_k)
+    ratios = {p: reference.reference_ratio(at_k[p] + _STEP_K * (p == hot)) for p in points}
+    return fit(ratios, 1, None, **assumed)
+
+
+def _error_k(points: list[str], t68_k: Values, hot: str = "", **assumed: float) -> Values:
+    right, wrong = _calibrated(tuple(points)), _calibrated(tuple(points), hot, **assumed)
+    excess = right.ratio(t68_k) - wrong.ratio(t68_k)
     return like(t68_k, excess / reference.unchecked_slope(as_array(t68_k)))
 
 

@@ -38,6 +38,10 @@ class Deviation:
     def ratio(self, wr: Array | float) -> Array:
         return self._solve(as_array(wr), as_array(np.interp(wr, self._grid_wr, self._grid_w)))
 
+    def ratio_near(self, wr: float, w: float) -> float:
+        """The solution close to `w`, which may lie outside the range of use."""
+        return float(self._solve(as_array(wr), as_array(w)))
+
     def _reach(self, grid: Array, wr_end: float) -> Array:
         """The part of `grid`, from W = 1 outward, that covers the range of use one to one."""
         outward = np.sign(grid[1] - grid[0])

@@ -35,9 +35,16 @@ class CoefficientSet:
         return its90.Calibration(self.r_tpw_ohm, self.coefficients)
 
     def ratio_at(self, point: str, t90_k: float) -> float:
-        """The W measured at `point`, carried to a temperature close by."""
-        w, wr = self.ratios[point], float(unchecked_ratio(self.temperatures_k[point]))
-        return w + (float(unchecked_ratio(t90_k)) - wr) * (w - 1) / (wr - 1)
+        """The W measured at `point`, carried to a temperature close by.
+
+        A defining point follows the thermometer's own function, whose slope at 17 K is not Wr's.
+        """
+        w, measured_k = self.ratios[point], self.temperatures_k[point]
+        wr_from, wr_to = float(unchecked_ratio(measured_k)), float(unchecked_ratio(t90_k))
+        for subrange in for_coefficients(self.coefficients):
+            if scale_point(point) in subrange.points:
+                return Deviation(subrange, self.coefficients).ratio_near(wr_to, w)
+        return w + (wr_to - wr_from) * (w - 1) / (wr_from - 1)
 
     @property
     def title(self) -> str:
@@ -243,8 +250,9 @@ def _residuals_mk(deviation: Deviation, fitted: CoefficientSet, also: str = "") 
 
 def _at_defined_temperatures(fitted: CoefficientSet) -> dict[str, float]:
     """The purity limits hold at the defined temperatures; the triple point of Ga is 2 mK up."""
-    points = {scale_point(name): name for name in fitted.ratios}
-    return {p: fitted.ratio_at(name, FIXED_POINTS[p].t90_k) for p, name in points.items()}
+    names = {scale_point(name): name for name in fitted.ratios}
+    judged = [point for point in ("Ga", "Hg", "Ag") if point in names]
+    return {point: fitted.ratio_at(names[point], FIXED_POINTS[point].t90_k) for point in judged}
 
 
 def _repeats_and_unused(

@@ -96,6 +96,8 @@ class Measurement:
     """The readings of one visit to one point, at one current or two."""
 
     readings: tuple[Reading, ...]
+    # What really flowed at each of `currents_ma`, if that was measured (SP 250-81 section 6.4.6).
+    true_currents_ma: tuple[float, ...] = ()
 
     _ALL_OR_NONE: ClassVar[tuple[str, ...]] = (
         "current_ma",
@@ -118,6 +120,8 @@ class Measurement:
         listed = f"{self.point} has currents {', '.join(f'{each:g}' for each in currents)} mA"
         if len(currents) > 2:
             raise ValueError(self.about(f"{listed}; give one or two"))
+        if self.true_currents_ma and len(self.true_currents_ma) != len(currents):
+            raise ValueError(self.about(f"{listed}; give a true current for each"))
         if len(currents) == 2 and currents[0] > 0:
             if currents[1] < _LEAST_CURRENT_RATIO * currents[0]:
                 raise ValueError(self.about(f"{listed}, too close to extrapolate to zero power"))
@@ -144,7 +148,7 @@ class Measurement:
             raise ValueError(self.about(f"{self.point} has no result at {current_ma} mA"))
         if current_ma is None or current_ma in self.currents_ma:
             return self._mean(current_ma, with_self_heating=True)
-        low_ma, high_ma = self.currents_ma
+        low_ma, high_ma = self.true_currents_ma or self.currents_ma
         low, high = (self._mean(each, with_self_heating=False) for each in self.currents_ma)
         # Wr goes through the same extrapolation, in case the two temperatures differ.
         return Reduced(

@@ -6,6 +6,7 @@ The results have the coverage factor of the inputs.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def user_tpw_mk(uncertainty_mk: float, t90_k: Values) -> Values:
 
 
 def defining_only(subrange: str, points_mk: Mapping[str, float]) -> dict[str, float]:
-    """The water point is left out, as in Table 16: every other cell's budget carries it."""
+    """The water point is left out, as in Table 16: every other point's uncertainty holds it."""
     points = SUBRANGES[subrange].points
     return {name: size_mk for name, size_mk in points_mk.items() if scale_point(name) in points}
 
@@ -90,14 +91,20 @@ class SubrangeUncertainty:
         """The uncertainty at a temperature.
 
         Table 15 gives only the largest non-uniqueness, so it is counted everywhere. Outside the
-        defined range the result is never below Table 17's: `maximum_mk` plus extrapolation.
+        defined range, extrapolation is one more component, and the result is never below Table
+        17's: the largest value inside, plus extrapolation.
         """
         t90 = as_array(t90_k)
         total = self._interpolated_mk(t90)
         if self.extrapolation_mk:
-            floor_mk = self.maximum_mk() + self.extrapolation_mk
-            total = np.where(self.is_extrapolated(t90), np.maximum(total, floor_mk), total)
+            floor_mk = self._largest_interpolated_mk + self.extrapolation_mk
+            beyond_mk = np.maximum(np.hypot(total, self.extrapolation_mk), floor_mk)
+            total = np.where(self.is_extrapolated(t90), beyond_mk, total)
         return like(t90_k, total)
+
+    def of_resistance_mk(self, t90_k: Array) -> Array | None:
+        """Of a temperature found with the report's own R(273.16 K); None if that is not known."""
+        return None
 
     def is_extrapolated(self, t90_k: Array) -> Array:
         """Past the fixed point at the subrange's far end from the water point."""
@@ -108,13 +115,17 @@ class SubrangeUncertainty:
 
     def maximum_mk(self) -> float:
         """The largest value over the defined range, as in Table 16."""
-        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
-        return float(self._interpolated_mk(grid_k).max())
+        return self._largest_interpolated_mk
 
     def maximum_in_use_mk(self) -> float:
         """The largest value over the range of use, as in Table 17."""
         at_ends = self.total_mk(as_array(SUBRANGES[self.subrange].use_range_k))
         return max(self.maximum_mk(), float(at_ends.max()))
+
+    def maximum_of_resistance_mk(self) -> float | None:
+        """The largest of `of_resistance_mk` over the range of use."""
+        sizes_mk = self.of_resistance_mk(np.geomspace(*SUBRANGES[self.subrange].use_range_k, 2001))
+        return None if sizes_mk is None else float(sizes_mk.max())
 
     def coverage_at_maxima(self) -> tuple[float, float]:
         """The coverage factors of `maximum_mk` and of `maximum_in_use_mk`."""
@@ -131,6 +142,11 @@ class SubrangeUncertainty:
     def coverage(self, t90_k: Array) -> tuple[Array, Array]:
         """The coverage factor that reports take the inputs to have, and the degrees of freedom."""
         return np.full_like(t90_k, 2), np.full_like(t90_k, np.inf)
+
+    @cached_property
+    def _largest_interpolated_mk(self) -> float:
+        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
+        return float(self._interpolated_mk(grid_k).max())
 
     @property
     def _non_uniqueness_mk(self) -> float:

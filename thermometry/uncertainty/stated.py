@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from thermometry._arrays import Array, as_array
+from thermometry._arrays import Array, Values, as_array
 from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, scale_point
 from thermometry.its90.reference import unchecked_slope
-from thermometry.uncertainty.budgets import Tabulated
+from thermometry.its90.subranges import SUBRANGES
+from thermometry.uncertainty import water
 from thermometry.uncertainty.coverage import Coverage, effective_degrees
 from thermometry.uncertainty.elementary import R_TPW
 from thermometry.uncertainty.linear import Linear
@@ -46,11 +47,8 @@ class PointCovariance:
     finite_parts: list[Any]
 
     @classmethod
-    def of_tables(cls, tables: Mapping[str, Tabulated]) -> "PointCovariance":
-        sizes_mk = np.diag([each.standard_mk for each in tables.values()])
-        parts = zip((each.degrees_of_freedom for each in tables.values()), sizes_mk, strict=True)
-        finite = [[each, [row.tolist()]] for each, row in parts if math.isfinite(each)]
-        return cls(list(tables), (sizes_mk**2).tolist(), finite)
+    def exact(cls, points: Sequence[str]) -> "PointCovariance":
+        return cls(list(points), [[0.0] * len(points) for _ in points], [])
 
     @classmethod
     def of_model(cls, linear: Linear, points: Sequence[str]) -> "PointCovariance":
@@ -63,6 +61,15 @@ class PointCovariance:
         ]
         covariance = linear.covariance(outputs) * np.outer(scale, scale)
         return cls([*points, "TPW"], covariance.tolist(), finite)
+
+    def plus(
+        self, effects_mk: Mapping[str, float], degrees_of_freedom: float = math.inf
+    ) -> "PointCovariance":
+        """With one more independent quantity, which moves these points together."""
+        effects = [effects_mk.get(point, 0.0) for point in self.points]
+        covariance = as_array(self.covariance_mk2) + np.outer(effects, effects)
+        finite = [[degrees_of_freedom, [effects]]] if math.isfinite(degrees_of_freedom) else []
+        return PointCovariance(self.points, covariance.tolist(), [*self.finite_parts, *finite])
 
     def combined(self, weighted: Array, more_mk: float = 0.0) -> tuple[Array, Array]:
         """The standard uncertainty of each weighted sum, and its degrees of freedom."""
@@ -102,24 +109,54 @@ def least_stated_mk(capability_mk: float, k: Any) -> Any:
     return float(two_digits) * np.maximum(k / 2, 1)
 
 
+def declared_between_mk(capability_mk: Mapping[float, float], t_k: Array) -> Array:
+    """Along straight lines between the temperatures that have a capability, and level beyond."""
+    declared = sorted((at_k, size_mk) for at_k, size_mk in capability_mk.items() if size_mk)
+    if not declared:
+        return np.zeros_like(t_k)
+    sizes_mk = [float(least_stated_mk(size_mk, 2)) for _, size_mk in declared]
+    return as_array(np.interp(t_k, [at_k for at_k, _ in declared], sizes_mk))
+
+
 @dataclass(frozen=True)
 class StatedUncertainty(SubrangeUncertainty):
-    """With correlations, degrees of freedom, and never below the best capability."""
+    """With correlations and degrees of freedom. It is never below the best capability, or the
+    water point's own uncertainty.
+    """
 
     sets: Sequence[PointCovariance] = ()
     rules: Sequence[Coverage] = ()
     capability_mk: Mapping[str, float] = field(default_factory=dict)  # by point or subrange
+    water_mk: float = 0.0
+    missed_mk: float = 0.0  # by a check point that failed its limit
+    r_tpw_mk: float | None = None  # of R(273.16 K), in ohms; None if that is not known
+
+    def total_mk(self, t90_k: Values) -> Values:
+        """A miss is not corrected for, so it is added outright (JCGM 100 section F.2.4.5)."""
+        return super().total_mk(t90_k) + self.missed_mk
+
+    def maximum_mk(self) -> float:
+        return super().maximum_mk() + self.missed_mk
+
+    def of_resistance_mk(self, t90_k: Array) -> Array | None:
+        if self.r_tpw_mk is None:
+            return None
+        from_ohm_mk = self.r_tpw_mk * water.sensitivity(t90_k)
+        return as_array(np.hypot(super().total_mk(t90_k), from_ohm_mk) + self.missed_mk)
 
     def from_points_mk(self, t90_k: Array) -> Array:
         found = expand(self.sets, self.rules, self._weights(t90_k))
-        return as_array(np.maximum(found.size_mk, self._least_from_points_mk(t90_k, found.k)))
+        floors_mk = (self._propagated_capability_mk(t90_k, found.k), self._floor_mk(t90_k, found.k))
+        return as_array(np.max([found.size_mk, *floors_mk], axis=0))
 
     def coverage(self, t90_k: Array) -> tuple[Array, Array]:
         found = self._expanded(t90_k)
         return found.k, found.degrees_of_freedom
 
     def is_raised(self, t90_k: Array) -> Array:
-        return np.asarray(self._interpolated_mk(t90_k) > self._expanded(t90_k).size_mk * (1 + 1e-9))
+        """To the best capability."""
+        without_mk = np.maximum(self._expanded(t90_k).size_mk, self.water_mk)
+        return np.asarray(self._interpolated_mk(t90_k) > without_mk * (1 + 1e-9))
 
     def _weights(self, t90_k: Array) -> Array:
         return weights(self.subrange, self.sets[0].points, t90_k)
@@ -127,17 +164,32 @@ class StatedUncertainty(SubrangeUncertainty):
     def _expanded(self, t90_k: Array) -> Expanded:
         return expand(self.sets, self.rules, self._weights(t90_k), self._non_uniqueness_mk / 2)
 
-    def _least_from_points_mk(self, t90_k: Array, k: Array) -> Array:
+    def _propagated_capability_mk(self, t90_k: Array, k: Array) -> Array:
         least = {
             point: float(least_stated_mk(self.capability_mk.get(scale_point(point), 0.0), 2))
             for point in self.fixed_points_mk
         }
+        if not any(least.values()):
+            return np.zeros_like(t90_k)
         return as_array(propagated_mk(self.subrange, least, t90_k) * np.maximum(k / 2, 1))
+
+    def _floor_mk(self, t90_k: Array, k: Array) -> Array:
+        """What is propagated vanishes at the water point, and sags between the others."""
+        low_k, high_k = SUBRANGES[self.subrange].defined_range_k
+        at_points_mk = {
+            FIXED_POINTS[name].t90_k: size_mk
+            for name, size_mk in self.capability_mk.items()
+            if name in FIXED_POINTS and low_k <= FIXED_POINTS[name].t90_k <= high_k
+        }
+        between_mk = declared_between_mk(at_points_mk, t90_k) * np.maximum(k / 2, 1)
+        at_water_mk = least_stated_mk(self.capability_mk.get("TPW", 0.0), k)
+        return as_array(np.maximum(np.maximum(between_mk, at_water_mk), self.water_mk))
 
     def _interpolated_mk(self, t90_k: Array) -> Array:
         found = self._expanded(t90_k)
         through_points = np.hypot(
-            self._least_from_points_mk(t90_k, found.k), self._non_uniqueness_mk * found.k / 2
+            self._propagated_capability_mk(t90_k, found.k), self._non_uniqueness_mk * found.k / 2
         )
         declared = least_stated_mk(self.capability_mk.get(self.subrange, 0.0), found.k)
-        return as_array(np.max([found.size_mk, through_points, declared], axis=0))
+        candidates = [found.size_mk, through_points, declared, self._floor_mk(t90_k, found.k)]
+        return as_array(np.max(candidates, axis=0))

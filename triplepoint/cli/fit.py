@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeVar
 
-from thermometry import formatting, its90, scales, sprt
+from thermometry import formatting, its90, scales, spread, sprt
 from thermometry.files import fixed_point_results
 from thermometry.files.layout import Layout
 from thermometry.files.numbers import parse_number
@@ -17,10 +17,12 @@ from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.its90.subranges import combine
 from thermometry.sprt.measurements import set_title
+from thermometry.uncertainty import figures, given
 from triplepoint.cli.inputs import CommandError, Commands, read_bytes, refusing
 from triplepoint.cli.text import aligned
 
 _Reading = TypeVar("_Reading", bound=sprt.Reading)
+_Analysed = tuple[dict[str, Any], Sequence[sprt.Measurement]]
 
 
 def add_to(commands: Commands) -> None:
@@ -62,7 +64,13 @@ def add_to(commands: Commands) -> None:
         action="append",
         default=[],
         metavar="POINT=MK",
-        help="a fixed point's expanded uncertainty (k = 2), for the report and DCC",
+        help="a fixed point's expanded uncertainty (k = 2), with the water point's share",
+    )
+    parser.add_argument(
+        "--resistor-ppm",
+        type=float,
+        metavar="PPM",
+        help="the reference resistor's expanded uncertainty (k = 2), for that of R",
     )
     parser.set_defaults(run=run)
 
@@ -76,27 +84,47 @@ def run(options: argparse.Namespace) -> None:
             combine(options.subrange)
     with refusing(options.file):
         content = read_bytes(options.file, fixed_point_results.MOST_BYTES)
-        found = (_on_ipts_68 if is_old else _on_its_90)(content, options)
+        found, measurements = (_on_ipts_68 if is_old else _on_its_90)(content, options)
+    with refusing("--uncertainty"):
+        evaluated, warnings = _uncertainty(found, measurements, options)
+    found["warnings"] += warnings
     if options.report or options.dcc:
-        _write_documents(found, options)
-    elif options.uncertainty or options.measured_on:
-        option = "--uncertainty" if options.uncertainty else "--measured-on"
-        raise CommandError(f"{option} is used only with --report or --dcc")
+        _write_documents(found, evaluated, options)
+    elif options.measured_on:
+        raise CommandError("--measured-on is used only with --report or --dcc")
+    if evaluated:
+        found["uncertainty"] = (spread if is_old else figures).as_json(found | evaluated)
     for warning in found["warnings"]:
         print(f"warning: {options.file}: {warning}", file=sys.stderr)
     print(json.dumps(found, indent=2) if options.json else _as_text(found))
 
 
-def _on_its_90(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
+def _on_its_90(content: bytes, options: argparse.Namespace) -> _Analysed:
     readings, warnings = fixed_point_results.read_readings(content, _log(options))
-    result = sprt.analyse(options.subrange, sprt.group_readings(_warmed(readings, options)))
-    return replace(result, warnings=warnings + result.warnings).as_json()
+    measurements = sprt.group_readings(_warmed(readings, options))
+    result = sprt.analyse(options.subrange, measurements)
+    return replace(result, warnings=warnings + result.warnings).as_json(), measurements
 
 
-def _on_ipts_68(content: bytes, options: argparse.Namespace) -> dict[str, Any]:
+def _on_ipts_68(content: bytes, options: argparse.Namespace) -> _Analysed:
     readings, warnings = fixed_point_results.read_ipts68_readings(content, _log(options))
-    found = ipts68.analyse(ipts68.group_readings(_warmed(readings, options)), ipts68.Settings())
-    return found | {"warnings": warnings + found["warnings"]}
+    measurements = ipts68.group_readings(_warmed(readings, options))
+    found = ipts68.analyse(measurements, ipts68.Settings())
+    return found | {"warnings": warnings + found["warnings"]}, measurements
+
+
+def _uncertainty(
+    found: Mapping[str, Any], measurements: Sequence[sprt.Measurement], options: argparse.Namespace
+) -> tuple[dict[str, Any], list[str]]:
+    """As an analysis stores it, or nothing if none was given; and any warnings."""
+    given_mk, resistor_ppm = dict(map(_point_and_size, options.uncertainty)), options.resistor_ppm
+    if resistor_ppm is not None and not ("TPW" in given_mk and 0 <= resistor_ppm <= 1000):
+        raise CommandError("--resistor-ppm takes 0 to 1000, and needs --uncertainty TPW=MK too")
+    if not given_mk:
+        return {}, []
+    if options.scale == scales.IPTS_68:
+        return given.on_ipts_68(found, measurements, given_mk, resistor_ppm)
+    return given.on_its_90(sprt.Result.from_json(found), measurements, given_mk, resistor_ppm)
 
 
 def _log(options: argparse.Namespace) -> fixed_point_results.Log:
@@ -110,16 +138,17 @@ def _warmed(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_
     return [r if r.current_ma == 0 else replace(r, self_heating_mk=size_mk) for r in readings]
 
 
-def _write_documents(found: dict[str, Any], options: argparse.Namespace) -> None:
+def _write_documents(
+    found: dict[str, Any], evaluated: dict[str, Any], options: argparse.Namespace
+) -> None:
     from reports.layout import exports, scale_results, sprt_results
 
-    with refusing("--uncertainty"):
-        points_mk = dict(map(_point_and_size, options.uncertainty))
-        about = (Path(options.file).name.encode(errors="replace").decode(), options.measured_on)
+    about = (Path(options.file).name.encode(errors="replace").decode(), options.measured_on)
+    with refusing(options.file):
         if options.scale == scales.IPTS_68:
-            content = scale_results.from_file(found, points_mk, *about)
+            content = scale_results.from_file(found | evaluated, *about)
         else:
-            content = sprt_results.from_file(sprt.Result.from_json(found), points_mk, *about)
+            content = sprt_results.from_file(sprt.Result.from_json(found), evaluated, *about)
     taken = {Path(options.file).resolve(): "the measurements"}
     for path, what in ((options.report, "the report"), (options.dcc, "the DCC")):
         if path and taken.setdefault(Path(path).resolve(), what) != what:
@@ -174,4 +203,21 @@ def _as_text(found: Mapping[str, Any]) -> str:
     source = "NBS SP 250-22" if scale == scales.IPTS_68 else "NIST SP 250-81"
     if checks:
         blocks.append(f"Checks, against the limits of {source}\n{aligned(checks)}")
+    if "uncertainty" in found:
+        blocks.append(_uncertainty_as_text(found["uncertainty"], f"t{scales.YEARS[scale]}_c"))
     return "\n\n".join(blocks)
+
+
+def _uncertainty_as_text(stated: Mapping[str, Any], column: str) -> str:
+    def in_mk(size_mk: float | None, of: str) -> str:
+        return "" if size_mk is None else f"{formatting.uncertainty(size_mk)} mK{of}"
+
+    rows = [
+        (point, in_mk(size_mk, ""), in_mk(stated["r_tpw_mk"] if point == "TPW" else None, " of R"))
+        for point, size_mk in stated["points_mk"].items()
+    ]
+    rows += [
+        (f"{row[column]:g} °C", in_mk(row["total_mk"], ""), in_mk(row["resistance_mk"], " of R"))
+        for row in stated["rows"]
+    ]
+    return f"Expanded uncertainty of W, as a temperature (k = 2)\n{aligned(rows)}"

@@ -13,6 +13,8 @@ from triplepoint.cli.laboratory import open_laboratory
 if TYPE_CHECKING:
     from reports.verification import Findings
 
+_MOST_LISTED = 12  # differences of one report
+
 
 def add_to(commands: Commands) -> None:
     parser = commands.add_parser("verify", help="check the audit trail, documents and results")
@@ -52,9 +54,14 @@ def as_text(found: "Findings") -> str:
             f"{VERSION} now calculates otherwise than {each['made_by_version']} did then. "
             "Judge whether it needs amending."
         )
+        lines += [f"  {line}" for line in each["summary"]]
+        listed = each["printed"] or each["differences"]
         lines += [
-            "  {name}: {stored} then, {recomputed} now".format_map(d) for d in each["differences"]
+            "  {name}: {stored} then, {recomputed} now".format_map(difference)
+            for difference in listed[:_MOST_LISTED]
         ]
+        if len(listed) > _MOST_LISTED:
+            lines.append(f"  and {len(listed) - _MOST_LISTED} more, which --json lists")
     if not found.altered:
         lines.append("Nothing has been altered.")
     return "\n".join(lines)

@@ -11,6 +11,7 @@ from thermometry import comparisons, cvd, files, ipts68, its90, sprt, thermocoup
 from thermometry.files import comparisons as comparison_files
 from thermometry.uncertainty import published
 from triplepoint.assets import EXAMPLES
+from triplepoint.validation import coverage
 
 _Errors = Callable[[], Any]
 
@@ -122,6 +123,20 @@ def _table_14() -> Any:
     sizes = ([each.size for each in published.cell_budget(p).components] for p in points)
     printed = _numbers("0.605 0.397 0.254 0.141 0.089 0.037 0.028 0.077 0.070")
     return [uncertainty.combined_mk(each) for each in sizes] - printed
+
+
+_DRAWN = f"{coverage.ANALYSES * coverage.EACH:,} calibrations with errors from SP 250-81's budgets"
+
+
+@_case("Coverage: true errors outside the stated U, at each temperature", _DRAWN, 6, "%")
+def _uncovered() -> Any:
+    found = coverage.trial()
+    return 100 - np.concatenate([found.table, found.points])
+
+
+@_case("U is not inflated: true errors inside a fixed point's own U", _DRAWN, 99.5, "%")
+def _covered() -> Any:
+    return coverage.trial().points
 
 
 def _elementary() -> uncertainty.Model:

@@ -1,0 +1,90 @@
+"""After an upgrade: which issued reports today's software would state differently, and what the
+laboratory has decided about each (ISO/IEC 17025 section 7.10).
+"""
+
+import hashlib
+import time
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from accounts import audit
+from accounts.models import User
+from accounts.roles import Permission
+from calibration.models import Outcome
+from calibration.workflow.transition import require_text
+from common.fingerprints import fingerprint
+from common.refusals import Conflict
+from reports import restatement
+from reports.models import Document, Recheck
+
+_CALCULATING = ("thermometry", "instruments", "calibration", "reports")
+_TURN_S = 10  # so that no analysis waits long behind it
+
+
+@cache
+def software() -> str:
+    """The SHA-256 of the code that a report rests on. A patch need not change the version."""
+    folders = (Path(import_module(name).__path__[0]) for name in _CALCULATING)
+    paths = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+def standing_reports() -> QuerySet[Document]:
+    """Neither replaced nor withdrawn."""
+    reports = Document.objects.filter(kind=Document.Kind.REPORT, successor=None)
+    return reports.filter(approval__withdrawal=None, job__outcome=Outcome.APPROVED)
+
+
+def unchecked() -> QuerySet[Document]:
+    return standing_reports().exclude(recheck__software=software())
+
+
+def differing() -> QuerySet[Recheck]:
+    found = Recheck.objects.filter(report__in=standing_reports()).exclude(fingerprint="")
+    return found.order_by("-largest_factor", "-report_id")
+
+
+def undecided() -> QuerySet[Recheck]:
+    return differing().filter(decided_at=None)
+
+
+def catch_up() -> None:
+    """The scheduler's task. Newest first, and the rest at its next turn."""
+    until = time.monotonic() + _TURN_S
+    for pk in list(unchecked().values_list("pk", flat=True)):
+        check(Document.objects.get(pk=pk))
+        if time.monotonic() > until:
+            return
+
+
+def check(report: Document) -> None:
+    """A decision stands only as long as the printed differences are those that it was about."""
+    found = restatement.of(report)
+    printed = found.as_json()["printed"]
+    with audit.exclusive():
+        row = Recheck.objects.filter(report=report).first() or Recheck(report=report)
+        seen = fingerprint(printed) if printed else ""
+        if seen != row.fingerprint:
+            row.decided_at, row.decided_by, row.decision = None, "", ""
+        row.software, row.checked_at, row.fingerprint = software(), timezone.now(), seen
+        row.printed, row.summary, row.largest_factor = printed, found.summary, found.largest_factor
+        row.save()
+
+
+@audit.exclusive()
+def let_stand(recheck: Recheck, seen: str, reason: str, user: User) -> None:
+    """`seen` is the fingerprint of the differences that the user was shown."""
+    user.require(Permission.RELEASE)
+    recheck.refresh_from_db()
+    if recheck.fingerprint != seen or not seen:
+        raise Conflict("The differences have changed since you opened the page. Open it again.")
+    recheck.decision = require_text(reason)
+    recheck.decided_at, recheck.decided_by = timezone.now(), user.full_name
+    recheck.save()
+    report = recheck.report
+    summary = f"{report} stands, though today's software would state it differently: {reason}"
+    audit.record(user, "report.stands", report.job, summary, differences=recheck.summary)

@@ -1,0 +1,22 @@
+import pytest
+
+from instruments import replay
+
+
+def _flat(value):
+    if isinstance(value, dict):
+        return [number for key in sorted(value) for number in _flat(value[key])]
+    return (
+        [number for item in value for number in _flat(item)] if isinstance(value, list) else [value]
+    )
+
+
+def assert_follows_from_its_text(scan):
+    """Every result of a scan, against the same from its instruments' stored replies."""
+    assert scan.results
+    for stage, stored in enumerate(scan.results):
+        again = replay.result(scan, stage)
+        assert _flat(again)
+        assert _flat(again) == pytest.approx(
+            _flat({name: stored[name] for name in again}), rel=1e-12
+        )

@@ -1,0 +1,202 @@
+"""From the budgets and the readings of an ITS-90 calibration to what its report states."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from thermometry import sprt
+from thermometry._arrays import as_array
+from thermometry.its90.fixed_points import FIXED_POINTS, scale_point
+from thermometry.its90.subranges import SUBRANGES, combine, defining_points
+from thermometry.sprt.instability import WaterHistory
+from thermometry.uncertainty import water
+from thermometry.uncertainty.budgets import Tabulated, finite_or_none
+from thermometry.uncertainty.coverage import Coverage
+from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
+from thermometry.uncertainty.stated import (
+    Expanded,
+    PointCovariance,
+    StatedUncertainty,
+    expand,
+    least_stated_mk,
+)
+
+_Stored = Mapping[str, Any]
+_CHECK_POINTS = {"redundant_ga": "Ga", "redundant_in": "In", "hg_extrapolation": "Hg"}
+
+
+@dataclass(frozen=True)
+class PointBudgets:
+    """What the laboratory's budgets give, before the thermometer's own behaviour is counted."""
+
+    # For each coefficient set, one or more. In them, "TPW" stands for R(273.16 K).
+    covariances: Sequence[Sequence[PointCovariance]]
+    rules: Mapping[str, Sequence[Coverage]]  # by point
+    water_cell: Tabulated | None
+    has_resistor: bool  # without it, no resistance in ohms has an uncertainty
+    # The water cell's standard uncertainty at each point, where it is known apart.
+    shares_mk: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of_tables(
+        cls, tables: Mapping[str, Tabulated], resistor_ppm: float | None, set_count: int
+    ) -> "PointBudgets":
+        """The cells are independent, but one water cell divides them all."""
+        water_cell = tables.get("TPW")
+        own = {point: water.without_share(tables[point]) for point in tables if point != "TPW"}
+        covariance = PointCovariance.exact([*own, "TPW"])
+        for point, table in own.items():
+            covariance = covariance.plus({point: table.standard_mk}, table.degrees_of_freedom)
+        water_mk = water_cell.standard_mk if water_cell else 0.0
+        shares_mk = {point: water_mk * float(water.sensitivity(_t90_k(point))) for point in own}
+        shared_rules = []
+        if water_cell:
+            # A water cell that is too warm raises R(273.16 K), and so lowers every W.
+            effects_mk = {point: -share_mk for point, share_mk in shares_mk.items()}
+            effects_mk["TPW"] = water_mk
+            covariance = covariance.plus(effects_mk, water_cell.degrees_of_freedom)
+            shared_rules.append(water_cell.coverage)
+        covariance = covariance.plus({"TPW": water.ppm_as_mk(resistor_ppm or 0.0)})
+        rules = {point: [table.coverage, *shared_rules] for point, table in tables.items()}
+        has_resistor = resistor_ppm is not None and water_cell is not None
+        return cls([[covariance]] * set_count, rules, water_cell, has_resistor, shares_mk)
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """Expanded at k = 2, by subrange. A capability may also be a point's."""
+
+    non_uniqueness_mk: Mapping[str, tuple[float, float]]  # types I and III
+    extrapolation_mk: Mapping[str, float]
+    capability_mk: Mapping[str, float] = field(default_factory=dict)
+
+
+def evaluate(
+    result: sprt.Result,
+    histories: Sequence[WaterHistory],
+    budgets: PointBudgets,
+    allowances: Allowances,
+) -> dict[str, Any]:
+    """As an analysis stores it. `histories` has one for each coefficient set."""
+    sets = [
+        _with_instability(covariance, history)
+        for history, covariances in zip(histories, budgets.covariances, strict=True)
+        for covariance in covariances
+    ]
+    found = {point: _alone(point, sets, rules) for point, rules in budgets.rules.items()}
+    resistance = found.pop("TPW", None)
+    if cell := budgets.water_cell:
+        found["TPW"] = Expanded(*as_array([cell.expanded_mk, cell.k, cell.degrees_of_freedom]))
+    points = {point: _raised(point, size, allowances) for point, size in found.items()}
+    for point in points.keys() - {"TPW"}:
+        points[point]["parts_mk"] = _parts_mk(point, budgets, histories)
+    sizes_mk = {point: each["expanded_mk"] for point, each in points.items()}
+
+    needed = defining_points(combine(result.subranges))
+    rules = [rule for p, own in budgets.rules.items() if scale_point(p) in needed for rule in own]
+    # The allowance for extrapolation is given at k = 2.
+    widening = max(1, *(each["k"] / 2 for each in points.values()))
+    subranges = [
+        SubrangeUncertainty(
+            name,
+            defining_only(name, sizes_mk),
+            *allowances.non_uniqueness_mk.get(name, (0.0, 0.0)),
+            widening * allowances.extrapolation_mk.get(name, 0.0),
+        )
+        for name in result.subranges
+    ]
+    budget: dict[str, Any] = {
+        "sets": [asdict(each) for each in sets],
+        "rules": [asdict(each) for each in dict.fromkeys(rules)],
+        "points": points,
+        "capability_mk": dict(allowances.capability_mk),
+        "water_mk": budgets.water_cell.expanded_mk if budgets.water_cell else 0.0,
+        "missed_mk": {name: missed_mk(name, result.checks) for name in result.subranges},
+        "r_tpw": None,
+    }
+    if resistance and budgets.has_resistor:
+        budget["r_tpw"] = _raised("TPW", resistance, allowances)
+        budget["r_tpw"]["expanded_mk"] = max(budget["r_tpw"]["expanded_mk"], sizes_mk["TPW"])
+    return {
+        "fixed_points_mk": sizes_mk,
+        "uncertainty": [asdict(each) for each in subranges],
+        "budget": budget,
+    }
+
+
+def stated(results: _Stored) -> list[SubrangeUncertainty]:
+    """Each subrange's uncertainty, from stored results. Earlier versions stored less."""
+    if not (budget := results.get("budget")):
+        return [SubrangeUncertainty(**each) for each in results["uncertainty"]]
+    shared = {
+        "sets": [PointCovariance(**each) for each in budget["sets"]],
+        "rules": [Coverage(**each) for each in budget["rules"]],
+        "capability_mk": budget["capability_mk"],
+        "water_mk": budget.get("water_mk", 0.0),
+        "r_tpw_mk": budget["r_tpw"]["expanded_mk"] if budget.get("r_tpw") else None,
+    }
+    missed = budget.get("missed_mk", {})
+    return [
+        StatedUncertainty(**each, **shared, missed_mk=missed.get(each["subrange"], 0.0))
+        for each in results["uncertainty"]
+    ]
+
+
+def at_points(results: _Stored) -> dict[str, dict[str, Any]]:
+    """Each fixed point's `expanded_mk`, `k`, `degrees_of_freedom` and `is_raised`."""
+    usual = {"k": 2.0, "degrees_of_freedom": None, "is_raised": False}
+    stored = results.get("budget", {}).get("points", {})
+    return {
+        point: usual | {"expanded_mk": size_mk} | stored.get(point, {})
+        for point, size_mk in results["fixed_points_mk"].items()
+    }
+
+
+def missed_mk(subrange: str, checks: Sequence[sprt.Check]) -> float:
+    """The largest miss of a check point in the subrange, among those that failed their limits."""
+    low_k, high_k = SUBRANGES[subrange].defined_range_k
+    failed = (check for check in checks if check.name in _CHECK_POINTS and not check.passed)
+    inside = (c for c in failed if low_k <= _t90_k(_CHECK_POINTS[c.name]) <= high_k)
+    return max((abs(check.value) for check in inside), default=0.0)
+
+
+def _t90_k(point: str) -> float:
+    return FIXED_POINTS[point].t90_k
+
+
+def _with_instability(covariance: PointCovariance, history: WaterHistory) -> PointCovariance:
+    movements = {point: history.around(point) for point in covariance.points if point != "TPW"}
+    for point, movement in movements.items():
+        covariance = covariance.plus({point: movement.across_mk(_t90_k(point))})
+    since_mk = {point: movement.since_mk(_t90_k(point)) for point, movement in movements.items()}
+    return covariance.plus(since_mk).plus({"TPW": water.span_as_mk(history.span)})
+
+
+def _alone(point: str, sets: Sequence[PointCovariance], rules: Sequence[Coverage]) -> Expanded:
+    return expand(sets, rules, as_array([name == point for name in sets[0].points]))
+
+
+def _raised(point: str, found: Expanded, allowances: Allowances) -> dict[str, Any]:
+    declared_mk = allowances.capability_mk.get(scale_point(point), 0.0)
+    least_mk = float(least_stated_mk(declared_mk, found.k))
+    return {
+        "expanded_mk": max(float(found.size_mk), least_mk),
+        "k": float(found.k),
+        "degrees_of_freedom": finite_or_none(float(found.degrees_of_freedom)),
+        "is_raised": least_mk > float(found.size_mk),
+    }
+
+
+def _parts_mk(
+    point: str, budgets: PointBudgets, histories: Sequence[WaterHistory]
+) -> dict[str, float]:
+    """Standard uncertainties, at the current that gives the largest total."""
+    t90_k, candidates = _t90_k(point), []
+    share = {"water": budgets.shares_mk[point]} if budgets.shares_mk else {}
+    for history, (covariance, *_) in zip(histories, budgets.covariances, strict=True):
+        movement, index = history.around(point), covariance.points.index(point)
+        own_mk2 = covariance.covariance_mk2[index][index] - share.get("water", 0.0) ** 2
+        instability_mk = math.hypot(movement.across_mk(t90_k), movement.since_mk(t90_k))
+        candidates.append({"own": math.sqrt(max(own_mk2, 0)), "instability": instability_mk})
+    return share | max(candidates, key=lambda parts: math.hypot(*parts.values()))
