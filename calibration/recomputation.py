@@ -26,7 +26,8 @@ class Difference:
 
 
 def as_today(analysis: Analysis) -> dict[str, Any]:
-    return PROCEDURES[analysis.procedure].analyse(inputs_as_today(analysis))
+    """The results of its snapshot."""
+    return PROCEDURES[analysis.procedure].analyse(_completed(analysis))
 
 
 def against(analysis: Analysis, inputs: dict[str, Any]) -> tuple[dict[str, Any], list[Difference]]:
@@ -38,10 +39,7 @@ def against(analysis: Analysis, inputs: dict[str, Any]) -> tuple[dict[str, Any],
 
 def inputs_as_today(analysis: Analysis) -> dict[str, Any]:
     """The readings are taken anew. The limits, budgets and corrections are those that it kept."""
-    inputs = dict(analysis.inputs)
-    if inputs["measurements"] and "receipt" not in inputs:  # the first release kept less
-        run = Measurement.objects.filter(pk__in=[each["id"] for each in inputs["measurements"]])
-        inputs |= circumstances.of_sprt(analysis.job, Plan(analysis.job).stabilization, list(run))
+    inputs = _completed(analysis)
     inputs["measurements"] = [_measured(each) for each in inputs["measurements"]]
     inputs["tpw_before"] = inputs["tpw_before"] and _measured(inputs["tpw_before"])
     if receipt := inputs.get("receipt"):
@@ -52,6 +50,15 @@ def inputs_as_today(analysis: Analysis) -> dict[str, Any]:
         inputs["observations"] = [
             each | _observed(rows.get(pk=each["id"])) for each in inputs["observations"]
         ]
+    return inputs
+
+
+def _completed(analysis: Analysis) -> dict[str, Any]:
+    """Its snapshot. The first release's lacks the circumstances, which come from the records."""
+    inputs = dict(analysis.inputs)
+    if inputs["measurements"] and "receipt" not in inputs:
+        run = Measurement.objects.filter(pk__in=[each["id"] for each in inputs["measurements"]])
+        inputs |= circumstances.of_sprt(analysis.job, Plan(analysis.job).stabilization, list(run))
     return inputs
 
 

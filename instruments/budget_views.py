@@ -20,7 +20,7 @@ from instruments import budget_forms, budgets
 from instruments.models import BudgetVersion, Cell, Equipment
 from instruments.models.connected import bridges
 from thermometry.files.budgets import budget_rows
-from thermometry.uncertainty import Budget, Component
+from thermometry.uncertainty import Budget, Component, water
 from thermometry.uncertainty.budgets import CHOICES
 
 
@@ -43,7 +43,8 @@ def _chosen(
 
 def _described(component: Component, size_mk: float | None) -> dict[str, Any]:
     labels = {name: choices[getattr(component, name)] for name, choices in CHOICES.items()}
-    return vars(component) | labels | {"size_mk": size_mk, "is_relative": component.is_relative}
+    marks = {"is_relative": component.is_relative, "is_water_share": water.is_share(component)}
+    return vars(component) | labels | marks | {"size_mk": size_mk}
 
 
 def _table(subject: Equipment | None, budget: Budget) -> dict[str, Any]:

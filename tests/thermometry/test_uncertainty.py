@@ -5,6 +5,7 @@ from tests import published
 from tests.thermometry.test_calibration import POINTS
 from thermometry import its90, uncertainty
 from thermometry.uncertainty import published as nist
+from thermometry.uncertainty import water
 
 # SP 250-81 Table 14: combined and expanded uncertainty.
 TABLE_14 = {
@@ -133,3 +134,16 @@ def test_refusals(sizes_mk, t90_k, cause):
 
 def test_nan_passes_through():
     assert np.isnan(uncertainty.propagated_mk("TPW-Zn", {"Sn": 1}, np.nan))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_share"),
+    [
+        ("Propagation of TPW", True),
+        ("Uncertainty propagated from the water triple point", True),
+        ("Propagation of the water bath's gradient", False),
+        ("TPW", False),
+    ],
+)
+def test_only_the_row_for_the_water_point_is_skipped(name, is_share):
+    assert water.is_share(uncertainty.Component(name, 1.0)) == is_share

@@ -8,8 +8,10 @@ from thermometry._arrays import Array, as_array
 from thermometry.its90.fixed_points import TPW_K
 from thermometry.uncertainty.budgets import Component, Tabulated
 
-# Table 14's "Propagation of TPW", and the other ways that laboratories write it.
-_SHARE_ROW = re.compile(r"(?=.*propagat)(?=.*(tpw|wtp|water|h2o))", re.IGNORECASE)
+# Table 14's "Propagation of TPW", and the other ways that laboratories write it. A name with any
+# other word is another component, and must not be skipped.
+_PROPAGATION, _WATER = {"propagation", "propagated"}, {"tpw", "wtp", "water", "h2o"}
+_FILLERS = {"of", "the", "from", "at", "triple", "point", "tp", "cell", "uncertainty"}
 
 
 def sensitivity(t_k: Array | float, scale: str = scales.ITS_90) -> Array:
@@ -31,7 +33,8 @@ def span_as_mk(span: float) -> float:
 
 def is_share(component: Component) -> bool:
     """Whether this row of a cell's budget stands for the water cell, whose own budget it copies."""
-    return bool(_SHARE_ROW.match(component.name))
+    words = set(re.findall(r"\w+", component.name.lower())) - _FILLERS
+    return bool(words & _PROPAGATION and words & _WATER and words <= _PROPAGATION | _WATER)
 
 
 def without_share(table: Tabulated) -> Tabulated:
