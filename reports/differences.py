@@ -54,6 +54,8 @@ class Difference:
 
 
 def between(printed: _Content, today: _Content) -> list[Difference]:
+    if printed.get("budget_method") == "elementary" and "r_tpw" not in printed:
+        today = _with_resistance_at_the_water_point(today)
     found = list(_of_table(printed["table"], today["table"]))
     found += [
         Difference("Departure", ABSENT, text)
@@ -74,6 +76,13 @@ def between(printed: _Content, today: _Content) -> list[Difference]:
     added = {name: text for name, text in receipt.stated_results(today).items() if name not in then}
     found += [Difference(name, ABSENT, text) for name, text in added.items()]
     return list(dict.fromkeys(found))
+
+
+def _with_resistance_at_the_water_point(content: _Content) -> _Content:
+    """The first release's elementary reports gave the U of R(273.16 K) in that point's row."""
+    of_resistance = {"expanded_mk": content["r_tpw"]["expanded_mk"]}
+    points = [row | of_resistance if row["t90_k"] == "273.16" else row for row in content["points"]]
+    return {**content, "points": points}
 
 
 def _title(key: str) -> str:
@@ -164,24 +173,22 @@ def summary(found: Sequence[Difference]) -> list[str]:
     lines, grown = [], [each for each in found if (each.growth_mk or 0) > 0]
     if grown:
         most = max(grown, key=lambda each: each.growth_mk or 0)
-        factor = formatting.significant(max(each.factor or 1 for each in grown), 3)
-        lines.append(
-            f"Uncertainties would be larger, by a factor of up to {factor}. The most in "
-            f"millikelvins: {_described(most)}."
-        )
+        factor = formatting.significant(max(each.factor or 1 for each in grown), 2)
+        lines.append(f"U would be larger by up to {_described(most)}, and up to {factor} times.")
     elif shrunk := [each for each in found if each.growth_mk]:
         most = min(shrunk, key=lambda each: each.growth_mk or 0)
-        lines.append(
-            f"Uncertainties would be smaller. The most in millikelvins: {_described(most)}."
-        )
+        lines.append(f"U would be smaller by up to {_described(most)}.")
     if shifts_mk := [abs(each.shift_mk) for each in found if each.shift_mk]:
         lines.append(
             f"The table would move by up to {formatting.significant(max(shifts_mk), 2)} mK."
         )
     if any(each.name == "Departure" for each in found):
         lines.append("The departures from the method would differ.")
-    return lines or ["No printed uncertainty or table would change."]
+    if found and not lines:
+        lines.append(f"Its uncertainties and its table would stand, but not: {found[0].name}.")
+    return lines or ["No printed figure would change."]
 
 
 def _described(difference: Difference) -> str:
-    return f"{difference.name}, from {difference.stored} to {difference.recomputed}"
+    size_mk = formatting.significant(abs(difference.growth_mk or 0), 2)
+    return f"{size_mk} mK ({difference.name}: from {difference.stored} to {difference.recomputed})"

@@ -119,7 +119,7 @@ class Recheck(models.Model):
     printed = models.JSONField()  # the differences
     fingerprint = models.CharField(max_length=64, blank=True)  # of those; empty if there are none
     summary = models.JSONField()
-    largest_factor = models.FloatField()  # by which an uncertainty would grow
+    growth_mk = models.FloatField()  # the most by which an uncertainty would grow
 
     decision = models.TextField(blank=True)  # why the report stands
     decided_by = models.CharField(max_length=120, blank=True)

@@ -44,8 +44,7 @@ def unchecked() -> QuerySet[Document]:
 
 
 def differing() -> QuerySet[Recheck]:
-    found = Recheck.objects.filter(report__in=standing_reports()).exclude(fingerprint="")
-    return found.order_by("-largest_factor", "-report_id")
+    return Recheck.objects.filter(report__in=standing_reports()).exclude(fingerprint="")
 
 
 def undecided() -> QuerySet[Recheck]:
@@ -71,7 +70,7 @@ def check(report: Document) -> None:
         if seen != row.fingerprint:
             row.decided_at, row.decided_by, row.decision = None, "", ""
         row.software, row.checked_at, row.fingerprint = software(), timezone.now(), seen
-        row.printed, row.summary, row.largest_factor = printed, found.summary, found.largest_factor
+        row.printed, row.summary, row.growth_mk = printed, found.summary, found.growth_mk
         row.save()
 
 

@@ -5,8 +5,6 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist
-
 from calibration import recomputation, releases
 from calibration.courses import course_of
 from reports import contents, differences
@@ -17,18 +15,19 @@ from reports.models import Document
 class Restatement:
     printed: list[differences.Difference]
     unrounded: list[recomputation.Difference]  # of the stored analysis
+    refusal: str = ""
 
     def __bool__(self) -> bool:
         return bool(self.printed or self.unrounded)
 
     @property
     def summary(self) -> list[str]:
-        return differences.summary(self.printed)
+        return [self.refusal] if self.refusal else differences.summary(self.printed)
 
     @property
-    def largest_factor(self) -> float:
-        """By which a printed uncertainty would grow."""
-        return max((each.factor or 1.0 for each in self.printed), default=1.0)
+    def growth_mk(self) -> float:
+        """The most by which a printed uncertainty would grow."""
+        return max((each.growth_mk or 0.0 for each in self.printed), default=0.0)
 
     def as_json(self) -> dict[str, Any]:
         printed = [asdict(each) for each in self.printed]
@@ -46,9 +45,9 @@ def of(document: Document) -> Restatement:
         today.results, unrounded = recomputation.against(stored, today.inputs)
         content = contents.without_letterhead(today, _particulars(document))
         printed = differences.between(contents.stored_with(document), _as_stored(content))
-    except (ValueError, ObjectDoesNotExist) as error:
+    except Exception as error:  # one report must not stop `verify`, a restore, or the others' turn
         refusal = differences.Difference("results", "calculated", f"refused: {error}")
-        return Restatement([refusal], [])
+        return Restatement([refusal], [], f"It cannot be calculated again: {error}.")
     return Restatement(printed, unrounded)
 
 

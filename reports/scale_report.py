@@ -8,7 +8,6 @@ from reports import departures, receipt, sprt_report
 from reports.layout import scale_results
 from reports.sprt_report import listed, sentence
 from thermometry import formatting, scales, spread
-from thermometry.its90.fixed_points import TPW_K
 
 _Stored = Mapping[str, Any]
 
@@ -17,8 +16,7 @@ def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str
     measurements, observed = inputs["measurements"], inputs["observations"]
     days = sorted({each["measured_on"] for each in (*measurements, *observed)})
     numbers = scale_results.content(results, particulars["table"])
-    working = scales.of_set(results["scale"], results["calibrations"][-1])
-    numbers |= receipt.content(inputs, results, working.resistance_ohm(TPW_K))
+    numbers |= receipt.content(inputs, results)
     if not all(each["passed"] for each in results["checks"] if each["name"] == "purity"):
         kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
         numbers["thermometer"] = {**particulars["thermometer"], "kind": kind}

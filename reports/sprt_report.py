@@ -20,7 +20,7 @@ def content(
     days = sorted({each["measured_on"] for each in measurements})
     system = particulars["laboratory"]["measuring_system"]
     numbers = sprt_results.content(result, results, particulars["table"])
-    numbers |= receipt.content(inputs, results, result.calibrations[-1].r_tpw_ohm)
+    numbers |= receipt.content(inputs, results)
     if not result.meets_purity:
         # Only a thermometer that is shown to meet the criterion is a "standard" one.
         kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")

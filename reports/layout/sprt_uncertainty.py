@@ -87,6 +87,7 @@ def of_r_tpw(
     symbol: str, r_tpw_ohm: float, size_mk: float | None, k: float = 2.0
 ) -> dict[str, str]:
     """The uncertainty of the resistance that W is a ratio to, and which U holds for what."""
+    symbol = symbol.replace(" ", "\u00a0")
     for_w = f"U of W holds for a temperature found from W, with your own {symbol}."
     if size_mk is None:
         return {
@@ -112,7 +113,7 @@ def of_r_tpw(
 def allowance_for_failures(missed: Sequence[str]) -> str:
     """For the notice of the criteria that were not met. `missed` names each miss that counts."""
     if not missed:
-        return "The stated uncertainties allow for the changes of R(TPW), but for no other failure."
+        return "The uncertainties hold the observed changes of R(TPW), and nothing more for this."
     return f"The miss is added in full to the total uncertainty: {'; '.join(missed)}."
 
 
@@ -143,6 +144,7 @@ def statement(budget: _Stored, stated: Sequence[_Stored]) -> dict[str, Any]:
     ]
     if missed:
         sentences.append(f"A check point failed its limit. {allowance_for_failures(missed)}")
+        found["points_note"] = "It does not hold the check point's miss, which the totals do."
     if "missed_mk" in budget:
         found["failure_allowance"] = allowance_for_failures(missed)
     if any(each["is_raised"] for each in stated):

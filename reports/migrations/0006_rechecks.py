@@ -24,7 +24,7 @@ class Migration(migrations.Migration):
                 ("printed", models.JSONField()),
                 ("fingerprint", models.CharField(blank=True, max_length=64)),
                 ("summary", models.JSONField()),
-                ("largest_factor", models.FloatField()),
+                ("growth_mk", models.FloatField()),
                 ("decision", models.TextField(blank=True)),
                 ("decided_by", models.CharField(blank=True, max_length=120)),
                 ("decided_at", models.DateTimeField(null=True)),

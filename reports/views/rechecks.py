@@ -27,7 +27,7 @@ class DecisionForm(Form):
 @requires(Permission.VIEW)
 def overview(request: StaffRequest) -> HttpResponse:
     rows = rechecks.differing().select_related("report__job__thermometer", "report__job__customer")
-    rows = rows.order_by(F("decided_at").desc(nulls_first=True), "-largest_factor", "-report_id")
+    rows = rows.order_by(F("decided_at").desc(nulls_first=True), "-growth_mk", "-report_id")
     context = {
         "page": Paginator(rows.defer("printed"), _PER_PAGE).get_page(request.GET.get("page")),
         "standing": rechecks.standing_reports().count(),

@@ -276,6 +276,8 @@ def test_on_the_ipts_68_the_water_cell_instability_and_resistor_count(lab):
     assert results["r_tpw_mk"] == approx(math.hypot(1, 0.501, 0.29 / ROOT_3), rel=2e-3)
     assert min(size_mk for _, size_mk in results["range_mk"]) >= 1.0
     assert content_of(job)["as_received"]["rows"][0]["text"] == "25.7233600"
+    # 1 + A t′, where t′ is 0.01 °C/0.99955.
+    assert "divide it by 1.00003987 for your own R(0 °C)" in content_of(job)["on_receipt"]
 
 
 def test_a_conceded_second_standard_counts_in_full(lab):

@@ -40,7 +40,7 @@ def test_printed_figures_are_recomputed(lab, monkeypatch):
         ten_times_every_u(patched)
         restated, text = only_difference()
     assert f"SOFTWARE: report {report.number} (issued) is intact" in text
-    assert "larger, by a factor of up to 10." in text
+    assert "U would be larger by up to 14 mK" in text
     by_name = {each["name"]: (each["stored"], each["recomputed"]) for each in restated["printed"]}
     assert by_name["Uncertainty at 500 °C, total U / mK"] == ("1.6", "16")
 
@@ -76,7 +76,7 @@ def test_the_other_layouts_are_recomputed(lab, monkeypatch):
     with monkeypatch.context() as patched:
         patched.setattr(formatting, "uncertainty", lambda size: uncertainty(2 * size))
         found = verification.verify().software_differences
-    assert [each["summary"][0][:30] for each in found] == ["Uncertainties would be larger,"] * 2
+    assert [each["summary"][0][:17] for each in found] == ["U would be larger"] * 2
     monkeypatch.setattr(Curve, "reading", lambda self, t90_c: reading(self, t90_c + 0.1))
     assert "The table would move by up to 100 mK." in only_difference()[0]["summary"]
 
@@ -109,7 +109,7 @@ def test_the_quality_manager_sees_them_and_decides(lab, monkeypatch):
     monkeypatch.setattr(rechecks, "software", lambda: "an upgrade")
     rechecks.catch_up()
     assert "2 issued reports" in client.get(reverse("dashboard")).text
-    assert "by a factor of up to 10" in client.get(reverse("rechecks")).text
+    assert "and up to 10 times" in client.get(reverse("rechecks")).text
     page = client.get(reverse("recheck", args=[amended.pk])).text
     assert "<td>Uncertainty at 500 °C, total U / mK</td><td>1.6</td><td>16</td>" in page
 
@@ -142,3 +142,11 @@ def test_a_draft_from_before_an_upgrade_warns_its_signatory(lab, monkeypatch):
     assert "would state it differently" not in client.get(url).text
     ten_times_every_u(monkeypatch)
     assert "would state it differently" in client.get(url).text
+
+
+def test_a_report_that_cannot_be_calculated_stops_nothing(lab, monkeypatch):
+    lab.issued()
+    monkeypatch.setattr(StatedUncertainty, "total_mk", lambda self, t_k: 1 / 0)
+    assert only_difference()[0]["summary"] == ["It cannot be calculated again: division by zero."]
+    rechecks.catch_up()
+    assert (rechecks.unchecked().count(), rechecks.undecided().count()) == (0, 1)
