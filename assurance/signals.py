@@ -56,7 +56,7 @@ def _uncharted(plan: Plan) -> list[Link]:
 def _of_thermometer(job: Job) -> list[str]:
     found = [
         f"R(TPW) has moved by {each.since_calibration_mk:+.2f} mK since its last calibration, "
-        "which no longer held."
+        "which is more than the limit for recalibration."
         for each in (trends.visits(job.thermometer) if job.thermometer.jobs.count() > 1 else [])
         if each.job == job and each.needs_recalibration
     ]

@@ -20,9 +20,9 @@ def set_aside(inputs: _Stored) -> list[str]:
 
 def released(releases: Sequence[_Stored]) -> list[str]:
     texts = (
-        f"{each['equipment']} was used, and a hold on it bears on this work. "
+        f"{each['equipment']} was used for this work, and has been on hold for this reason: "
         f"{sentence(each['held_for'])} The quality manager released it on {each['released_on']}. "
-        f"{sentence(each['reason'])}"
+        f"{sentence(each['reason'])} Nothing is added to the stated uncertainties for this."
         for each in releases
     )
     return list(dict.fromkeys(texts))

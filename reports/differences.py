@@ -121,13 +121,14 @@ def _of_text(name: str, key: str, then: str, now: str) -> Difference | None:
         if _NUMBER.sub("", then) != _NUMBER.sub("", now):
             return None
         if then.startswith("<svg"):
-            return Difference("A figure", "as drawn", "drawn otherwise")
+            return Difference("A plot", "its curves", "other curves")
     found = Difference(name, then or ABSENT, now or ABSENT)
     sizes = [float(number.replace("−", "-")) for number in _NUMBER.findall(f"{then} {now}")]
     if key not in _UNCERTAINTIES or len(sizes) != 2 or sizes[0] <= 0:
         return found
     growth_mk = (sizes[1] - sizes[0]) * (1000 if key == "expanded_c" else 1)
-    return replace(found, factor=sizes[1] / sizes[0], growth_mk=growth_mk)
+    factor = None if "<" in then else sizes[1] / sizes[0]
+    return replace(found, factor=factor, growth_mk=growth_mk)
 
 
 def _of_table(then: _Content, now: _Content) -> Iterator[Difference]:
@@ -173,8 +174,9 @@ def summary(found: Sequence[Difference]) -> list[str]:
     lines, grown = [], [each for each in found if (each.growth_mk or 0) > 0]
     if grown:
         most = max(grown, key=lambda each: each.growth_mk or 0)
-        factor = formatting.significant(max(each.factor or 1 for each in grown), 2)
-        lines.append(f"U would be larger by up to {_described(most)}, and up to {factor} times.")
+        lines.append(f"U would be larger by up to {_described(most)}.")
+        if (factor := max(each.factor or 1 for each in grown)) >= 1.5:
+            lines.append(f"It would be up to {formatting.significant(factor, 2)} times as large.")
     elif shrunk := [each for each in found if each.growth_mk]:
         most = min(shrunk, key=lambda each: each.growth_mk or 0)
         lines.append(f"U would be smaller by up to {_described(most)}.")
@@ -184,6 +186,10 @@ def summary(found: Sequence[Difference]) -> list[str]:
         )
     if any(each.name == "Departure" for each in found):
         lines.append("The departures from the method would differ.")
+    if added := [d for d in found if d.stored == ABSENT and d.name.startswith(("Change", "U of"))]:
+        lines.append(
+            f"It would also state: {'; '.join(f'{d.name}, {d.recomputed}' for d in added)}."
+        )
     if found and not lines:
         lines.append(f"Its uncertainties and its table would stand, but not: {found[0].name}.")
     return lines or ["No printed figure would change."]

@@ -12,10 +12,11 @@ _Stored = Mapping[str, Any]
 
 
 def content(inputs: _Stored, results: _Stored) -> dict[str, Any]:
-    working = scales.of_set(results["scale"], results["calibrations"][-1])
+    stored = results["calibrations"][-1]
+    working, limit_mk = scales.of_set(results["scale"], stored), inputs["limits"]["as_received_mk"]
     return {
         "as_received": _as_received(results["as_received"]) if "as_received" in results else None,
-        "on_receipt": _on_receipt(working, inputs["limits"]["as_received_mk"]),
+        "on_receipt": _on_receipt(working, stored["current_ma"], limit_mk),
     }
 
 
@@ -60,16 +61,17 @@ def _change(size_mk: float) -> str:
     return f"+{text}" if float(text) > 0 else text
 
 
-def _on_receipt(working: scales.Calibration, limit_mk: float) -> str:
+def _on_receipt(working: scales.Calibration, current_ma: float, limit_mk: float) -> str:
     """NIST SP 250-81 section 5.4."""
     r_tpw_ohm, use = working.resistance_ohm(TPW_K), "use it to find W"
     if working.scale == scales.IPTS_68:  # whose W is a ratio to R(0 °C)
         use = f"divide it by {formatting.ratio(working.ratio(TPW_K))} for your own R(0 °C)"
+    current = f"{current_ma:g} mA" if current_ma else "zero power"
     limit_ohm = 1e-6 * r_tpw_ohm * limit_mk / water.ppm_as_mk(1.0)
     return (
         "When the thermometer comes back, measure it at the water triple point before any other "
-        f"use. Compare your R(273.16 K) with ours, {formatting.resistance(r_tpw_ohm)} Ω at the "
-        "working current. A difference comes from the two realizations of the ohm or of the water "
+        f"use. Compare your R(273.16 K) with ours, {formatting.resistance(r_tpw_ohm)} Ω at "
+        f"{current}. A difference comes from the two realizations of the ohm or of the water "
         "point, or from strain in transport. If it is more than "
         f"{formatting.significant(limit_ohm, 2)} Ω ({formatting.plain(limit_mk)} mK), call us "
         "before you use the thermometer. Otherwise put your value on its control chart, and "

@@ -103,7 +103,10 @@ def change(earlier: _Stored, later: _Stored) -> dict[str, Any]:
             continue
         values = [(e.resistance_ohm if name == "TPW" else e.ratio)(t_k) for e in (then, now)]
         slope = float(scales.reference_slope(scale, t_k)) * (values[0] if name == "TPW" else 1)
-        sizes_mk = (each["points_mk"][name] for each in (earlier, later))
+        sizes_mk = (
+            (name == "TPW" and each.get("r_tpw_mk")) or each["points_mk"][name]
+            for each in (earlier, later)
+        )
         rows.append(
             (
                 "R(273.16 K) / Ω" if name == "TPW" else f"W({name})",

@@ -72,10 +72,7 @@ def stated_results(content: Mapping[str, Any]) -> dict[str, str]:
 def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
     """From one analysis's results to another's, for the signatory."""
     then, now = history.comparable_sets(*map(sprt.Result.from_json, (earlier, later)))
-    sizes_mk = [
-        {scale_point(point): size for point, size in each["fixed_points_mk"].items()}
-        for each in (earlier, later)
-    ]
+    sizes_mk = [_for_comparing_mk(each) for each in (earlier, later)]
     rows = []
     for each in history.changes(then, now):
         is_water = each.point == "TPW"
@@ -93,6 +90,14 @@ def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, An
     if then.current_ma != now.current_ma:
         note = f"The change includes self-heating. Then: {then.title}. Now: {now.title}."
     return {"rows": rows, "note": note}
+
+
+def _for_comparing_mk(results: Mapping[str, Any]) -> dict[str, float]:
+    """By point. At the water point, it is R(273.16 K) that is compared."""
+    sizes_mk = {scale_point(point): size for point, size in results["fixed_points_mk"].items()}
+    if r_tpw := results.get("budget", {}).get("r_tpw"):
+        sizes_mk["TPW"] = r_tpw["expanded_mk"]
+    return sizes_mk
 
 
 def traceability(

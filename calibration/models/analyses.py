@@ -7,6 +7,7 @@ from django.utils import timezone
 from accounts.models import User
 from calibration.models.jobs import Job
 from common.models import Immutable
+from common.version import VERSION
 from thermometry import sprt
 from thermometry.its90 import FIXED_POINTS
 from thermometry.sprt.checks import TITLES
@@ -43,6 +44,10 @@ class Analysis(Immutable):
 
     def __str__(self) -> str:
         return f"Analysis {self.pk}"
+
+    @property
+    def is_of_another_version(self) -> bool:
+        return self.software_version != VERSION
 
     @property
     def checks(self) -> list[sprt.Check]:

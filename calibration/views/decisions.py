@@ -45,6 +45,15 @@ def request_analysis(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.APPROVE)
 def grant_concession(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
+    effect = (
+        "Where a fixed point or a second standard misses its limit, the miss is added to the "
+        "stated uncertainties. The report's first page says what was added."
+    )
+    if job.analysis and job.analysis.is_of_another_version:
+        effect = (
+            f"Triplepoint {job.analysis.software_version} made this analysis, and its "
+            "uncertainties may be too small. Have the job analysed again first."
+        )
     return job_page(
         request,
         job,
@@ -52,8 +61,7 @@ def grant_concession(request: StaffRequest, pk: int) -> HttpResponse:
         lambda data: analysis.grant_concession(job, data["reason"], request.user),
         guard=lambda: analysis.expect_failure(job),
         title="Grant a concession",
-        intro="The report is drafted in spite of these results. The stated uncertainties are not "
-        "enlarged.",
+        intro=f"The report is drafted in spite of these results. {effect}",
         checks=job.analysis and job.analysis.failed_checks,
         submit="Grant the concession",
     )

@@ -21,13 +21,16 @@ from thermometry import formatting, units
 
 _KELVIN, _CELSIUS, _OHM, _ONE = r"\kelvin", r"\degreecelsius", r"\ohm", r"\one"
 FROM_OHMS = "Uncertainty of a temperature found from a resistance in ohms"
+_AT_POINTS = (
+    "The measured W at each point. The uncertainty is that of the temperature that W belongs to."
+)
 UNITS = {"Ω": _OHM, "mK": r"\milli\kelvin", "": _ONE}
 
 
 def results(content: Mapping[str, Any]) -> list[Element]:
     found = []
     for index, title in enumerate(content["set_titles"]):
-        parts = [_coefficients(content, index), _fixed_points(content["points"], index)]
+        parts = [_coefficients(content, index), _fixed_points(content, index)]
         if content["uncertainty_rows"]:
             parts += [_largest(content["maxima"]), *_uncertainty(content)]
         if index == len(content["set_titles"]) - 1:
@@ -79,14 +82,15 @@ def _in_kelvin(rows: Sequence[Mapping[str, Any]], size: str) -> list[list[str]]:
     ]
 
 
-def _fixed_points(points: Sequence[Mapping[str, Any]], index: int) -> Element:
+def _fixed_points(content: Mapping[str, Any], index: int) -> Element:
+    points, note = content["points"], content.get("points_note")
+    order = "; ".join(f"{each['name']}, for {each['use']}" for each in points)
     expanded = _in_kelvin(points, "expanded_mk")
     temperatures = real_list([each["t90_k"] for each in points], _KELVIN, expanded)
     ratios = real_list([each["ratios"][index] for each in points], _ONE)
     return result(
         "Fixed points",
-        "The measured W at each point. The uncertainty is that of the temperature that W belongs "
-        f"to. In order: {'; '.join(each['name'] + ', for ' + each['use'] for each in points)}.",
+        " ".join(filter(None, (_AT_POINTS, note, f"In order: {order}."))),
         quantity("T90", temperatures, refType="basic_referenceValue"),
         quantity("W", ratios, refType="basic_measuredValue"),
     )

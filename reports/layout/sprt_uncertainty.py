@@ -23,7 +23,7 @@ _METHODS = {
     "given": _PROPAGATION,
 }
 _WATER = (
-    "The water cell is one quantity, common to all points, and no total is below its uncertainty."
+    "The water cell is common to all points, and no total is less than the water point's own U."
 )
 INSTABILITY = "The thermometer's own instability, as its R(TPW) showed it, is a component."
 _ALLOWANCES = (
@@ -34,7 +34,10 @@ _PUBLISHED_ALLOWANCES = (
     "The total also holds the non-uniqueness and extrapolation of NIST SP 250-81, Tables 15 and "
     "17. They give none for the subranges below argon."
 )
-_RAISED = "Values below the laboratory's declared best capability are raised to it (* in the PDF)."
+_RAISED = (
+    "Values below the laboratory's declared best capability are raised to it, and the printed "
+    "tables mark them with *."
+)
 # An analysis by the first release has no separate figure for a resistance.
 _WATER_ROW = "At the water triple point, U is that of R(273.16 K), with the reference resistor."
 
@@ -67,14 +70,17 @@ def _small(size_mk: float) -> str:
     return formatting.uncertainty(size_mk) if size_mk >= 0.01 else "< 0.01"
 
 
-def parts(budget: _Stored) -> list[dict[str, str]]:
+def parts(budget: _Stored) -> list[dict[str, Any]]:
     """What each fixed point's uncertainty is made of, coldest first."""
     rows, r_tpw = [], budget.get("r_tpw")
     points = {name: each for name, each in budget.get("points", {}).items() if "parts_mk" in each}
     for name in sorted(points, key=lambda each: FIXED_POINTS[each].t90_k):
         own, sizes_mk = FIXED_POINTS[name], points[name]["parts_mk"]
-        row = {part: formatting.fixed(size_mk, 3) for part, size_mk in sizes_mk.items()}
+        row: dict[str, Any] = {
+            part: formatting.fixed(size_mk, 3) for part, size_mk in sizes_mk.items()
+        }
         row |= {"name": name, "w_mk": formatting.uncertainty(points[name]["expanded_mk"])}
+        row["is_raised"] = points[name]["is_raised"]
         if r_tpw:
             from_ohm_mk = r_tpw["expanded_mk"] * float(water.sensitivity(own.t90_k))
             total_mk = math.hypot(points[name]["expanded_mk"], from_ohm_mk)
@@ -117,6 +123,29 @@ def allowance_for_failures(missed: Sequence[str]) -> str:
     return f"The miss is added in full to the total uncertainty: {'; '.join(missed)}."
 
 
+def _missed(misses: _Stored) -> str:
+    failed = {subrange: miss for subrange, miss in sorted(misses.items()) if miss["size_mk"]}
+    sizes = [f"{formatting.uncertainty(m['size_mk'])} mK throughout {s}" for s, m in failed.items()]
+    sentences = [allowance_for_failures(sizes)] if failed else []
+    for miss in failed.values():
+        if miss["blamed_mk"]:
+            sentences.append(
+                f"The checks point to an error of {_errors(miss['blamed_mk'])}, whose effect is "
+                "added instead wherever it is larger."
+            )
+        if miss["suspected_mk"]:
+            sentences.append(
+                f"An error of {_errors(miss['suspected_mk'])} would also explain the miss, and is "
+                "not allowed for."
+            )
+    return " ".join(sentences)
+
+
+def _errors(sizes_mk: Mapping[str, float]) -> str:
+    points = sorted(sizes_mk, key=lambda point: FIXED_POINTS[point].t90_k)
+    return " or ".join(f"{formatting.uncertainty(sizes_mk[p])} mK at {p}" for p in points)
+
+
 def statement(budget: _Stored, stated: Sequence[_Stored]) -> dict[str, Any]:
     """`stated` are the rows of both tables: the fixed points, and the temperatures."""
     factors = {each["k"] for each in stated}
@@ -132,21 +161,16 @@ def statement(budget: _Stored, stated: Sequence[_Stored]) -> dict[str, Any]:
     found = {"k": k, "budget_method": budget["method"]}
     if budget.get("water_mk"):
         sentences.append(_WATER)
-    if "missed_mk" in budget:
+    if "misses" in budget:
         sentences.append(INSTABILITY)
     elif budget["method"] == "elementary":
         sentences.append(_WATER_ROW)
     sentences.append(_PUBLISHED_ALLOWANCES if budget["method"] == "given" else _ALLOWANCES)
-    missed = [
-        f"{formatting.uncertainty(size_mk)} mK throughout {subrange}"
-        for subrange, size_mk in sorted(budget.get("missed_mk", {}).items())
-        if size_mk
-    ]
-    if missed:
-        sentences.append(f"A check point failed its limit. {allowance_for_failures(missed)}")
+    if missed := _missed(budget.get("misses", {})):
+        sentences.append(f"A check point failed its limit. {missed}")
         found["points_note"] = "It does not hold the check point's miss, which the totals do."
-    if "missed_mk" in budget:
-        found["failure_allowance"] = allowance_for_failures(missed)
+    if "misses" in budget:
+        found["failure_allowance"] = missed or allowance_for_failures([])
     if any(each["is_raised"] for each in stated):
         sentences.append(_RAISED)
     return found | {

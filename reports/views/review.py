@@ -17,7 +17,6 @@ from calibration.procedures import sprt_elementary
 from calibration.views.base import get_job, job_page
 from calibration.workflow import logout
 from common.pages import posted, site_of
-from common.version import VERSION
 from reports import approval, contents, restatement
 from reports.models import Document, SigningKey
 from thermometry.sprt import Check
@@ -75,7 +74,7 @@ def _changes(job: Job, draft: Document | None) -> list[Any] | None:
 
 def _restated(draft: Document | None) -> restatement.Restatement | None:
     """Of a draft whose analysis is from before an upgrade, if it would print otherwise now."""
-    if not (draft and draft.analysis) or draft.analysis.software_version == VERSION:
+    if not (draft and draft.analysis and draft.analysis.is_of_another_version):
         return None
     found = restatement.of(draft)
     return found if found.printed else None

@@ -155,10 +155,19 @@ def test_a_conceded_check_point_counts_in_full_and_passes_to_a_reference(lab):
     lab.issue(job)
     content = content_of(job)
     assert f"{miss_mk:.1f} mK throughout TPW-Zn" in content["failure_allowance"]
+    assert "An error of" not in content["failure_allowance"]  # gallium clears tin and zinc
     assert content["failure_allowance"].encode() in exports.certificate(content)
     # At 500 °C, by Table 17's rule.
     expected_mk = miss_mk + total_mk(["Sn", "Zn"], 692.677, [0.19, 0.22]) + 1
     assert references.from_report(job)["expanded_uncertainty_mk"] == round(expected_mk, 1)
+
+
+def test_one_check_point_cannot_clear_the_defining_points(lab):
+    job = lab.analysed("33270C", In=6.0)
+    # Gallium's W − 1 is 0.194 of indium's, and its slope is 1.04 times as steep.
+    (miss_mk,) = [abs(check.value) for check in job.analysis.failed_checks]
+    said = f"An error of {miss_mk * 1.0396 / 0.19373:.1f} mK at In would also explain the miss"
+    assert said in content_of(job)["failure_allowance"]
 
 
 def test_a_change_of_r_tpw_that_passes_is_a_component(lab):

@@ -39,7 +39,7 @@ def test_a_cell_that_was_released_from_a_failed_test(lab):
     (text,) = departures(lab.analysed("33280C"), "hold")
     assert text.startswith("Sn cell was used")
     assert "failed" in text
-    assert text.endswith(f"released it on {lab.today}. It is worth 2 µK.")
+    assert f"released it on {lab.today}. It is worth 2 µK. Nothing is added" in text
     assert departures(lab.analysed("33260C"), "hold") == []
     couples = Couples(lab)
     assert departures(lab.analyse(couples.measure(couples.job())), "hold") == [text]

@@ -109,7 +109,7 @@ def test_the_quality_manager_sees_them_and_decides(lab, monkeypatch):
     monkeypatch.setattr(rechecks, "software", lambda: "an upgrade")
     rechecks.catch_up()
     assert "2 issued reports" in client.get(reverse("dashboard")).text
-    assert "and up to 10 times" in client.get(reverse("rechecks")).text
+    assert "up to 10 times as large" in client.get(reverse("rechecks")).text
     page = client.get(reverse("recheck", args=[amended.pk])).text
     assert "<td>Uncertainty at 500 °C, total U / mK</td><td>1.6</td><td>16</td>" in page
 
@@ -137,9 +137,10 @@ def test_the_quality_manager_sees_them_and_decides(lab, monkeypatch):
 
 def test_a_draft_from_before_an_upgrade_warns_its_signatory(lab, monkeypatch):
     job = lab.analysed(render=True)
-    monkeypatch.setattr("reports.views.review.VERSION", "9.0.0")
+    monkeypatch.setattr("calibration.models.analyses.VERSION", "9.0.0")
     url, client = reverse("review", args=[job.pk]), lab.client(lab.signatory)
     assert "would state it differently" not in client.get(url).text
+    assert "before the upgrade" in client.get(job.get_absolute_url()).text
     ten_times_every_u(monkeypatch)
     assert "would state it differently" in client.get(url).text
 

@@ -85,3 +85,23 @@ def test_on_the_ipts_68(fit):
 )
 def test_refusals(fit, sizes, cause):
     assert cause in fit("Zn TPW Sn TPW", *sizes)[1]
+
+
+@pytest.mark.parametrize(
+    ("order", "at_c", "true_error_mk"),
+    [
+        ("Zn:10 TPW Sn TPW In TPW Ga TPW", 400, 8.6),  # indium shows only 1.5 mK
+        ("Zn TPW Sn:10 TPW In TPW Ga TPW", 200, 10.1),
+    ],
+)
+def test_a_defining_point_that_both_checks_point_to(fit, order, at_c, true_error_mk):
+    found, _ = fit(order, "Sn=0.28", "Zn=0.51")
+    assert true_error_mk < totals(found)[at_c] < 1.2 * true_error_mk
+
+
+def test_a_miss_at_mercury_spreads_as_an_error_there(fit):
+    options = ("--subrange", "Ar-TPW", "--subrange", "TPW-Zn")
+    sizes = ("Ar=0.14", "Hg=0.15", "Sn=0.28", "Zn=0.51")
+    found, _ = fit("Zn TPW Sn TPW Hg:-10 TPW Ar TPW", *sizes, options=options)
+    # SP 250-81 Figure 37: near −110 °C, mercury counts nearly twice.
+    assert (totals(found)[-100] > 19, totals(found)[100] < 0.5) == (True, True)

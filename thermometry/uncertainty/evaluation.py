@@ -8,9 +8,9 @@ from typing import Any
 from thermometry import sprt
 from thermometry._arrays import as_array
 from thermometry.its90.fixed_points import FIXED_POINTS, scale_point
-from thermometry.its90.subranges import SUBRANGES, combine, defining_points
+from thermometry.its90.subranges import combine, defining_points
 from thermometry.sprt.instability import WaterHistory
-from thermometry.uncertainty import water
+from thermometry.uncertainty import misses, water
 from thermometry.uncertainty.budgets import Tabulated, finite_or_none
 from thermometry.uncertainty.coverage import Coverage
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
@@ -23,7 +23,6 @@ from thermometry.uncertainty.stated import (
 )
 
 _Stored = Mapping[str, Any]
-_CHECK_POINTS = {"redundant_ga": "Ga", "redundant_in": "In", "hg_extrapolation": "Hg"}
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ def evaluate(
         "points": points,
         "capability_mk": dict(allowances.capability_mk),
         "water_mk": budgets.water_cell.expanded_mk if budgets.water_cell else 0.0,
-        "missed_mk": {name: missed_mk(name, result.checks) for name in result.subranges},
+        "misses": {name: asdict(misses.within(name, result.checks)) for name in result.subranges},
         "r_tpw": None,
     }
     if resistance and budgets.has_resistor:
@@ -136,9 +135,9 @@ def stated(results: _Stored) -> list[SubrangeUncertainty]:
         "water_mk": budget.get("water_mk", 0.0),
         "r_tpw_mk": budget["r_tpw"]["expanded_mk"] if budget.get("r_tpw") else None,
     }
-    missed = budget.get("missed_mk", {})
+    found = {name: misses.Miss(**each) for name, each in budget.get("misses", {}).items()}
     return [
-        StatedUncertainty(**each, **shared, missed_mk=missed.get(each["subrange"], 0.0))
+        StatedUncertainty(**each, **shared, miss=found.get(each["subrange"]))
         for each in results["uncertainty"]
     ]
 
@@ -151,14 +150,6 @@ def at_points(results: _Stored) -> dict[str, dict[str, Any]]:
         point: usual | {"expanded_mk": size_mk} | stored.get(point, {})
         for point, size_mk in results["fixed_points_mk"].items()
     }
-
-
-def missed_mk(subrange: str, checks: Sequence[sprt.Check]) -> float:
-    """The largest miss of a check point in the subrange, among those that failed their limits."""
-    low_k, high_k = SUBRANGES[subrange].defined_range_k
-    failed = (check for check in checks if check.name in _CHECK_POINTS and not check.passed)
-    inside = (c for c in failed if low_k <= _t90_k(_CHECK_POINTS[c.name]) <= high_k)
-    return max((abs(check.value) for check in inside), default=0.0)
 
 
 def _t90_k(point: str) -> float:

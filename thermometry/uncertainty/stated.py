@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from thermometry._arrays import Array, Values, as_array
+from thermometry._arrays import Array, Values, as_array, like
 from thermometry.its90.fixed_points import FIXED_POINTS, TPW_K, scale_point
 from thermometry.its90.reference import unchecked_slope
 from thermometry.its90.subranges import SUBRANGES
@@ -16,6 +16,7 @@ from thermometry.uncertainty import water
 from thermometry.uncertainty.coverage import Coverage, effective_degrees
 from thermometry.uncertainty.elementary import R_TPW
 from thermometry.uncertainty.linear import Linear
+from thermometry.uncertainty.misses import Miss
 from thermometry.uncertainty.propagation import (
     SubrangeUncertainty,
     contributions_mk,
@@ -128,21 +129,23 @@ class StatedUncertainty(SubrangeUncertainty):
     rules: Sequence[Coverage] = ()
     capability_mk: Mapping[str, float] = field(default_factory=dict)  # by point or subrange
     water_mk: float = 0.0
-    missed_mk: float = 0.0  # by a check point that failed its limit
+    miss: Miss | None = None
     r_tpw_mk: float | None = None  # of R(273.16 K), in ohms; None if that is not known
 
     def total_mk(self, t90_k: Values) -> Values:
         """A miss is not corrected for, so it is added outright (JCGM 100 section F.2.4.5)."""
-        return super().total_mk(t90_k) + self.missed_mk
+        t90 = as_array(t90_k)
+        return like(t90_k, super().total_mk(t90) + self._missed_mk(t90))
 
     def maximum_mk(self) -> float:
-        return super().maximum_mk() + self.missed_mk
+        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
+        return float(self.total_mk(grid_k).max())
 
     def of_resistance_mk(self, t90_k: Array) -> Array | None:
         if self.r_tpw_mk is None:
             return None
         from_ohm_mk = self.r_tpw_mk * water.sensitivity(t90_k)
-        return as_array(np.hypot(super().total_mk(t90_k), from_ohm_mk) + self.missed_mk)
+        return as_array(np.hypot(super().total_mk(t90_k), from_ohm_mk) + self._missed_mk(t90_k))
 
     def from_points_mk(self, t90_k: Array) -> Array:
         found = expand(self.sets, self.rules, self._weights(t90_k))
@@ -157,6 +160,13 @@ class StatedUncertainty(SubrangeUncertainty):
         """To the best capability."""
         without_mk = np.maximum(self._expanded(t90_k).size_mk, self.water_mk)
         return np.asarray(self._interpolated_mk(t90_k) > without_mk * (1 + 1e-9))
+
+    def _missed_mk(self, t90_k: Array) -> Array:
+        """The miss itself, or more where a defining point that is blamed for it has more effect."""
+        if not self.miss:
+            return np.zeros_like(t90_k)
+        effects_mk = contributions_mk(self.subrange, self.miss.blamed_mk, t90_k).values()
+        return as_array(np.max([self.miss.size_mk + 0 * t90_k, *map(np.abs, effects_mk)], axis=0))
 
     def _weights(self, t90_k: Array) -> Array:
         return weights(self.subrange, self.sets[0].points, t90_k)
