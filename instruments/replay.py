@@ -73,20 +73,20 @@ class _Tape:
 
     def _last_of(self, probe: _Probe) -> _Timed:
         if probe.get("bench") != "emf":
-            value, at = self._take(f"port {probe['port']}", resistance.COUNTED, "bridge")
-            return value * (probe["resistor_ohm"] or 1), at
+            resistor_ohm = probe["resistor_ohm"] or 1
+            return self._take(f"port {probe['port']}", resistance.COUNTED, "bridge", resistor_ohm)
         plan = self._plan["emf"]
         channels = plan["ports"][str(probe["port"])]
         order = emf.cycle_order(plan, channels)
         read = [self._take(f"channel {c}", plan["readings"], "voltmeter") for c in reversed(order)]
         return emf.corrected_mv(plan, emf.less_the_shorts(order, read[::-1], channels))
 
-    def _take(self, source: str, count: int, instrument: str) -> _Timed:
+    def _take(self, source: str, count: int, instrument: str, factor: float = 1) -> _Timed:
         taken: list[_Timed] = []
         while len(taken) < count:
             if not self._readings:
                 raise ValueError(f"the stored readings of {source} are too few")
             if (reading := self._readings.pop()).source == source:
                 value = self._drivers[instrument].value_in(reading.text)
-                taken.append((value, reading.at.timestamp()))
+                taken.append((value * factor, reading.at.timestamp()))
         return fmean(value for value, _ in taken), fmean(at for _, at in taken)

@@ -1,5 +1,3 @@
-import pytest
-
 from instruments import replay
 
 
@@ -12,11 +10,11 @@ def _flat(value):
 
 
 def assert_follows_from_its_text(scan):
-    """Every result of a scan, against the same from its instruments' stored replies."""
+    """Every result of a scan, against the same from its instruments' stored replies. They must
+    agree to the last bit, which decides which of two readings is the further from their mean.
+    """
     assert scan.results
     for stage, stored in enumerate(scan.results):
         again = replay.result(scan, stage)
         assert _flat(again)
-        assert _flat(again) == pytest.approx(
-            _flat({name: stored[name] for name in again}), rel=1e-12
-        )
+        assert _flat(again) == _flat({name: stored[name] for name in again})

@@ -76,7 +76,7 @@ def test_from_aluminium_to_argon(seed, browser, tmp_path):
     assert verify(tmp_path) == (0, [], [])
     with closing(sqlite3.connect(tmp_path / "data/triplepoint.sqlite3")) as database, database:
         database.execute(
-            "UPDATE instruments_rawreading SET resistance_ohm = resistance_ohm + 1e-6 WHERE id = "
+            "UPDATE instruments_rawreading SET text = '+0.250000000B' WHERE id = "
             "(SELECT MAX(id) FROM instruments_rawreading WHERE counted)"
         )
     status, (reading, report), _ = verify(tmp_path)
