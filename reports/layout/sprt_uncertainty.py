@@ -32,7 +32,7 @@ _ALLOWANCES = (
 )
 _PUBLISHED_ALLOWANCES = (
     "The total also holds the non-uniqueness and extrapolation of NIST SP 250-81, Tables 15 and "
-    "17. They give none for the subranges below argon."
+    "17. A subrange that goes below argon is given the argon subrange's non-uniqueness."
 )
 _RAISED = (
     "Values below the laboratory's declared best capability are raised to it, and the printed "
@@ -130,8 +130,8 @@ def _missed(misses: _Stored) -> str:
     for miss in failed.values():
         if miss["blamed_mk"]:
             sentences.append(
-                f"The checks point to an error of {_errors(miss['blamed_mk'])}, whose effect is "
-                "added instead wherever it is larger."
+                f"Wherever an error of {_errors(miss['blamed_mk'])} would have a larger effect, "
+                "that is added instead."
             )
         if miss["suspected_mk"]:
             sentences.append(

@@ -105,3 +105,12 @@ def test_a_miss_at_mercury_spreads_as_an_error_there(fit):
     found, _ = fit("Zn TPW Sn TPW Hg:-10 TPW Ar TPW", *sizes, options=options)
     # SP 250-81 Figure 37: near −110 °C, mercury counts nearly twice.
     assert (totals(found)[-100] > 19, totals(found)[100] < 0.5) == (True, True)
+
+
+def test_below_argon_there_is_the_argon_subranges_non_uniqueness(fit):
+    def ohm(point, shift_mk):
+        return 25 * published.DEFINED[point][1]
+
+    sizes = ("O2=0.1", "Ar=0.1", "Hg=0.1")
+    found, _ = fit("O2 Ar Hg TPW", *sizes, options=("--subrange", "O2-TPW"), ohm=ohm)
+    assert totals(found)[0] == approx(0.28)

@@ -29,7 +29,10 @@ def on_its_90(
     histories = [WaterHistory(measurements, None, each.current_ma) for each in result.calibrations]
     standard_ppm = None if resistor_ppm is None else resistor_ppm / 2
     budgets = evaluation.PointBudgets.of_tables(tables, standard_ppm, len(histories))
-    allowances = evaluation.Allowances(published.NON_UNIQUENESS_MK, published.EXTRAPOLATION_MK)
+    # Table 15 stops at argon. The colder subranges hold that one's range, so have no less.
+    table_15 = published.NON_UNIQUENESS_MK
+    non_uniqueness_mk = {name: table_15.get(name, table_15["Ar-TPW"]) for name in result.subranges}
+    allowances = evaluation.Allowances(non_uniqueness_mk, published.EXTRAPOLATION_MK)
     found = evaluation.evaluate(result, histories, budgets, allowances)
     found["budget"]["method"] = "given"
     return found, warnings
