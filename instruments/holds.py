@@ -15,7 +15,7 @@ from instruments.models.connected import bridges
 
 
 def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
-    """Those of `concerning` that are open."""
+    """The open holds of this equipment, and of the furnaces and baths that it is kept in."""
     return concerning(equipment_ids).filter(released_at=None)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reports import receipt
-from thermometry import formatting
+from thermometry import formatting, units
 
 _Content = Mapping[str, Any]
 
@@ -160,7 +160,7 @@ def _worst_row(name: str, old: _Content, new: _Content) -> Difference:
     now = np.array([row[1] for row in new["rows"]], dtype=float)
     shifts_mk = np.full(len(now), np.nan)
     if len(now) > 1:
-        mk_per_degree = 1000 / 1.8 if old["unit"] == "F" else 1000
+        mk_per_degree = 1 / units.difference_in(1.0, old["unit"])
         slopes = np.gradient(then, temperatures)
         shifts_mk = np.divide(mk_per_degree * (now - then), slopes, shifts_mk, where=slopes != 0)
     worst = int(np.argmax(np.nan_to_num(np.abs(shifts_mk)) + 1e-12 * (now != then)))
@@ -191,7 +191,9 @@ def summary(found: Sequence[Difference]) -> list[str]:
             f"It would also state: {'; '.join(f'{d.name}, {d.recomputed}' for d in added)}."
         )
     if found and not lines:
-        lines.append(f"Its uncertainties and its table would stand, but not: {found[0].name}.")
+        lines.append(
+            f"Its uncertainties and table would stand. This would change: {found[0].name}."
+        )
     return lines or ["No printed figure would change."]
 
 

@@ -59,14 +59,10 @@ def stated_results(content: Mapping[str, Any]) -> dict[str, str]:
     for row in content["maxima"]:
         sizes = f"{row['expanded_mk']} mK; {row['in_use_mk']} mK over the range of use"
         stated[f"Largest U, {row['name']}"] = sizes
-    return (
-        stated
-        | receipt.stated_results(content)
-        | {
-            "Purity": content["purity"],
-            "Budget": content.get("budget_method", "tabulated"),
-        }
-    )
+    stated |= receipt.stated_results(content)
+    stated["Purity"] = content["purity"]
+    stated["Budget"] = content.get("budget_method", "tabulated")
+    return stated
 
 
 def change(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:

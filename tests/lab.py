@@ -12,6 +12,7 @@ import pytest
 from django.apps import apps
 from django.db import connection
 from django.test import Client
+from django.urls import reverse
 from django.utils import timezone
 from PIL import Image
 
@@ -27,7 +28,7 @@ from calibration.workflow.entries import Entry
 from common.refusals import Refusal
 from instruments import budgets
 from instruments.models import Cell, CheckSprt
-from reports import approval
+from reports import approval, contents, particulars
 from tests import published
 from thermometry.sprt import Reading
 from thermometry.uncertainty import Budget, Component
@@ -55,6 +56,10 @@ def image(kind, size=(300, 100)):
 def registered(model, name, **fields):
     """A restored laboratory has it already."""
     return model.objects.get_or_create(name=name, defaults=fields)[0]
+
+
+def content_of(job):
+    return contents.report(job.analysis, particulars.of(job)) | {"mark": "DRAFT"}
 
 
 def everything_stored():
@@ -110,6 +115,11 @@ class Lab:
 
     def set_budget(self, point, size_mk):
         budgets.adopt(Cell.serving(point).get(), Budget([Component("All", size_mk)]), self.manager)
+
+    def choose_method(self, code, method):
+        service = Service.objects.get(code=code)
+        typed = {"code": code, "name": service.name, "offered": "on", "budget": method}
+        assert self.client(self.manager).post(reverse("edit_service", args=[service.pk]), typed).url
 
     def client(self, user):
         client = Client()

@@ -77,19 +77,21 @@ def evaluate(results: _Stored, basis: Basis) -> dict[str, Any]:
         "r_tpw_mk": None,
     }
     t_k = chosen_temperatures_k(results)
-    of_w_mk, check_mk = _interpolated_mk({**results, **found}, t_k), _check_points_mk(results, t_k)
-    found["range_mk"] = np.column_stack([t_k, of_w_mk + check_mk]).tolist()
+    found["range_mk"] = np.column_stack([t_k, expanded_mk({**results, **found}, t_k)]).tolist()
     if basis.resistor_ppm is not None and "TPW" in points_mk:
         rest_mk = water.ppm_as_mk(basis.resistor_ppm), 2 * water.span_as_mk(basis.water_span)
         found["r_tpw_mk"] = max(math.hypot(water_mk, *rest_mk), points_mk["TPW"])
-        of_r_mk = np.hypot(of_w_mk, found["r_tpw_mk"] * water.sensitivity(t_k, scale)) + check_mk
+        of_r_mk = expanded_mk({**results, **found}, t_k, found["r_tpw_mk"])
         found["resistance_range_mk"] = np.column_stack([t_k, of_r_mk]).tolist()
     return found
 
 
-def expanded_mk(results: _Stored, t_k: Array) -> Array:
-    """Of a temperature found from W, at k = 2."""
-    return _interpolated_mk(results, t_k) + _check_points_mk(results, t_k)
+def expanded_mk(results: _Stored, t_k: Array, r_tpw_mk: float = 0.0) -> Array:
+    """At k = 2, of a temperature found from W; or from a resistance, if `r_tpw_mk` is given."""
+    size_mk = _interpolated_mk(results, t_k)
+    if r_tpw_mk:
+        size_mk = np.hypot(size_mk, r_tpw_mk * water.sensitivity(t_k, results["scale"]))
+    return size_mk + _check_points_mk(results, t_k)
 
 
 def missed_mk(results: _Stored, check_name: str) -> float:
@@ -129,12 +131,13 @@ def _interpolated_mk(results: _Stored, t_k: Array) -> Array:
 
 def as_json(results: _Stored) -> dict[str, Any]:
     """The "uncertainty" of `fit`'s JSON."""
-    column, of_r_mk = f"t{scales.YEARS[results['scale']]}_c", results.get("resistance_range_mk", [])
+    column = f"t{scales.YEARS[results['scale']]}_c"
+    of_r_mk = dict(results.get("resistance_range_mk", []))
     rows = [
         {
             column: round(t_k - ZERO_CELSIUS_K, 6),
             "total_mk": size_mk,
-            "resistance_mk": dict(of_r_mk).get(t_k),
+            "resistance_mk": of_r_mk.get(t_k),
         }
         for t_k, size_mk in results["range_mk"]
     ]

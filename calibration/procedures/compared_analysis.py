@@ -151,10 +151,8 @@ def _uncertainty(inputs: _Stored, results: _Stored, points: _Points) -> dict[str
         table = whole if name == "TPW" else water.without_share(whole)
         own_mk[name] = table.expanded_mk * max(1, 2 / table.k)
     capability_mk = {name: limits.get(f"capability_{name}_mk", 0.0) for name in own_mk}
-    histories = [
-        WaterHistory(*sprt_inputs.run_of(inputs), each["current_ma"])
-        for each in results["calibrations"]
-    ]
+    run = sprt_inputs.run_of(inputs)
+    histories = [WaterHistory(*run, each["current_ma"]) for each in results["calibrations"]]
     movements = {
         name: Movement.largest([history.around(name) for history in histories])
         for name in own_mk

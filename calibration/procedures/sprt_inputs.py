@@ -1,11 +1,11 @@
-"""An SPRT's snapshot, as the mathematics takes them. Nothing here reads the database."""
+"""Turns an SPRT's snapshot into what `thermometry` takes. Nothing here reads the database."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from thermometry import sprt
-from thermometry.uncertainty import Budget, Component, Coverage
+from thermometry.uncertainty import Budget
 from thermometry.uncertainty.budgets import Tabulated
 
 _Stored = Mapping[str, Any]
@@ -31,8 +31,7 @@ def run_of(inputs: _Stored) -> tuple[list[sprt.Measurement], sprt.Measurement | 
 def table_of(cell: _Stored) -> Tabulated:
     if "uncertainty" in cell:
         return Budget.from_json(cell["uncertainty"]).at_cell(cell["point"], cell["conditions"])
-    whole = Component("All", cell["expanded_uncertainty_mk"] / 2)  # an early snapshot
-    return Tabulated([(whole, whole.size)], Coverage(factor=2.0))
+    return Tabulated.of_total(cell["expanded_uncertainty_mk"])  # an early snapshot
 
 
 def tables(inputs: _Stored) -> dict[str, Tabulated]:

@@ -84,7 +84,7 @@ def content(results: _Stored, wishes: _Stored) -> dict[str, Any]:
         "warnings": results["warnings"],
         "table": scale_table.content(found[-1], sets[-1], **wishes),
         "fit": dict(results) | unrounded,
-        **_of_resistance(results),
+        **_r_tpw_and_allowance(results),
     }
 
 
@@ -102,7 +102,7 @@ def uncertainty_rows(results: _Stored) -> list[dict[str, Any]]:
     ]
 
 
-def _of_resistance(results: _Stored) -> dict[str, Any]:
+def _r_tpw_and_allowance(results: _Stored) -> dict[str, Any]:
     if "r_tpw_mk" not in results:  # none was given, or the first release made the analysis
         return {}
     key, symbol = scales.UNIT_OF_W[results["scale"]]

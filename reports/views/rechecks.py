@@ -12,11 +12,10 @@ from accounts.roles import Permission
 from calibration import references
 from common.forms import Form, NoteField
 from common.pages import form_page, posted
+from common.searching import PAGE_SIZE
 from common.version import VERSION
 from reports import rechecks
 from reports.models import Recheck
-
-_PER_PAGE = 50
 
 
 class DecisionForm(Form):
@@ -29,7 +28,7 @@ def overview(request: StaffRequest) -> HttpResponse:
     rows = rechecks.differing().select_related("report__job__thermometer", "report__job__customer")
     rows = rows.order_by(F("decided_at").desc(nulls_first=True), "-growth_mk", "-report_id")
     context = {
-        "page": Paginator(rows.defer("printed"), _PER_PAGE).get_page(request.GET.get("page")),
+        "page": Paginator(rows.defer("printed"), PAGE_SIZE).get_page(request.GET.get("page")),
         "standing": rechecks.standing_reports().count(),
         "unchecked": rechecks.unchecked().count(),
         "version": VERSION,

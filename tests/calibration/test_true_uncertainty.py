@@ -7,20 +7,20 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from assurance import enforcement
+from assurance.subjects import Subject
 from calibration import references
-from calibration.models import Service
 from calibration.plan import Plan
-from calibration.workflow import analysis, logout, measuring, stabilization
+from calibration.workflow import analysis, drafts, logout, measuring, stabilization
 from calibration.workflow.entries import Entry
 from instruments import budgets
 from instruments.models import Cell, ManualBridge, Resistor
-from reports import contents, particulars
 from reports.layout import exports
 from tests import checks, pdf, published
 from tests.cold import Cold
 from tests.couples import Couples
 from tests.dcc import Dcc
-from tests.lab import LONG_STEM
+from tests.lab import LONG_STEM, content_of
 from thermometry.sprt import Reading
 from thermometry.uncertainty import Budget, Component
 
@@ -56,10 +56,6 @@ def total_mk(points, t90_k, non_uniqueness_mk, own_mk=OWN_MK, water_mk=WATER_MK)
     own = found * [own_mk[point] for point in points]
     of_water = water_mk * found @ [PER_WATER[point] for point in points]
     return math.hypot(*(2 * own), 2 * of_water, *non_uniqueness_mk)
-
-
-def content_of(job):
-    return contents.report(job.analysis, particulars.of(job)) | {"mark": "DRAFT"}
 
 
 def at_points(job):
@@ -102,9 +98,7 @@ def test_nists_budgets_with_the_whole_share_of_the_water_cell(lab):
 
 @pytest.mark.parametrize("method", ["tabulated", "elementary"])
 def test_the_water_cells_share_follows_its_budget(lab, method):
-    service = Service.objects.get(code="33290C")
-    service.parameters["budget"] = method
-    service.save()
+    lab.choose_method("33290C", method)
     least = [Component(name, 1e-15, acts_on=name) for name in ("ratio", "current", "scatter")]
     budgets.adopt(None, Budget(least), lab.manager)
     for point in ("Sn", "Zn"):
@@ -189,8 +183,7 @@ def test_a_later_change_counts_at_the_points_measured_before_it(lab):
 @pytest.mark.reads_pdf
 def test_a_table_of_resistances_has_the_resistors_uncertainty(lab):
     job = lab.at_calibration()
-    type(job).objects.update(table_quantity="r")
-    job.refresh_from_db()
+    drafts.change_details(job, {"table_quantity": "r"}, lab.technician)
     job = measured(lab, job, resistor=resistor(lab))
     content = content_of(job)
     # 2 µΩ/Ω is 0.501 mK, and the water cell has 0.056 mK.
@@ -249,10 +242,11 @@ def test_zero_power_is_found_with_the_true_currents(lab):
     bridge = ManualBridge.objects.create(name="Bridge")
     # 1.005 mA and 1.4 mA flow, where 1 mA and √2 mA are set.
     readings = [(1, 25.125, 25), (1.41421, 35, 25)]
-    trial = checks.enter(
+    checks.enter(
         lab, bridge, "currents", "current_ma,voltage_mv,resistance_ohm", readings, confirmed=True
     )
-    bridge.holds.update(released_at=trial.at)
+    held = [bridge.holds.get().pk]  # 1.4 mA is over 1 % from its setting
+    enforcement.release(Subject(bridge), held, "It is corrected for.", lab.today, lab.manager)
 
     def entry(point):
         true_ohm = published.sprt_4415_ohm(checks.cell(point).point)

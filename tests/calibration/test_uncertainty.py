@@ -14,30 +14,24 @@ from scipy import stats
 
 from background import queue
 from background.models import Task
-from calibration.models import MonteCarloRun, Service
+from calibration.models import MonteCarloRun
 from calibration.plan import Plan
 from calibration.uncertainty_study import Study
 from calibration.workflow import analysis, logout, measuring, stabilization
 from calibration.workflow.entries import Entry
 from instruments import budgets
 from instruments.models import Cell, ManualBridge, Resistor
-from reports import contents, particulars, verification
+from reports import verification
 from reports.layout import exports
 from tests import pdf, published
 from tests.dcc import Dcc
-from tests.lab import refused
+from tests.lab import content_of, refused
 from tests.rig import Rig
 from thermometry.sprt import Reading
 from thermometry.uncertainty import Budget, Component, Coverage, evaluation
 from thermometry.uncertainty.published import SYSTEM_BUDGET
 
 MK_PER_W = {"Ga": 253.0e3, "Sn": 269.3e3, "Zn": 286.1e3}  # dt/dW of SP 250-81 Appendix A
-
-
-def choose_elementary(lab, code):
-    service = Service.objects.get(code=code)
-    typed = {"code": code, "name": service.name, "offered": "on", "budget": "elementary"}
-    assert lab.client(lab.manager).post(reverse("edit_service", args=[service.pk]), typed).url
 
 
 def adopt(lab, point, *components, **coverage):
@@ -54,10 +48,6 @@ def adopt_system(lab, *components):
 def text_of(lab, name, *arguments, **query):
     page = lab.client(lab.technician).get(reverse(name, args=arguments), query).text
     return " ".join(strip_tags(page.replace("<", " <")).split())
-
-
-def content_of(job):
-    return contents.report(job.analysis, particulars.of(job)) | {"mark": "DRAFT"}
 
 
 def papers_job(lab):
@@ -101,7 +91,7 @@ def papers_job(lab):
         ]
         return Entry(readings, Cell.serving(point).get(), False, lab.today, resistor)
 
-    choose_elementary(lab, "33290C")
+    lab.choose_method("33290C", "elementary")
     job = lab.at_stabilization("33290C", waive_annealing=True)
     stabilization.record_water_point(job, entry("TPW after Zn"), lab.technician)
     lab.batched(job)
@@ -189,7 +179,7 @@ def test_a_bench_supplies_its_own_scatter_and_bath(lab, bench):
         Component("Only if typed", 50, size_in="ppm", acts_on="scatter"),
         Component("Bath", 0.01, acts_on="bath_temperature"),
     )
-    choose_elementary(lab, "33260C")
+    lab.choose_method("33260C", "elementary")
     job = rig.job()
     rig.measure_all()
     job.refresh_from_db()
@@ -218,7 +208,7 @@ def test_a_bench_supplies_its_own_scatter_and_bath(lab, bench):
 
 
 def test_the_elementary_budget_is_not_used_on_missing_or_example_inputs(lab):
-    choose_elementary(lab, "33260C")
+    lab.choose_method("33260C", "elementary")
     job = lab.measure_rest(lab.at_calibration("33260C"))
     with refused("names its reference resistor"):
         analysis.request_analysis(job, lab.technician)
@@ -237,7 +227,7 @@ def test_the_elementary_budget_is_not_used_on_missing_or_example_inputs(lab):
 
 def typed_job(lab, *entries):
     """Each entry is a point and what it differs in."""
-    choose_elementary(lab, "33260C")
+    lab.choose_method("33260C", "elementary")
     usual, _ = Resistor.objects.get_or_create(
         name="R", resistance_ohm=100, expanded_uncertainty_ppm=0
     )

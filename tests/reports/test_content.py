@@ -51,7 +51,7 @@ def test_everything_that_appendix_a_has(lab):
         "during calibration / mK 0.00 0.00",
         "1 mA and 2 mA",
         "AC bridge at 30 Hz",
-        # Tables 16 and 17 have 0.40 and 0.50, and 0.82, with 1/√3 of the water cell's share.
+        # Tables 16 and 17 have 0.40, 0.50 and 0.82: they count only 1/√3 of the water cell's share.
         "Ar-TPW −189.3442 °C to 0.01 °C 0.42 −200 °C to 1 °C 0.52",
         "TPW-Al 0 °C to 660.323 °C 0.84",
         "No check SPRT was measured on the plateau at Zn, Sn, In, GaTP, Hg and Ar",
@@ -242,4 +242,7 @@ def test_report_of_the_fit_command(tmp_path, capsys, sizes):
     }
     assert all("NOT APPROVED" in page for page in pdf.pages_of(report))
     assert ("No uncertainty is stated" in pdf.text_of(report)) == (not sizes)
+    # R(TPW) steps by 0.393 mK and moves 0.687 mK after zinc, where each counts 2.931 and 1.790
+    # times: 2 √(0.255² + 1.151²/3 + 1.230²/3) is 2.01 mK, and 2.03 mK with Table 15.
+    assert ("TPW-Zn 0 °C to 419.527 °C 2.0 " in pdf.text_of(report)) == bool(sizes)
     assert ("The thermometer's own instability" in pdf.text_of(report)) == bool(sizes)

@@ -11,10 +11,10 @@ from pypdf import PdfReader
 
 from accounts.models import Laboratory
 from calibration.workflow import drafts
-from reports import contents, particulars
 from reports.layout import exports
 from tests import pdf, published
 from tests.dcc import Dcc
+from tests.lab import content_of
 from tests.tools import program
 from thermometry.files import read_calibration
 from triplepoint.cli import main
@@ -92,10 +92,6 @@ def test_every_format_has_the_pdfs_numbers(lab):
     assert {each["/AFRelationship"] for each in catalog["/AF"]} == {"/Alternative", "/Data"}
     fonts = subprocess.run([program("pdffonts"), "-"], input=data, capture_output=True).stdout
     assert set(re.findall(rb" (yes|no) +(?:yes|no) +(?:yes|no) +\d", fonts)) == {b"yes"}
-
-
-def content_of(job):
-    return contents.report(job.analysis, particulars.of(job)) | {"mark": "DRAFT"}
 
 
 @pytest.mark.parametrize("unit", ["C", "K", "F"])

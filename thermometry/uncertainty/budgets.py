@@ -156,6 +156,12 @@ class Tabulated:
     parts: list[tuple[Component, float | None]]  # mK; None for what the table leaves out
     coverage: Coverage
 
+    @classmethod
+    def of_total(cls, expanded_mk: float) -> "Tabulated":
+        """For a point of which only the expanded uncertainty, at k = 2, is known."""
+        whole = Component("All", expanded_mk / 2)
+        return cls([(whole, whole.size)], Coverage(factor=2.0))
+
     @property
     def standard_mk(self) -> float:
         return math.hypot(*(size_mk or 0.0 for _, size_mk in self.parts))

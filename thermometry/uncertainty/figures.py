@@ -36,7 +36,9 @@ def rows(budgets: Sequence[SubrangeUncertainty]) -> list[dict[str, Any]]:
 def _rows(budget: SubrangeUncertainty, t90_k: Array) -> list[dict[str, Any]]:
     if not len(t90_k):
         return []
-    is_raised = budget.is_raised(t90_k) if isinstance(budget, StatedUncertainty) else t90_k < 0
+    is_raised = np.full(len(t90_k), False)
+    if isinstance(budget, StatedUncertainty):
+        is_raised = budget.is_raised(t90_k)
     points_mk, total_mk = budget.from_points_mk(t90_k), budget.total_mk(t90_k)
     resistance_mk = budget.of_resistance_mk(t90_k)
     (k, freedom), is_extrapolated = budget.coverage(t90_k), budget.is_extrapolated(t90_k)

@@ -8,7 +8,7 @@ from thermometry import scales, spread, sprt
 from thermometry.its90.subranges import combine
 from thermometry.sprt.instability import WaterHistory
 from thermometry.uncertainty import evaluation, published, water
-from thermometry.uncertainty.budgets import Budget, Component, Tabulated
+from thermometry.uncertainty.budgets import Tabulated
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
 
 _LARGEST_MK = 1e4
@@ -25,7 +25,7 @@ def on_its_90(
     for subrange in combine(result.subranges):  # each refuses to do without one of its points
         SubrangeUncertainty(subrange.name, defining_only(subrange.name, given_mk))
     own_mk, warnings = _less_the_share(scales.ITS_90, given_mk)
-    tables = {point: _table(size_mk) for point, size_mk in own_mk.items()}
+    tables = {point: Tabulated.of_total(size_mk) for point, size_mk in own_mk.items()}
     histories = [WaterHistory(measurements, None, each.current_ma) for each in result.calibrations]
     standard_ppm = None if resistor_ppm is None else resistor_ppm / 2
     budgets = evaluation.PointBudgets.of_tables(tables, standard_ppm, len(histories))
@@ -85,8 +85,3 @@ def _less_the_share(
                 f"point's share of it, {share_mk:.3g} mK, so that share is added in quadrature"
             )
     return own_mk, warnings
-
-
-def _table(expanded_mk: float) -> Tabulated:
-    whole = Component("All", expanded_mk / 2)
-    return Tabulated([(whole, whole.size)], Budget([whole]).coverage)

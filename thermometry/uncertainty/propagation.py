@@ -65,6 +65,11 @@ def user_tpw_mk(uncertainty_mk: float, t90_k: Values) -> Values:
     return like(t90_k, in_w / unchecked_slope(t90))
 
 
+def search_grid_k(range_k: tuple[float, float]) -> Array:
+    """The temperatures among which a largest uncertainty is looked for."""
+    return np.geomspace(*range_k, 2001)
+
+
 def defining_only(subrange: str, points_mk: Mapping[str, float]) -> dict[str, float]:
     """The water point is left out, as in Table 16: every other point's uncertainty holds it."""
     points = SUBRANGES[subrange].points
@@ -124,13 +129,13 @@ class SubrangeUncertainty:
 
     def maximum_of_resistance_mk(self) -> float | None:
         """The largest of `of_resistance_mk` over the range of use."""
-        sizes_mk = self.of_resistance_mk(np.geomspace(*SUBRANGES[self.subrange].use_range_k, 2001))
+        sizes_mk = self.of_resistance_mk(search_grid_k(SUBRANGES[self.subrange].use_range_k))
         return None if sizes_mk is None else float(sizes_mk.max())
 
     def coverage_at_maxima(self) -> tuple[float, float]:
         """The coverage factors of `maximum_mk` and of `maximum_in_use_mk`."""
         chosen = SUBRANGES[self.subrange]
-        defined_k = np.geomspace(*chosen.defined_range_k, 2001)
+        defined_k = search_grid_k(chosen.defined_range_k)
         in_use_k = np.concatenate([defined_k, chosen.use_range_k])
         places_k = as_array([each[self.total_mk(each).argmax()] for each in (defined_k, in_use_k)])
         between, in_use = self.coverage(places_k)[0].tolist()
@@ -145,7 +150,7 @@ class SubrangeUncertainty:
 
     @cached_property
     def _largest_interpolated_mk(self) -> float:
-        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
+        grid_k = search_grid_k(SUBRANGES[self.subrange].defined_range_k)
         return float(self._interpolated_mk(grid_k).max())
 
     @property

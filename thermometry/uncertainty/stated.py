@@ -22,6 +22,7 @@ from thermometry.uncertainty.propagation import (
     contributions_mk,
     defining_only,
     propagated_mk,
+    search_grid_k,
 )
 
 
@@ -138,7 +139,7 @@ class StatedUncertainty(SubrangeUncertainty):
         return like(t90_k, super().total_mk(t90) + self._missed_mk(t90))
 
     def maximum_mk(self) -> float:
-        grid_k = np.geomspace(*SUBRANGES[self.subrange].defined_range_k, 2001)
+        grid_k = search_grid_k(SUBRANGES[self.subrange].defined_range_k)
         return float(self.total_mk(grid_k).max())
 
     def of_resistance_mk(self, t90_k: Array) -> Array | None:
@@ -166,7 +167,8 @@ class StatedUncertainty(SubrangeUncertainty):
         if not self.miss:
             return np.zeros_like(t90_k)
         effects_mk = contributions_mk(self.subrange, self.miss.blamed_mk, t90_k).values()
-        return as_array(np.max([self.miss.size_mk + 0 * t90_k, *map(np.abs, effects_mk)], axis=0))
+        itself_mk = np.full(t90_k.shape, self.miss.size_mk)
+        return as_array(np.max([itself_mk, *map(np.abs, effects_mk)], axis=0))
 
     def _weights(self, t90_k: Array) -> Array:
         return weights(self.subrange, self.sets[0].points, t90_k)

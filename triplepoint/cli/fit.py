@@ -70,7 +70,8 @@ def add_to(commands: Commands) -> None:
         "--resistor-ppm",
         type=float,
         metavar="PPM",
-        help="the reference resistor's expanded uncertainty (k = 2), for that of R",
+        help="the reference resistor's expanded uncertainty (k = 2); without it, none is stated "
+        "for resistances",
     )
     parser.set_defaults(run=run)
 
