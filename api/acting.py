@@ -22,8 +22,8 @@ from api import fields
 from api.actions import ACTIONS, Action
 from api.models import Answer
 from api.records import RECORDS
-from calibration import bench_steps
-from calibration.workflow import scans
+from calibration.sprt import bench_steps
+from calibration.thermocouple import bench
 from common.forms import Form
 from common.refusals import Conflict, Refusal
 from instruments.models import Bench, EmfBench
@@ -179,7 +179,7 @@ def _steps(name: str) -> dict[str, Field]:
     if name not in ("measure", "measure_emf"):
         return {}
     is_bridge = name == "measure"
-    steps: list[Any] = [*(bench_steps.due() if is_bridge else scans.due())]
+    steps: list[Any] = [*(bench_steps.due() if is_bridge else bench.due())]
     benches: list[Any] = [*(Bench if is_bridge else EmfBench).objects.all()]
     sockets = [(f"{b.pk}/{p}", f"{b}, port {p}") for b in benches for p in b.port_numbers]
     return {

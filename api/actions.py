@@ -10,11 +10,16 @@ from typing import Any
 from django import forms
 from django.urls import Resolver404, resolve
 
-from calibration.forms import bench, closing, cold, login, measuring, observations, report
+from calibration.by_comparison.forms import ComparisonForm, RunForm
+from calibration.cryogenic import forms as cold
+from calibration.forms import closing, login, report
 from calibration.models import Job
+from calibration.observations import forms as observations
+from calibration.sprt.forms import batches, bench, measuring
+from calibration.thermocouple.forms import AnnealForm, EmfForm
 from calibration.views.history import CertificateForm
 from common.forms import Form, ReasonForm
-from instruments import runs
+from instruments.measuring import runs
 
 PREFIX = "/api/v1"
 _Fields = Mapping[str, forms.Field]
@@ -63,12 +68,12 @@ _GROUPS: dict[str, dict[str, tuple[str, Callable[[], _Fields]]]] = {
         "record_anneal": ("Record an anneal", _made(measuring.AnnealForm)),
         "set_anneal_aside": ("Set the last anneal aside", _REASON),
         "waive_annealing": ("Record that the customer waives annealing", _REASON),
-        "record_couple_anneal": ("Record a thermocouple's anneal", _made(observations.AnnealForm)),
+        "record_couple_anneal": ("Record a thermocouple's anneal", _made(AnnealForm)),
         "start_firing": ("Prepare a furnace for annealing", _declared(bench.FiringForm)),
         "control_firing": ("Act on a furnace's anneal", _control(("loaded", "cancel", "abandon"))),
     },
     "3. Calibration": {
-        "put_in_batch": ("Put a job in a batch", _declared(login.BatchChoiceForm)),
+        "put_in_batch": ("Put a job in a batch", _declared(batches.BatchChoiceForm)),
         "open_plateau": ("Open a plateau", _made(measuring.OpeningForm, point="Zn")),
         "close_plateau": ("Close a plateau", _ENTRY),
         "check_water_point": ("Record the check SPRT's water point", _ENTRY),
@@ -79,14 +84,14 @@ _GROUPS: dict[str, dict[str, tuple[str, Callable[[], _Fields]]]] = {
         "set_aside": ("Set a measurement aside", _REASON),
         "retype": ("Correct a typing error", lambda: {**_ENTRY(), **_REASON()}),
         "measure_again": ("Measure points again", _declared(measuring.MeasureAgainForm)),
-        "record_emf": ("Record a thermocouple's next point", _declared(observations.EmfForm)),
-        "record_comparison": ("Record a comparison", _declared(observations.ComparisonForm)),
+        "record_emf": ("Record a thermocouple's next point", _declared(EmfForm)),
+        "record_comparison": ("Record a comparison", _declared(ComparisonForm)),
         "record_cold": ("Record readings against a standard SPRT", _declared(cold.ReadingsForm)),
         "record_heating": ("Record self-heating in vacuum", _declared(cold.HeatingForm)),
         "set_observations_aside": ("Set records aside", _declared(observations.SetAsideForm)),
         "measure": ("Start a step that is due on a bridge's bench", _made(bench.MeasureForm)),
         "measure_emf": ("Start a step that is due on an emf bench", _made(bench.MeasureForm)),
-        "start_comparison": ("Start a comparison", _declared(observations.RunForm)),
+        "start_comparison": ("Start a comparison", _declared(RunForm)),
         "start_cryostat": ("Start a run in the cryostat", _declared(cold.RunForm)),
         "control_run": ("Act on a run", _control(runs.ACTIONS)),
         "control_scan": ("Act on a scan", _control(runs.ACTIONS)),

@@ -21,9 +21,9 @@ from api.serializers import of, text
 from assurance.models import Finding, Trial
 from calibration import models as calibration
 from common import files
-from comparisons.models import Comparison
 from instruments import models as instruments
-from instruments.views import KINDS
+from instruments.views.equipment import KINDS
+from interlaboratory.models import Comparison
 from reports import delivery
 from reports.models import Certificate, Document
 

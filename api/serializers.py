@@ -9,7 +9,7 @@ from rest_framework import serializers
 from api import actions
 from calibration.guidance import guide
 from calibration.models import Job, Reading, Thermometer
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from instruments.models import Equipment
 
 _IDENTITY = {"id", "version", "equipment_ptr", "confirmed_at", "address", "settings"}

@@ -7,8 +7,8 @@ from typing import Any
 
 from assurance.models import Trial
 from assurance.subjects import Subject
-from calibration import dependence
 from calibration.models import Anneal, Job, Measurement, Observation, Order
+from calibration.sprt import dependence
 from instruments.models import Furnace, Resistor
 from reports.models import Certificate, Document
 

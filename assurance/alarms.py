@@ -5,7 +5,7 @@ from datetime import date
 
 from accounts.models import User
 from accounts.roles import Permission
-from assurance import control, enforcement, trials
+from assurance import control_charts, enforcement, equipment_tests
 from assurance.methods.base import Outcome, shown
 from assurance.models import Trial
 from assurance.subjects import Subject
@@ -15,10 +15,10 @@ from instruments.models import CheckSprt, Hold
 
 def judge(check_sprt: CheckSprt, user: User | None) -> None:
     """A verdict is recorded once, and again only if a mark or another point has changed it."""
-    charts = control.charts_of(check_sprt)
+    charts = control_charts.charts_of(check_sprt)
     dots = {dot.point.pk: dot for dot in charts.w.dots if dot.point.plateau_id}
     newest = next(reversed(dots.values()), None)
-    for trial in trials.of(Subject(check_sprt)).filter(method="chart", voiding=None):
+    for trial in equipment_tests.of(Subject(check_sprt)).filter(method="chart", voiding=None):
         dot = dots.get(trial.options["point"])
         was_unscored = "check_sprt" not in trial.outcome["figures"]
         if dot and trial.outcome["facts"] == _verdict(charts, dot):
@@ -27,16 +27,18 @@ def judge(check_sprt: CheckSprt, user: User | None) -> None:
                 continue
         elif user and trial.has_failed and not user.may(Permission.RELEASE):
             raise Refusal("This would clear an alarm, so the quality manager must record it.")
-        trials.mark_void(trial, "The chart has changed, and is judged again.", user)
+        equipment_tests.mark_void(trial, "The chart has changed, and is judged again.", user)
     for dot in dots.values():
-        evidence = trials.Evidence(dot.point.day, options={"point": dot.point.pk})
+        evidence = equipment_tests.Evidence(dot.point.day, options={"point": dot.point.pk})
         outcome = _outcome(charts, dot)
-        trial = trials.store(Subject(check_sprt), "chart", "Control chart", outcome, evidence, None)
+        trial = equipment_tests.store(
+            Subject(check_sprt), "chart", "Control chart", outcome, evidence, None
+        )
         _hold(check_sprt, dot, trial)
     enforcement.enforce(Subject(check_sprt))
 
 
-def _hold(check_sprt: CheckSprt, dot: control.Dot, trial: Trial) -> None:
+def _hold(check_sprt: CheckSprt, dot: control_charts.Dot, trial: Trial) -> None:
     """Even where a later point is sound. Either the thermometer or the cell may have changed."""
     new = [enforcement.hold_for(each) for each in trial.findings.filter(passed=False)]
     if dot.signals and dot.point.cell:
@@ -48,13 +50,13 @@ def _hold(check_sprt: CheckSprt, dot: control.Dot, trial: Trial) -> None:
     enforcement.hold(new)
 
 
-def _verdict(charts: control.Charts, dot: control.Dot) -> dict[str, object]:
+def _verdict(charts: control_charts.Charts, dot: control_charts.Dot) -> dict[str, object]:
     water = charts.waters.get(dot.point)
     before = water and water.before
     return {"is_alarm": bool(dot.signals), "water_before": before.point.pk if before else None}
 
 
-def _outcome(charts: control.Charts, dot: control.Dot) -> Outcome:
+def _outcome(charts: control_charts.Charts, dot: control_charts.Dot) -> Outcome:
     outcome = Outcome({}, [(charts.w.title, f"{dot.value:.9f}")], facts=_verdict(charts, dot))
     outcome.used = [dot.point.cell_id] if dot.point.cell_id else []
     if dot.score is None:
@@ -78,7 +80,9 @@ def _outcome(charts: control.Charts, dot: control.Dot) -> Outcome:
     return outcome
 
 
-def _last_sound(earlier: Sequence[control.Dot], alarm: control.Dot) -> control.Dot:
+def _last_sound(
+    earlier: Sequence[control_charts.Dot], alarm: control_charts.Dot
+) -> control_charts.Dot:
     """A drift may have begun any time after the last point that was not on the alarm's side."""
     side = alarm.score or 0.0
     if "trend" in alarm.signals:

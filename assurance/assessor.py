@@ -8,12 +8,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from accounts.models import Laboratory
-from assurance import control, programme, subjects
+from assurance import control_charts, programme, subjects
 from assurance.models import Finding, Trial
 from assurance.subjects import Subject
 from common import charts
 from instruments.models import Equipment, Hold
-from reports import papers
+from reports import paperwork
 
 
 def _subjects(first: date, last: date) -> list[Subject]:
@@ -75,13 +75,13 @@ def content(first: date, last: date) -> dict[str, Any]:
         section = sections.setdefault(row.pk, {"name": str(row), "rows": [], "chart": ""})
         section["rows"].append(_row(standing, found[row.pk, standing.parameter.key]))
     for subject in (each for each in listed if each.kind == "sprt"):
-        if (chart := control.charts_of(subject.row, last).w).dots:
+        if (chart := control_charts.charts_of(subject.row, last).w).dots:
             sections[subject.row.pk]["chart"] = charts.scatter_chart(**chart.plot)
     overlapping = Q(released_at=None) | Q(released_at__date__gte=first)
     held = Hold.objects.filter(overlapping, placed_at__date__lte=last).order_by("placed_at")
     states = [each.state for each in standings]
     return {
-        **papers.letterhead(),
+        **paperwork.letterhead(),
         "template": "assurance.html",
         "simulated": Laboratory.objects.get().is_demonstration,
         "day": str(timezone.localdate()),

@@ -8,10 +8,10 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
-from assurance import alarms, control
+from assurance import alarms, control_charts
 from assurance.models import ChartMark, ChartPoint
 from calibration.models import Measurement, Plateau
-from calibration.workflow import check_water
+from calibration.sprt.workflow import check_water
 from calibration.workflow.transition import require_text
 from common import files
 from common.refusals import Refusal, refusing_bad_values
@@ -66,7 +66,7 @@ def _add(plateau: Plateau) -> ChartPoint:
 
 def _standing_in(check_sprt: CheckSprt, day: date) -> dict[float | None, float]:
     """By current, the last R(TPW) on the chart, unless there has been a bump since."""
-    charts = control.charts_of(check_sprt, day)
+    charts = control_charts.charts_of(check_sprt, day)
     if not charts.r_tpw.dots:
         return {}
     last = charts.r_tpw.dots[-1].point
@@ -86,7 +86,7 @@ def permission_for(kind: str) -> Permission:
 def mark(new: ChartMark, user: User) -> None:
     user.require(permission_for(new.kind))
     new.reason, new.by = require_text(new.reason), user
-    charts = control.charts_of(new.check_sprt)
+    charts = control_charts.charts_of(new.check_sprt)
     if new.kind == _Kind.BASELINE:
         _require_baseline(charts, new)
     elif new.kind == _Kind.RETRACTION and new.retracted not in charts.marks:
@@ -98,14 +98,15 @@ def mark(new: ChartMark, user: User) -> None:
     alarms.judge(new.check_sprt, user)
 
 
-def _require_baseline(charts: control.Charts, new: ChartMark) -> None:
+def _require_baseline(charts: control_charts.Charts, new: ChartMark) -> None:
     for segment in charts.w.segments:
         points = [dot.point for dot in segment.dots]
         ends = [points.index(each) for each in (new.point, new.last) if each in points]
-        if len(ends) == 2 and ends[1] - ends[0] + 1 >= control.LEAST_BASELINE:
+        if len(ends) == 2 and ends[1] - ends[0] + 1 >= control_charts.LEAST_BASELINE:
             return
     raise Refusal(
-        f"A baseline is {control.LEAST_BASELINE} or more points in a row, with no bump among them.",
+        f"A baseline is {control_charts.LEAST_BASELINE} or more points in a row, "
+        "with no bump among them.",
         field="last",
     )
 

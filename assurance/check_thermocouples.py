@@ -4,14 +4,14 @@ from datetime import date
 from statistics import fmean
 
 from accounts import audit
-from assurance import enforcement, programme, trials
+from assurance import enforcement, equipment_tests, programme
 from assurance.methods.base import Outcome, plot, series
 from assurance.models import Trial
 from assurance.parameters import PARAMETERS
 from assurance.subjects import Subject
-from calibration.courses.observed import as_input
 from calibration.models import Observation
-from calibration.procedures.thermocouple import rows_in_mv
+from calibration.observations.course import as_input
+from calibration.thermocouple.procedure import rows_in_mv
 from instruments.models import CheckThermocouple, Hold
 from thermometry.by_comparison.curves import Curve
 
@@ -39,7 +39,7 @@ def _chart(check: CheckThermocouple, observation: Observation) -> None:
     ((_, emf_mv),) = rows_in_mv(check.kind, as_input(observation), 0.0)
     deviation_microv = 1000 * (emf_mv - nominal.reading(t90_c))
     earlier = list(
-        trials.of(subject).filter(method=_METHOD, voiding=None, counts=True).order_by("id")
+        equipment_tests.of(subject).filter(method=_METHOD, voiding=None, counts=True).order_by("id")
     )
     sound = [each.outcome["facts"]["deviation_microv"] for each in earlier if not each.has_failed]
     outcome = Outcome(
@@ -67,12 +67,12 @@ def _chart(check: CheckThermocouple, observation: Observation) -> None:
         ]
     dots = series("Freezes", "dots", days, values)
     outcome.plot = plot("Date", "From the reference function / µV", dots, *lines, is_dated=True)
-    evidence = trials.Evidence(
+    evidence = equipment_tests.Evidence(
         observation.measured_on,
         options={"observation": observation.pk},
         simulated=observation.simulated,
     )
-    trial = trials.store(subject, _METHOD, "Check thermocouple", outcome, evidence, None)
+    trial = equipment_tests.store(subject, _METHOD, "Check thermocouple", outcome, evidence, None)
     if trial.counts and trial.has_failed:  # either of the two may have changed
         own = enforcement.hold_for(trial.findings.get())
         cell = Hold(equipment_id=observation.values["cell"], cause=f"chart {check.pk}", url=own.url)

@@ -1,11 +1,11 @@
 from celery import shared_task
 
-from assurance import charting, check_thermocouples, enforcement, sittings
+from assurance import charting, check_thermocouples, enforcement, guided_tests
 from background import queue
 
 queue.handler("assurance.chart")(charting.catch_up)
 queue.handler("assurance.chart_thermocouples")(check_thermocouples.catch_up)
-queue.handler("assurance.book")(sittings.book)
+queue.handler("assurance.book")(guided_tests.book)
 
 
 @shared_task(name="assurance.patrol")

@@ -13,8 +13,8 @@ from django.db.models import Q
 from assurance import programme
 from assurance.methods.base import plot, series
 from calibration.models import Analysis, Job, Outcome, Service, Thermometer, Withdrawal
-from calibration.plan import Plan
-from calibration.procedures.sprt import SprtFixedPoints
+from calibration.sprt.plan import Plan
+from calibration.sprt.procedure import SprtFixedPoints
 from thermometry import assurance, its90
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import CoefficientSet, Measurement

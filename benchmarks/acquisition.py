@@ -35,7 +35,7 @@ def triplepoint_ms(addresses: dict[str, str]) -> list[float]:
     from django.utils import timezone
 
     from accounts.models import Laboratory, User
-    from instruments import acquisition, runs
+    from instruments.measuring import acquisition, runs
     from instruments.models import Bench, Instrument, Resistor
 
     Laboratory.objects.create(name="Benchmark")

@@ -81,8 +81,8 @@ def main(count: int) -> None:
     from background.models import Task
     from calibration.workflow import logout
     from instruments.models import CheckSprt
-    from tests.lab import Lab
-    from tests.rig import Rig
+    from tests.helpers.bench import Rig
+    from tests.helpers.laboratory import Lab
     from tests.simulated import Simulated
 
     lab = Lab()

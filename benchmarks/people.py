@@ -13,9 +13,9 @@ def main(benches: list[list[dict[str, str]]], staff: int, customers: int) -> Non
     from accounts.models import User
     from benchmarks.pages import addresses
     from calibration.models import Job, Order
-    from calibration.workflow import automatic
+    from calibration.sprt.workflow import automatic
     from instruments.models import Bench, Cell, CheckSprt, Instrument
-    from tests.lab import PASSWORD
+    from tests.helpers.laboratory import PASSWORD
 
     technician, model = User.objects.get(username="technician"), Bench.objects.get()
     pages = [each for each in addresses().values() if not each.startswith("/search/")]

@@ -38,9 +38,10 @@ def main() -> None:
     django.setup()
     call_command("migrate", verbosity=0)
     logging.disable(logging.WARNING)  # no broker is running, and none is needed
-    from reports import contents, keys
+    from reports import keys
+    from reports.content import assembly
     from tests import pdf
-    from tests.lab import Lab
+    from tests.helpers.laboratory import Lab
 
     lab = Lab()
     times: dict[str, list[float]] = {"draft": [], "signed report": [], "peer": []}
@@ -50,7 +51,7 @@ def main() -> None:
         lab.approve(job)
         times["signed report"].append(timed(lab.work, job))
         report = job.documents.first()
-        rows = contents.stored_with(report)["table"]["rows"]
+        rows = assembly.stored_with(report)["table"]["rows"]
         times["peer"].append(timed(bare, rows, keys.path_of(keys.current()).read_bytes()))
     print(f"{len(pdf.pages_of(pdf.read(report)))} pages, {len(rows)} rows, {RUNS} runs")
     for name, (first, *later) in times.items():

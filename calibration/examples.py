@@ -3,7 +3,7 @@
 from calibration import limits
 from calibration.migrations._services import COMPARED_SERVICES, OBSERVED_SERVICES
 from calibration.models import Limits, Service, Thermometer
-from calibration.procedures.sprt import SprtFixedPoints
+from calibration.sprt.procedure import SprtFixedPoints
 from thermometry.its90.subranges import combine
 
 _CAPSULE, _STEM, _HIGH = (

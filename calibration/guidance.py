@@ -7,12 +7,12 @@ from django.urls import reverse
 from accounts import audit
 from accounts.roles import Permission
 from background.models import Task
-from calibration import in_hand
 from calibration.courses import course_of
 from calibration.models import Batch, Job, Outcome, Step
-from calibration.plan import BatchPlan, Plan
-from calibration.workflow import measuring, stabilization
-from calibration.workflow.stabilization import Need
+from calibration.sprt import prefetch
+from calibration.sprt.plan import BatchPlan, Plan
+from calibration.sprt.workflow import measuring, stabilization
+from calibration.sprt.workflow.stabilization import Need
 from common.refusals import Link, link
 
 
@@ -69,7 +69,7 @@ def guide(job: Job, plan: Plan | None = None) -> Guidance:
 
 def _background_work(job: Job) -> Guidance | None:
     # Only the newest task matters: asking for work again supersedes what was asked before.
-    task = in_hand.latest_task(job)
+    task = prefetch.latest_task(job)
     # The task may have ended since the job was read; the page then catches up by itself.
     awaited = not job.issued_document if job.is_decided else bool(job.analysis_request)
     if job.is_decided and not awaited:
@@ -86,9 +86,9 @@ def _background_work(job: Job) -> Guidance | None:
 
 
 def _in_equipment(job: Job) -> Guidance | None:
-    if run := in_hand.active_runs().get(audit.key(job)):
+    if run := prefetch.active_runs().get(audit.key(job)):
         return Guidance(f"On {run.bench}: {run}.", (Action(link("Go to the bench", "bench")),))
-    for firing in in_hand.active_firings():
+    for firing in prefetch.active_firings():
         if str(job.pk) in firing.booking["anneals_before"]:
             watch = Action(Link("See the furnace", firing.get_absolute_url()))
             return Guidance(f"{firing}. {firing.get_phase_display()}.", (watch,))
@@ -124,7 +124,7 @@ def _login(job: Job) -> Guidance:
 
 def _on_the_bench(plan: Plan) -> list[Action]:
     """Where there is a bench it comes first, unless this job's last result was typed in."""
-    is_likely = plan.recorded[-1].run_id if plan.recorded else in_hand.has_a_bench()
+    is_likely = plan.recorded[-1].run_id if plan.recorded else prefetch.has_a_bench()
     return [Action(link("Measure on the bench", "bench"))] if is_likely else []
 
 
@@ -139,7 +139,7 @@ def _stabilization(plan: Plan) -> Guidance:
     rule = stabilization.annealing_rule(job)
     if need is Need.ANNEAL and rule:
         actions = [_do(job, "Record the anneal", "record_anneal")]
-        if in_hand.hottest_anneal_c() >= rule.temperature_c:
+        if prefetch.hottest_anneal_c() >= rule.temperature_c:
             furnace = Action(link("Anneal in a furnace", "start_firing"))
             actions.insert(0 if _on_the_bench(plan) else 1, furnace)
         if not plan.anneals:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from calibration.models import Limits
-from common import glance
+from common import request_cache
 from thermometry import sprt
 from thermometry.sprt import plausibility
 from thermometry.uncertainty import published
@@ -76,7 +76,7 @@ def example_values() -> dict[str, float]:
     return {limit.key: limit.example for limit in LIMITS if not limit.is_optional}
 
 
-@glance.once
+@request_cache.once
 def current() -> dict[str, float]:
     values: dict[str, float] = Limits.objects.get().values
     return values

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from accounts import audit
-from calibration import circumstances, recorded_inputs
 from calibration.models import Analysis, Measurement, Observation
-from calibration.plan import Plan
 from calibration.procedures import PROCEDURES
-from instruments import replay, runs
+from calibration.sprt import circumstances, recorded_inputs
+from calibration.sprt.plan import Plan
+from instruments.measuring import replay, runs
 from thermometry import cryostat
 
 _READ = ("rows", "second_rows", "heating_mk", "drift")  # of an observation; the rest are standards

@@ -6,7 +6,7 @@ from typing import Any
 from accounts.models import Laboratory
 from calibration import recomputation
 from calibration.models import Analysis, Approval, Job, Outcome
-from calibration.procedures import sprt_uncertainty
+from calibration.sprt import job_uncertainty
 from common.refusals import Refusal, refusing_bad_values
 from instruments import holds
 from instruments.models import Equipment, Hold, StandardSprt
@@ -74,7 +74,7 @@ def _of_sprt(analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
     low_c, high_c = working.calibration.range_c
     # A comparison divides by the report's R(273.16 K), so it is the U of a resistance that holds.
     sizes_mk = [
-        sprt_uncertainty.largest_at_k_2_mk(each, of_resistance=True) for each in (results, today)
+        job_uncertainty.largest_at_k_2_mk(each, of_resistance=True) for each in (results, today)
     ]
     return {
         "kind": SPRT,

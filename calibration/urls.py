@@ -1,20 +1,20 @@
 from django.urls import include, path
 
+from calibration import bench_page
+from calibration.by_comparison.views import record_comparison, start_comparison
+from calibration.cryogenic import views as cold
+from calibration.observations import views as observations
+from calibration.sprt.views import batches, bench, measuring, stabilization, uncertainty
+from calibration.thermocouple import views
 from calibration.views import (
-    batches,
-    bench,
-    cold,
     decisions,
     history,
     jobs,
     login,
-    measuring,
-    observations,
     records,
+    references,
     reporting,
     settings,
-    stabilization,
-    uncertainty,
 )
 
 _JOB = [
@@ -22,7 +22,7 @@ _JOB = [
     path("progress/", jobs.progress, name="job_progress"),
     path("inspect/", login.inspect, name="inspect"),
     path("request/", login.amend_request, name="amend_request"),
-    path("batch/", login.put_in_batch, name="put_in_batch"),
+    path("batch/", batches.put_in_batch, name="put_in_batch"),
     path("water-point/", stabilization.record_water_point, name="record_water_point"),
     path("call/", stabilization.record_call, name="record_call"),
     path("anneal/", stabilization.record_anneal, name="record_anneal"),
@@ -59,7 +59,7 @@ urlpatterns = [
     path("jobs/<int:pk>/", include(_JOB)),
     path("uploads/<int:pk>/", measuring.download_upload, name="download_upload"),
     path("monte-carlo/<int:pk>/", uncertainty.monte_carlo_progress, name="monte_carlo_progress"),
-    path("bench/", bench.bench_page, name="bench"),
+    path("bench/", bench_page.bench_page, name="bench"),
     path("bench/measure/", bench.measure, name="measure"),
     path("bench/watch/", bench.watch, name="watch"),
     path("bench/anneal/", bench.start_firing, name="start_firing"),
@@ -71,23 +71,21 @@ urlpatterns = [
     path("plateaus/<int:pk>/abandon/", batches.abandon_plateau, name="abandon_plateau"),
     path(
         "jobs/<int:pk>/thermocouple/anneal/",
-        observations.record_anneal,
+        views.record_anneal,
         name="record_couple_anneal",
     ),
-    path("jobs/<int:pk>/thermocouple/emf/", observations.record_emf, name="record_emf"),
-    path("jobs/<int:pk>/comparison/", observations.record_comparison, name="record_comparison"),
+    path("jobs/<int:pk>/thermocouple/emf/", views.record_emf, name="record_emf"),
+    path("jobs/<int:pk>/comparison/", record_comparison, name="record_comparison"),
     path(
         "jobs/<int:pk>/observations/set-aside/",
         observations.set_aside,
         name="set_observations_aside",
     ),
-    path("jobs/<int:pk>/reference/", observations.make_reference, name="make_reference"),
+    path("jobs/<int:pk>/reference/", references.make_reference, name="make_reference"),
     path("observations/<int:pk>/file/", observations.download, name="download_observation"),
-    path(
-        "check-thermocouples/<int:pk>/emf/", observations.record_check_emf, name="record_check_emf"
-    ),
-    path("bench/emf/", observations.measure_emf, name="measure_emf"),
-    path("bench/comparison/", observations.start_comparison, name="start_comparison"),
+    path("check-thermocouples/<int:pk>/emf/", views.record_check_emf, name="record_check_emf"),
+    path("bench/emf/", views.measure_emf, name="measure_emf"),
+    path("bench/comparison/", start_comparison, name="start_comparison"),
     path("jobs/<int:pk>/cold/", cold.record, name="record_cold"),
     path("jobs/<int:pk>/self-heating/", cold.record_heating, name="record_heating"),
     path("bench/cryostat/", cold.start, name="start_cryostat"),
@@ -96,7 +94,7 @@ urlpatterns = [
     path("earlier-certificates/<int:pk>/file/", history.download, name="download_certificate"),
     path("thermometers/<int:pk>/converted/<slug:key>/", history.converted, name="converted"),
     path("scans/<int:pk>/record/", observations.book_scan, name="book_scan"),
-    path("orders/<int:pk>/lot/", observations.lot, name="lot"),
+    path("orders/<int:pk>/lot/", views.lot, name="lot"),
     path("orders/", records.order_list, name="orders"),
     path("orders/new/", login.enter_order, name="enter_order"),
     path("orders/<int:pk>/", records.order_detail, name="order"),

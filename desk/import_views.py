@@ -13,7 +13,7 @@ from calibration.forms.files import FileForm
 from common import files, lists
 from common.pages import form_page, posted
 from desk import imports
-from desk.kinds import KINDS
+from desk.import_kinds import KINDS
 from desk.models import Import
 from thermometry.files import notes
 

@@ -14,7 +14,7 @@ from accounts.models import User
 from calibration.forms.files import MOST_BYTES
 from common import files, spreadsheets
 from common.refusals import Refusal, refusing_bad_values
-from desk.kinds import KINDS, Kind
+from desk.import_kinds import KINDS, Kind
 from desk.models import Import
 from thermometry.files import notes
 from thermometry.files.fixed_point_results import point_named

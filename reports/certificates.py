@@ -17,7 +17,8 @@ from calibration.workflow.logout import next_report_number
 from calibration.workflow.transition import require_text
 from common import files, qr
 from common.refusals import Refusal
-from reports import approval, contents, keys, particulars
+from reports import approval, keys, particulars
+from reports.content import assembly
 from reports.models import Certificate, CertificateDecision, CertificateFile
 
 
@@ -126,7 +127,7 @@ def render(certificate_id: int, sign: bool) -> None:
     same = certificate.files.filter(is_signed=sign)
     if same.exists():
         return
-    content = certificate.content | contents.letterhead(certificate.content["laboratory"])
+    content = certificate.content | assembly.letterhead(certificate.content["laboratory"])
     decision, key = certificate.approval, keys.current() if sign else None
     if decision and key:
         if not (audit.is_as_it_sealed(certificate) and audit.is_as_it_sealed(decision)):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reports import receipt
+from reports.content import receipt
 from thermometry import formatting, units
 
 _Content = Mapping[str, Any]

@@ -12,12 +12,13 @@ from accounts.models import AuditHead, Laboratory, User
 from calibration import seals as calibration_seals
 from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from calibration.workflow import logout
 from common import files, qr
-from reports import contents, keys, particulars, seals, signatures
+from reports import keys, particulars, seals, signatures
+from reports.content import assembly
 from reports.layout import exports, pdf
-from reports.layout.sprt_results import check_as_text
+from reports.layout.sprt.results import check_as_text
 from reports.models import Attachment, Document, SigningKey
 
 _Kind = Document.Kind
@@ -30,9 +31,9 @@ def draft(analysis_id: int, request: str | None = None) -> None:
     if job.draft_request != asked or Document.objects.filter(**same).exists():
         return
     printed = particulars.of(job)
-    content = contents.report(analysis, printed)
+    content = assembly.report(analysis, printed)
     if job.amendment:
-        content["amendment"] = contents.amendment(job.amendment, analysis, content)
+        content["amendment"] = assembly.amendment(job.amendment, analysis, content)
     content["cover"] = pdf.fitting_cover(content)
     marked = content | {"mark": "DRAFT"}
     rendered = pdf.render(marked, exports.of(marked))
@@ -50,7 +51,7 @@ def issue(analysis_id: int, approval_id: int | None = None) -> None:
     if Document.objects.filter(**same).exists():
         return
     shown, key = _approved_draft(approval), keys.current()
-    drafted = contents.stored_with(shown)
+    drafted = assembly.stored_with(shown)
     content = drafted | {
         "number": approval.report_number,
         "approval": {
@@ -114,7 +115,7 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
         checks = job.analysis.checks if job.analysis else []
     content = {
         **printed,
-        **contents.letterhead(printed["laboratory"]),
+        **assembly.letterhead(printed["laboratory"]),
         "template": "rejection_letter.html",
         "simulated": laboratory.is_demonstration or course_of(job).is_simulated,
         "number": number,

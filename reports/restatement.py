@@ -7,7 +7,8 @@ from typing import Any
 
 from calibration import recomputation, releases
 from calibration.courses import course_of
-from reports import contents, differences
+from reports import differences
+from reports.content import assembly
 from reports.models import Document
 
 
@@ -43,8 +44,8 @@ def of(document: Document) -> Restatement:
         today = copy.copy(stored)  # never saved
         today.inputs = recomputation.inputs_as_today(stored)
         today.results, unrounded = recomputation.against(stored, today.inputs)
-        content = contents.without_letterhead(today, _particulars(document))
-        printed = differences.between(contents.stored_with(document), _as_stored(content))
+        content = assembly.without_letterhead(today, _particulars(document))
+        printed = differences.between(assembly.stored_with(document), _as_stored(content))
     except Exception as error:  # one report must not stop `verify`, a restore, or the others' turn
         refusal = differences.Difference("results", "calculated", f"refused: {error}")
         return Restatement([refusal], [], f"It cannot be calculated again: {error}.")

@@ -50,7 +50,7 @@ def _layout_only_where_it_is_read(request, monkeypatch):
 
 @pytest.fixture
 def lab(db):
-    from tests.lab import Lab
+    from tests.helpers.laboratory import Lab
 
     return Lab()
 

@@ -1,4 +1,4 @@
-from instruments import replay
+from instruments.measuring import replay
 
 
 def _flat(value):

@@ -46,7 +46,7 @@ INSTALLED_APPS = [
     "calibration",
     "reports",
     "assurance",
-    "comparisons",
+    "interlaboratory",
     "portal",
     "desk",
     "api",

@@ -13,7 +13,7 @@ urlpatterns = [
     path("", include("calibration.urls")),
     path("", include("reports.urls")),
     path("", include("assurance.urls")),
-    path("", include("comparisons.urls")),
+    path("", include("interlaboratory.urls")),
     path("", include("portal.urls")),
     path("", include("desk.urls")),
     path("", include("api.urls")),

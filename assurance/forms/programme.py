@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from assurance import control
+from assurance import control_charts
 from assurance.models import ChartMark
 from assurance.parameters import SIGNALS, Parameter
 from common.forms import BoundedFileField, DayField, Form, NoteField, NumberField, PastDayField
@@ -69,7 +69,7 @@ class MarkForm(Form):
     def __init__(self, *args: Any, check_sprt: CheckSprt, kind: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._mark = ChartMark(check_sprt=check_sprt, kind=kind)
-        charts = control.charts_of(check_sprt)
+        charts = control_charts.charts_of(check_sprt)
         points = [dot.point for dot in reversed(charts.w.dots)]
         asked: dict[str, dict[str, tuple[str, Any]]] = {
             "bump": {"point": ("The last point before it", points)},

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from assurance import control, programme, trends
+from assurance import control_charts, programme, trends
 from assurance.methods.base import Method, Options, Outcome, Table, plot, proposal, series, type_a
 from assurance.methods.thermometers import contamination_outcome
 from assurance.models import ChartPoint
@@ -28,7 +28,7 @@ def _repeatability(cell: Subject, table: Table, options: Options) -> Outcome:
             if dot.point.cell_id == cell.row.pk and dot.point.day >= _since(24)
         ]
         for each in check_sprts
-        for segment in control.charts_of(each).w.segments
+        for segment in control_charts.charts_of(each).w.segments
     ]
     groups = [each for each in groups if len(each) > 1]
     if (degrees := sum(len(each) - 1 for each in groups)) < 3:
@@ -59,7 +59,7 @@ def _repeatability(cell: Subject, table: Table, options: Options) -> Outcome:
 def _contamination(sprt: Subject, table: Table, options: Options) -> Outcome:
     if not sprt.is_own:
         return contamination_outcome(*trends.gallium_history(sprt.row.thermometer), "Ga")
-    charts = control.charts_of(sprt.row)
+    charts = control_charts.charts_of(sprt.row)
     # A bump moves both too, so only what has come since the last one counts.
     dots = [
         dot

@@ -25,7 +25,7 @@ from assurance.methods.base import (
     shown,
 )
 from assurance.subjects import Subject
-from calibration.procedures.sprt import usual_currents_ma
+from calibration.currents import usual_currents_ma
 from thermometry import assurance, its90
 from thermometry.files.columns import Column
 from thermometry.sprt.measurements import equivalent_mk

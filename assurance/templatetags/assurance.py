@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 
-from assurance import programme, signals, subjects, trends
+from assurance import job_warnings, programme, subjects, trends
 from assurance.models import Sitting
 from calibration.models import Job, SpecialTest, Thermometer
 from common import charts
@@ -28,7 +28,7 @@ def assurance_summary() -> dict[str, Any]:
 
 @register.inclusion_tag("assurance/parts/signals.html")
 def job_signals(job: Job) -> dict[str, Any]:
-    return {"signals": signals.about(job)}
+    return {"signals": job_warnings.about(job)}
 
 
 @register.inclusion_tag("assurance/parts/visits.html")

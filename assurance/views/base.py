@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from accounts.access import StaffRequest
-from assurance import parameters, sittings, trials
+from assurance import equipment_tests, guided_tests, parameters
 from assurance.methods import catalogue
 from assurance.methods.base import Method
 from assurance.models import Sitting
@@ -38,7 +38,7 @@ def get_parameter(subject: Subject, key: str) -> parameters.Parameter:
 
 
 def bench_url(subject: Subject, method: Method) -> str:
-    if not sittings.benches_for(subject, method).exists():
+    if not guided_tests.benches_for(subject, method).exists():
         return ""
     return reverse("begin_sitting", args=[subject.owner, subject.row.pk, method.key])
 
@@ -49,9 +49,11 @@ def tests_of(request: StaffRequest, subject: Subject) -> dict[str, Any]:
         "subject": subject,
         "methods": [(each, bench_url(subject, each)) for each in catalogue.for_subject(subject)],
         "sittings": Sitting.objects.filter(**subject.field, is_open=True),
-        "page": search_page(request, trials.of(subject), _SEARCHED),
+        "page": search_page(request, equipment_tests.of(subject), _SEARCHED),
     }
 
 
 def exported_tests(request: StaffRequest, subject: Subject) -> HttpResponse:
-    return lists.export(request, searched(request, trials.of(subject), _SEARCHED), EXPORTED_TRIALS)
+    return lists.export(
+        request, searched(request, equipment_tests.of(subject), _SEARCHED), EXPORTED_TRIALS
+    )

@@ -10,7 +10,8 @@ from django.urls import reverse
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from assurance import charting, control
+from assurance import charting
+from assurance import control_charts as control
 from assurance.forms.programme import EarlierForm, MarkForm
 from common import charts, lists
 from common.pages import form_page, posted

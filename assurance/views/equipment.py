@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from assurance import affected, enforcement, programme, trials
+from assurance import affected, enforcement, equipment_tests, programme
 from assurance.forms.programme import HoldForm, ReleaseForm, RuleForm, SpanForm
 from assurance.methods import catalogue
 from assurance.methods.base import plot, series
@@ -53,7 +53,7 @@ def history(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     subject = get_subject(pk)
     standing = _standing(subject, parameter)
     counted = programme.counted(standing.day).filter(trial__equipment=pk, parameter=parameter)
-    listed = trials.of(subject).filter(findings__parameter=parameter)
+    listed = equipment_tests.of(subject).filter(findings__parameter=parameter)
     if lists.wants_export(request):
         return lists.export(request, listed, EXPORTED_TRIALS)
     context = {

@@ -15,7 +15,7 @@ from assurance import assessor, enforcement, programme, subjects
 from assurance.forms.programme import SignalsForm, SpanForm
 from assurance.models import Sitting
 from assurance.parameters import SIGNALS
-from calibration.workflow import check_water
+from calibration.sprt.workflow import check_water
 from common import lists
 from common.pages import form_page, posted
 from instruments.models import Hold

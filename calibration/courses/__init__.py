@@ -1,14 +1,14 @@
 """Steps 2 to 4 of a job, by its procedure: what is recorded, what comes next, and the snapshot."""
 
-from calibration.courses.base import Course
-from calibration.courses.compared import ComparedCourse
-from calibration.courses.comparison import ComparisonCourse
-from calibration.courses.sprt import SprtCourse
-from calibration.courses.thermocouple import ThermocoupleCourse
+from calibration.by_comparison.course import ComparisonCourse
+from calibration.by_comparison.procedure import ByComparison
+from calibration.course import Course
+from calibration.cryogenic.course import ComparedCourse
+from calibration.cryogenic.procedure import CapsuleIts90, SprtIpts68
 from calibration.models import Job
-from calibration.procedures.compared import CapsuleIts90, SprtIpts68
-from calibration.procedures.comparison import ByComparison
-from calibration.procedures.thermocouple import ThermocoupleFixedPoints
+from calibration.sprt.course import SprtCourse
+from calibration.thermocouple.course import ThermocoupleCourse
+from calibration.thermocouple.procedure import ThermocoupleFixedPoints
 
 __all__ = ["ComparedCourse", "ComparisonCourse", "Course", "ThermocoupleCourse", "course_of"]
 

@@ -9,9 +9,9 @@ from django import forms
 
 from accounts.models import User
 from calibration.forms.report import WishesForm, job_fields
-from calibration.models import Batch, Customer, Job, Order, Service, Thermometer
+from calibration.models import Customer, Order, Service, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
-from calibration.workflow import batches, login, orders
+from calibration.workflow import login, orders
 from calibration.workflow.drafts import WISHES
 from common.forms import Form, ModelForm, NoteField, NumberField, PastDayField, field_for
 from thermometry import formatting
@@ -213,18 +213,3 @@ class CustomerForm(ModelForm):
     class Meta(ModelForm.Meta):
         model = Customer
         fields = ["name", "address"]
-
-
-class BatchChoiceForm(Form):
-    batch = forms.ModelChoiceField(Batch.objects.all(), required=False, empty_label="A new batch")
-    sometimes_required = ("batch",)
-
-    def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # Any batch is a valid choice, so that one that has just filled up is refused as full.
-        offered = [
-            (each.pk, f"{each}, with {each.jobs.count()} of {Batch.PLACES} places taken")
-            for each in batches.with_room()
-            if each != job.batch
-        ]
-        self.fields["batch"].widget.choices = [("", "A new batch"), *offered]

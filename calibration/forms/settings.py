@@ -3,9 +3,12 @@ from typing import Any
 
 from django import forms
 
+from calibration.by_comparison import procedure as comparison
+from calibration.cryogenic import procedure as compared
 from calibration.limits import LIMITS
 from calibration.models import Job, Service, Step
-from calibration.procedures import compared, comparison, sprt_uncertainty, thermocouple
+from calibration.sprt import job_uncertainty
+from calibration.thermocouple import procedure as thermocouple
 from common.forms import Form, ModelForm, NumberField
 from thermometry import formatting
 from thermometry.files.columns import Column, read_columns
@@ -55,8 +58,8 @@ class ServiceForm(ModelForm):
         elif "subranges" in service.parameters:
             self.fields["budget"] = forms.ChoiceField(
                 label="Uncertainty budget",
-                choices=list(sprt_uncertainty.METHODS.items()),
-                initial=sprt_uncertainty.method_of(self.instance.parameters),
+                choices=list(job_uncertainty.METHODS.items()),
+                initial=job_uncertainty.method_of(self.instance.parameters),
                 required=False,
                 widget=forms.RadioSelect,
             )

@@ -1,11 +1,11 @@
 """What differs between kinds of calibration. The workflow asks a service's procedure."""
 
+from calibration.by_comparison.procedure import ByComparison
+from calibration.cryogenic.procedure import CapsuleIts90, SprtIpts68
 from calibration.models import Job
-from calibration.procedures.base import AnnealingRule, PlannedPoint, Procedure
-from calibration.procedures.compared import CapsuleIts90, SprtIpts68
-from calibration.procedures.comparison import ByComparison
-from calibration.procedures.sprt import SprtFixedPoints
-from calibration.procedures.thermocouple import ThermocoupleFixedPoints
+from calibration.procedure import AnnealingRule, PlannedPoint, Procedure
+from calibration.sprt.procedure import SprtFixedPoints
+from calibration.thermocouple.procedure import ThermocoupleFixedPoints
 
 __all__ = ["PROCEDURES", "AnnealingRule", "PlannedPoint", "Procedure", "procedure_of"]
 

@@ -9,7 +9,7 @@ from background import queue
 from calibration.forms import closing as forms
 from calibration.forms.report import AnalysisForm
 from calibration.models import Job, Step
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from calibration.views.base import get_job, job_page
 from calibration.workflow import analysis, drafts, interruptions, logout
 from common.forms import Form, ReasonForm

@@ -9,19 +9,19 @@ from django.shortcuts import render
 from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from calibration import in_hand
 from calibration.courses import course_of
 from calibration.guidance import guide
 from calibration.models import Job, Measurement, Outcome, Step
 from calibration.models.jobs import OPEN
-from calibration.plan import Plan
+from calibration.sprt import prefetch
+from calibration.sprt.plan import Plan
+from calibration.sprt.workflow import stabilization
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
-from calibration.workflow import stabilization
-from common.glance import glance
 from common.lists import list_page
 from common.pages import reload_when
 from common.refusals import Link, link
+from common.request_cache import glance
 from common.searching import PAGE_SIZE
 
 # Prefetched: planning a join of them all takes longer than fetching each.
@@ -143,7 +143,7 @@ def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
         ("Cancel", "cancel", endable),
     )
     links = [link(label, route, job.pk) for label, route, shown in offered if shown]
-    if work and movable and in_hand.has_a_bench():
+    if work and movable and prefetch.has_a_bench():
         links.insert(0, link("Measure on the bench", "bench"))
     return links
 

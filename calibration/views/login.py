@@ -16,7 +16,7 @@ from accounts.roles import Permission
 from calibration.forms import login as forms
 from calibration.models import Job, Order, Step, Thermometer
 from calibration.views.base import get_job, job_page
-from calibration.workflow import batches, login, orders
+from calibration.workflow import login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
 from common.pages import form_page, posted, site_of
@@ -196,19 +196,4 @@ def edit_thermometer(request: StaffRequest, pk: int) -> HttpResponse:
         title=f"Correct the record of {thermometer.lab_id}",
         subject=thermometer,
         back=thermometer.get_absolute_url(),
-    )
-
-
-@requires(Permission.WORK)
-def put_in_batch(request: StaffRequest, pk: int) -> HttpResponse:
-    job = get_job(pk)
-    return job_page(
-        request,
-        job,
-        forms.BatchChoiceForm(posted(request), job=job),
-        lambda data: batches.put_in_batch(job, data["batch"], request.user),
-        guard=lambda: batches.expect_movable(job),
-        title="Put it in a batch",
-        intro="Up to five thermometers share each plateau.",
-        submit="Put it in the batch",
     )

@@ -13,7 +13,7 @@ from background.models import Mail
 from calibration.forms.login import CustomerForm
 from calibration.models import Customer, Order, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from calibration.views import history
 from calibration.views.jobs import EXPORTED, RELATED
 from common.lists import list_page

@@ -10,7 +10,7 @@ from accounts import audit
 from accounts.identity import Proof
 from accounts.models import User
 from accounts.roles import Permission
-from calibration import notices, references, seals
+from calibration import emails, references, seals
 from calibration.courses import course_of
 from calibration.models import Amendment, Approval, Job, Outcome, Step, Withdrawal
 from calibration.workflow import drafts
@@ -88,8 +88,8 @@ def withdraw(job: Job, reason: str, proof: Proof) -> None:
             withdrawal = Withdrawal.by(proof.user, approval=approval, reason=require_text(reason))
             audit.seal(withdrawal, seals.withdrawal)
             references.hold_those_resting_on(approval, "withdrawn")
-            if notices.may_have_report(job):
-                notices.tell(job, "withdrawn")
+            if emails.may_have_report(job):
+                emails.tell(job, "withdrawn")
         _close_amendment(job, approval)
         summary = f"Report {approval} withdrawn, signed with {proof}: {reason}"
         audit.record(proof.user, "job.withdrawn", job, summary)

@@ -44,10 +44,14 @@ def request_analysis(
         inputs = course.snapshot()
         if job.amendment:
             earlier = job.amendment.replaces.analysis.inputs
-            inputs = inputs | {"as_today": True} if as_today else course.as_then(earlier, inputs)
-        if obstacles := PROCEDURES[job.ordered_service.procedure].obstacles(inputs):
+            inputs = (
+                inputs | {"as_today": True}
+                if as_today
+                else course.with_issued_standards(earlier, inputs)
+            )
+        if reasons := PROCEDURES[job.ordered_service.procedure].why_not_analysable(inputs):
             raise Refusal(
-                " ".join(obstacles),
+                " ".join(reasons),
                 link("See the budgets", "register"),
                 link("See the services", "services"),
                 link("See the job", "job", job.pk),

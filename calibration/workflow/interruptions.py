@@ -6,7 +6,7 @@ from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
 from background import queue
-from calibration import notices
+from calibration import emails
 from calibration.models import Job, Outcome, Service
 from calibration.workflow.transition import expect_not_held, expect_open, require_text, transition
 from common.refusals import Refusal, link
@@ -23,7 +23,7 @@ def hold(job: Job, reason: str, user: User) -> None:
         expect_holdable(job)
         job.hold_reason = require_text(reason)
         audit.record(user, "job.held", job, f"Held: {reason}")
-        notices.tell(job, "held")
+        emails.tell(job, "held")
 
 
 def expect_resumable(job: Job) -> None:
@@ -77,7 +77,7 @@ def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> Non
     with transition(job, user, Permission.INTERRUPT):
         expect_rejectable(job)
         _end(job, Outcome.REJECTED, reason, user, Service.for_rejection() if charge_fee else None)
-        notices.tell(job, "rejected")
+        emails.tell(job, "rejected")
         today = timezone.localdate()
         queue.enqueue(
             "reports.rejection_letter",

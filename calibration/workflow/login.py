@@ -152,8 +152,8 @@ def _require_coherent(thermometer: Thermometer) -> None:
 
 def require_match(job: Job, *remedies: Link, advice: str = "") -> None:
     """Refuse an order that does not suit the thermometer."""
-    if objection := procedure_of(job).objection(job.ordered_service, job.thermometer):
-        raise Refusal(objection + advice, *remedies, field="service")
+    if reason := procedure_of(job).why_ineligible(job.ordered_service, job.thermometer):
+        raise Refusal(reason + advice, *remedies, field="service")
     try:
         course_of(job).require_fitting_order()
     except Refusal as refusal:

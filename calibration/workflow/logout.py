@@ -12,7 +12,7 @@ from accounts.identity import Proof
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
-from calibration import limits, notices, references, seals
+from calibration import emails, limits, references, seals
 from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
 from calibration.workflow.drafts import expect_draft
@@ -59,7 +59,7 @@ def expect_approvable(job: Job) -> Analysis:
         )
     # An amendment is how a failure is put right, so it is not kept waiting.
     if not job.amendment_id:
-        course.expect_undoubted(
+        course.expect_no_blocking_hold(
             "The quality manager must release it, or the thermometer must be measured again "
             "without it."
         )
@@ -133,8 +133,8 @@ def note_issued(job_id: int, number: str) -> None:
         amendment = job.approval.amendment if job.approval else None
         if amendment and job.analysis != amendment.replaces.analysis:
             references.hold_those_resting_on(amendment.replaces, "replaced, with new results")
-        if job.outcome == Outcome.APPROVED and notices.may_have_report(job):
-            notices.tell(job, "amended")
+        if job.outcome == Outcome.APPROVED and emails.may_have_report(job):
+            emails.tell(job, "amended")
 
 
 def send_back(job: Job, reason: str, user: User) -> None:
@@ -160,7 +160,7 @@ def expect_shippable(job: Job) -> None:
     if job.outcome != Outcome.CANCELLED and not job.issued_document:
         raise Refusal("The document that goes with the thermometer is not ready yet.")
     if job.outcome == Outcome.APPROVED:
-        course_of(job).expect_undoubted(
+        course_of(job).expect_no_blocking_hold(
             "Its report is in doubt until the quality manager releases that."
         )
 
@@ -178,4 +178,4 @@ def ship(job: Job, shipped_on: date, carrier: str, tracking_number: str, user: U
         job.tracking_number = tracking_number
         tracking = f", tracking number {tracking_number}" if tracking_number else ""
         audit.record(user, "job.shipped", job, f"Shipped on {shipped_on} by {carrier}{tracking}")
-        notices.tell(job, "shipped")
+        emails.tell(job, "shipped")

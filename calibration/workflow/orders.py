@@ -12,12 +12,13 @@ from django.utils import timezone
 from accounts import audit, lockout
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
-from calibration import notices
+from calibration import emails
 from calibration.courses import course_of
 from calibration.models import Customer, Job, Order, Service, Step, Thermometer
-from calibration.plan import Plan
 from calibration.procedures import AnnealingRule
-from calibration.workflow import drafts, login, stabilization
+from calibration.sprt.plan import Plan
+from calibration.sprt.workflow import stabilization
+from calibration.workflow import drafts, login
 from calibration.workflow.transition import expect_undecided, transition
 from common.refusals import Link, Refusal
 
@@ -95,7 +96,7 @@ def order_calibration(
         _apply(job, request)
         audit.record(user, "job.ordered", job, f"Ordered on {order}: {_describe(job)}")
         drafts.apply_details(job, request.wishes, user)
-        notices.tell(job, "accepted")
+        emails.tell(job, "accepted")
         login.start_if_ready(job, user)
     return job
 

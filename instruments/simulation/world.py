@@ -6,9 +6,9 @@ import threading
 import time
 from collections.abc import Iterable
 
-from instruments.simulation.couples import Couple
 from instruments.simulation.places import FIXED_POINTS, Cell, Furnace
 from instruments.simulation.platinum import Capsule, IndustrialThermometer, Thermometer
+from instruments.simulation.thermocouples import Couple
 
 ROOM_K = 296.15
 _WELL_MK_PER_MW = 0.1 / 0.0255  # 0.1 mK for 1 mA in 25.5 Ω

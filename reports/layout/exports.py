@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reports.layout import dcc, points_dcc, scale_dcc, sprt_dcc
+from reports.layout import dcc
+from reports.layout.cryogenic import dcc as scale_dcc
+from reports.layout.curve import dcc as points_dcc
+from reports.layout.sprt import dcc as sprt_dcc
 
 _TITLES = {
     "xml": "Digital Calibration Certificate",

@@ -15,7 +15,7 @@ from calibration.views.base import get_job
 from common import files
 from common.forms import Form
 from common.pages import posted, site_of
-from reports import delivery, papers
+from reports import delivery, paperwork
 from reports.models import Document
 
 
@@ -50,7 +50,7 @@ def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         password = form.cleaned_data["password"]
         if not password or check_password(password, order.portal_password):
-            content = papers.acceptance_form(order, password, site_of(request))
+            content = paperwork.acceptance_form(order, password, site_of(request))
             return printed(content, f"Acceptance-{order.portal_username}")
         form.add_error("password", "That is not this order's present password.")
     context = {"form": form, "order": order, "back": order.get_absolute_url()}
@@ -61,17 +61,17 @@ def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def packing_list(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    return printed(papers.packing_list(job), f"Packing-list-{job.thermometer.lab_id}")
+    return printed(paperwork.packing_list(job), f"Packing-list-{job.thermometer.lab_id}")
 
 
 @requires(Permission.VIEW)
 def fee_statement(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    return printed(papers.fee_statement(job), f"Fees-{job.thermometer.lab_id}")
+    return printed(paperwork.fee_statement(job), f"Fees-{job.thermometer.lab_id}")
 
 
 @requires(Permission.VIEW)
 def job_label(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    content = papers.label(job, request.build_absolute_uri(job.get_absolute_url()))
+    content = paperwork.label(job, request.build_absolute_uri(job.get_absolute_url()))
     return printed(content, f"Label-{job.thermometer.lab_id}")

@@ -12,12 +12,13 @@ from accounts.models import Laboratory
 from accounts.roles import Permission
 from calibration.courses import course_of
 from calibration.models import Job
-from calibration.plan import Plan
-from calibration.procedures import sprt_elementary
+from calibration.sprt import elementary
+from calibration.sprt.plan import Plan
 from calibration.views.base import get_job, job_page
 from calibration.workflow import logout
 from common.pages import posted, site_of
-from reports import approval, contents, restatement
+from reports import approval, restatement
+from reports.content import assembly
 from reports.models import Document, SigningKey
 from thermometry.sprt import Check
 
@@ -67,7 +68,7 @@ def _changes(job: Job, draft: Document | None) -> list[Any] | None:
     if not (job.amendment_id and draft):
         return None
     try:
-        return list(contents.stored_with(draft)["amendment"]["changes"])
+        return list(assembly.stored_with(draft)["amendment"]["changes"])
     except (ValueError, KeyError):  # the guard says what is wrong with this draft
         return None
 
@@ -99,7 +100,7 @@ def _since_last_time(job: Job) -> dict[str, Any]:
     )
     if not (last and last.analysis and job.analysis):
         return {}
-    procedure = contents.BY_PROCEDURE[job.analysis.procedure]
+    procedure = assembly.BY_PROCEDURE[job.analysis.procedure]
     return {"last": last, "change": procedure.change(last.analysis.results, job.analysis.results)}
 
 
@@ -126,7 +127,7 @@ def _cautions(job: Job, site: str) -> list[str]:
     uncertified = ", ".join(dict.fromkeys(each["name"] for each in used if not each["certificate"]))
     is_sprt = "cells" in inputs
     is_elementary = job.analysis.results.get("budget", {}).get("method") == "elementary"
-    left_out = is_elementary and "; ".join(sprt_elementary.left_out(inputs))
+    left_out = is_elementary and "; ".join(elementary.left_out(inputs))
     found = (
         (left_out, f"The elementary model stands in for these rows of the cells: {left_out}."),
         (job.ambient_low_c is None, "The ambient conditions were not recorded."),

@@ -14,7 +14,7 @@ from django.utils import timezone
 from accounts import identity
 from accounts.models import AuditEntry, Failures, Laboratory
 from common.refusals import Refusal
-from tests.lab import PASSWORD
+from tests.helpers.laboratory import PASSWORD
 
 
 def alert(page):

@@ -12,7 +12,7 @@ from django.urls import reverse
 from accounts import audit, numbering
 from accounts.models import AuditEntry, AuditHead, Laboratory, User
 from common.fingerprints import fingerprint
-from tests.lab import image
+from tests.helpers.laboratory import image
 
 
 def save(lab, **typed):

@@ -4,7 +4,7 @@ from django.urls import reverse
 from accounts import audit, users
 from accounts.models import AuditEntry, User
 from common.models import ImmutableError
-from tests.lab import everything_stored, refused
+from tests.helpers.laboratory import everything_stored, refused
 
 PASSWORD = "a long enough phrase"
 

@@ -17,14 +17,14 @@ from api.models import Answer, Token
 from api.records import RECORDS
 from calibration import urls as pages
 from calibration.models import Job, Order, Service
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from calibration.workflow import interruptions
 from instruments.models import Cell, ManualBridge
 from tests.api.program import Program
-from tests.couples import Couples, pt100_ohm
-from tests.lab import LONG_STEM, PASSWORD, everything_stored
+from tests.helpers.bench import Rig
+from tests.helpers.laboratory import LONG_STEM, PASSWORD, everything_stored
+from tests.helpers.thermocouples import Couples, pt100_ohm
 from tests.published import SPRT_4415, sprt_4415_ohm
-from tests.rig import Rig
 from tests.triplepoint.test_routes import ALLOWED, addresses, fill, routes
 
 NAMED = {"manufacturer": "Maker", "model": "M-1", "serial_number": "Z9"}

@@ -12,7 +12,7 @@ from schemathesis.specs.openapi.checks import response_schema_conformance
 
 from api.actions import ACTIONS
 from tests.api.program import Program
-from tests.couples import Couples
+from tests.helpers.thermocouples import Couples
 
 
 @pytest.fixture

@@ -9,13 +9,14 @@ from django.db import connection
 from django.test import Client
 
 from accounts.models import Laboratory
-from assurance import affected, certifying, proposals, special_tests, trials
+from assurance import affected, certifying, equipment_tests, proposals, special_tests
 from assurance.subjects import Subject
 from instruments.models import Cell, Hold
-from reports import certificates, papers, verification
-from tests import checks, pdf, published
-from tests.checks import cell, enter, figures
-from tests.lab import refused
+from reports import certificates, paperwork, verification
+from tests import pdf, published
+from tests.helpers import assurance as checks
+from tests.helpers.assurance import cell, enter, figures
+from tests.helpers.laboratory import refused
 
 approx = pytest.approx
 
@@ -71,7 +72,7 @@ def test_a_cell_is_certified(lab, cells):
         assert expected in text
     assert [text.count(f"{each} of 2") for each in ("Melting curve", "Freezing curve")] == [3, 3]
     with refused("must withdraw that first"):
-        trials.void(last, "Second thoughts.", lab.manager)
+        equipment_tests.void(last, "Second thoughts.", lab.manager)
     assert [each.report for each in affected.rows(Subject(reference), lab.today, lab.today)] == [
         certificate
     ]
@@ -138,7 +139,7 @@ def test_a_customers_bridge_from_order_to_return(lab):
     for expected in ("s/n 78", "Error at a ratio of 1 0.200", "No statement of conformity"):
         assert expected in text
     special_tests.ship(test, lab.today, "Courier", "T-1", lab.technician)
-    assert papers.acceptance_form(test.order, "", "")["total"] == "900.00"
+    assert paperwork.acceptance_form(test.order, "", "")["total"] == "900.00"
 
     Laboratory.objects.update(portal_downloads=True)
     customer, url = Client(), f"/portal/tests/{test.pk}/"
@@ -161,7 +162,7 @@ def test_a_mistyped_test_does_not_reach_the_report_beside_its_repeat(lab):
     )
     with refused("There are two of"):
         certifying.prepare(test, "", lab.technician)
-    trials.void(wrong, "Mistyped.", lab.technician)
+    equipment_tests.void(wrong, "Mistyped.", lab.technician)
     assert len(certifying.prepare(test, "", lab.technician).content["sections"]) == 1
 
 

@@ -6,15 +6,16 @@ from statistics import stdev
 
 import pytest
 
-from assurance import charting, control, enforcement, signals, trends
+from assurance import charting, control_charts, enforcement, job_warnings, trends
 from assurance.models import ChartMark
 from assurance.subjects import Subject
 from calibration.models import Job, Plateau
-from calibration.workflow import check_water, plateaus
+from calibration.sprt.workflow import check_water, plateaus
 from instruments.models import Hold
-from tests import checks, published
-from tests.checks import cell, holds, plateau, standing
-from tests.lab import refused
+from tests import published
+from tests.helpers import assurance as checks
+from tests.helpers.assurance import cell, holds, plateau, standing
+from tests.helpers.laboratory import refused
 
 approx = pytest.approx
 BASELINE_MK = [0.02, -0.02, 0.04, -0.04, 0.0, 0.02, -0.02, 0.04, -0.04, 0.0]
@@ -41,13 +42,13 @@ def mark(lab, check_sprt, kind, user=None, **fields):
 
 
 def points(check_sprt):
-    return [dot.point for dot in control.charts_of(check_sprt).w.dots]
+    return [dot.point for dot in control_charts.charts_of(check_sprt).w.dots]
 
 
 def test_a_calibration_fills_the_charts(lab):
     check_sprt = charted(lab)
     on_plateau(lab, check_sprt, 0.06)
-    charts = control.charts_of(check_sprt)
+    charts = control_charts.charts_of(check_sprt)
     assert charts.w.dots[-1].score == approx(0.06 / SPREAD_MK, rel=0.01)
     assert charts.w.pooled_mk == approx(stdev([*BASELINE_MK, 0.06]), rel=0.01)
     assert charts.r_tpw.dots[-1].value == approx(published.sprt_4415_ohm("TPW"), abs=1e-7)
@@ -65,7 +66,7 @@ def test_the_cells_corrections_are_in_the_charted_w(lab):
     plateaus.close_plateau(opened, raw("In", 0.594), lab.technician)
     check_water.record(Plateau.objects.get(), raw("TPW", -0.219), lab.technician)
     charting.catch_up()
-    assert control.charts_of(check_sprt).w.dots[-1].score == approx(0, abs=0.05)
+    assert control_charts.charts_of(check_sprt).w.dots[-1].score == approx(0, abs=0.05)
 
 
 def test_a_slow_drift_raises_the_alarm_within_the_limits(lab):
@@ -73,7 +74,7 @@ def test_a_slow_drift_raises_the_alarm_within_the_limits(lab):
     job = on_plateau(lab, check_sprt, 0.06)
     assert "4 of 5 points beyond 1 s" in holds(check_sprt)[0]
     assert cell("In").holds.get().doubtful_from == lab.today - timedelta(120)
-    assert sum("is on hold" in each.label for each in signals.about(job)) == 2
+    assert sum("is on hold" in each.label for each in job_warnings.about(job)) == 2
 
     first, *_, tenth = points(check_sprt)[:10]
     mark(lab, check_sprt, "baseline", point=first, last=tenth, rules=["trend"])
@@ -84,7 +85,7 @@ def test_a_bump_starts_a_segment_and_can_be_taken_back(lab):
     check_sprt = charted(lab, [*BASELINE_MK, 0.0, 0.5, 0.52])
     bump = mark(lab, check_sprt, "bump", point=points(check_sprt)[10])
     on_plateau(lab, check_sprt, 0.48)
-    chart = control.charts_of(check_sprt).w
+    chart = control_charts.charts_of(check_sprt).w
     assert ([len(each.dots) for each in chart.segments], holds(check_sprt)) == ([11, 3], [])
     # SP 250-22 section VI.1: the sums of squares, 0.0080 and 0.0008, over 10 + 2 degrees.
     assert chart.pooled_mk == approx((0.0088 / 12) ** 0.5, rel=0.01)
@@ -119,7 +120,7 @@ def test_a_missing_water_point_is_the_last_sound_one(lab, clock, shift_mk, count
     mark(lab, check_sprt, "exclusion", point=points(check_sprt)[-1])
     Hold.objects.update(released_at=clock.reading())
     job = closed(lab, check_sprt, shift_mk)
-    assert "needs its water point" in signals.about(job)[0].label
+    assert "needs its water point" in job_warnings.about(job)[0].label
     clock.ahead = timedelta(15)
     charting.catch_up()
     assert (len(points(check_sprt)), len(holds(check_sprt))) == (11, count)
@@ -132,12 +133,12 @@ def test_a_plateau_at_another_current_is_not_passed_unjudged(lab):
     charting.catch_up()
     assert len(points(check_sprt)) == 10
     assert standing(check_sprt, "check_sprt").state == "not checked yet"
-    assert "is not on the chart" in signals.about(job)[0].label
+    assert "is not on the chart" in job_warnings.about(job)[0].label
 
 
 def test_a_fault_does_not_get_into_its_own_baseline(lab):
     check_sprt = charted(lab, [*BASELINE_MK[:9], 5.0, 0.0, 3.0])
-    dots = control.charts_of(check_sprt).w.dots
+    dots = control_charts.charts_of(check_sprt).w.dots
     assert [n for n, dot in enumerate(dots) if dot.signals] == [9, 11]
 
 
@@ -181,11 +182,11 @@ def test_a_returning_thermometer_is_set_against_its_last_calibration(lab, moved_
     lab.water_point(again, moved_mk)
     visit = trends.visits(again.thermometer)[-1]
     assert visit.since_calibration_mk == approx(moved_mk, abs=0.002)
-    assert len(signals.about(again)) == visit.needs_recalibration == (moved_mk > 1)
+    assert len(job_warnings.about(again)) == visit.needs_recalibration == (moved_mk > 1)
     page = lab.client(lab.technician).get(again.thermometer.get_absolute_url()).text
     assert ("Needed recalibration" in page) == (moved_mk > 1)
     enforcement.set_signal("recalibration", 2.0, lab.manager)
-    assert signals.about(again) == []
+    assert job_warnings.about(again) == []
 
 
 def test_a_thermometer_among_the_others(lab):
@@ -199,5 +200,5 @@ def test_a_thermometer_among_the_others(lab):
         job = lab.analysed("33260C", Ga=shift_mk)
         (place,) = trends.population(job)
         assert place.score == approx(shift_mk / stdev(others_mk) / (9 / 8) ** 0.5, rel=0.01)
-        assert len(signals.about(job)) == (shift_mk == 0.6)
+        assert len(job_warnings.about(job)) == (shift_mk == 0.6)
     assert "Unusual" in lab.client(lab.technician).get(Subject(job).url).text

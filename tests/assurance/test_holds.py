@@ -7,15 +7,17 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.models import User
-from assurance import affected, enforcement, programme, signals, trials
+from assurance import affected, enforcement, equipment_tests, job_warnings, programme
 from assurance.methods.catalogue import METHODS
 from assurance.subjects import Subject
 from background.models import Mail
-from calibration.workflow import logout, measuring, plateaus
+from calibration.sprt.workflow import measuring, plateaus
+from calibration.workflow import logout
 from instruments.models import Cell, Furnace, Hold, ManualBridge, Resistor
-from tests import checks, pdf
-from tests.checks import cell, holds, pressure, standing
-from tests.lab import refused
+from tests import pdf
+from tests.helpers import assurance as checks
+from tests.helpers.assurance import cell, holds, pressure, standing
+from tests.helpers.laboratory import refused
 
 
 def release(lab, row, until=None):
@@ -96,8 +98,8 @@ def test_a_test_with_a_failed_bridge_puts_nothing_right(lab):
     bridge = ManualBridge.objects.create(name="Bridge")
     enforcement.hold_by_hand(Subject(bridge), "Smoke.", lab.today, lab.technician)
     content = checks.table("height_cm,temperature_mk", [(n, -0.022 * n) for n in range(6)])
-    evidence = trials.Evidence(lab.today, "a.csv", content, used=[bridge])
-    assert not trials.record(
+    evidence = equipment_tests.Evidence(lab.today, "a.csv", content, used=[bridge])
+    assert not equipment_tests.record(
         Subject(cell("Sn")), METHODS["immersion"], evidence, lab.technician
     ).has_failed
     assert standing(cell("Sn"), "profile").state == "not checked yet"
@@ -148,7 +150,7 @@ def test_what_was_never_checked_falls_due_unless_it_is_waived(lab, clock):
 
 def test_a_void_test_no_longer_counts_and_its_hold_stays(lab):
     trial = pressure(lab, worst_kpa=110.325)
-    trials.void(trial, "Mistyped.", lab.manager)
+    equipment_tests.void(trial, "Mistyped.", lab.manager)
     assert (standing(cell("Sn"), "pressure").state, len(holds(cell("Sn")))) == (
         "not checked yet",
         1,
@@ -178,7 +180,7 @@ def test_a_failure_stops_the_approval_of_what_was_measured_before_it(lab):
         logout.expect_approvable(job)
     release(lab, cell("In"), lab.today)
     logout.expect_approvable(job)
-    assert [each.label for each in signals.about(job)] == [
+    assert [each.label for each in job_warnings.about(job)] == [
         "It was measured with In cell. Constant pressure: failed."
     ]
 

@@ -9,9 +9,9 @@ from assurance import parameters, proposals
 from assurance.methods.catalogue import METHODS
 from instruments import budgets
 from instruments.models import BudgetVersion, Furnace, Instrument, ManualBridge, Resistor
-from tests import checks
-from tests.checks import cell, enter, figures
-from tests.lab import refused
+from tests.helpers import assurance as checks
+from tests.helpers.assurance import cell, enter, figures
+from tests.helpers.laboratory import refused
 from thermometry.assurance import CALIBRATOR_COMBINATIONS
 
 approx = pytest.approx

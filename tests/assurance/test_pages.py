@@ -10,8 +10,8 @@ from assurance.models import ChartMark, ChartPoint, Trial
 from assurance.subjects import Subject
 from calibration.models import SpecialTest
 from instruments.models import Bench, Cell, Furnace, Instrument, Resistor
-from tests import checks
-from tests.checks import cell
+from tests.helpers import assurance as checks
+from tests.helpers.assurance import cell
 
 MARKUP = "<script>{{x}}</script>"
 

@@ -5,14 +5,14 @@ from datetime import timedelta
 import pytest
 
 from accounts.models import Laboratory
-from assurance import charting, control, sittings
+from assurance import charting, control_charts, guided_tests
 from assurance.models import ChartMark, Sitting
 from assurance.subjects import Subject
-from calibration import bench_steps
+from calibration.sprt import bench_steps
 from instruments.models import CheckSprt
-from tests.checks import cell, enter, figures, holds, standing
-from tests.lab import refused
-from tests.rig import Rig
+from tests.helpers.assurance import cell, enter, figures, holds, standing
+from tests.helpers.bench import Rig
+from tests.helpers.laboratory import refused
 
 pytestmark = pytest.mark.slow
 
@@ -38,9 +38,9 @@ def sit(rig, row, method, *, port=8, hours=None, **options):
     subject, user = Subject.of(row), rig.lab.technician
     sitting = Sitting(**subject.field, method=method, options=options, bench=rig.bench, port=port)
     sitting.hours, sitting.thermometer = hours, None if subject.kind == "sprt" else rig.hot
-    sittings.begin(sitting, user)
-    for number in range(len(sittings.steps_of(sitting))):
-        run = rig.work(sittings.measure(sitting, number, user))
+    guided_tests.begin(sitting, user)
+    for number in range(len(guided_tests.steps_of(sitting))):
+        run = rig.work(guided_tests.measure(sitting, number, user))
         assert run.state == "done", run.message
     sitting.refresh_from_db()
     return sitting
@@ -78,7 +78,7 @@ def test_a_wet_thermometer_is_rejected_and_a_dry_one_is_not(rig):
     sitting = sit(rig, wet, "wetness", port=2)
     wet.refresh_from_db()
     assert ("rejects the thermometer" in sitting.message, wet.outcome) == (True, "")
-    sittings.conclude(sitting, rig.lab.technician)
+    guided_tests.conclude(sitting, rig.lab.technician)
     fall, _, dry_ice = (float(text.split()[0]) for _, text in sitting.trial.outcome["details"])
     # The simulated water takes 2 mK off, and 0.15 mK (15 µΩ) more after the higher current.
     assert (fall, dry_ice) == (approx(15.3, abs=1.5), approx(2.15, abs=0.02))
@@ -133,7 +133,7 @@ def test_a_drifting_resistor(rig, ppm_per_year):
 
 def test_a_bumped_check_sprt(rig):
     def calibrate():
-        job = rig.job(f"SPRT-{len(control.charts_of(rig.check).w.dots) + 1}")
+        job = rig.job(f"SPRT-{len(control_charts.charts_of(rig.check).w.dots) + 1}")
         rig.measure()
         job.refresh_from_db()
         rig.lab.batched(job)
@@ -151,10 +151,10 @@ def test_a_bumped_check_sprt(rig):
     assert standing(rig.check, "stability").last.value == approx(1.5, abs=0.02)
     assert any("Stability: 1.5" in each for each in holds(rig.check))
 
-    before = control.charts_of(rig.check)
+    before = control_charts.charts_of(rig.check)
     bump = ChartMark(check_sprt=rig.check, kind="bump", point=before.w.dots[1].point, reason="Fell")
     charting.mark(bump, rig.lab.manager)
-    after = control.charts_of(rig.check).r_tpw
+    after = control_charts.charts_of(rig.check).r_tpw
     assert [len(each.dots) for each in after.segments] == [2, 1]
     # 0, 0 and 1.5 mK have a standard deviation of 0.866 mK.
     assert (before.r_tpw.pooled_mk, after.pooled_mk) == (

@@ -16,7 +16,7 @@ from background import queue
 from background.models import Mail, Task
 from calibration.models import Order
 from calibration.workflow import interruptions, logout, orders
-from tests.lab import refused
+from tests.helpers.laboratory import refused
 
 
 class Server:

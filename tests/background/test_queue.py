@@ -9,7 +9,7 @@ from background import queue
 from background.models import Task
 from calibration.guidance import guide
 from calibration.workflow import analysis
-from tests.lab import Lab
+from tests.helpers.laboratory import Lab
 
 
 @pytest.fixture

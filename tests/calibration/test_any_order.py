@@ -13,20 +13,13 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from background import queue
 from background.models import Task
 from calibration.models import Approval, Job, Measurement, Plateau
-from calibration.plan import BatchPlan, Plan
-from calibration.workflow import (
-    amendments,
-    analysis,
-    corrections,
-    interruptions,
-    logout,
-    measuring,
-    plateaus,
-)
+from calibration.sprt.plan import BatchPlan, Plan
+from calibration.sprt.workflow import corrections, measuring, plateaus
+from calibration.workflow import amendments, analysis, interruptions, logout
 from common.refusals import Refusal
 from instruments.models import CheckSprt
 from reports import approval, verification
-from tests.lab import AMBIENT
+from tests.helpers.laboratory import AMBIENT
 
 ROLES = ("technician", "signatory", "quality_manager", "administrator")
 

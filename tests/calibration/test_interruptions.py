@@ -5,7 +5,7 @@ import pytest
 from accounts import audit
 from calibration.models import Service, Step
 from calibration.workflow import analysis, interruptions, logout
-from tests.lab import refused
+from tests.helpers.laboratory import refused
 
 # How to reach each step, and the work that comes next there.
 STEPS = {

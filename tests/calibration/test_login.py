@@ -4,8 +4,9 @@ import pytest
 
 from calibration.models import Job, Service, Step, Thermometer
 from calibration.procedures import PROCEDURES
-from calibration.workflow import batches, interruptions, login, logout, orders
-from tests.lab import CAPSULE, HIGH_TEMPERATURE, refused
+from calibration.sprt.workflow import batches
+from calibration.workflow import interruptions, login, logout, orders
+from tests.helpers.laboratory import CAPSULE, HIGH_TEMPERATURE, refused
 
 # SP 250-81 Table 5.
 TABLE_5 = """

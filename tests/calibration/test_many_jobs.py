@@ -4,11 +4,12 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from calibration import bench_steps
 from calibration.guidance import guide
 from calibration.models import Customer, Job
-from calibration.workflow import logout, plateaus
-from common.glance import glance
+from calibration.sprt import bench_steps
+from calibration.sprt.workflow import plateaus
+from calibration.workflow import logout
+from common.request_cache import glance
 
 
 def some_of_each(lab, check_sprt):

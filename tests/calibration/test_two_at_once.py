@@ -11,9 +11,10 @@ from django.urls import reverse
 from accounts import chain
 from accounts.models import AuditEntry, AuditHead
 from calibration.models import Approval, Job, Limits, Thermometer
-from calibration.workflow import batches, interruptions, logout
+from calibration.sprt.workflow import batches
+from calibration.workflow import interruptions, logout
 from common.refusals import Refusal
-from tests.lab import Lab, everything_stored
+from tests.helpers.laboratory import Lab, everything_stored
 
 
 def version_on(page):

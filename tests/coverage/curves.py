@@ -5,8 +5,8 @@ import copy
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from tests.couples import pt100_ohm
 from tests.coverage.trial import Printed, normal, rectangular
+from tests.helpers.thermocouples import pt100_ohm
 
 # ASTM E1751.
 _GOLD = """0 6.03619861e-3 1.93672974e-5 -2.22998614e-8 3.28711859e-11 -4.24206193e-14

@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from reports.layout import scale_results, sprt_uncertainty
+from reports.layout.cryogenic import results as scale_results
+from reports.layout.sprt import uncertainty as sprt_uncertainty
 from tests import published, published68
 from tests.coverage.trial import ROOT_3, Printed, normal, rectangular
 from thermometry.uncertainty import figures

@@ -8,17 +8,17 @@ from datetime import timedelta
 import pytest
 
 from calibration.models import Service
-from calibration.plan import Plan
-from calibration.workflow import measuring
+from calibration.sprt.plan import Plan
+from calibration.sprt.workflow import measuring
 from instruments import budgets
 from instruments.models import Cell, Resistor
 from tests import published
-from tests.cold import Cold, on_ipts_68, on_its_90
-from tests.couples import Couples, pt100_ohm
 from tests.coverage import sprts, trial
 from tests.coverage.curves import Comparisons, Thermocouples
 from tests.coverage.sprts import Ipts68, Its90, Sprts
-from tests.lab import CAPSULE, LONG_STEM
+from tests.helpers.cryostat import Cold, on_ipts_68, on_its_90
+from tests.helpers.laboratory import CAPSULE, LONG_STEM
+from tests.helpers.thermocouples import Couples, pt100_ohm
 from thermometry.uncertainty import Budget, Component
 
 pytestmark = pytest.mark.slow

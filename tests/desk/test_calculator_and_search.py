@@ -8,7 +8,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from tests import published68
-from tests.cold import lines
+from tests.helpers.cryostat import lines
 from tests.published import SPRT_4415, appendix_a_rows, sprt_4415_ohm
 from tests.tools import program
 

@@ -7,10 +7,10 @@ from django.urls import reverse
 from calibration import history
 from calibration.models import Customer, Thermometer
 from desk import imports
-from desk.kinds import KINDS
+from desk.import_kinds import KINDS
 from instruments.models import Cell, ReferenceThermometer, Resistor
 from reports import verification
-from tests.lab import everything_stored, refused
+from tests.helpers.laboratory import everything_stored, refused
 from tests.published import SPRT_4415, sprt_4415_ohm
 from thermometry.files import notes
 

@@ -14,7 +14,7 @@ from django.urls import reverse
 from instruments import budgets
 from instruments.models import BudgetVersion, Cell, ManualBridge
 from reports import verification
-from tests.lab import refused
+from tests.helpers.laboratory import refused
 from thermometry.files import read_budget
 from thermometry.uncertainty import Budget, Component, Coverage
 

@@ -14,7 +14,7 @@ if __name__ == "__main__":
     from background import queue
     from background.models import Task
     from calibration.models import Customer, Job
-    from calibration.uncertainty_study import Study
+    from calibration.sprt.uncertainty_study import Study
     from calibration.workflow import amendments
     from instruments.models import Cell
     from reports import approval

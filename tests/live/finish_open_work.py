@@ -13,11 +13,13 @@ if __name__ == "__main__":
     from background import queue
     from background.models import Task
     from calibration.models import Job, MonteCarloRun, Plateau, Step
-    from calibration.workflow import analysis, interruptions, logout, orders, plateaus
-    from tests import checks, pdf
-    from tests.cold import Cold
-    from tests.couples import Couples, pt100_ohm
-    from tests.lab import Lab
+    from calibration.sprt.workflow import plateaus
+    from calibration.workflow import analysis, interruptions, logout, orders
+    from tests import pdf
+    from tests.helpers import assurance as checks
+    from tests.helpers.cryostat import Cold
+    from tests.helpers.laboratory import Lab
+    from tests.helpers.thermocouples import Couples, pt100_ohm
 
     lab = Lab(is_restored=True)
     couples, cold = Couples(lab), Cold(lab)

@@ -13,7 +13,7 @@ from contextlib import suppress
 import psycopg
 import requests
 
-from tests.lab import LONG_STEM, PASSWORD
+from tests.helpers.laboratory import LONG_STEM, PASSWORD
 from tests.live.server import command, wait_for
 from tests.published import sprt_4415_ohm
 

@@ -18,8 +18,8 @@ if __name__ == "__main__":
     call_command("migrate", verbosity=0)
 
     from instruments.models import CheckSprt, Instrument
-    from tests.lab import Lab
-    from tests.rig import Rig
+    from tests.helpers.bench import Rig
+    from tests.helpers.laboratory import Lab
 
     wires = {each["name"]: SimpleNamespace(**each) for each in json.loads(sys.argv[1])}
     lab = Lab()

@@ -19,9 +19,9 @@ if __name__ == "__main__":
     call_command("migrate", verbosity=0)
 
     from instruments.models import CheckSprt
-    from tests.cold import Cold
-    from tests.lab import Lab
-    from tests.rig import Rig
+    from tests.helpers.bench import Rig
+    from tests.helpers.cryostat import Cold
+    from tests.helpers.laboratory import Lab
 
     wires = {each["name"]: SimpleNamespace(**each) for each in json.loads(sys.argv[1])}
     lab = Lab()

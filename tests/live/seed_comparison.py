@@ -12,7 +12,7 @@ if __name__ == "__main__":
     call_command("migrate", verbosity=0)
 
     from calibration.workflow import logout
-    from tests.lab import Lab
+    from tests.helpers.laboratory import Lab
 
     lab = Lab()
     thermometer = lab.thermometer("4415")

@@ -19,9 +19,9 @@ if __name__ == "__main__":
 
     from accounts.models import Laboratory
     from instruments.models import CheckThermocouple
-    from tests.couples import COUPLE, Couples
-    from tests.lab import LONG_STEM, Lab
-    from tests.rig import Rig
+    from tests.helpers.bench import Rig
+    from tests.helpers.laboratory import LONG_STEM, Lab
+    from tests.helpers.thermocouples import COUPLE, Couples
 
     wires = {each["name"]: SimpleNamespace(**each) for each in json.loads(sys.argv[1])}
     lab = Lab()

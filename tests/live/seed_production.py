@@ -12,9 +12,9 @@ if __name__ == "__main__":
     from accounts.models import User
     from api import tokens
     from instruments.models import CheckSprt, Instrument
-    from tests.lab import PASSWORD, Lab
+    from tests.helpers.bench import Rig
+    from tests.helpers.laboratory import PASSWORD, Lab
     from tests.live.seed_bench import ANNEALING_SPEED
-    from tests.rig import Rig
 
     wires = {each["name"]: SimpleNamespace(**each) for each in json.loads(sys.argv[1])}
     lab = Lab()

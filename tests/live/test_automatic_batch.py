@@ -8,13 +8,13 @@ from contextlib import closing, contextmanager
 
 import pytest
 
+from tests.helpers.bench import PORTS, largest_error_mk
 from tests.live.browser import ROOM, Person
 from tests.live.reading_reports import zero_power_calibration
 from tests.live.seed_bench import ANNEALING_SPEED, PASSWORD
 from tests.live.server import Server, command, environment
 from tests.live.simulator import truth
 from tests.live.steps import anneal, approve, measure_everything
-from tests.rig import PORTS, largest_error_mk
 
 NAMES = [f"SPRT-{number}" for number in range(1, 6)]
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from tests import published, published68
-from tests.cold import largest_error_mk, on_ipts_68
+from tests.helpers.bench import PORTS
+from tests.helpers.cryostat import largest_error_mk, on_ipts_68
 from tests.live.browser import ROOM, Person
 from tests.live.reading_reports import cold_coefficients
 from tests.live.seed_bench import PASSWORD
 from tests.live.seed_cold import SPEED
 from tests.live.server import Server, command, environment
 from tests.live.steps import approve, measure_everything, scan_ends_well
-from tests.rig import PORTS
 
 
 def compare(technician, **names):

@@ -5,7 +5,8 @@ import re
 import pytest
 from django.utils.timezone import localdate
 
-from tests import circle, pdf
+from tests import pdf
+from tests.helpers import interlaboratory
 from tests.live.browser import Person
 from tests.live.seed_bench import PASSWORD
 from tests.live.server import Server
@@ -17,7 +18,7 @@ HEADINGS = ("Measured / Ω", "Self-heating / Ω", "Hydrostatic / Ω", "Pressure 
 
 def by_form(guest, shift_mk):
     guest.follow("Fill in the form")
-    own, water = circle.measured("Sn", shift_mk)
+    own, water = interlaboratory.measured("Sn", shift_mk)
     figures = zip((*HEADINGS, "W", "U / mK"), (*own, 1), strict=True)
     entries = {f"Sn: {name}": value for name, value in figures}
     entries |= {f"TPW after Sn: {name}": v for name, v in zip(HEADINGS, water, strict=True)}
@@ -65,14 +66,14 @@ def test_three_laboratories(seed, browser, tmp_path):
         by_form(alpha, 0.6)
         beta.go(links[1])
         file = tmp_path / "beta.xlsx"
-        file.write_bytes(circle.filled(beta.download("Download the template"), -1.5))
+        file.write_bytes(interlaboratory.filled(beta.download("Download the template"), -1.5))
         beta.follow("Upload the template")
         of_beta = beta.page.url
         beta.submit("Submit", {"The filled-in template": file})
         for guest in (alpha, beta):
             guest.sees("Nothing was found that does not add up")
 
-        w_of_beta = f"{circle.measured('Sn', -1.5)[0][-1]:.8f}"
+        w_of_beta = f"{interlaboratory.measured('Sn', -1.5)[0][-1]:.8f}"
         beta.sees(w_of_beta)
         pilot.page.reload()
         pilot.sees("At Alpha, since")

@@ -8,13 +8,15 @@ import pytest
 
 from tests.published import ROOT
 
-_OF_CALIBRATION = (
-    "login stabilization measuring uploads analysis interruptions no_way_round two_at_once resuming"
-)
+_OF_SPRTS = ("stabilization", "measuring", "uploads", "analysis", "no_way_round")
 FILES = [
     "tests/background/test_queue.py",
     "tests/reports/test_amendments.py",
-    *(f"tests/calibration/test_{name}.py" for name in _OF_CALIBRATION.split()),
+    "tests/calibration/test_login.py",
+    "tests/calibration/test_interruptions.py",
+    "tests/calibration/test_two_at_once.py",
+    "tests/calibration/observations/test_resuming.py",
+    *(f"tests/calibration/sprt/test_{name}.py" for name in _OF_SPRTS),
 ]
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 from celery import Celery
 
-from tests.lab import PASSWORD
+from tests.helpers.bench import largest_error_mk
+from tests.helpers.laboratory import PASSWORD
 from tests.live.compose import PARTS, SERVICES, Compose
 from tests.live.production import (
     CLOCKS_CHANGE_EVERY_S,
@@ -26,7 +27,6 @@ from tests.live.server import command
 from tests.live.simulator import simulator, truth
 from tests.published import ROOT
 from tests.reports.test_signatures import bundle
-from tests.rig import largest_error_mk
 from thermometry import its90
 
 READINGS = "SELECT id, run_id, sweep, counted, text FROM instruments_rawreading ORDER BY id"

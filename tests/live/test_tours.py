@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from tests import pdf, published68
-from tests.cold import IN_DEMONSTRATION_K, on_ipts_68
-from tests.cold import largest_error_mk as largest_cold_error_mk
+from tests.helpers.bench import PORTS, largest_error_mk
+from tests.helpers.cryostat import IN_DEMONSTRATION_K, on_ipts_68
+from tests.helpers.cryostat import largest_error_mk as largest_cold_error_mk
 from tests.live import reading_reports, steps
 from tests.live.browser import ROOM, Person
 from tests.live.server import Server
 from tests.live.simulator import truth
-from tests.rig import PORTS, largest_error_mk
 
 pytestmark = [pytest.mark.slow, pytest.mark.longest]
 

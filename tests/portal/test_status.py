@@ -10,7 +10,7 @@ from background.models import Mail
 from calibration.models import Job
 from calibration.workflow import amendments, interruptions, orders
 from tests import pdf
-from tests.lab import everything_stored
+from tests.helpers.laboratory import everything_stored
 
 
 def sign_in(client, job, password):

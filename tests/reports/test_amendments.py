@@ -15,21 +15,14 @@ from PIL import Image
 from accounts.models import Laboratory
 from background.models import Mail
 from calibration.models import Customer, Limits, Step
-from calibration.plan import BatchPlan, Plan
-from calibration.workflow import (
-    amendments,
-    analysis,
-    corrections,
-    drafts,
-    interruptions,
-    logout,
-    measuring,
-)
+from calibration.sprt.plan import BatchPlan, Plan
+from calibration.sprt.workflow import corrections, measuring
+from calibration.workflow import amendments, analysis, drafts, interruptions, logout
 from instruments.models import Cell
 from reports import verification
 from tests import pdf
 from tests.dcc import Dcc
-from tests.lab import PASSWORD, refused
+from tests.helpers.laboratory import PASSWORD, refused
 from tests.tools import program
 
 

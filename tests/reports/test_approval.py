@@ -10,12 +10,13 @@ from accounts import audit
 from accounts.models import Laboratory
 from background.models import Task
 from calibration.models import Approval, Customer, Step
-from calibration.plan import Plan
-from calibration.workflow import amendments, corrections, drafts, interruptions, logout, plateaus
+from calibration.sprt.plan import Plan
+from calibration.sprt.workflow import corrections, plateaus
+from calibration.workflow import amendments, drafts, interruptions, logout
 from common import files
 from reports import rendering
 from tests import pdf
-from tests.lab import PASSWORD, refused
+from tests.helpers.laboratory import PASSWORD, refused
 
 
 @pytest.fixture

@@ -10,12 +10,13 @@ from pypdf import PdfReader
 from accounts import logo
 from accounts.models import Laboratory
 from calibration.models import Customer, Service
-from calibration.workflow import analysis, drafts, interruptions, logout, measuring, plateaus
-from calibration.workflow.uploads import ResultsFile, upload_results
+from calibration.sprt.workflow import measuring, plateaus
+from calibration.sprt.workflow.uploads import ResultsFile, upload_results
+from calibration.workflow import analysis, drafts, interruptions, logout
 from instruments.models import Cell, ManualBridge, Resistor
 from tests import pdf, published
 from tests.dcc import Dcc
-from tests.lab import HIGH_TEMPERATURE, image
+from tests.helpers.laboratory import HIGH_TEMPERATURE, image
 from triplepoint.cli import main
 
 pytestmark = pytest.mark.reads_pdf

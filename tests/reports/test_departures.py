@@ -5,21 +5,23 @@ from datetime import timedelta
 import pytest
 
 from accounts import audit
-from assurance import enforcement, trials
+from assurance import enforcement, equipment_tests
 from assurance.subjects import Subject
 from calibration.courses import course_of
-from calibration.workflow import drafts, observations
-from reports import contents, particulars, verification
-from tests import checks
-from tests.cold import Cold
-from tests.couples import Couples, pt100_ohm
-from tests.lab import LONG_STEM, refused
+from calibration.observations import recording
+from calibration.workflow import drafts
+from reports import particulars, verification
+from reports.content import assembly
+from tests.helpers import assurance as checks
+from tests.helpers.cryostat import Cold
+from tests.helpers.laboratory import LONG_STEM, refused
+from tests.helpers.thermocouples import Couples, pt100_ohm
 
 ROWS = [(t90_c, pt100_ohm(t90_c)) for t90_c in (0, 50, 100, 150)]
 
 
 def departures(job, word):
-    listed = contents.report(job.analysis, particulars.of(job))["departures"]
+    listed = assembly.report(job.analysis, particulars.of(job))["departures"]
     return [text for text in listed if word in text]
 
 
@@ -57,14 +59,14 @@ def test_a_release_after_the_draft_needs_a_new_one(lab):
         lab.approve(job)
     drafts.draft_again(job, lab.technician)
     report = lab.issue(job)
-    assert "Sn cell was used" in " ".join(contents.stored_with(report)["departures"])
+    assert "Sn cell was used" in " ".join(assembly.stored_with(report)["departures"])
     assert verification.verify().software_differences == []
     assert departures(lab.analysed("33280C"), "hold") == []
 
 
 def test_a_test_that_was_mistyped_is_no_departure(lab):
     job = lab.analysed("33280C")
-    trials.void(fail_the_tin_cell(lab), "101.34 was typed as 101.4.", lab.manager)
+    equipment_tests.void(fail_the_tin_cell(lab), "101.34 was typed as 101.4.", lab.manager)
     release(lab)
     assert departures(job, "hold") == []
 
@@ -74,7 +76,7 @@ def test_a_retyped_slip_is_only_in_the_audit_trail(lab, is_mistake):
     couples = Couples(lab)
     job = couples.upload(couples.for_comparison(), [*ROWS[:3], (150, ROWS[3][1] + 0.09)])
     wrong = course_of(job).valid[-1]
-    observations.set_aside(job, [wrong.pk], "A digit.", lab.technician, is_mistake=is_mistake)
+    recording.set_aside(job, [wrong.pk], "A digit.", lab.technician, is_mistake=is_mistake)
     lab.analyse(couples.upload(job, ROWS[3:]))
     assert bool(departures(job, "A digit.")) != is_mistake
     assert audit.trail(job).filter(summary__contains="A digit.").exists()
@@ -85,7 +87,7 @@ def test_readings_of_another_day_are_not_a_retyping(lab, clock):
     couples = Couples(lab)
     job = couples.upload(couples.for_comparison(), ROWS)
     wrong = course_of(job).valid[-1]
-    observations.set_aside(job, [wrong.pk], "A digit.", lab.technician, is_mistake=True)
+    recording.set_aside(job, [wrong.pk], "A digit.", lab.technician, is_mistake=True)
     clock.ahead, lab.today = timedelta(1), lab.today + timedelta(1)
     assert departures(lab.analyse(couples.upload(job, ROWS[3:])), "A digit.")
 
@@ -93,5 +95,5 @@ def test_readings_of_another_day_are_not_a_retyping(lab, clock):
 def test_cold_readings_that_are_retyped(lab):
     cold = Cold(lab)
     job = cold.compared(cold.job("SPRT-1", "68-1.2", LONG_STEM), shifts_mk={90.188: 9})
-    observations.set_aside(job, [course_of(job).valid[0].pk], "A digit.", lab.technician)
+    recording.set_aside(job, [course_of(job).valid[0].pk], "A digit.", lab.technician)
     assert departures(lab.analyse(cold.upload(job, is_retyped=True)), "A digit.") == []

@@ -14,7 +14,7 @@ from calibration.workflow import drafts
 from reports.layout import exports
 from tests import pdf, published
 from tests.dcc import Dcc
-from tests.lab import content_of
+from tests.helpers.laboratory import content_of
 from tests.tools import program
 from thermometry.files import read_calibration
 from triplepoint.cli import main

@@ -7,7 +7,7 @@ from accounts.models import Laboratory
 from calibration.models import Service
 from calibration.workflow import interruptions, logout, orders
 from tests import pdf
-from tests.lab import everything_stored
+from tests.helpers.laboratory import everything_stored
 
 pytestmark = pytest.mark.reads_pdf
 

@@ -9,10 +9,10 @@ from common import files
 from instruments.drivers.base import Driver
 from reports import rechecks, verification
 from reports.models import Recheck
-from tests.cold import Cold
-from tests.couples import Couples, pt100_ohm
-from tests.lab import refused
-from tests.rig import Rig
+from tests.helpers.bench import Rig
+from tests.helpers.cryostat import Cold
+from tests.helpers.laboratory import refused
+from tests.helpers.thermocouples import Couples, pt100_ohm
 from thermometry import formatting, its90
 from thermometry.by_comparison.curves import Curve
 from thermometry.uncertainty.stated import StatedUncertainty
@@ -62,7 +62,7 @@ def test_printed_figures_are_recomputed(lab, monkeypatch):
 
 def test_new_wording_is_no_difference(lab, monkeypatch):
     lab.issued()
-    monkeypatch.setattr("reports.layout.sprt_uncertainty._ALLOWANCES", "See Table 15, too.")
+    monkeypatch.setattr("reports.layout.sprt.uncertainty._ALLOWANCES", "See Table 15, too.")
     assert verification.verify().software_differences == []
 
 

@@ -19,7 +19,7 @@ from pyhanko_certvalidator import ValidationContext
 from reports import keys, signatures
 from reports.models import SigningKey
 from tests import pdf
-from tests.lab import PASSWORD, everything_stored, refused
+from tests.helpers.laboratory import PASSWORD, everything_stored, refused
 from tests.tools import program
 
 AUTHORITY = rsa.generate_private_key(65537, 2048)

@@ -8,7 +8,7 @@ from django.db import connection, transaction
 
 from accounts import audit, chain
 from accounts.models import AuditEntry, AuditHead
-from calibration.plan import Plan
+from calibration.sprt.plan import Plan
 from calibration.workflow import amendments, logout
 from common import files
 from reports import verification

@@ -13,10 +13,9 @@ from accounts import logo
 from accounts.models import Laboratory
 from api import tokens
 from api.models import Token
-from assurance import sittings
+from assurance import guided_tests
 from assurance.models import Sitting, Trial
 from background.models import Mail, Task
-from calibration import bench_steps
 from calibration.models import (
     Approval,
     Customer,
@@ -27,22 +26,15 @@ from calibration.models import (
     Order,
     SpecialTest,
 )
-from calibration.plan import Plan
-from calibration.workflow import (
-    amendments,
-    analysis,
-    automatic,
-    earlier,
-    interruptions,
-    logout,
-    monte_carlo,
-    plateaus,
-)
-from calibration.workflow.uploads import ResultsFile, upload_results
-from comparisons.models import Artefact, Comparison, Participant, Release, Stay, Submission
+from calibration.sprt import bench_steps
+from calibration.sprt.plan import Plan
+from calibration.sprt.workflow import automatic, monte_carlo, plateaus
+from calibration.sprt.workflow.uploads import ResultsFile, upload_results
+from calibration.workflow import amendments, analysis, earlier, interruptions, logout
 from desk import imports
 from desk.models import Import
 from instruments import budgets, furnaces
+from instruments.measuring import scans
 from instruments.models import (
     Bench,
     Cell,
@@ -54,14 +46,14 @@ from instruments.models import (
     Run,
     Scan,
 )
-from instruments.scanning import control
+from interlaboratory.models import Artefact, Comparison, Participant, Release, Stay, Submission
 from reports import keys, rechecks
 from reports.models import Certificate, Document
-from tests import checks
-from tests.circle import Circle
-from tests.cold import Cold, certificate
-from tests.couples import Couples
-from tests.lab import everything_stored, image
+from tests.helpers import assurance as checks
+from tests.helpers.cryostat import Cold, certificate
+from tests.helpers.interlaboratory import Circle
+from tests.helpers.laboratory import everything_stored, image
+from tests.helpers.thermocouples import Couples
 from thermometry.uncertainty import Budget, Component
 
 T, S, Q, A = "technician", "signatory", "quality_manager", "administrator"
@@ -306,14 +298,14 @@ def fill(lab):
     checks.issue(lab, checks.customers_bridge(lab, issued.order))
     begun = Sitting(equipment=checks.cell("In"), method="immersion", options={}, port=1)
     begun.bench, begun.thermometer = bench, check_sprt
-    sittings.begin(begun, lab.technician)
+    guided_tests.begin(begun, lab.technician)
     couples = Couples(lab)
     couples.measure(couples.job(), until="Al")
     couples.for_comparison()
     capsule = Cold(lab).job().thermometer
     earlier.enter(certificate(capsule), b"A copy", lab.technician)
     CheckThermocouple.objects.create(name="C", point="Ag")
-    control.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
+    scans.measure_corrections(couples.emf_bench("GPIB0::7::INSTR"), lab.technician)
     Circle(lab).completed().released()
     imports.take("customers", "c.csv", b"name,address\nImported,Elsewhere", None, lab.technician)
     rechecks.catch_up()

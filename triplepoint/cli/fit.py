@@ -142,7 +142,9 @@ def _warmed(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_
 def _write_documents(
     found: dict[str, Any], evaluated: dict[str, Any], options: argparse.Namespace
 ) -> None:
-    from reports.layout import exports, scale_results, sprt_results
+    from reports.layout import exports
+    from reports.layout.cryogenic import results as scale_results
+    from reports.layout.sprt import results as sprt_results
 
     about = (Path(options.file).name.encode(errors="replace").decode(), options.measured_on)
     with refusing(options.file):

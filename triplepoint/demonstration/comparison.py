@@ -5,8 +5,8 @@ from django.conf import settings
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from comparisons import circulation, submitting
-from comparisons.models import Artefact, Comparison, Participant
+from interlaboratory import circulation, submitting
+from interlaboratory.models import Artefact, Comparison, Participant
 
 
 def add_apmp_k3(pilot: User) -> Comparison:

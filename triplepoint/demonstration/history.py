@@ -13,7 +13,15 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from assurance import certifying, charting, control, parameters, special_tests, subjects, trials
+from assurance import (
+    certifying,
+    charting,
+    control_charts,
+    equipment_tests,
+    parameters,
+    special_tests,
+    subjects,
+)
 from assurance.methods.catalogue import METHODS
 from assurance.models import ChartMark
 from assurance.subjects import Subject
@@ -43,7 +51,7 @@ class History:
         for check in CheckSprt.objects.all():
             self.chart_plateaus(check, Cell.serving(check.point).get())
         zinc = CheckSprt.objects.get(point="Zn")
-        point = control.charts_of(zinc).w.dots[_BUMPED_AFTER - 1].point
+        point = control_charts.charts_of(zinc).w.dots[_BUMPED_AFTER - 1].point
         reason = "It struck the rim of the well."
         bump = ChartMark(check_sprt=zinc, kind="bump", point=point, reason=reason)
         charting.mark(bump, self.technician)
@@ -140,8 +148,10 @@ class History:
             if parameter.example is None:
                 concerned = [each for each in listed if parameter in parameters.of(each)]
                 minutes = f"{parameter.title}: made up for the demonstration.".encode()
-                evidence = trials.Evidence(self._day(70), "minutes.txt", minutes, note="No change.")
-                trials.review(concerned, parameter.key, True, evidence, self.manager)
+                evidence = equipment_tests.Evidence(
+                    self._day(70), "minutes.txt", minutes, note="No change."
+                )
+                equipment_tests.review(concerned, parameter.key, True, evidence, self.manager)
 
     def test_a_customers_cell(self) -> None:
         test = SpecialTest(
@@ -177,8 +187,10 @@ class History:
         content, used = (_csv(*table), [self.bridge, self.resistor]) if table else (b"", [])
         is_electrical = method not in ("assay", "pressure", "certificates")
         name = f"{method}.csv" * bool(table)
-        evidence = trials.Evidence(self._day(ago), name, content, options, used * is_electrical)
-        trials.record(Subject(row), METHODS[method], evidence, self.technician)
+        evidence = equipment_tests.Evidence(
+            self._day(ago), name, content, options, used * is_electrical
+        )
+        equipment_tests.record(Subject(row), METHODS[method], evidence, self.technician)
 
 
 def _csv(header: str, rows: Iterable[Sequence[object]]) -> bytes:

@@ -8,17 +8,10 @@ from django.utils import timezone
 
 from accounts.models import User
 from calibration.models import Batch, Customer, Job, Order, Plateau, Service, Thermometer
-from calibration.plan import BatchPlan
-from calibration.workflow import (
-    batches,
-    check_water,
-    login,
-    measuring,
-    orders,
-    plateaus,
-    stabilization,
-)
-from calibration.workflow.entries import Entry
+from calibration.sprt.plan import BatchPlan
+from calibration.sprt.workflow import batches, check_water, measuring, plateaus, stabilization
+from calibration.sprt.workflow.entries import Entry
+from calibration.workflow import login, orders
 from instruments.models import Cell, CheckSprt, ManualBridge, Resistor
 from instruments.simulation.world import World
 from thermometry import its90, sprt

@@ -8,8 +8,8 @@ from calibration.courses import course_of
 from calibration.guidance import Action
 from calibration.models import Job
 from common.refusals import Link, link
+from instruments.measuring import scans
 from instruments.models import Cell, EmfBench
-from instruments.scanning import control
 from reports.models import Document
 from triplepoint.demonstration import old_cell
 
@@ -46,7 +46,7 @@ def _as_received(job: Job) -> Link:
 
 def _comparing(job: Job) -> Link:
     bench = EmfBench.objects.earliest("id")
-    if control.corrections_of(bench):
+    if scans.corrections_of(bench):
         return link("Start a comparison", "start_comparison")
     return link("Measure the channel corrections", "measure_corrections", bench.pk)
 

@@ -2,7 +2,7 @@ import re
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
-from instruments.simulation import hands
+from instruments.simulation import operator
 from instruments.simulation.world import World
 
 _Method = TypeVar("_Method", bound=Callable[..., str | None])
@@ -53,7 +53,7 @@ class Device:
     def lend_hands(self, port: str, words: str) -> None:
         """No real instrument has this. It stands in for the technician's hands."""
         if name := self.world.ports.get(int(port)):
-            hands.do(self.world, name, words.split())
+            operator.do(self.world, name, words.split())
 
     def noisy(self, value: float, deviation: float) -> float:
         return value + self.world.random.gauss(0, deviation)

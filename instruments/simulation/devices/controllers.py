@@ -1,8 +1,8 @@
 import struct
 
-from instruments.simulation.couples import FULL_DEPTH_CM
 from instruments.simulation.devices.base import NUMBER, Device, Echoing, on
 from instruments.simulation.places import Furnace
+from instruments.simulation.thermocouples import FULL_DEPTH_CM
 from instruments.simulation.world import World
 
 _BY_HAND = b"SIMULATE"  # starts a line of text, even on a Modbus link

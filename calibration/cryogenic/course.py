@@ -1,0 +1,147 @@
+"""An SPRT's fixed points, and then its comparison with a standard SPRT."""
+
+from typing import Any
+
+from accounts.models import User
+from calibration.cryogenic.procedure import stands_631_c
+from calibration.models import Analysis, Observation, Step
+from calibration.observations.course import ObservedCourse
+from calibration.procedures import procedure_of
+from calibration.releases import Use
+from calibration.sprt.course import SprtCourse
+from common.refusals import Link, Refusal, link
+from instruments.models import Furnace, Hold
+
+HEATING = "Self-heating"
+
+
+def named(set_point_k: float) -> str:
+    return f"{set_point_k:g} K"
+
+
+class ComparedCourse(SprtCourse, ObservedCourse):
+    template = "calibration/cryogenic/job.html"
+    analysis_template = "calibration/cryogenic/analysis.html"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.job.ordered_service.parameters)
+
+    @property
+    def set_points_k(self) -> tuple[float, ...]:
+        return procedure_of(self.job).set_points_k(self.job.ordered_service)
+
+    @property
+    def first_step(self) -> Step:
+        return Step.CALIBRATION if self.plan.run or self.recorded else Step.STABILIZATION
+
+    @property
+    def pending(self) -> list[str]:
+        wanted = [HEATING] * ("heating_mk" in self.settings) + list(map(named, self.set_points_k))
+        return [each for each in wanted if each not in {done.point for done in self.valid}]
+
+    @property
+    def leak(self) -> str:
+        tests = (each for each in self.valid if each.kind == Observation.Kind.HEATING)
+        size_mk = next((each.values["heating_mk"] for each in tests), 0)
+        if size_mk <= self.settings.get("heating_mk", 0):
+            return ""
+        return (
+            f"Its self-heating in vacuum is {size_mk:.2f} mK/mA², and the limit is "
+            f"{self.settings['heating_mk']:g}. It has lost its helium, so it is unreliable."
+        )
+
+    @property
+    def is_out_of_cells(self) -> bool:
+        plan = self.plan
+        return bool(plan.run) and not (
+            plan.pending_points or plan.open_plateau or plan.run[-1].point != "TPW"
+        )
+
+    def next_step(self) -> tuple[str, list[Link]] | None:
+        if self.leak:
+            again = link("Set the test aside", "set_observations_aside", self.job.pk)
+            return self.leak, [link("Reject", "reject", self.job.pk), again]
+        if self.scan or (self.pending and self.is_out_of_cells):
+            return ObservedCourse.next_step(self)
+        return None
+
+    def ways_to_repeat(self) -> list[Link]:
+        ways = super().ways_to_repeat()
+        if self.valid:
+            ways.append(link("Repeat cold readings", "set_observations_aside", self.job.pk))
+        return ways
+
+    def _measuring(self) -> tuple[str, list[Link]]:
+        pk, pending = self.job.pk, [each for each in self.pending if each != HEATING]
+        cold = Furnace.objects.filter(in_service=True, lowest_c__lte=-182).exclude(controller=None)
+        actions = [link("Compare with the standard SPRTs", "start_cryostat")] * cold.exists()
+        if HEATING in self.pending:
+            actions.append(link("Enter the self-heating", "record_heating", pk))
+        actions += [link("Enter readings", "record_cold", pk)] * bool(pending)
+        where = f"{len(pending)} temperatures" if len(pending) > 3 else ", ".join(pending)
+        tasks = ["test its self-heating in vacuum"] * (HEATING in self.pending)
+        tasks += [f"compare it with a standard SPRT at {where}"] * bool(pending)
+        text = ", and ".join(tasks)
+        return f"{text[0].upper()}{text[1:]}.", actions
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.plan.run or self.valid or self.scan)
+
+    @property
+    def is_simulated(self) -> bool:
+        return super().is_simulated or any(each.simulated for each in self.valid)
+
+    @property
+    def equipment_ids(self) -> set[int]:
+        return super().equipment_ids.union(*(each.equipment_ids for each in self.valid))
+
+    def uses(self) -> list[Use]:
+        return SprtCourse.uses(self) + ObservedCourse.uses(self)
+
+    def expect_complete(self) -> None:
+        SprtCourse.expect_complete(self)
+        ObservedCourse.expect_complete(self)
+        if self.scan:
+            raise Refusal(f"It is being measured: {self.scan}.")
+
+    @property
+    def _top_c(self) -> float | None:
+        """Section II.6.c.1.3: one that can stand it gets the longer table under any service."""
+        top_c = self.settings.get("top_c")
+        if top_c is None or top_c < 500:
+            return top_c
+        return 631.0 if stands_631_c(self.job.thermometer) else 500.0
+
+    def snapshot(self) -> dict[str, Any]:
+        return (
+            ObservedCourse.snapshot(self)
+            | SprtCourse.snapshot(self)
+            | {"simulated": self.is_simulated, "top_c": self._top_c}
+            | {"sequences": [each.sequence for each in self.plan.run]}
+        )
+
+    def with_issued_standards(
+        self, earlier: dict[str, Any], inputs: dict[str, Any]
+    ) -> dict[str, Any]:
+        return ObservedCourse.with_issued_standards(
+            self, earlier, SprtCourse.with_issued_standards(self, earlier, inputs)
+        )
+
+    def is_basis_of(self, analysis: Analysis) -> bool:
+        return (
+            SprtCourse.is_basis_of(self, analysis)
+            and ObservedCourse.is_basis_of(self, analysis)
+            and analysis.inputs["top_c"] == self._top_c
+        )
+
+    def blocking_holds(self) -> list[tuple[Hold, str]]:
+        return list(
+            (
+                dict(ObservedCourse.blocking_holds(self)) | dict(SprtCourse.blocking_holds(self))
+            ).items()
+        )
+
+    def has_measured(self, user: User) -> bool:
+        return SprtCourse.has_measured(self, user) or ObservedCourse.has_measured(self, user)

@@ -1,0 +1,137 @@
+"""SPRTs at the fixed points of the ITS-90, by NIST SP 250-81."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from calibration.currents import usual_currents_ma
+from calibration.models import Service, Thermometer
+from calibration.procedure import AnnealingRule, PlannedPoint
+from calibration.sprt import analysis, elementary, job_uncertainty
+from thermometry.its90 import FIXED_POINTS, Subrange
+from thermometry.its90.subranges import combine, defining_points
+
+_Kind, _Sheath, _Support = Thermometer.Kind, Thermometer.Sheath, Thermometer.Support
+
+# Table 4: the lowest and highest fixed point, by nominal resistance, sheath and sensor support.
+_REACH: dict[tuple[float | None, str, str], tuple[str, str]] = {
+    (25.5, _Sheath.BOROSILICATE, _Support.MICA): ("Ar", "Zn"),
+    (25.5, _Sheath.FUSED_SILICA, _Support.MICA): ("Ar", "Zn"),
+    (25.5, _Sheath.FUSED_SILICA, _Support.FUSED_SILICA): ("Ar", "Al"),
+    (25.5, _Sheath.FUSED_SILICA, _Support.CERAMIC): ("Ar", "Al"),
+    (25.5, _Sheath.STAINLESS_STEEL, _Support.CERAMIC): ("Ar", "Zn"),
+    (25.5, _Sheath.INCONEL, _Support.CERAMIC): ("Ar", "Al"),
+    (2.5, _Sheath.FUSED_SILICA, _Support.FUSED_SILICA): ("TPW", "Ag"),
+    (0.25, _Sheath.FUSED_SILICA, _Support.FUSED_SILICA): ("TPW", "Ag"),
+}
+# Table 4 lists no capsule materials; Table 5 takes every capsule as far as tin.
+_CAPSULE_REACH = ("Ar", "Sn")
+
+# Table 11, by the highest fixed point: temperature, soak, and the hours to heat and to cool.
+_ANNEALS = {"Zn": (475, 8.0, 0, 0), "Al": (675, 2.5, 0.5, 3), "Ag": (975, 0.5, 1.5, 5)}
+_CEILING_C = {"Zn": 500, "Al": 675, "Ag": 975}
+
+_CAPSULE_CURRENTS_MA = (1.0, 2.0)
+
+
+def _t90_k(point: str) -> float:
+    return FIXED_POINTS[point].t90_k
+
+
+def _subranges(service: Service) -> tuple[Subrange, ...]:
+    return combine(service.parameters["subranges"])
+
+
+def _reach(thermometer: Thermometer) -> tuple[str, str] | None:
+    if thermometer.kind == _Kind.CAPSULE and thermometer.nominal_ohm == 25.5:
+        return _CAPSULE_REACH
+    return _REACH.get((thermometer.nominal_ohm, thermometer.sheath, thermometer.support))
+
+
+class SprtFixedPoints:
+    name = "sprt_its90"
+
+    def describe(self, service: Service) -> dict[str, str]:
+        chosen = _subranges(service)
+        return {
+            "points": ", ".join(sorted(defining_points(chosen) | {"TPW"}, key=_t90_k)),
+            "coefficients": ", ".join(name for each in chosen for name in each.coefficients),
+            "budget": job_uncertainty.method_of(service.parameters),
+            "range": f"{chosen[0].use_range_c[0]} °C to {chosen[-1].use_range_c[1]} °C",
+        }
+
+    def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
+        kind = thermometer.get_kind_display()
+        if thermometer.kind not in service.parameters["kinds"]:
+            wanted = " or ".join(f"a {_Kind(each).label}" for each in service.parameters["kinds"])
+            return f"{service.code} is for {wanted}, and this is a {kind}."
+        widest_mm = 10 if thermometer.kind == _Kind.CAPSULE else 8  # section 3.1
+        if thermometer.diameter_mm is None or thermometer.diameter_mm >= widest_mm:
+            return (
+                f"A {kind} must be under {widest_mm} mm across to fit the cells, "
+                f"and this one is {thermometer.diameter_mm:g} mm."
+            )
+        build = (
+            f"{thermometer.nominal_ohm:g} Ω {kind} with its sheath of "
+            f"{thermometer.get_sheath_display()} and its support of "
+            f"{thermometer.get_support_display()}"
+        )
+        reach = _reach(thermometer)
+        if reach is None or (thermometer.kind == _Kind.CAPSULE and thermometer.nominal_ohm != 25.5):
+            return f"No range of use is known for a {build}."
+        for planned in self.plan(service):
+            if not _t90_k(reach[0]) <= _t90_k(planned.point) <= _t90_k(reach[1]):
+                return (
+                    f"{service.code} includes {planned.point}, but a {build} "
+                    f"may go only from {reach[0]} to {reach[1]}."
+                )
+        return ""
+
+    def annealing(self, service: Service, thermometer: Thermometer) -> AnnealingRule | None:
+        reach = _reach(thermometer)
+        if thermometer.kind == _Kind.CAPSULE or reach is None:
+            return None
+        highest = self.plan(service)[0].point
+        temperature_c, duration_h, heat_h, cool_h = _ANNEALS.get(highest, _ANNEALS["Zn"])
+        steps = [f"Hold it at {temperature_c} °C for {duration_h:g} h."]
+        if heat_h:
+            steps.insert(0, f"Raise it from 475 °C to {temperature_c} °C in {heat_h:g} h.")
+            steps.append(f"Lower it to 475 °C in {cool_h:g} h, and only then take it out.")
+        return AnnealingRule(
+            temperature_c,
+            duration_h,
+            _CEILING_C[reach[1]],
+            heat_h,
+            cool_h,
+            ("Put on powder-free gloves and wipe the sheath with ethanol.", *steps),
+            needs_consent=service.parameters["subranges"] == ["TPW-Ga"],
+        )
+
+    def currents_ma(self, thermometer: Thermometer) -> tuple[float, float]:
+        if thermometer.kind == _Kind.CAPSULE:
+            return _CAPSULE_CURRENTS_MA
+        return usual_currents_ma(thermometer.nominal_ohm or 25.5)
+
+    def plan(self, service: Service) -> list[PlannedPoint]:
+        """Section 4.1: hottest first, with Ga and In wherever the range includes them."""
+        defining = defining_points(_subranges(service))
+        top_k = max(map(_t90_k, defining))
+        points = defining | {each for each in ("Ga", "In") if _t90_k(each) < top_k}
+        return [
+            PlannedPoint(point, redundant=point not in defining)
+            for point in sorted(points, key=_t90_k, reverse=True)
+        ]
+
+    def set_points_k(self, service: Service) -> tuple[float, ...]:
+        return ()
+
+    def plateau_limit_mk(self, service: Service) -> float | None:
+        return None
+
+    def why_not_analysable(self, inputs: Mapping[str, Any]) -> list[str]:
+        if job_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
+            return []
+        gaps = elementary.gaps(inputs)
+        return [f"This service uses the elementary budget, but {'; and '.join(gaps)}."] * bool(gaps)
+
+    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+        return analysis.analyse(inputs)

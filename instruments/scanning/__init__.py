@@ -1,1 +1,0 @@
-"""Reading thermocouples through a scanner, and stepping a bath through a comparison."""
