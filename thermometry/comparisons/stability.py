@@ -12,24 +12,32 @@ LEAST_CHANGE_MK = 1.0
 
 
 def from_first_mk(r_tpw_ohm: Sequence[float]) -> list[float]:
-    return [equivalent_mk(each - r_tpw_ohm[0], r_tpw_ohm[0]) for each in r_tpw_ohm]
+    """Each R(TPW) less the first, as a temperature."""
+    return [equivalent_mk(value_ohm - r_tpw_ohm[0], r_tpw_ohm[0]) for value_ohm in r_tpw_ohm]
 
 
 def steps(r_tpw_ohm: Sequence[float], limit_mk: float) -> dict[int, float]:
-    """By the index of the later value, each change of more than the limit."""
-    changes = (later - earlier for earlier, later in pairwise(from_first_mk(r_tpw_ohm)))
-    return {index: each for index, each in enumerate(changes, 1) if abs(each) > limit_mk}
+    """Each change of more than the limit, in mK, by the index of the later value."""
+    changes_mk = (later - earlier for earlier, later in pairwise(from_first_mk(r_tpw_ohm)))
+    return {
+        index: change_mk
+        for index, change_mk in enumerate(changes_mk, 1)
+        if abs(change_mk) > limit_mk
+    }
 
 
 def sensitivity(point: str, w_change_mk: float, r_tpw_change_mk: float) -> float:
-    """From the pilot's first and last calibrations; or else section 8.1's 0.5 (W − 1)."""
+    """How much W changes at a point for each unit of change in R(TPW).
+
+    It comes from the pilot's first and last calibrations, or else is section 8.1's 0.5 (W − 1).
+    """
     if abs(r_tpw_change_mk) >= LEAST_CHANGE_MK:
         return w_change_mk / r_tpw_change_mk
     return -0.5 * (its90.reference_ratio(its90.FIXED_POINTS[point].t90_k) - 1)
 
 
 def loop_uncertainty_mk(r_tpw_ohm: Sequence[float], sensitivity: float) -> float:
-    """Expanded, at k = 2, from the standard deviation of the loop's R(TPW)."""
+    """A loop's expanded uncertainty at k = 2, from the standard deviation of its R(TPW)."""
     if len(r_tpw_ohm) < 2:
         raise ValueError("a loop's uncertainty needs two or more values of R(TPW)")
     return 2 * abs(sensitivity) * stdev(from_first_mk(r_tpw_ohm))

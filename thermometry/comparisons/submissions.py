@@ -1,9 +1,12 @@
-"""A participant's results, worked out again: what does not add up (APMP-K3 Appendices 1 to 3)."""
+"""Works a participant's results out again, to find what does not add up.
+
+The method is that of APMP-K3 Appendices 1 to 3.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from thermometry import formatting, its90
 from thermometry.comparisons.equivalence import mk_per_w
@@ -12,30 +15,81 @@ from thermometry.uncertainty.coverage import Coverage
 CORRECTIONS = {"self_heating": "self-heating", "hydrostatic": "hydrostatic", "pressure": "pressure"}
 SIGNS = {"added": 1, "subtracted": -1}
 _ROUNDING_MK = 0.03  # what a laboratory's rounded figures can leave
-_Stored = Mapping[str, Any]
 
 
-def require_sound(values: _Stored, points: Sequence[str]) -> None:
-    """What no analysis could use. The rest is only pointed out."""
-    rows = values["measurements"]
-    named = [each["point"] for each in rows if each["point"] != "TPW"]
+class Measurement(TypedDict):
+    """One row of a participant's results. A figure that was left blank is None."""
+
+    point: str
+    measured_ohm: float | None
+    self_heating_ohm: float | None
+    hydrostatic_ohm: float | None
+    pressure_ohm: float | None
+    corrected_ohm: float | None
+    w: float | None
+    expanded_uncertainty_mk: float | None
+    k: float | None
+
+
+class BudgetLine(TypedDict):
+    point: str
+    component: str
+    standard_uncertainty_mk: float
+    degrees_of_freedom: float | None  # None if infinite
+
+
+class ImmersionReading(TypedDict):
+    point: str
+    height_cm: float
+    change_mk: float
+
+
+class PlateauReading(TypedDict):
+    point: str
+    time_h: float
+    change_mk: float
+
+
+class Submitted(TypedDict):
+    """All that a participant submits, as it is stored."""
+
+    arrival_ohm: float | None
+    departure_ohm: float | None
+    signs: dict[str, str]  # for each key of CORRECTIONS, a key of SIGNS
+    equipment: str
+    measurements: list[Measurement]
+    budget: list[BudgetLine]
+    immersion: list[ImmersionReading]
+    plateaus: list[PlateauReading]
+    is_imported: NotRequired[bool]
+
+
+def require_sound(values: Mapping[str, Any], points: Sequence[str]) -> None:
+    """Refuse a submission that no analysis could use. Lesser faults are left to `findings`.
+
+    `values` has the keys of `Submitted`.
+    """
+    rows: list[Measurement] = values["measurements"]
+    results = [row for row in rows if row["point"] != "TPW"]
+    named = [row["point"] for row in results]
     if not named:
         raise ValueError("there is no result at any fixed point")
-    for row in (each for each in rows if each["point"] != "TPW"):
-        if (point := row["point"]) not in points or named.count(point) > 1:
+    for row in results:
+        point = row["point"]
+        if point not in points or named.count(point) > 1:
             raise ValueError(f"give each of {', '.join(points)} at most once, and no other point")
         if row["w"] is None or row["expanded_uncertainty_mk"] is None:
             raise ValueError(f"{point} needs its W and its expanded uncertainty")
         require_ratio(point, row["w"])
     for row in rows:
-        if any(
-            row[name] is not None and row[name] <= 0 for name in ("measured_ohm", "corrected_ohm")
-        ):
-            raise ValueError(f"a resistance at {row['point']} is not above zero")
-    ends = [values[name] for name in ("arrival_ohm", "departure_ohm") if values[name]]
-    water = ends + [e["corrected_ohm"] for e in rows if e["point"] == "TPW" and e["corrected_ohm"]]
-    if water and max(water) > 1.002 * min(water):
-        raise ValueError(f"R(TPW) is given as both {min(water)} Ω and {max(water)} Ω")
+        for resistance_ohm in (row["measured_ohm"], row["corrected_ohm"]):
+            if resistance_ohm is not None and resistance_ohm <= 0:
+                raise ValueError(f"a resistance at {row['point']} is not above zero")
+    stated_ohm = [values["arrival_ohm"], values["departure_ohm"]]
+    stated_ohm += [row["corrected_ohm"] for row in rows if row["point"] == "TPW"]
+    water_ohm = [value_ohm for value_ohm in stated_ohm if value_ohm]
+    if water_ohm and max(water_ohm) > 1.002 * min(water_ohm):
+        raise ValueError(f"R(TPW) is given as both {min(water_ohm)} Ω and {max(water_ohm)} Ω")
 
 
 def require_ratio(point: str, w: float) -> None:
@@ -44,122 +98,171 @@ def require_ratio(point: str, w: float) -> None:
         raise ValueError(f"{w:.9g} is not an SPRT's W at {point}, which is near {wr:.5f}")
 
 
-def findings(values: _Stored) -> list[str]:
+def findings(values: Submitted) -> list[str]:
+    """A sentence for each thing that does not add up, in a submission that is sound."""
     rows = values["measurements"]
-    found = [text for index in range(len(rows)) for text in _of_resistance(values, index)]
+    sentences: list[str] = []
+    for index in range(len(rows)):
+        sentences.extend(_resistance_findings(values, index))
     for index, row in enumerate(rows):
         if row["point"] != "TPW":
-            found += [*_of_ratio(rows, index), *_of_budget(row, values["budget"])]
-    return found
+            sentences.extend(_ratio_findings(rows, index))
+            sentences.extend(_budget_findings(row, values["budget"]))
+    return sentences
 
 
-def missing(values: _Stored) -> list[str]:
-    rows = [each for each in values["measurements"] if each["point"] != "TPW"]
-    points, found = [each["point"] for each in rows], []
-    for key, what, wanted in (
-        ("budget", "uncertainty budget", points),
-        ("immersion", "immersion curve", [*points, "TPW"]),
-        ("plateaus", "plateau curve", points),
+def missing(values: Submitted) -> list[str]:
+    """The names of the parts that a submission lacks."""
+    results = [row for row in values["measurements"] if row["point"] != "TPW"]
+    points = [row["point"] for row in results]
+    parts = []
+    for what, lacking in (
+        ("uncertainty budget", _points_without(values["budget"], points)),
+        ("immersion curve", _points_without(values["immersion"], [*points, "TPW"])),
+        ("plateau curve", _points_without(values["plateaus"], points)),
     ):
-        if lacking := [p for p in wanted if p not in {each["point"] for each in values[key]}]:
-            found.append(f"{what} at {', '.join(lacking)}")
-    found += ["resistances"] * any(each["corrected_ohm"] is None for each in rows)
-    found += ["R(TPW) on arrival"] * (values["arrival_ohm"] is None)
-    found += ["R(TPW) on departure"] * (values["departure_ohm"] is None)
-    return found + ["list of equipment"] * (not values["equipment"])
+        if lacking:
+            parts.append(f"{what} at {', '.join(lacking)}")
+    if any(row["corrected_ohm"] is None for row in results):
+        parts.append("resistances")
+    if values["arrival_ohm"] is None:
+        parts.append("R(TPW) on arrival")
+    if values["departure_ohm"] is None:
+        parts.append("R(TPW) on departure")
+    if not values["equipment"]:
+        parts.append("list of equipment")
+    return parts
 
 
-def _mk(difference_ohm: float, row: _Stored) -> float:
-    t90_k = its90.FIXED_POINTS[row["point"]].t90_k
-    return (
-        difference_ohm
-        * its90.reference_ratio(t90_k)
-        / row["corrected_ohm"]
-        * mk_per_w(row["point"])
-    )
+def _points_without(
+    rows: Sequence[BudgetLine | ImmersionReading | PlateauReading], points: Sequence[str]
+) -> list[str]:
+    covered = {row["point"] for row in rows}
+    return [point for point in points if point not in covered]
 
 
-def _of_resistance(values: _Stored, index: int) -> Iterator[str]:
-    rows, row = values["measurements"], values["measurements"][index]
-    if row["measured_ohm"] is None or row["corrected_ohm"] is None:
+def _in_mk(difference_ohm: float, point: str, resistance_ohm: float) -> float:
+    """A difference of resistance as a temperature, given the resistance at the point."""
+    wr = its90.reference_ratio(its90.FIXED_POINTS[point].t90_k)
+    return difference_ohm * wr / resistance_ohm * mk_per_w(point)
+
+
+def _corrections_ohm(row: Measurement, signs: Mapping[str, str]) -> dict[str, float]:
+    """What each correction adds to the measured resistance, by its key in CORRECTIONS."""
+    stated_ohm = {
+        "self_heating": row["self_heating_ohm"],
+        "hydrostatic": row["hydrostatic_ohm"],
+        "pressure": row["pressure_ohm"],
+    }
+    return {name: SIGNS[signs[name]] * (stated_ohm[name] or 0) for name in CORRECTIONS}
+
+
+def _resistance_findings(values: Submitted, index: int) -> Iterator[str]:
+    rows = values["measurements"]
+    row = rows[index]
+    point = row["point"]
+    measured_ohm = row["measured_ohm"]
+    corrected_ohm = row["corrected_ohm"]
+    if measured_ohm is None or corrected_ohm is None:
         return
-    where = row["point"]
-    if where == "TPW" and index:
+    where = point
+    if point == "TPW" and index > 0:
         where = f"TPW after {rows[index - 1]['point']}"
-    parts = {name: SIGNS[values["signs"][name]] * (row[f"{name}_ohm"] or 0) for name in CORRECTIONS}
-    excess_ohm = row["corrected_ohm"] - row["measured_ohm"]
-    if abs(off_mk := _mk(excess_ohm - sum(parts.values()), row)) > _ROUNDING_MK:
+    corrections_ohm = _corrections_ohm(row, values["signs"])
+    total_ohm = sum(corrections_ohm.values())
+    applied_ohm = corrected_ohm - measured_ohm
+    off_mk = _in_mk(applied_ohm - total_ohm, point, corrected_ohm)
+    if abs(off_mk) > _ROUNDING_MK:
         yield (
             f"{where}: the corrected resistance is {off_mk:+.2f} mK from the measured one with its "
-            f"corrections, {row['measured_ohm'] + sum(parts.values()):.7f} Ω."
-            + _other_signs(parts, excess_ohm, row)
+            f"corrections, {measured_ohm + total_ohm:.7f} Ω."
+            + _hint_at_signs(corrections_ohm, applied_ohm, point, corrected_ohm)
         )
         return
-    # Each must bring the resistance to what it would be with no current, and at the surface.
-    head = its90.FIXED_POINTS[row["point"]].head_mk_per_cm or 0
-    for name, excess in (("self_heating", 1), ("hydrostatic", head)):
-        if parts[name] * excess > 0:
-            way = "raises" if parts[name] > 0 else "lowers"
+    # Each must bring the resistance to what it would be with no current, and at the surface, so
+    # its sign must be opposite to that of the effect which it corrects.
+    head = its90.FIXED_POINTS[point].head_mk_per_cm or 0
+    for name, effect in (("self_heating", 1), ("hydrostatic", head)):
+        if corrections_ohm[name] * effect > 0:
+            way = "raises" if corrections_ohm[name] > 0 else "lowers"
             yield (
                 f"{where}: the {CORRECTIONS[name]} correction {way} the resistance, and should not."
             )
 
 
-def _other_signs(parts: Mapping[str, float], excess_ohm: float, row: _Stored) -> str:
-    for flips in sorted(product((1, -1), repeat=len(parts)), key=lambda each: each.count(-1)):
-        total_ohm = sum(flip * each for flip, each in zip(flips, parts.values(), strict=True))
-        if abs(_mk(excess_ohm - total_ohm, row)) <= _ROUNDING_MK:
-            names = (CORRECTIONS[name] for name, flip in zip(parts, flips, strict=True) if flip < 0)
+def _hint_at_signs(
+    corrections_ohm: Mapping[str, float], applied_ohm: float, point: str, corrected_ohm: float
+) -> str:
+    """Name the fewest corrections whose other sign would give the total that was applied."""
+    choices = product((1, -1), repeat=len(corrections_ohm))
+    for flips in sorted(choices, key=lambda choice: choice.count(-1)):
+        flip_of = dict(zip(corrections_ohm, flips, strict=True))
+        total_ohm = sum(flip * corrections_ohm[name] for name, flip in flip_of.items())
+        if abs(_in_mk(applied_ohm - total_ohm, point, corrected_ohm)) <= _ROUNDING_MK:
+            names = [CORRECTIONS[name] for name, flip in flip_of.items() if flip < 0]
             return f" It would agree with the other sign for: {', '.join(names)}."
     return ""
 
 
-def _of_ratio(rows: Sequence[_Stored], index: int) -> Iterator[str]:
-    row, point = rows[index], rows[index]["point"]
-    if row["corrected_ohm"] is None:
+def _water_ohm(rows: Sequence[Measurement], index: int) -> float | None:
+    """The corrected resistance in a row, if there is such a row and it is at TPW."""
+    if 0 <= index < len(rows) and rows[index]["point"] == "TPW":
+        return rows[index]["corrected_ohm"]
+    return None
+
+
+def _ratio_findings(rows: Sequence[Measurement], index: int) -> Iterator[str]:
+    point = rows[index]["point"]
+    w = rows[index]["w"]
+    corrected_ohm = rows[index]["corrected_ohm"]
+    if w is None or corrected_ohm is None:
         return
-    before, after = (
-        next((e["corrected_ohm"] for e in near if e["point"] == "TPW"), None)
-        for near in (rows[max(index - 1, 0) : index], rows[index + 1 : index + 2])
-    )
+    before_ohm = _water_ohm(rows, index - 1)
+    after_ohm = _water_ohm(rows, index + 1)
 
     def off_mk(water_ohm: float) -> float:
-        return float((row["w"] - row["corrected_ohm"] / water_ohm) * mk_per_w(point))
+        return float((w - corrected_ohm / water_ohm) * mk_per_w(point))
 
-    if after is None:
+    if after_ohm is None:
         yield f"{point}: no corrected TPW follows it, so its W cannot be checked."
-    elif abs(off_mk(after)) > _ROUNDING_MK:
-        is_before = before and abs(off_mk(before)) <= _ROUNDING_MK
-        yield (
-            f"{point}: W is {off_mk(after):+.2f} mK from its resistance over the TPW after it, "
-            f"{row['corrected_ohm'] / after:.8f}."
-            + " It was divided by the TPW before it."
-            * bool(is_before)
+    elif abs(off_mk(after_ohm)) > _ROUNDING_MK:
+        finding = (
+            f"{point}: W is {off_mk(after_ohm):+.2f} mK from its resistance over the TPW after it, "
+            f"{corrected_ohm / after_ohm:.8f}."
         )
+        if before_ohm and abs(off_mk(before_ohm)) <= _ROUNDING_MK:
+            finding += " It was divided by the TPW before it."
+        yield finding
 
 
-def combined(components: Sequence[_Stored]) -> tuple[float, float]:
+def combined(components: Sequence[BudgetLine]) -> tuple[float, float]:
     """The standard uncertainty in mK, and its degrees of freedom by Welch-Satterthwaite."""
-    size_mk = math.hypot(*(each["standard_uncertainty_mk"] for each in components))
-    doubt = sum(
-        each["standard_uncertainty_mk"] ** 4 / each["degrees_of_freedom"]
-        for each in components
-        if each["degrees_of_freedom"]
+    size_mk = math.hypot(*(component["standard_uncertainty_mk"] for component in components))
+    denominator = sum(
+        component["standard_uncertainty_mk"] ** 4 / component["degrees_of_freedom"]
+        for component in components
+        if component["degrees_of_freedom"]
     )
-    return size_mk, size_mk**4 / doubt if doubt else math.inf
+    degrees = size_mk**4 / denominator if denominator else math.inf
+    return size_mk, degrees
 
 
-def _of_budget(row: _Stored, budget: Sequence[_Stored]) -> Iterator[str]:
-    if not (own := [each for each in budget if each["point"] == row["point"]]):
+def _budget_findings(row: Measurement, budget: Sequence[BudgetLine]) -> Iterator[str]:
+    point = row["point"]
+    stated_mk = row["expanded_uncertainty_mk"]
+    components = [line for line in budget if line["point"] == point]
+    if stated_mk is None or not components:
         return
-    (size_mk, degrees), k, point = combined(own), row["k"] or 2.0, row["point"]
-    if abs(row["expanded_uncertainty_mk"] - k * size_mk) > 0.02 * k * size_mk + 0.005:
+    size_mk, degrees = combined(components)
+    k = row["k"] or 2.0
+    if abs(stated_mk - k * size_mk) > 0.02 * k * size_mk + 0.005:
         yield (
-            f"{point}: U is stated as {row['expanded_uncertainty_mk']:g} mK, and its budget gives "
+            f"{point}: U is stated as {stated_mk:g} mK, and its budget gives "
             f"{k * size_mk:.3f} mK at k = {k:g}."
         )
-    if (needed := Coverage(probability=0.95).k(degrees)) > 1.03 * k:
+    needed_k = Coverage(probability=0.95).k(degrees)
+    if needed_k > 1.03 * k:
         yield (
-            f"{point}: {formatting.degrees(degrees)} degrees of freedom need k = {needed:.2f} for "
-            f"95 %, not {k:g}."
+            f"{point}: {formatting.degrees(degrees)} degrees of freedom need k = {needed_k:.2f} "
+            f"for 95 %, not {k:g}."
         )

@@ -12,29 +12,32 @@ _A4_WITHIN = 2e-9  # α is printed to 1e-9
 
 
 def parse_coefficients(text: str) -> dict[str, float]:
-    """Lines such as "a8 = -1.2e-4"."""
-    found: dict[str, float] = {}
+    """Read coefficients by name, from lines such as "a8 = -1.2e-4"."""
+    coefficients: dict[str, float] = {}
     for line in filter(str.strip, text.splitlines()):
         match = re.fullmatch(r"\s*(\w+)\s*[=:]\s*(.+)", line)
         name = match[1].lower() if match else ""
         name = {"α": "alpha", "δ": "delta"}.get(name, name)
-        if not match or name in found:
+        if not match or name in coefficients:
             raise ValueError(f"“{line[:60]}” is not a new name with its value")
-        found[name] = parse_number(match[2])
-    return found
+        coefficients[name] = parse_number(match[2])
+    return coefficients
 
 
 def read_sprt(scale: str, text: str, range_c: Sequence[float] | None = None) -> Calibration:
-    """From a certificate, with what can be told of typing errors."""
-    found = calibration(scale, parse_coefficients(text), range_c)
-    if isinstance(found, ipts68.Calibration):
-        named = found.coefficients
-        if abs(named["a4"] - (implied := named["alpha"] - ALPHA)) > _A4_WITHIN:
-            raise ValueError(f"a4 is {named['a4']:.4g}, where this alpha gives {implied:.4g}")
-        if abs(named["c4"]) > 2e-13 or not 1.48 < named["delta"] < 1.51:
+    """Read a certificate's coefficients, and refuse those that seem to have been mistyped."""
+    sprt = calibration(scale, parse_coefficients(text), range_c)
+    if isinstance(sprt, ipts68.Calibration):
+        constants = sprt.coefficients
+        implied_a4 = constants["alpha"] - ALPHA
+        if abs(constants["a4"] - implied_a4) > _A4_WITHIN:
+            raise ValueError(
+                f"a4 is {constants['a4']:.4g}, where this alpha gives {implied_a4:.4g}"
+            )
+        if abs(constants["c4"]) > 2e-13 or not 1.48 < constants["delta"] < 1.51:
             raise ValueError("an SPRT has a c4 near 2e-14, and a delta near 1.4965")
-    for t_k in (*found.range_k, sum(found.range_k) / 2):
+    for t_k in (*sprt.range_k, sum(sprt.range_k) / 2):
         nominal = reference_ratio(scale, t_k)
-        if abs(found.ratio(t_k) - nominal) > 2e-3 * abs(nominal - 1) + 1e-5:
+        if abs(sprt.ratio(t_k) - nominal) > 2e-3 * abs(nominal - 1) + 1e-5:
             raise ValueError(f"at {t_k:g} K they are too far from an SPRT's")
-    return found
+    return sprt

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date
 
+from thermometry.files.refusals import quoted
+
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|[+-]\d\d:?\d\d)?$")
-_ORDERS = {"ymd": "year", "dmy": "day", "mdy": "month"}
+_ORDERS = {"ymd": "year", "dmy": "day", "mdy": "month"}  # each with the part that comes first
 _FIRST_YEAR = 1950  # of those written with two digits
 
 
@@ -16,39 +18,48 @@ def meanings(text: str) -> dict[str, date]:
     bare = _TIME.sub("", text.strip().lower()[:60])
     bare = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", bare)
     words = re.split(r"[-/.,\s]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare).rstrip("."))
-    found = {}
-    for order in _ORDERS if len(words) == 3 else ():
+    if len(words) != 3:
+        return {}
+    by_order = {}
+    for order in _ORDERS:
         year, month, day = (words[order.index(letter)] for letter in "ymd")
         # Nobody starts 4-Mar-26 with the year.
         if len(year) == 4 or (len(year) == 2 and (order != "ymd" or month.isdecimal())):
             with suppress(ValueError):
-                found[order] = date(_year(year), _month(month), int(day[:5]))
-    return found
+                by_order[order] = date(_year(year), _month(month), int(day[:5]))
+    return by_order
 
 
 def orders_of(cells: Iterable[str]) -> frozenset[str]:
     """The orders that some cell has beyond doubt. 2026-03-04 and 4 March 2026 show none."""
-    numeric = (each for each in cells if re.match(r"\s*\d{1,2}[-/. ]+\d", each))
-    return frozenset(next(iter(m)) for m in map(meanings, numeric) if len(m) == 1)
+    orders: set[str] = set()
+    for cell in cells:
+        if re.match(r"\s*\d{1,2}[-/. ]+\d", cell):
+            by_order = meanings(cell)
+            if len(by_order) == 1:
+                orders.update(by_order)
+    return frozenset(orders)
 
 
 def settle(text: str, orders: frozenset[str], latest: date = date.max) -> tuple[date, str]:
-    """The day; and, if it could have been another, why it is not."""
-    found = meanings(text)
-    days = sorted(set(found.values()))
+    """The day, and the reason for that choice if there was any doubt."""
+    by_order = meanings(text)
+    days = sorted(set(by_order.values()))
     if not days:
-        raise ValueError(f"{text.strip()[:40]!r} is not a date, such as 2024-03-31")
+        raise ValueError(f"{quoted(text)} is not a date, such as 2024-03-31")
     if len(days) == 1:
         has_century = re.search(r"\d{4}", text)
         return days[0], "" if has_century else f"years of two digits start with {_FIRST_YEAR}"
-    if len(usual := [order for order in found if order in orders]) == 1:
-        return found[usual[0]], f"other dates start with the {_ORDERS[usual[0]]}"
-    if len(past := [each for each in days if each <= latest]) == 1:
+    usual = [order for order in by_order if order in orders]
+    if len(usual) == 1:
+        return by_order[usual[0]], f"other dates start with the {_ORDERS[usual[0]]}"
+    past = [day for day in days if day <= latest]
+    if len(past) == 1:
         return past[0], f"{days[-1]} is in the future"
-    if "dmy" in found and not orders and re.match(r"\s*\d+\. ?\d+\. ?\d{4}", text):
-        return found["dmy"], "a date with points starts with the day"
+    if "dmy" in by_order and not orders and re.match(r"\s*\d+\. ?\d+\. ?\d{4}", text):
+        return by_order["dmy"], "a date with points starts with the day"
     choices = " or ".join(map(str, days))
-    raise ValueError(f"{text.strip()[:40]!r} could mean {choices}; write it as one of these")
+    raise ValueError(f"{quoted(text)} could mean {choices}; write it as one of these")
 
 
 def _year(word: str) -> int:
@@ -59,7 +70,9 @@ def _year(word: str) -> int:
 
 
 def _month(word: str) -> int:
-    names = enumerate(_MONTHS.split(), 1)
-    return next((n for n, name in names if len(word) > 2 and name.startswith(word)), 0) or int(
-        word[:5]
-    )
+    """A month's number, from its digits or from three or more letters of its name."""
+    if len(word) > 2:
+        for number, name in enumerate(_MONTHS.split(), 1):
+            if name.startswith(word):
+                return number
+    return int(word[:5])

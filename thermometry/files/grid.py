@@ -12,6 +12,8 @@ from thermometry.files.text import decode, require_size
 
 DELIMITERS = ";\t|,"  # the comma last, since it may also be a decimal mark or in a heading
 NEAR_THE_TOP = 50  # rows, within which the header must be
+_ONE_NUMBER = re.compile(r"[-+]?\d+[.,][\d ]{3,}(?:[eE][-+]?\d+)?")
+_SEPARATING_COMMA = re.compile(r"\D,|,\D|\.\d+,|,\d+\.")  # one that cannot be a decimal mark
 
 
 class Row(NamedTuple):
@@ -19,10 +21,21 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def padded(cells: list[str], width: int) -> list[str]:
+    """Exactly `width` cells: empty ones are added at the end, or extra ones dropped."""
+    return (cells + [""] * width)[:width]
+
+
+def filled_width(row: Row) -> int:
+    """The number of cells, up to the last that holds anything."""
+    return max(index for index, cell in enumerate(row.cells) if cell.strip()) + 1
+
+
 class Grid:
     def __init__(self, content: bytes, most_bytes: int, sheet: str | None = None) -> None:
         require_size(content, most_bytes)
-        self._content, self._sheet = content, sheet
+        self._content = content
+        self._sheet = sheet
         self.is_workbook = workbook.is_workbook(content)
         self._text = "" if self.is_workbook else decode(content, most_bytes)
         if not (self.is_workbook or self._text.strip()):
@@ -33,7 +46,7 @@ class Grid:
         return [""] if self.is_workbook else list(DELIMITERS)
 
     def rows(self, delimiter: str) -> Iterator[Row]:
-        """Those that hold anything."""
+        """The rows that hold anything."""
         if self.is_workbook:
             return map(Row._make, workbook.rows(self._content, self._sheet))
         return (row for row in self._split(delimiter) if "".join(row.cells).strip())
@@ -42,18 +55,22 @@ class Grid:
         return list(islice(self.rows(delimiter), NEAR_THE_TOP))
 
     def likely_delimiter(self) -> str:
-        """Where no header shows it. A comma comes last, since it may be the decimal mark."""
+        """Guess the delimiter from the data, for a file that has no header to show it.
+
+        A comma is tried last, since it may be the decimal mark.
+        """
         if self.is_workbook:
             return ""
         lines = list(filter(str.strip, self._text[:20_000].splitlines()))[:NEAR_THE_TOP]
-        lower = lines[len(lines) // 2 :] or [""]
+        sample = lines[len(lines) // 2 :] or [""]  # the upper half may be a title
         for delimiter in "\t;|":
-            if all(delimiter in line for line in lower):
+            if all(delimiter in line for line in sample):
                 return delimiter
-        if all(re.fullmatch(r"[-+]?\d+[.,][\d ]{3,}(?:[eE][-+]?\d+)?", e.strip()) for e in lower):
+        if all(_ONE_NUMBER.fullmatch(line.strip()) for line in sample):
             return "\t"  # one column
-        has_commas = all(re.search(r"\D,|,\D|\.\d+,|,\d+\.", line) for line in lower)
-        return " " if not has_commas and all(" " in line.strip() for line in lower) else ","
+        has_commas = all(_SEPARATING_COMMA.search(line) for line in sample)
+        has_spaces = all(" " in line.strip() for line in sample)
+        return " " if has_spaces and not has_commas else ","
 
     def _split(self, delimiter: str) -> Iterator[Row]:
         lines = io.StringIO(self._text, newline="")
@@ -63,14 +80,14 @@ class Grid:
             delimiter=delimiter,
             skipinitialspace=True,
         )
-        unbalanced = self._text.count('"') % 2
+        is_unbalanced = self._text.count('"') % 2 == 1
         start = 1
         try:
             for cells in reader:
                 # An unclosed quotation mark would swallow the rows below it without a word.
-                if reader.line_num > start and unbalanced:
+                if reader.line_num > start and is_unbalanced:
                     raise ValueError(f"row {start}: a quotation mark is never closed")
-                if reader.line_num > start and any(_is_ditto(each, delimiter) for each in cells):
+                if reader.line_num > start and any(_is_ditto(cell, delimiter) for cell in cells):
                     raise ValueError(f"row {start}: write the value in place of a ditto mark")
                 yield Row(start, cells)
                 start = reader.line_num + 1
@@ -79,6 +96,7 @@ class Grid:
 
 
 def _is_ditto(cell: str, delimiter: str) -> bool:
-    """Two of them quote all that lies between."""
-    first = re.split(r"[\r\n]", cell, maxsplit=1)[0]
-    return first != cell and delimiter in cell and first.strip(" ")[:1] in ("", delimiter)
+    """Whether a cell is really all that lies between two ditto marks, which were read as quotes."""
+    first_line = re.split(r"[\r\n]", cell, maxsplit=1)[0]
+    starts_empty = first_line.strip(" ")[:1] in ("", delimiter)
+    return first_line != cell and delimiter in cell and starts_empty

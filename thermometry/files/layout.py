@@ -1,10 +1,10 @@
-"""A user's own word on what a file's columns are, for one whose header does not say."""
+"""A user's own choice of what a file's columns are, for a file whose header does not say."""
 
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from thermometry.files.grid import Grid, Row
+from thermometry.files.grid import Grid, Row, filled_width, padded
 from thermometry.files.headings import column_name, heading_of, split_unit
 from thermometry.files.numbers import meanings
 
@@ -29,50 +29,65 @@ def is_number(text: str) -> bool:
     return bool(meanings(split_unit(text.strip())[0]))
 
 
+def has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
 def preview(grid: Grid, known: Sequence[str]) -> Preview:
-    delimiter = max(
-        [grid.likely_delimiter(), *grid.delimiters],
-        key=lambda each: max((len(_named(row, known)) for row in grid.top(each)), default=0),
-    )
+    """The top of a file with a guess at its layout, for the user to confirm."""
+    delimiter = _best_delimiter(grid, known)
     top = grid.top(delimiter)
     if not top:
         raise ValueError("the file is empty")
-    width = max(index for row in top for index, cell in enumerate(row.cells) if cell.strip()) + 1
+    width = max(filled_width(row) for row in top)
     if width > MOST_COLUMNS:
         raise ValueError(f"columns can be chosen only in a file with up to {MOST_COLUMNS}")
     header = header_of(top, known)
-    rows = [Row(row.number, (row.cells + [""] * width)[:width]) for row in top]
-    below = [row for row in rows if not header or row.number > header.number]
-    if not header:
-        below = [row for row in below if any(map(is_number, row.cells))] or below
-    names = [heading_of(each, known).column for each in header.cells] if header else []
-    columns = [name if name in known else "" for name in (names + [""] * width)[:width]]
-    shape = [*map(column_name, header.cells)] if header else [*map(is_number, below[0].cells)]
-    first_row = below[0].number if below else top[-1].number + 1
+    rows = [Row(row.number, padded(row.cells, width)) for row in top]
+    shape: list[str] | list[bool]
+    if header:
+        data = [row for row in rows if row.number > header.number]
+        names = [heading_of(cell, known).column for cell in header.cells]
+        shape = [column_name(cell) for cell in header.cells]
+    else:
+        data = [row for row in rows if has_number(row)] or rows
+        names = []
+        shape = [is_number(cell) for cell in data[0].cells]
+    columns = [name if name in known else "" for name in padded(names, width)]
+    first_row = data[0].number if data else top[-1].number + 1
     signature = hashlib.sha256(repr((width, shape)).encode()).hexdigest()
-    shown = [row for row in rows if row.number < first_row][-4:] + below[:8]
-    return Preview(shown, Layout(columns, first_row), signature, delimiter)
+    above = [row for row in rows if row.number < first_row]
+    return Preview(above[-4:] + data[:8], Layout(columns, first_row), signature, delimiter)
+
+
+def _best_delimiter(grid: Grid, known: Sequence[str]) -> str:
+    """The delimiter that shows most known names in one row. A tie goes to the likely one."""
+
+    def most_names(delimiter: str) -> int:
+        return max((len(_known_names(row, known)) for row in grid.top(delimiter)), default=0)
+
+    return max([grid.likely_delimiter(), *grid.delimiters], key=most_names)
 
 
 def header_of(top: Sequence[Row], known: Sequence[str]) -> Row | None:
     """The row with most known names; or else the first full row of words, above any numbers."""
-    best = max(top, key=lambda row: len(_named(row, known)))
-    if _named(best, known):
+    best = max(top, key=lambda row: len(_known_names(row, known)))
+    if _known_names(best, known):
         return best
-    widest = max(_filled(row) for row in top)
+    widest = max(_filled_count(row) for row in top)
     for row in top:
-        if any(map(is_number, row.cells)) and _filled(row) > 1:
+        if has_number(row) and _filled_count(row) > 1:
             break
-        if _filled(row) == widest and not any(map(is_number, row.cells)):
+        if _filled_count(row) == widest and not has_number(row):
             return row
     return None
 
 
-def _named(row: Row, known: Sequence[str]) -> set[str]:
-    if any(map(is_number, row.cells)):
+def _known_names(row: Row, known: Sequence[str]) -> set[str]:
+    if has_number(row):
         return set()
-    return {heading_of(each, known).column for each in row.cells} & set(known)
+    return {heading_of(cell, known).column for cell in row.cells} & set(known)
 
 
-def _filled(row: Row) -> int:
-    return sum(bool(each.strip()) for each in row.cells)
+def _filled_count(row: Row) -> int:
+    return sum(1 for cell in row.cells if cell.strip())

@@ -1,4 +1,4 @@
-"""What a reader settled or left out. Whoever shows its result shows these too."""
+"""Notes on what a reader settled or left out. Whoever shows its result shows these too."""
 
 import warnings
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ def say(text: str) -> None:
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """Without this, each note is a Python warning."""
+    """Gather the notes in a list. Outside this block, each note is a Python warning."""
     notes: list[str] = []
     token = _listener.set(notes)
     try:
@@ -28,6 +28,7 @@ def collected() -> Iterator[list[str]]:
 
 
 def about_rows(numbers: list[int]) -> str:
-    """Such as "rows 2, 3, 5 and 8 more"."""
+    """Name some rows, as in "rows 2, 3, 5 and 8 more"."""
+    noun = "rows" if len(numbers) > 1 else "row"
     more = f" and {len(numbers) - 3} more" if len(numbers) > 3 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:3]))}{more}"
+    return f"{noun} {', '.join(map(str, numbers[:3]))}{more}"

@@ -1,13 +1,14 @@
 """A participant's workbook, and the tables that its form takes too."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
-from thermometry.comparisons.submissions import CORRECTIONS, SIGNS
+from thermometry.comparisons.submissions import CORRECTIONS, SIGNS, Submitted
 from thermometry.files import workbook
 from thermometry.files.columns import MOST_BYTES, Column, read_rows
 from thermometry.files.comparisons import EXPANDED, POINT
 from thermometry.files.numbers import is_blank, parse_number
+from thermometry.files.refusals import on_sheet
 from thermometry.files.table import NoRowsError
 
 _MOST_ROWS = 2000
@@ -43,11 +44,11 @@ _ITEMS = {**_ENDS, **_SIGNS, "equipment": "Equipment"}
 
 
 def header(name: str) -> list[str]:
-    return [each.names[0] for each in TABLES[name]]
+    return [column.names[0] for column in TABLES[name]]
 
 
 def read_part(name: str, content: bytes, sheet: str | None = None) -> list[dict[str, Any]]:
-    """A measurement with nothing filled in was not made."""
+    """Read one of TABLES. A row with only its point filled in was not measured, and is left out."""
     try:
         rows = [row for _, row in read_rows(content, TABLES[name], sheet)]
     except NoRowsError:
@@ -62,7 +63,7 @@ def is_filled(row: dict[str, Any]) -> bool:
 
 
 def template(points: Sequence[str]) -> dict[str, list[list[Any]]]:
-    """By sheet, its rows."""
+    """The rows of a blank workbook, by the name of their sheet."""
     notes = dict.fromkeys(_ENDS, "Corrected, and at zero power.")
     notes |= dict.fromkeys(_SIGNS, "Write added or subtracted: what is done with it, to correct.")
     notes["equipment"] = "Bridge, reference resistor, cells and furnaces."
@@ -73,29 +74,28 @@ def template(points: Sequence[str]) -> dict[str, list[list[Any]]]:
     return sheets
 
 
-def read_workbook(content: bytes) -> dict[str, Any]:
+def read_workbook(content: bytes) -> Submitted:
     if len(content) > MOST_BYTES or not workbook.is_workbook(content):
         raise ValueError(f"it must be the template's workbook, of at most {MOST_BYTES // 10**6} MB")
-    found: dict[str, Any] = {}
-    for sheet in ("Laboratory", *map(str.capitalize, TABLES)):
-        try:
-            if sheet == "Laboratory":
-                found |= _about(content)
-            else:
-                found[sheet.lower()] = read_part(sheet.lower(), content, sheet)
-        except ValueError as error:
-            raise ValueError(f"on the sheet {sheet}, {error}") from None
-    return found
+    with on_sheet("Laboratory"):
+        values = _laboratory_items(content)
+    for name in TABLES:
+        sheet = name.capitalize()
+        with on_sheet(sheet):
+            values[name] = read_part(name, content, sheet)
+    return cast(Submitted, values)
 
 
-def _about(content: bytes) -> dict[str, Any]:
+def _laboratory_items(content: bytes) -> dict[str, object]:
+    """The first sheet's values, under their keys in `Submitted`."""
     value = Column(("value",), "text", may_be_blank=True, most_characters=4000)
     rows = read_rows(content, (Column(("item",), "text"), value), "Laboratory")
     given = {row["item"].casefold(): row["value"] or "" for _, row in rows}
-    if lost := [label for label in _ITEMS.values() if label.casefold() not in given]:
-        raise ValueError(f"the row “{lost[0]}” is missing")
+    if missing := [label for label in _ITEMS.values() if label.casefold() not in given]:
+        raise ValueError(f"the row “{missing[0]}” is missing")
     texts = {key: given[label.casefold()] for key, label in _ITEMS.items()}
-    if odd := [label for key, label in _SIGNS.items() if texts[key].lower() not in SIGNS]:
-        raise ValueError(f"after “{odd[0]}”, write added or subtracted")
-    ends = {key: None if is_blank(texts[key]) else parse_number(texts[key]) for key in _ENDS}
-    return ends | {"signs": {k: texts[k].lower() for k in _SIGNS}, "equipment": texts["equipment"]}
+    signs = {key: texts[key].lower() for key in _SIGNS}
+    if unsigned := [label for key, label in _SIGNS.items() if signs[key] not in SIGNS]:
+        raise ValueError(f"after “{unsigned[0]}”, write added or subtracted")
+    ends_ohm = {key: None if is_blank(texts[key]) else parse_number(texts[key]) for key in _ENDS}
+    return {**ends_ohm, "signs": signs, "equipment": texts["equipment"]}

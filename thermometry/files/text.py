@@ -1,8 +1,8 @@
-"""Bytes to text."""
+"""Decodes a file's bytes as text."""
 
 import codecs
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -16,9 +16,12 @@ def require_size(content: bytes, most_bytes: int) -> None:
 
 
 def decode(content: bytes, most_bytes: int) -> str:
-    """UTF-8, UTF-16 or Windows-1252. Digits and point names are the same in every code page."""
+    """Decode UTF-8, UTF-16 or UTF-32, or else take the text as Windows-1252.
+
+    That is safe to assume, since digits and point names are the same in every code page.
+    """
     require_size(content, most_bytes)
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "")
     if not encoding and 0 in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:

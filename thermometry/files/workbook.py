@@ -13,20 +13,21 @@ from thermometry.files.numbers import Exact
 MOST_UNPACKED_BYTES = 20_000_000
 MOST_COLUMNS = 200
 _LAST_ROW = 1_048_576
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"  # how an XLSX or an ODS file starts
+_COMPOUND = b"\xd0\xcf\x11\xe0"  # how an XLS file starts
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 
-_Rows = Iterator[tuple[int, list[str]]]
+_Rows = Iterator[tuple[int, list[str]]]  # each row's number, and its cells
 
 
 class _Refused(ValueError):
-    pass
+    """A refusal of our own, whose message is shown. Any other error means a damaged file."""
 
 
 class Percentage(str):
-    """0.5 shown as 50 %, which is refused only if it is needed."""
+    """A number that is formatted as a percentage. It is refused only if its cell is needed."""
 
 
 class Unsaved(str):
@@ -38,17 +39,9 @@ def is_workbook(content: bytes) -> bool:
 
 
 def rows(content: bytes, sheet: str | None = None) -> _Rows:
-    """Those that hold anything, with the sheet's own numbers. By default, of the first sheet."""
+    """The rows that hold anything, with the sheet's own numbers. The default sheet is the first."""
     try:
-        if content.startswith(_COMPOUND):
-            found = _xls(content, sheet)
-        else:
-            archive = zipfile.ZipFile(io.BytesIO(content))
-            if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise _Refused(f"it unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB")
-            is_open = "content.xml" in archive.namelist()
-            found = _ods(archive, sheet) if is_open else _xlsx(content, sheet)
-        for number, cells in found:
+        for number, cells in _all_rows(content, sheet):
             while cells and not cells[-1]:
                 cells.pop()
             if len(cells) > MOST_COLUMNS or number > _LAST_ROW:
@@ -61,6 +54,17 @@ def rows(content: bytes, sheet: str | None = None) -> _Rows:
         raise ValueError(
             "this is not an XLSX, XLS or ODS workbook, or it is damaged or has a password"
         ) from None
+
+
+def _all_rows(content: bytes, sheet: str | None) -> _Rows:
+    if content.startswith(_COMPOUND):
+        return _xls(content, sheet)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+        raise _Refused(f"it unpacks to more than {MOST_UNPACKED_BYTES // 10**6} MB")
+    if "content.xml" in archive.namelist():
+        return _ods(archive, sheet)
+    return _xlsx(content, sheet)
 
 
 def _chosen(names: list[str], sheet: str | None) -> str:
@@ -81,30 +85,38 @@ def _text(value: object, number_format: str = "") -> str:
 
 
 def _xlsx(content: bytes, sheet: str | None) -> _Rows:
-    import openpyxl  # a third of a second
+    import openpyxl  # importing it takes a third of a second
 
     def cells(*, saved: bool) -> Iterable[Any]:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved)
-        chosen: Any = book[_chosen([each.title for each in book.worksheets], sheet)]
+        chosen: Any = book[_chosen([worksheet.title for worksheet in book.worksheets], sheet)]
         chosen.reset_dimensions()  # some programs state too few rows
         return iter(chosen.iter_rows())
 
-    results, results_read, padding = None, 0, 0
+    # openpyxl gives either the formulas or their saved results. The sheet is read a second time,
+    # for the results, only once a formula is met.
+    results = None
+    results_read = 0
+    cell_count = 0
     for number, row in enumerate(cells(saved=False), 1):
         # openpyxl fills each row out to its last formatted cell.
-        if (padding := padding + len(row)) > MOST_UNPACKED_BYTES // 4:
+        cell_count += len(row)
+        if cell_count > MOST_UNPACKED_BYTES // 4:
             raise _Refused(f"the sheet has more than {MOST_UNPACKED_BYTES // 4} cells")
-        found = [_text(each.value, each.number_format or "") for each in row]
-        if formulas := [index for index, each in enumerate(row) if each.data_type == "f"]:
-            results = results or enumerate(cells(saved=True), 1)
+        texts = [_text(cell.value, cell.number_format or "") for cell in row]
+        if formulas := [index for index, cell in enumerate(row) if cell.data_type == "f"]:
+            if results is None:
+                results = enumerate(cells(saved=True), 1)
             while results_read < number:
                 results_read, saved = next(results)
             for index in formulas:
-                cell = saved[index]
-                is_lost = cell.value is None and cell.data_type != "str"
-                found[index] = Unsaved("=") if is_lost else _text(cell.value, cell.number_format)
-        yield number, found
+                result = saved[index]
+                is_lost = result.value is None and result.data_type != "str"
+                texts[index] = (
+                    Unsaved("=") if is_lost else _text(result.value, result.number_format)
+                )
+        yield number, texts
 
 
 def _xls(content: bytes, sheet: str | None) -> _Rows:
@@ -126,38 +138,49 @@ def _xls(content: bytes, sheet: str | None) -> _Rows:
         return _text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for index in range(chosen.nrows):
-        yield index + 1, [text(each) for each in chosen.row(index)]
+        yield index + 1, [text(cell) for cell in chosen.row(index)]
 
 
 def _ods(archive: zipfile.ZipFile, sheet: str | None) -> _Rows:
-    """Read here, since the libraries expand a repeated row before its count can be checked."""
+    """The rows of an ODS sheet. No library is used, since those expand a repeated row before its
+    count can be checked.
+    """
     from lxml import etree
 
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
     root = etree.fromstring(archive.read("content.xml"), parser)
     tables = root.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
-    names = [each.get(f"{_TABLE}name", "") for each in tables]
+    names = [table.get(f"{_TABLE}name", "") for table in tables]
     number = 1
     for row in tables[names.index(_chosen(names, sheet))].iter(f"{_TABLE}table-row"):
         cells: list[str] = []
         for cell in row:
-            text, count = _ods_cell(cell), int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-            cells += [text] * min(count, max(MOST_COLUMNS + 1 - len(cells), bool(text)))
-        count = int(row.get(f"{_TABLE}number-rows-repeated", 1))
-        for offset in range(count if any(cells) else 0):
-            yield number + offset, cells.copy()
-        number += count
+            text = _ods_cell(cell)
+            repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            # Repeats stop just past the limit. A filled cell is always kept, so that a row which
+            # is too wide gets refused.
+            room = max(MOST_COLUMNS + 1 - len(cells), 1 if text else 0)
+            cells += [text] * min(repeats, room)
+        row_count = int(row.get(f"{_TABLE}number-rows-repeated", 1))
+        if any(cells):
+            for offset in range(row_count):
+                yield number + offset, cells.copy()
+        number += row_count
 
 
 def _ods_cell(cell: Any) -> str:
     kind = cell.get(f"{_OFFICE}value-type")
     paragraphs = cell.findall(f"{_TEXT}p")
-    for space in (each for paragraph in paragraphs for each in paragraph.iter(f"{_TEXT}s")):
-        space.text = " "
-    shown = "\n".join("".join(each.itertext()) for each in paragraphs).strip()
+    for paragraph in paragraphs:
+        for space in paragraph.iter(f"{_TEXT}s"):
+            space.text = " "
+    shown = "\n".join("".join(paragraph.itertext()) for paragraph in paragraphs).strip()
     is_word = shown.startswith(("#", "Err:")) or shown.isalpha()  # an error, or TRUE
     if kind in ("float", "currency", "percentage") and not is_word:
-        return _text(float(cell.get(f"{_OFFICE}value")), "%" * (kind == "percentage"))
+        number_format = "%" if kind == "percentage" else ""
+        return _text(float(cell.get(f"{_OFFICE}value")), number_format)
     if kind == "date":
         return _text(datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")))
-    return Unsaved("=") if cell.get(f"{_TABLE}formula") and not (kind or paragraphs) else shown
+    if cell.get(f"{_TABLE}formula") and not (kind or paragraphs):
+        return Unsaved("=")
+    return shown
