@@ -1,5 +1,7 @@
-"""Lets one function serve numbers and arrays."""
+"""Lets one function serve numbers and arrays, and checks the values that it is given."""
 
+import math
+from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,6 +26,17 @@ def as_array(values: ArrayLike) -> Array:
 def like(given: ArrayLike, result: ArrayLike) -> Any:
     """The result as a float where a number was given, else as an array."""
     return float(as_array(result)) if np.ndim(given) == 0 else result
+
+
+def require_positive(name: str, value: float) -> None:
+    if not (math.isfinite(value) and value > 0):
+        raise ValueError(f"{name} must be a positive number, not {value}")
+
+
+def require_finite_coefficients(coefficients: Mapping[str, float]) -> None:
+    for name, value in coefficients.items():
+        if not math.isfinite(value):
+            raise ValueError(f"coefficient {name} must be a finite number, not {value}")
 
 
 def require_within(values: Array, low: float, high: float, unit: str, range_text: str) -> None:

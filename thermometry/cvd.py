@@ -13,14 +13,14 @@ __all__ = ["CLASSES", "Calibration", "fit", "tolerance_c"]
 
 # The tolerance is the first, in °C, plus the second times |t|.
 CLASSES = {"AA": (0.1, 0.0017), "A": (0.15, 0.002), "B": (0.3, 0.005), "C": (0.6, 0.01)}
-# Where each holds for a wire-wound sensor; a film's ranges are narrower.
+# The range over which each class holds for a wire-wound sensor; a film's ranges are narrower.
 CLASS_RANGES_C = {"AA": (-50, 250), "A": (-100, 450), "B": (-196, 600), "C": (-196, 600)}
 _RANGE_TEXT = "the range of IEC 60751, -200 °C to 850 °C"
 _ACCEPTED_C = (-200.05, 850.05)  # so that the ends' rounded resistances are taken
 
 
 def terms(t90_c: Array) -> Array:
-    """What 1, A, B and C multiply in R/R0."""
+    """The functions of temperature that 1, A, B and C multiply in R/R0, along a new last axis."""
     below = np.where(t90_c < 0, (t90_c - 100) * t90_c**3, 0)
     return np.stack([np.ones_like(t90_c), t90_c, t90_c**2, below], axis=-1)
 
@@ -50,13 +50,12 @@ class Calibration:
         return like(t90_c, self.r0_ohm * (self.a + 2 * self.b * t + below))
 
     def temperature_c(self, resistance_ohm: Values) -> Values:
-        given, (low, high) = as_array(resistance_ohm), self._resistance_ohm(as_array(_ACCEPTED_C))
-        require_within(
-            given, low, high, "Ω", f"{_RANGE_TEXT}, which is {low:.6g} Ω to {high:.6g} Ω"
-        )
-        return like(
-            resistance_ohm, least_squares.inverted(self._resistance_ohm, given, *_ACCEPTED_C)
-        )
+        resistance = as_array(resistance_ohm)
+        low_ohm, high_ohm = self._resistance_ohm(as_array(_ACCEPTED_C))
+        range_text = f"{_RANGE_TEXT}, which is {low_ohm:.6g} Ω to {high_ohm:.6g} Ω"
+        require_within(resistance, low_ohm, high_ohm, "Ω", range_text)
+        t90_c = least_squares.inverted(self._resistance_ohm, resistance, *_ACCEPTED_C)
+        return like(resistance_ohm, t90_c)
 
     def _resistance_ohm(self, t90_c: Array) -> Array:
         return as_array(self.r0_ohm * (terms(t90_c) @ [1, self.a, self.b, self.c]))
@@ -68,7 +67,7 @@ def fit(
     standard_uncertainty_ohm: ArrayLike | None = None,
     coefficients: str | None = None,
 ) -> Calibration:
-    """R0 and the `coefficients` ("", "a", "ab" or "abc"); the others stay as in IEC 60751.
+    """Fit R0 and the `coefficients` ("", "a", "ab" or "abc"); the others stay as in IEC 60751.
 
     By default they are A and B, and C too with four points or more, one of them below -20 °C.
     `fit.coefficients` are R0 and its products with them, in which the equation is linear.
@@ -84,20 +83,26 @@ def fit(
     if not "abc".startswith(coefficients):
         raise ValueError(f"coefficients must be '', 'a', 'ab' or 'abc', not {coefficients!r}")
     is_weighted = standard_uncertainty_ohm is not None
-    found = least_squares.solve(
+    solution = least_squares.solve(
         design(t90, len(coefficients)), resistance, uncertainty, is_weighted=is_weighted
     )
-    r0_ohm, *products = found.coefficients.tolist()
-    named = {name: each / (r0_ohm or 1) for name, each in zip(coefficients, products, strict=True)}
-    return Calibration(r0_ohm, **named, fit=found)
+    r0_ohm, *products = solution.coefficients.tolist()
+    named = {
+        name: product / (r0_ohm or 1) for name, product in zip(coefficients, products, strict=True)
+    }
+    return Calibration(r0_ohm, **named, fit=solution)
 
 
 def design(t90_c: Array, count: int) -> Array:
-    """With `count` coefficients fitted; the nominal ones go with R0."""
-    every, nominal = terms(t90_c), Calibration(1.0)
-    kept = as_array([1, nominal.a, nominal.b, nominal.c])
-    kept[1 : count + 1] = 0
-    return np.column_stack([every @ kept, every[:, 1 : count + 1]])
+    """The design matrix for R0 and the first `count` of A, B and C.
+
+    The coefficients that are not fitted keep their nominal values, and are part of R0's column.
+    """
+    all_terms = terms(t90_c)
+    nominal = Calibration(1.0)
+    not_fitted = as_array([1, nominal.a, nominal.b, nominal.c])
+    not_fitted[1 : count + 1] = 0
+    return np.column_stack([all_terms @ not_fitted, all_terms[:, 1 : count + 1]])
 
 
 def tolerance_c(tolerance_class: str, t90_c: Values) -> Values:

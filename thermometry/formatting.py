@@ -42,7 +42,7 @@ def resistance(resistance_ohm: float) -> str:
 
 
 def plain(value: float) -> str:
-    """A value that someone set, such as a limit or a current: no padding and no exponent."""
+    """Format a value that someone set, such as a limit or a current: no padding, no exponent."""
     return f"{Decimal(f'{value + 0.0:.12g}').normalize():f}"
 
 
@@ -57,5 +57,5 @@ def scientific(value: float, digits: int = 4) -> str:
 
 
 def degrees(degrees_of_freedom: float) -> str:
-    """Past a million, they make no difference to a coverage factor."""
+    """Format degrees of freedom. Past a million, they make no difference to a coverage factor."""
     return "infinite" if degrees_of_freedom > 1e6 else plain(round(degrees_of_freedom, 1))

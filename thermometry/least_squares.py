@@ -14,8 +14,10 @@ __all__ = ["Fit"]
 
 @dataclass(frozen=True)
 class Fit:
-    """Without stated uncertainties, the covariance follows from the residuals, and the reduced
-    chi-squared is their variance. With no degree of freedom, what needs one is NaN.
+    """The result of a least-squares fit.
+
+    Without stated uncertainties, the covariance follows from the residuals, and the reduced
+    chi-squared is their variance. With no degree of freedom, whatever needs one is NaN.
     """
 
     coefficients: Array
@@ -27,22 +29,29 @@ class Fit:
 
 
 def columns(**named: ArrayLike | None) -> list[Array]:
-    """Finite lists of one length, the first's. A later one may be a single number, or None."""
+    """The arguments as arrays, which must be finite, one-dimensional and as long as the first.
+
+    One with "uncertainty" in its name must be above zero. It may be a single number for all the
+    points, or None, which stands for 1.
+    """
     (first_name, first), *others = named.items()
-    found = {first_name: as_array(first)}  # type: ignore[arg-type]
-    shape = found[first_name].shape
+    arrays = {first_name: np.asarray(first, dtype=np.float64)}
+    shape = arrays[first_name].shape
     for name, values in others:
-        given = as_array(1.0 if values is None else values)
-        found[name] = np.full(shape, given) if given.ndim == 0 and "uncertainty" in name else given
-    for name, each in found.items():
-        if each.ndim != 1 or each.shape != shape or not np.isfinite(each).all():
+        array = as_array(1.0 if values is None else values)
+        if array.ndim == 0 and "uncertainty" in name:
+            array = np.full(shape, array)
+        arrays[name] = array
+    for name, array in arrays.items():
+        if array.ndim != 1 or array.shape != shape or not np.isfinite(array).all():
             raise ValueError(f"{name} must be a list of finite numbers, one for each point")
-        if "uncertainty" in name and not (each > 0).all():
+        if "uncertainty" in name and not (array > 0).all():
             raise ValueError(f"every {name} must be above zero")
-    return list(found.values())
+    return list(arrays.values())
 
 
 def solve(design: Array, observed: Array, uncertainty: Array, *, is_weighted: bool) -> Fit:
+    """Fit by singular value decomposition. `is_weighted` says that `uncertainty` was stated."""
     count, unknowns = design.shape
     weighted = design / uncertainty[:, None]
     # Powers of a temperature differ by many decades, so each column is brought to unit length.
@@ -54,10 +63,14 @@ def solve(design: Array, observed: Array, uncertainty: Array, *, is_weighted: bo
         raise ValueError(_too_few(unknowns))
     back = right.T / singular / lengths[:, None]
     coefficients = back @ (left.T @ (observed / uncertainty))
-    residuals, degrees = observed - design @ coefficients, count - unknowns
-    reduced = float(np.sum((residuals / uncertainty) ** 2)) / degrees if degrees else math.nan
-    covariance = back @ back.T * (1.0 if is_weighted else reduced)
-    return Fit(coefficients, covariance, residuals, reduced, degrees, np.sum(left**2, axis=1))
+    residuals = observed - design @ coefficients
+    degrees = count - unknowns
+    reduced_chi_squared = (
+        float(np.sum((residuals / uncertainty) ** 2)) / degrees if degrees else math.nan
+    )
+    covariance = back @ back.T * (1.0 if is_weighted else reduced_chi_squared)
+    leverages = np.sum(left**2, axis=1)
+    return Fit(coefficients, covariance, residuals, reduced_chi_squared, degrees, leverages)
 
 
 def _too_few(unknowns: int) -> str:
@@ -65,10 +78,15 @@ def _too_few(unknowns: int) -> str:
 
 
 def inverted(rising: Callable[[Array], Array], values: Array, low: float, high: float) -> Array:
-    """By bisection, to the last bit. It cannot stall at a joint or where the slope is small."""
-    below, above = np.full(values.shape, low), np.full(values.shape, high)
+    """The arguments from `low` to `high` at which `rising` gives `values`, to the last bit.
+
+    It uses bisection, which cannot stall at a joint or where the slope is small.
+    """
+    below = np.full(values.shape, low)
+    above = np.full(values.shape, high)
     for _ in range(60):
         middle = (below + above) / 2
         is_short = rising(middle) < values
-        below, above = np.where(is_short, middle, below), np.where(is_short, above, middle)
+        below = np.where(is_short, middle, below)
+        above = np.where(is_short, above, middle)
     return np.where(np.isnan(values), np.nan, (below + above) / 2)

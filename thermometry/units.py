@@ -27,4 +27,5 @@ def from_kelvin(t90_k: Values, unit: str) -> Values:
 
 
 def difference_in(size_mk: Values, unit: str) -> Values:
-    return size_mk * _scale(unit)[1] / 1000
+    _, per_kelvin = _scale(unit)
+    return size_mk * per_kelvin / 1000

@@ -17,19 +17,21 @@ class RatioTest:
 
 
 def ratio_test_unit(elevenths: ArrayLike, ratio: ArrayLike) -> RatioTest:
-    """The unit's divider gives n/11, for n from 0 to 13."""
+    """A bridge's errors against a ratio test unit, whose divider gives n/11 for n from 0 to 13."""
     setting, read = paired(elevenths, ratio)
-    if not set(setting.tolist()) <= set(range(14)) or len(set(setting.tolist())) < 7:
+    settings_used = set(setting.tolist())
+    if not settings_used <= set(range(14)) or len(settings_used) < 7:
         raise ValueError("it needs at least 7 of the settings, which are the whole numbers 0 to 13")
     errors = read - setting / 11
-    if abs(errors[worst := abs(errors).argmax()]) > 1e-3:
+    worst = abs(errors).argmax()
+    if abs(errors[worst]) > 1e-3:
         raise ValueError(f"{read[worst]:.9g} is not a reading of {setting[worst]:g}/11")
     line = straight_line(setting / 11, errors)
     return RatioTest(tuple(errors.tolist()), line.deviation, line.at(1))
 
 
 def complements(ratios: Mapping[tuple[str, str], float]) -> float:
-    """`ratios[a, b]` is a over b, as read. The result is in units of ratio.
+    """A bridge's error by complements, in units of ratio. `ratios[a, b]` is a over b, as read.
 
     For two resistors it is (1 - r12·r21)/2; the publication's brackets are misplaced. For three,
     it is the error per reading, as a root mean square, that would leave their loop so far open.
@@ -39,13 +41,14 @@ def complements(ratios: Mapping[tuple[str, str], float]) -> float:
         raise ValueError("each ratio must be above zero, and of two different resistors")
     if len(names) == len(ratios) == 2:
         first, second = ratios.values()
-        closure, share = 1 - first * second, 2.0
+        closure = 1 - first * second
+        divisor = 2.0
     elif len(names) == len(ratios) == len({frozenset(pair) for pair in ratios}) == 3:
         legs = zip(names, names[1:] + names[:1], strict=True)
         closure = 1 - math.prod(ratios.get((a, b)) or 1 / ratios[b, a] for a, b in legs)
-        share = math.hypot(*(1 / each for each in ratios.values()))
+        divisor = math.hypot(*(1 / ratio for ratio in ratios.values()))
     else:
         raise ValueError("give two resistors both ways round, or each pair of three resistors once")
     if abs(closure) > 1e-3:
         raise ValueError("these ratios do not close; check which way round each was read")
-    return closure / share
+    return closure / divisor

@@ -12,18 +12,37 @@ from numpy.typing import ArrayLike
 from thermometry._arrays import Array
 from thermometry.assurance.lines import paired
 
-_GROUPS = ["|".join(each) for n in (1, 2, 3) for each in combinations(("R1", "R2", "R3", "R4"), n)]
-# The resistors meet at one junction. Each lead takes one of them, or several in parallel.
-CALIBRATOR_COMBINATIONS = (
-    *(each for each in _GROUPS if each.count("|") < 2),
-    *(f"{a}+{b}" for a, b in combinations(_GROUPS, 2) if not set(a.split("|")) & set(b.split("|"))),
-)
+_RESISTORS = ("R1", "R2", "R3", "R4")
 _LEAST_SPARE_READINGS = 6
+# Four resistors and three terms of the error are fitted.
+_LEAST_COMBINATIONS = 7 + _LEAST_SPARE_READINGS
+# Groups in series, each of resistors in parallel, by index: R1+R2|R3 is ((0,), (1, 2)).
+_Network = tuple[tuple[int, ...], ...]
+
+
+def _all_combinations() -> tuple[str, ...]:
+    """The resistors meet at one junction. Each lead takes one of them, or several in parallel."""
+    groups = [group for size in (1, 2, 3) for group in combinations(_RESISTORS, size)]
+    names = ["|".join(group) for group in groups if len(group) < 3]
+    for first, second in combinations(groups, 2):
+        if set(first).isdisjoint(second):
+            names.append(f"{'|'.join(first)}+{'|'.join(second)}")
+    return tuple(names)
+
+
+CALIBRATOR_COMBINATIONS = _all_combinations()
+
+
+@dataclass(frozen=True)
+class _Solution:
+    resistors: Array
+    error_coefficients: Array  # one for each power that was fitted
+    residuals: Array
 
 
 @dataclass(frozen=True)
 class CalibratorFit:
-    """All in the readings' own unit."""
+    """What a calibrator shows of an instrument. Every value is in the readings' own unit."""
 
     resistors: tuple[float, ...]
     deviation: float  # of the direct readings from those of a linear instrument
@@ -33,51 +52,72 @@ class CalibratorFit:
     ratio_error: float | None  # at a ratio of 1; only reciprocals show it
 
     def error(self, reading: float) -> float:
-        """Without reciprocals, only up to a term in proportion to the reading."""
-        return sum(each * reading**power for power, each in enumerate(self.error_coefficients))
+        """The error of a reading. Without reciprocals, a term in proportion to it is unknown."""
+        return sum(
+            coefficient * reading**power
+            for power, coefficient in enumerate(self.error_coefficients)
+        )
 
 
 def calibrator_fit(
     combination: Sequence[str], reading: ArrayLike, reciprocal: Sequence[bool] | None = None
 ) -> CalibratorFit:
-    """The four resistors are unknown, and are fitted. "R1+R2|R3" is R1 in series with the other
-    two in parallel. A reciprocal is read with the calibrator in the reference resistor's place.
+    """Fit the four resistors, which are unknown, and the instrument's error.
+
+    "R1+R2|R3" is R1 in series with the other two in parallel. A reciprocal is read with the
+    calibrator in the reference resistor's place.
     """
-    read, flags = paired(reading, [False] * len(combination) if reciprocal is None else reciprocal)
-    if len(read) != len(combination):
+    if reciprocal is None:
+        reciprocal = [False] * len(combination)
+    readings, flags = paired(reading, reciprocal)
+    if len(readings) != len(combination):
         raise ValueError("each reading needs its combination")
-    networks, swapped = [_parsed(each) for each in combination], flags.astype(bool)
-    if (read <= 0).any():
+    networks = [_parsed(text) for text in combination]
+    swapped = flags.astype(bool)
+    if (readings <= 0).any():
         raise ValueError("every reading must be above zero")
-    direct = [each for each, flag in zip(networks, swapped, strict=True) if not flag]
-    if missing := [f"R{n + 1}" for n in range(4) if ((n,),) not in direct]:
-        raise ValueError(f"each resistor must be read alone, and {missing[0]} is not")
-    if len(set(direct)) < 7 + _LEAST_SPARE_READINGS:
-        raise ValueError(f"it needs at least {7 + _LEAST_SPARE_READINGS} different combinations")
-    start = np.array([read[~swapped][direct.index(((n,),))] for n in range(4)])
-    expected = _values(start, networks, swapped)[0]
-    worst = int(np.argmax(abs(read / expected - 1)))
-    if abs(read[worst] / expected[worst] - 1) > 1e-3:
+    direct = [
+        network for network, is_swapped in zip(networks, swapped, strict=True) if not is_swapped
+    ]
+    direct_readings = readings[~swapped]
+    start = _single_resistors(direct, direct_readings)
+    if len(set(direct)) < _LEAST_COMBINATIONS:
+        raise ValueError(f"it needs at least {_LEAST_COMBINATIONS} different combinations")
+    expected, _ = _values(start, networks, swapped)
+    worst = int(np.argmax(abs(readings / expected - 1)))
+    if abs(readings[worst] / expected[worst] - 1) > 1e-3:
         raise ValueError(
-            f"{combination[worst]} reads {read[worst]:.6g}, but the single resistors make it "
+            f"{combination[worst]} reads {readings[worst]:.6g}, but the single resistors make it "
             f"{expected[worst]:.6g}; check which combination each reading belongs to"
         )
-    resistors, _, residuals = _fitted(start, direct, swapped[~swapped], read[~swapped], [])
+
+    linear = _fitted(start, direct, swapped[~swapped], direct_readings, powers=[])
     degrees = len(direct) - 4
+    # Without reciprocals, an error in proportion to the reading cannot be told from the resistors.
     powers = [0, 1, 2, 3] if swapped.any() else [0, 2, 3]
-    found = dict(zip(powers, _fitted(start, networks, swapped, read, powers)[1], strict=True))
-    coefficients = tuple(float(found.get(power, 0.0)) for power in range(4))
+    cubic = _fitted(start, networks, swapped, readings, powers)
+    by_power = dict(zip(powers, cubic.error_coefficients, strict=True))
+    coefficients = tuple(float(by_power.get(power, 0.0)) for power in range(4))
+    errorless = _fitted(start, networks, swapped, readings, powers=[])
     return CalibratorFit(
-        tuple(resistors.tolist()),
-        math.sqrt(residuals @ residuals / degrees),
-        degrees,
-        tuple(_fitted(start, networks, swapped, read, [])[2].tolist()),
-        coefficients,
-        sum(coefficients) if swapped.any() else None,
+        resistors=tuple(linear.resistors.tolist()),
+        deviation=math.sqrt(linear.residuals @ linear.residuals / degrees),
+        degrees_of_freedom=degrees,
+        residuals=tuple(errorless.residuals.tolist()),
+        error_coefficients=coefficients,
+        ratio_error=sum(coefficients) if swapped.any() else None,
     )
 
 
-_Network = tuple[tuple[int, ...], ...]
+def _single_resistors(networks: Sequence[_Network], readings: Array) -> Array:
+    """The first reading of each resistor alone."""
+    values = []
+    for index, name in enumerate(_RESISTORS):
+        alone = ((index,),)
+        if alone not in networks:
+            raise ValueError(f"each resistor must be read alone, and {name} is not")
+        values.append(readings[networks.index(alone)])
+    return np.array(values)
 
 
 def _parsed(text: str) -> _Network:
@@ -86,12 +126,17 @@ def _parsed(text: str) -> _Network:
     side = r"[1-4](\|[1-4])*"
     if not re.fullmatch(rf"{side}(\+{side})?", plain) or len(set(digits)) < len(digits):
         raise ValueError(f"{text.strip()[:30]!r} is not a combination, such as R1+R2|R3")
-    return tuple(sorted(tuple(sorted(int(n) - 1 for n in s.split("|"))) for s in plain.split("+")))
+    groups = []
+    for group in plain.split("+"):
+        indices = sorted(int(digit) - 1 for digit in group.split("|"))
+        groups.append(tuple(indices))
+    return tuple(sorted(groups))
 
 
 def _values(resistors: Array, networks: Sequence[_Network], swapped: Array) -> tuple[Array, Array]:
     """What a perfect instrument reads, and its derivatives by the resistors."""
-    values, slopes = np.zeros(len(networks)), np.zeros((len(networks), 4))
+    values = np.zeros(len(networks))
+    slopes = np.zeros((len(networks), 4))
     for row, network in enumerate(networks):
         for group in map(list, network):
             parallel = 1 / (1 / resistors[group]).sum()
@@ -102,16 +147,22 @@ def _values(resistors: Array, networks: Sequence[_Network], swapped: Array) -> t
 
 
 def _fitted(
-    resistors: Array, networks: Sequence[_Network], swapped: Array, read: Array, powers: list[int]
-) -> tuple[Array, Array, Array]:
-    """The resistors, the error's coefficients and the residuals, by Gauss-Newton. The derivatives
-    are exact, since differences would lose the parts in 10⁹ that are sought.
+    resistors: Array,
+    networks: Sequence[_Network],
+    swapped: Array,
+    readings: Array,
+    powers: list[int],
+) -> _Solution:
+    """Fit the resistors, and an error with these `powers` of the reading, by Gauss-Newton.
+
+    The derivatives are exact, since differences would lose the parts in 10⁹ that are sought.
     """
-    scale = read.max()
-    terms = (read[:, None] / scale) ** np.array(powers)
+    scale = readings.max()
+    terms = (readings[:, None] / scale) ** np.array(powers)
     for _ in range(5):
         values, slopes = _values(resistors, networks, swapped)
-        step = np.linalg.lstsq(np.hstack([slopes, terms]), read - values, rcond=None)[0]
+        step = np.linalg.lstsq(np.hstack([slopes, terms]), readings - values, rcond=None)[0]
         resistors = resistors + step[:4]
-    residuals = read - _values(resistors, networks, swapped)[0] - terms @ step[4:]
-    return resistors, step[4:] / scale ** np.array(powers), residuals
+    values, _ = _values(resistors, networks, swapped)
+    residuals = readings - values - terms @ step[4:]
+    return _Solution(resistors, step[4:] / scale ** np.array(powers), residuals)

@@ -22,7 +22,9 @@ CRYOSCOPIC_PER_K = {
     "Al": 0.001489,
     "Ag": 0.000890,
 }
-_FITTED_CM, _JUDGED_CM = 5.0, 3.0
+# Heights above the bottom of the well, up to which a profile is fitted and is judged.
+_FITTED_CM = 5.0
+_JUDGED_CM = 3.0
 
 
 def assay_depression_mk(
@@ -35,9 +37,11 @@ def assay_depression_mk(
     host = scale_point(point)
     if host not in CRYOSCOPIC_PER_K:
         raise ValueError(f"no cryoscopic constant is known for {point}")
-    host_mass, total_ppm = _molar_mass("H2O" if host == "TPW" else host), 0.0
+    host_formula = "H2O" if host == "TPW" else host
+    host_mass = _molar_mass(host_formula)
+    total_ppm = 0.0
     for name, share_ppm in impurities_ppm.items():
-        if name == ("H2O" if host == "TPW" else host):
+        if name == host_formula:
             raise ValueError(f"{name} is the cell's own substance; list only its impurities")
         if not 0 <= share_ppm <= 1e4:
             raise ValueError(f"{name} is at {share_ppm:g} ppm, which is not from 0 to 10000")
@@ -47,7 +51,7 @@ def assay_depression_mk(
 
 
 def _molar_mass(formula: str) -> float:
-    import periodictable  # IUPAC's atomic weights; it takes a third of a second
+    import periodictable  # IUPAC's atomic weights; importing it takes a third of a second
 
     mass = 0.0
     if re.fullmatch(r"([A-Z][a-z]?[1-9]?){1,4}", formula):
@@ -69,19 +73,23 @@ class ImmersionProfile:
 def immersion_profile(
     point: str, height_cm: ArrayLike, temperature_mk: ArrayLike
 ) -> ImmersionProfile:
-    """Heights are from the bottom of the well. The line is fitted to the lowest 5 cm."""
+    """Fit a line to the lowest 5 cm of a profile. Heights are from the bottom of the well."""
     height, temperature = paired(height_cm, temperature_mk)
-    head = fixed_point(point).head_mk_per_cm
-    if head is None:
+    head_mk_per_cm = fixed_point(point).head_mk_per_cm
+    if head_mk_per_cm is None:
         raise ValueError(f"the scale gives no hydrostatic coefficient for {point}")
-    low = height <= _FITTED_CM
-    if height.min(initial=1) != 0 or len(set(height[low])) < 4 or height[low].max() < _JUDGED_CM:
+    is_fitted = height <= _FITTED_CM
+    if (
+        height.min(initial=1) != 0
+        or len(set(height[is_fitted])) < 4
+        or height[is_fitted].max() < _JUDGED_CM
+    ):
         raise ValueError(
             "a profile needs the bottom of the well, at 0 cm, and at least three more heights "
             f"within {_FITTED_CM:g} cm of it, reaching {_JUDGED_CM:g} cm"
         )
-    change = temperature - temperature[height == 0].mean()
-    line = straight_line(height[low], change[low])
-    departures = abs(change + head * height)[height <= _JUDGED_CM]
-    heat_flux_mk = line.at(_JUDGED_CM) + head * _JUDGED_CM
-    return ImmersionProfile(-line.slope, head, heat_flux_mk, float(departures.max()))
+    change_mk = temperature - temperature[height == 0].mean()
+    line = straight_line(height[is_fitted], change_mk[is_fitted])
+    departures_mk = abs(change_mk + head_mk_per_cm * height)[height <= _JUDGED_CM]
+    heat_flux_mk = line.at(_JUDGED_CM) + head_mk_per_cm * _JUDGED_CM
+    return ImmersionProfile(-line.slope, head_mk_per_cm, heat_flux_mk, float(departures_mk.max()))

@@ -15,7 +15,8 @@ _LIQUID_ABOVE_MK = 20.0
 _SOLID_BELOW_MK = 100.0
 _LONGEST_GAP = 0.1  # of the plateau
 # The start of a freeze is still recovering from the supercool, and its end feels the furnace.
-_FITTED = (0.2, 0.95)
+_LOWEST_FITTED_FRACTION = 0.2
+_HIGHEST_FITTED_FRACTION = 0.95
 _LEAST_READINGS = 20
 _LEAST_WILD_MK = 0.1
 
@@ -50,17 +51,18 @@ class Plateau:
         return self.end_h - self.start_h
 
     def between(self, low: float, high: float) -> tuple[Array, Array]:
+        """The liquid fractions from `low` to `high`, and their temperatures."""
         chosen = (self.liquid_fraction >= low) & (self.liquid_fraction <= high)
         return self.liquid_fraction[chosen], self.temperature_mk[chosen]
 
     @property
     def raoult(self) -> FreezingCurve:
-        return freezing_curve(*self.between(*_FITTED))
+        return freezing_curve(*self.between(_LOWEST_FITTED_FRACTION, _HIGHEST_FITTED_FRACTION))
 
     @property
     def slope_depression_mk(self) -> float:
         """The fall from F = 1 to F = 0.5, by a straight line. By Raoult's law that is d too."""
-        return straight_line(*self.between(0.5, _FITTED[1])).slope / 2
+        return straight_line(*self.between(0.5, _HIGHEST_FITTED_FRACTION)).slope / 2
 
 
 def plateau(time_h: ArrayLike, temperature_mk: ArrayLike, *, melting: bool = False) -> Plateau:
@@ -71,22 +73,50 @@ def plateau(time_h: ArrayLike, temperature_mk: ArrayLike, *, melting: bool = Fal
     if (np.diff(time) <= 0).any():
         raise ValueError("the times must rise from each reading to the next")
     if melting:  # played backwards, a melt is a freeze
-        time, temperature = -time[::-1], temperature[::-1]
+        time = -time[::-1]
+        temperature = temperature[::-1]
     # Up to three wild readings in a row must not pass for an end of the plateau.
-    smooth = np.median(sliding_window_view(np.pad(temperature, 3, mode="edge"), 7), axis=1)
-    offset = smooth - _flattest_mk(smooth)
-    last = int(np.flatnonzero(abs(offset) <= _LEVEL_WITHIN_MK)[-1])
-    earlier = np.flatnonzero(abs(offset[:last]) > _LIQUID_ABOVE_MK)
-    first = int(earlier[-1]) + 1 if len(earlier) else 0
-    if (abs(offset[:first]) <= _LEVEL_WITHIN_MK).sum() > max(3, (last - first) / 20):
+    smooth_mk = np.median(sliding_window_view(np.pad(temperature, 3, mode="edge"), 7), axis=1)
+    first, end = _plateau_slice(time, smooth_mk - _flattest_mk(smooth_mk), melting)
+
+    before = max(first - 1, 0)
+    start_h = float(time[before] + time[first]) / 2
+    end_h = float(time[end - 1] + time[end]) / 2
+    gap_h = np.diff(time[before : end + 1]).max()
+    if gap_h > _LONGEST_GAP * (end_h - start_h):
+        raise ValueError(f"the record has a gap of {gap_h:.2g} h, over a tenth of the plateau")
+    fraction = (end_h - time[first:end]) / (end_h - start_h)
+    if melting:
+        start_h, end_h = -end_h, -start_h
+    is_wild = _are_wild(temperature[first:end], smooth_mk[first:end])
+    return Plateau(
+        start_h,
+        end_h,
+        is_whole=first > 0,
+        liquid_fraction=fraction[~is_wild],
+        temperature_mk=temperature[first:end][~is_wild],
+        wild_count=int(is_wild[fraction > _LOWEST_FITTED_FRACTION].sum()),
+    )
+
+
+def _plateau_slice(time_h: Array, offset_mk: Array, melting: bool) -> tuple[int, int]:
+    """The index of a freeze's first reading, and of the one after its last.
+
+    `offset_mk` is from the plateau's level. `melting` says that the record is a reversed melt.
+    """
+    is_level = abs(offset_mk) <= _LEVEL_WITHIN_MK
+    last_level = int(np.flatnonzero(is_level)[-1])
+    far_before = np.flatnonzero(abs(offset_mk[:last_level]) > _LIQUID_ABOVE_MK)
+    first = int(far_before[-1]) + 1 if len(far_before) else 0
+    if is_level[:first].sum() > max(3, (last_level - first) / 20):
         raise ValueError("the plateau is interrupted; take out the rows of the disturbance")
-    after = offset[last:]
+    after_mk = offset_mk[last_level:]
     # A rise after it would be a recalescence: then this level is the furnace's, before the freeze.
-    rise_mk = (after - np.minimum.accumulate(after)).max()
+    rise_mk = (after_mk - np.minimum.accumulate(after_mk)).max()
     if (
-        after.min() > -_SOLID_BELOW_MK
+        after_mk.min() > -_SOLID_BELOW_MK
         or rise_mk > _SOLID_BELOW_MK / 2
-        or last - first < _LEAST_READINGS
+        or last_level - first < _LEAST_READINGS
     ):
         edge = "start before the melt" if melting else "go on past the end of the freeze"
         raise ValueError(
@@ -94,25 +124,18 @@ def plateau(time_h: ArrayLike, temperature_mk: ArrayLike, *, melting: bool = Fal
             f"to {_SOLID_BELOW_MK:g} mK below it; otherwise the liquid fraction is not known"
         )
     # The last liquid goes where the fall is steepest.
-    reach = 1 + int(np.argmax(after <= max(after.min(), -3 * _SOLID_BELOW_MK)))
-    end = last + 1 + int(np.argmin(np.diff(after[:reach]) / np.diff(time[last : last + reach])))
-    if melting and not first:
+    reach = 1 + int(np.argmax(after_mk <= max(after_mk.min(), -3 * _SOLID_BELOW_MK)))
+    rates_mk_per_h = np.diff(after_mk[:reach]) / np.diff(time_h[last_level : last_level + reach])
+    end = last_level + 1 + int(np.argmin(rates_mk_per_h))
+    if melting and first == 0:
         raise ValueError("the record must go on past the end of the melt")
-    start_h = float(time[max(first - 1, 0)] + time[first]) / 2
-    end_h = float(time[end - 1] + time[end]) / 2
-    if (gap_h := np.diff(time[max(first - 1, 0) : end + 1]).max()) > _LONGEST_GAP * (
-        end_h - start_h
-    ):
-        raise ValueError(f"the record has a gap of {gap_h:.2g} h, over a tenth of the plateau")
-    fraction = (end_h - time[first:end]) / (end_h - start_h)
-    start_h, end_h = (-end_h, -start_h) if melting else (start_h, end_h)
-    is_kept = ~_are_wild(temperature[first:end], smooth[first:end])
-    kept = (fraction[is_kept], temperature[first:end][is_kept])
-    return Plateau(start_h, end_h, bool(first), *kept, int((~is_kept[fraction > _FITTED[0]]).sum()))
+    return first, end
 
 
 def _are_wild(temperature_mk: Array, smooth_mk: Array) -> NDArray[np.bool_]:
-    """Far from their neighbours' median, against the usual step from one reading to the next."""
+    """Which readings are far from their neighbours' median, judged by the usual step from one
+    reading to the next.
+    """
     usual_mk = float(np.median(abs(np.diff(temperature_mk))))
     return np.asarray(abs(temperature_mk - smooth_mk) > max(8 * usual_mk, _LEAST_WILD_MK))
 

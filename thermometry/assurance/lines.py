@@ -32,7 +32,9 @@ class Line:
 
 
 def paired(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-    first, second = as_array(x), as_array(y)
+    """Two lists as arrays, which must be finite and of one length."""
+    first = as_array(x)
+    second = as_array(y)
     if first.ndim != 1 or first.shape != second.shape:
         raise ValueError("the two lists must be of one length")
     if not (np.isfinite(first).all() and np.isfinite(second).all()):
@@ -41,12 +43,14 @@ def paired(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
 
 
 def straight_line(x: ArrayLike, y: ArrayLike) -> Line:
-    across, up = paired(x, y)
-    if len(set(across.tolist())) < 2:
+    xs, ys = paired(x, y)
+    if len(set(xs.tolist())) < 2:
         raise ValueError("a line needs values at two different places, at least")
-    dx, dy = across - across.mean(), up - up.mean()
-    spread, count = float(dx @ dx), len(dx)
+    dx = xs - xs.mean()
+    dy = ys - ys.mean()
+    spread = float(dx @ dx)
+    count = len(dx)
     slope = float(dx @ dy) / spread
     squares = float(((dy - slope * dx) ** 2).sum())
     deviation = math.sqrt(squares / (count - 2)) if count > 2 else math.nan
-    return Line(slope, float(across.mean()), float(up.mean()), deviation, count, spread)
+    return Line(slope, float(xs.mean()), float(ys.mean()), deviation, count, spread)

@@ -13,10 +13,14 @@ from thermometry.sprt.measurements import equivalent_mk
 def zero_power_values_ohm(current_ma: ArrayLike, resistance_ohm: ArrayLike) -> list[float]:
     """The extrapolation from every pair of currents. Readings at one current are averaged."""
     current, resistance = paired(current_ma, resistance_ohm)
-    means = [(float(resistance[current == i].mean()), i) for i in sorted(set(current.tolist()))]
-    if len(means) < 2 or means[0][1] <= 0:
+    currents_ma = sorted(set(current.tolist()))
+    if len(currents_ma) < 2 or currents_ma[0] <= 0:
         raise ValueError("it needs two or more currents, all above zero")
-    return [zero_power_resistance_ohm(*low, *high) for low, high in combinations(means, 2)]
+    mean_ohm = {at_ma: float(resistance[current == at_ma].mean()) for at_ma in currents_ma}
+    return [
+        zero_power_resistance_ohm(mean_ohm[low_ma], low_ma, mean_ohm[high_ma], high_ma)
+        for low_ma, high_ma in combinations(currents_ma, 2)
+    ]
 
 
 @dataclass(frozen=True)
@@ -26,17 +30,18 @@ class Contamination:
 
     @property
     def sign_mk(self) -> float:
-        """The loss, where R(TPW) has risen with it."""
+        """The sign of contamination: the loss of sensitivity if R(TPW) has risen too, else 0."""
         return max(self.sensitivity_loss_mk, 0.0) if self.tpw_rise_mk > 0 else 0.0
 
 
 def contamination(
     day: ArrayLike, r_tpw_ohm: ArrayLike, w: ArrayLike, point: str = "Ga"
 ) -> Contamination:
-    """Impurities raise R(TPW), and bring W towards 1 at any `point`."""
-    resistance, ratio = straight_line(day, r_tpw_ohm), straight_line(day, w)
-    days = paired(day, w)[0]
-    span = float(days.max() - days.min())
-    rise_mk = equivalent_mk(resistance.slope * span, resistance.mean_y)
-    change_mk = equivalent_mk(ratio.slope * span, 1.0, point)
-    return Contamination(rise_mk, -change_mk if ratio.mean_y > 1 else change_mk)
+    """Look for impurities, which raise R(TPW) and bring W towards 1 at any `point`."""
+    r_tpw_line = straight_line(day, r_tpw_ohm)
+    w_line = straight_line(day, w)
+    days, _ = paired(day, w)
+    span_days = float(days.max() - days.min())
+    rise_mk = equivalent_mk(r_tpw_line.slope * span_days, r_tpw_line.mean_y)
+    change_mk = equivalent_mk(w_line.slope * span_days, 1.0, point)
+    return Contamination(rise_mk, -change_mk if w_line.mean_y > 1 else change_mk)

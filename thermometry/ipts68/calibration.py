@@ -1,16 +1,25 @@
 """A calibrated thermometer: temperature to resistance and back."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from thermometry._arrays import Array, Values, as_array, like, require_within
+from thermometry._arrays import (
+    Array,
+    Values,
+    as_array,
+    like,
+    require_finite_coefficients,
+    require_positive,
+    require_within,
+)
 from thermometry.ipts68 import reference
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
-ASSUMED_B, ASSUMED_C4 = -5.8755e-7, 1.7e-14  # section V.5
+# Section V.5 gives these for a thermometer that was not measured at the points that fix them.
+ASSUMED_B = -5.8755e-7
+ASSUMED_C4 = 1.7e-14
 # Equations III.5 to III.7: each function's upper end, and its coefficients in rising powers of T.
 COLD_PIECES = (
     (90.188, ("a3", "b3", "c3")),
@@ -23,20 +32,22 @@ _LARGEST_JUMP_MK = 5.0  # at a join; rounded coefficients give less, and a misty
 
 
 def fourth_deviation(a4: float, c4: float) -> Polynomial:
-    """Equation III.4, of T in kelvins."""
+    """ΔW4 of equation III.4, as a function of T in kelvins."""
     return Polynomial([0, a4, 0, -100 * c4, c4], domain=ZERO_CELSIUS_K + np.array([-1, 1]))
 
 
 def deviation(pieces: Sequence[Polynomial], t68_k: Array) -> Array:
-    """`pieces` are ΔW4, and then any of the colder ones."""
-    found = pieces[0](t68_k)
+    """ΔW below 0 °C. `pieces` are ΔW4, and then any of the colder functions."""
+    delta_w = pieces[0](t68_k)
     for piece, (top_k, _) in zip(pieces[1:], COLD_PIECES, strict=False):
-        found = np.where(t68_k < top_k, piece(t68_k), found)
-    return as_array(found)
+        delta_w = np.where(t68_k < top_k, piece(t68_k), delta_w)
+    return as_array(delta_w)
 
 
 class Calibration:
-    """`a4` and `c4` are the b4 and e4 of equation III.4. Without them, a4 follows from α, c4 is
+    """A thermometer's R(0 °C) and constants on the IPTS-68.
+
+    `a4` and `c4` are the b4 and e4 of equation III.4. Without them, a4 follows from α, c4 is
     assumed, and the range starts at −50 °C. `cold` has a3 to d1, for use below 90.188 K.
     """
 
@@ -59,30 +70,35 @@ class Calibration:
         given = {"alpha": alpha, "delta": delta}
         given["a4"] = alpha - reference.ALPHA if a4 is None else a4
         given["c4"] = ASSUMED_C4 if c4 is None else c4
-        given |= {name: cold[name] for name in COLD_NAMES} if cold else {}
+        if cold:
+            given |= {name: cold[name] for name in COLD_NAMES}
         self._coefficients = {name: float(value) for name, value in given.items()}
         self._r0_ohm = float(r0_ohm)
         self._require_platinum()
         self._a, self._b = reference.a_and_b(alpha, delta)
         self._pieces = [fourth_deviation(given["a4"], given["c4"])]
-        self._pieces += [Polynomial([given[n] for n in names]) for _, names in COLD_PIECES if cold]
-        # Section V.5 extrapolates to −200 °C, for those who use boiling nitrogen.
-        widest = (-261.15 if cold else -50.0 if c4 is None else -200.0, 631.0)
-        low_c, high_c = range_c or widest
-        if not widest[0] <= low_c < high_c <= widest[1]:
-            raise ValueError(f"these coefficients hold at most from {widest[0]:g} °C to 631 °C")
+        if cold:
+            for _, names in COLD_PIECES:
+                self._pieces.append(Polynomial([given[name] for name in names]))
+            lowest_c = -261.15
+        elif c4 is None:
+            lowest_c = -50.0
+        else:
+            # Section V.5 extrapolates to −200 °C, for those who use boiling nitrogen.
+            lowest_c = -200.0
+        low_c, high_c = range_c or (lowest_c, 631.0)
+        if not lowest_c <= low_c < high_c <= 631.0:
+            raise ValueError(f"these coefficients hold at most from {lowest_c:g} °C to 631 °C")
         self._range_c = (float(low_c), float(high_c))
         self._accepted_k = (self.range_k[0] - _ALLOWANCE_K, self.range_k[1] + _ALLOWANCE_K)
         self._require_rising()
 
     def _require_platinum(self) -> None:
-        for name, value in self._coefficients.items():
-            if not math.isfinite(value):
-                raise ValueError(f"coefficient {name} must be a finite number, not {value}")
-        if not (math.isfinite(self._r0_ohm) and self._r0_ohm > 0):
-            raise ValueError(f"r0_ohm must be a positive number, not {self._r0_ohm}")
+        require_finite_coefficients(self._coefficients)
+        require_positive("r0_ohm", self._r0_ohm)
         for name, low, high in (("alpha", 3.7e-3, 4e-3), ("delta", 1, 2)):
-            if not low <= (value := self._coefficients[name]) <= high:
+            value = self._coefficients[name]
+            if not low <= value <= high:
                 raise ValueError(f"{name} is {value:.8g}, and platinum has {low:g} to {high:g}")
 
     def _require_rising(self) -> None:
@@ -131,14 +147,14 @@ class Calibration:
     def from_named(
         cls, r0_ohm: float, named: Mapping[str, float], range_c: Sequence[float] | None = None
     ) -> "Calibration":
-        """From names as `coefficients` has them."""
-        own = {name: named[name] for name in ("alpha", "delta", "a4", "c4") if name in named}
-        cold = {name: value for name, value in named.items() if name not in own}
+        """Make one from constants by name, as `coefficients` gives them."""
+        warm = {name: named[name] for name in ("alpha", "delta", "a4", "c4") if name in named}
+        cold = {name: value for name, value in named.items() if name not in warm}
         if unknown := [name[:40] for name in cold if name not in COLD_NAMES]:
             raise ValueError(f"the IPTS-68 has no coefficient {', '.join(unknown)}")
-        if missing := [name for name in ("alpha", "delta") if name not in own]:
+        if missing := [name for name in ("alpha", "delta") if name not in warm]:
             raise ValueError(f"coefficient {', '.join(missing)} is missing")
-        return cls(r0_ohm, **own, cold=cold, range_c=range_c)
+        return cls(r0_ohm, **warm, cold=cold, range_c=range_c)
 
     def ratio(self, t68_k: Values) -> Values:
         """W(T68) = R(T68)/R(0 °C)."""
@@ -150,12 +166,13 @@ class Calibration:
         return self.ratio(t68_k) * self._r0_ohm
 
     def temperature_k(self, resistance_ohm: Values) -> Values:
-        resistance, (low, high) = as_array(resistance_ohm), self._ratio(as_array(self._accepted_k))
-        low, high = low * self._r0_ohm, high * self._r0_ohm
-        text = f"{self._range_text()}, which is {low:.7g} Ω to {high:.7g} Ω"
-        require_within(resistance, low, high, "Ω", text)
+        resistance = as_array(resistance_ohm)
+        low_ohm, high_ohm = self._ratio(as_array(self._accepted_k)) * self._r0_ohm
+        text = f"{self._range_text()}, which is {low_ohm:.7g} Ω to {high_ohm:.7g} Ω"
+        require_within(resistance, low_ohm, high_ohm, "Ω", text)
         w = np.atleast_1d(resistance / self._r0_ohm)
-        t68_k, is_cold = reference.warm_temperature_k(w, self._a, self._b), w < 1
+        t68_k = reference.warm_temperature_k(w, self._a, self._b)
+        is_cold = w < 1
         t68_k[is_cold] = self._cold_temperature_k(w[is_cold])
         return like(resistance_ohm, t68_k.reshape(resistance.shape))
 
@@ -177,5 +194,6 @@ class Calibration:
         return np.where(t68_k < ZERO_CELSIUS_K, cold, warm)
 
     def _range_text(self) -> str:
-        (low_k, high_k), (low_c, high_c) = self.range_k, self.range_c
+        low_k, high_k = self.range_k
+        low_c, high_c = self.range_c
         return f"its IPTS-68 range, {low_k} K to {high_k} K ({low_c:g} °C to {high_c:g} °C)"

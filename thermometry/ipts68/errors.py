@@ -15,13 +15,18 @@ _LIMITS = {"B": 2.5e-10, "c4": 1e-14}  # how far an SPRT may be from each (secti
 @lru_cache(maxsize=64)
 def _calibrated(points: tuple[str, ...], hot: str = "", **assumed: float) -> Calibration:
     """The reference thermometer, calibrated with the `hot` point a step too hot."""
-    at_k = reference.FIXED_POINTS_K
-    ratios = {p: reference.reference_ratio(at_k[p] + _STEP_K * (p == hot)) for p in points}
+    ratios = {}
+    for point in points:
+        t68_k = reference.FIXED_POINTS_K[point]
+        if point == hot:
+            t68_k += _STEP_K
+        ratios[point] = reference.reference_ratio(t68_k)
     return fit(ratios, 1, None, **assumed)
 
 
 def _error_k(points: list[str], t68_k: Values, hot: str = "", **assumed: float) -> Values:
-    right, wrong = _calibrated(tuple(points)), _calibrated(tuple(points), hot, **assumed)
+    right = _calibrated(tuple(points))
+    wrong = _calibrated(tuple(points), hot, **assumed)
     excess = right.ratio(t68_k) - wrong.ratio(t68_k)
     return like(t68_k, excess / reference.unchecked_slope(as_array(t68_k)))
 
@@ -31,17 +36,20 @@ def error_curves(points: Iterable[str], t68_k: Values) -> dict[str, Values]:
     was too hot. At the point itself it is −1. "R0" is for the user's own R(0 °C).
     """
     defining = defining_points(points)
-    found = {name: _error_k(defining, t68_k, name) / _STEP_K for name in defining}
-    slopes = (reference.unchecked_slope(as_array(each)) for each in (273.15, t68_k))
-    found["R0"] = like(t68_k, -reference.unchecked_ratio(t68_k) * next(slopes) / next(slopes))
-    return found
+    curves = {name: _error_k(defining, t68_k, name) / _STEP_K for name in defining}
+    slope_at_zero = reference.unchecked_slope(as_array(273.15))
+    slope = reference.unchecked_slope(as_array(t68_k))
+    curves["R0"] = like(t68_k, -reference.unchecked_ratio(t68_k) * slope_at_zero / slope)
+    return curves
 
 
 def assumption_errors_mk(points: Iterable[str], t68_k: Values) -> dict[str, Values]:
-    """For "B" and "c4", where these points leave them assumed: the largest likely error."""
+    """The largest likely error from each of "B" and "c4" that these points leave assumed."""
     defining = defining_points(points)
-    moved = {"B": {"assumed_b": ASSUMED_B + _LIMITS["B"]}}
-    moved["c4"] = {"assumed_c4": ASSUMED_C4 + _LIMITS["c4"]}
+    moved = {
+        "B": {"assumed_b": ASSUMED_B + _LIMITS["B"]},
+        "c4": {"assumed_c4": ASSUMED_C4 + _LIMITS["c4"]},
+    }
     return {
         name: 1000 * abs(_error_k(defining, t68_k, "", **moved[name]))
         for name in assumed_constants(defining)

@@ -1,6 +1,5 @@
 """Constants from the fixed points, and from a comparison below 90 K (section V.5)."""
 
-import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from thermometry import least_squares
-from thermometry._arrays import Array, as_array, require_within
+from thermometry._arrays import Array, as_array, require_positive, require_within
 from thermometry.ipts68 import reference
 from thermometry.ipts68.calibration import (
     ASSUMED_B,
@@ -27,7 +26,10 @@ _FREE = 6  # c4, and the terms of the colder functions that the joins leave free
 
 
 def defining_points(measured: Iterable[str]) -> list[str]:
-    """Hottest first. Tin goes before steam, and oxygen before argon."""
+    """Those of the measured points that define the calibration, hottest first.
+
+    Tin is preferred to steam, and oxygen to argon.
+    """
     given = set(measured)
     if unknown := sorted(given - set(FIXED_POINTS_K)):
         raise ValueError(f"{unknown[0]!r} is not one of the IPTS-68's {', '.join(FIXED_POINTS_K)}")
@@ -35,13 +37,22 @@ def defining_points(measured: Iterable[str]) -> list[str]:
         raise ValueError("there is no measurement at Sn or Steam, and the IPTS-68 needs one")
     if given & set(COLD_POINTS) and not given >= {*COLD_POINTS, "O2"}:
         raise ValueError(f"below 90.188 K it needs all of O2, {', '.join(COLD_POINTS)}")
-    spare = {"TPW", "Steam" * ("Sn" in given), "Ar" * ("O2" in given)}
-    return sorted(given - spare, key=lambda each: -FIXED_POINTS_K[each])
+    spare = {"TPW"}
+    if "Sn" in given:
+        spare.add("Steam")
+    if "O2" in given:
+        spare.add("Ar")
+    return sorted(given - spare, key=lambda point: -FIXED_POINTS_K[point])
 
 
 def assumed_constants(points: Iterable[str]) -> list[str]:
     given = set(points)
-    return ["B"] * ("Zn" not in given) + ["c4"] * (not given & {"O2", "Ar"})
+    assumed = []
+    if "Zn" not in given:
+        assumed.append("B")
+    if not given & {"O2", "Ar"}:
+        assumed.append("c4")
+    return assumed
 
 
 def require_near(point: str, t68_k: float) -> None:
@@ -61,40 +72,46 @@ def fit(
     assumed_b: float = ASSUMED_B,
     assumed_c4: float = ASSUMED_C4,
 ) -> Calibration:
-    """Through W = R/R(0 °C) at each defining point. Without zinc B is assumed, and without oxygen
-    or argon c4 is. `temperatures_k` has those realized, where they are not the defined ones.
+    """The calibration that passes through W = R/R(0 °C) at each defining point.
+
+    Without zinc B is assumed, and without oxygen or argon c4 is. `temperatures_k` has the
+    temperatures that were realized, where they are not the defined ones.
     """
     points = defining_points(ratios)
     if extra := [name for name in temperatures_k or {} if name not in ratios]:
         raise ValueError(f"temperatures_k has {extra[0]}, but ratios has not")
-    at_k = {**FIXED_POINTS_K, **(temperatures_k or {})}
+    realized_k = {**FIXED_POINTS_K, **(temperatures_k or {})}
     for name in points:
-        require_near(name, at_k[name])
-        if not (math.isfinite(ratios[name]) and ratios[name] > 0):
-            raise ValueError(f"W({name}) must be a positive number, not {ratios[name]}")
-    t68_k, w = (as_array([each[name] for name in points]) for each in (at_k, ratios))
+        require_near(name, realized_k[name])
+        require_positive(f"W({name})", ratios[name])
+    t68_k = as_array([realized_k[name] for name in points])
+    w = as_array([ratios[name] for name in points])
     is_warm = t68_k > ZERO_CELSIUS_K
     primed = reference.primed_c(t68_k[is_warm])
     chords = (w[is_warm] - 1) / primed  # A + B t′
     b = float(np.diff(chords)[0] / np.diff(primed)[0]) if "Zn" in points else assumed_b
     alpha = float(chords[-1] + b * (100 - primed[-1]))  # equations V.10 and V.11
-    delta, top_c = -1e4 * b / alpha, 631.0 if "Zn" in points else _CAPSULE_TOP_C
+    delta = -1e4 * b / alpha
+    top_c = 631.0 if "Zn" in points else _CAPSULE_TOP_C
     if is_warm.all():
-        found = Calibration(r0_ohm, alpha, delta, c4=assumed_c4, range_c=(-50, top_c))
+        calibration = Calibration(r0_ohm, alpha, delta, c4=assumed_c4, range_c=(-50, top_c))
     elif "eH2" in points:
         warm = Calibration(r0_ohm, alpha, delta, range_c=(0, top_c))
-        found = fit_comparison(warm, t68_k[~is_warm], w[~is_warm] * r0_ohm)[0]
+        calibration, _ = fit_comparison(warm, t68_k[~is_warm], w[~is_warm] * r0_ohm)
     else:
         cold_c = t68_k[-1] - ZERO_CELSIUS_K
         excess = w[-1] - reference.cold_ratio(t68_k[-1]) - (alpha - reference.ALPHA) * cold_c
         c4 = excess / (cold_c**3 * (cold_c - 100))  # equation V.14
-        found = Calibration(r0_ohm, alpha, delta, c4=c4, range_c=(-200, top_c))
-    found.points = tuple(points)
-    return found
+        calibration = Calibration(r0_ohm, alpha, delta, c4=c4, range_c=(-200, top_c))
+    calibration.points = tuple(points)
+    return calibration
 
 
 def _joined(a4: float, free: Array) -> list[Polynomial]:
-    """Each colder function starts with the value and the slope of the one above it."""
+    """The four deviation functions, warmest first, from a4 and the free coefficients.
+
+    Each colder function starts with the value and the slope of the one above it.
+    """
     pieces = [fourth_deviation(a4, free[0])]
     for (join_k, _), higher in zip(COLD_PIECES, (free[1:2], free[2:4], free[4:]), strict=True):
         start = [pieces[-1](join_k), pieces[-1].deriv()(join_k)]
@@ -119,19 +136,24 @@ def fit_comparison(
     for name in ("O2", *COLD_POINTS):
         if not (np.abs(t68 - FIXED_POINTS_K[name]) <= 1).any():
             raise ValueError(f"it needs a point within 1 K of {FIXED_POINTS_K[name]} K")
-    named, slope = warm.coefficients, reference.unchecked_slope(t68)
+    constants = warm.coefficients
+    slope = reference.unchecked_slope(t68)
     excess = resistance / warm.r0_ohm - reference.cold_ratio(t68)
-    excess -= deviation(_joined(named["a4"], np.zeros(_FREE)), t68)
-    design = np.column_stack([deviation(_joined(0, each), t68) for each in np.eye(_FREE)])
-    found = least_squares.solve(
+    excess -= deviation(_joined(constants["a4"], np.zeros(_FREE)), t68)
+    design = np.column_stack(
+        [deviation(_joined(0, unit_vector), t68) for unit_vector in np.eye(_FREE)]
+    )
+    solution = least_squares.solve(
         design / slope[:, None],
         excess / slope,
         uncertainty,
         is_weighted=standard_uncertainty_k is not None,
     )
-    named["c4"] = found.coefficients[0]
-    for piece, (_, names) in zip(
-        _joined(named["a4"], found.coefficients)[1:], COLD_PIECES, strict=True
-    ):
-        named |= dict.fromkeys(names, 0.0) | dict(zip(names, piece.convert().coef, strict=False))
-    return Calibration.from_named(warm.r0_ohm, named, (-261.15, warm.range_c[1])), found
+    constants["c4"] = solution.coefficients[0]
+    _, *cold_pieces = _joined(constants["a4"], solution.coefficients)
+    for piece, (_, names) in zip(cold_pieces, COLD_PIECES, strict=True):
+        # NumPy drops a polynomial's highest coefficients where they are zero.
+        constants |= dict.fromkeys(names, 0.0)
+        constants |= dict(zip(names, piece.convert().coef, strict=False))
+    calibration = Calibration.from_named(warm.r0_ohm, constants, (-261.15, warm.range_c[1]))
+    return calibration, solution

@@ -25,8 +25,12 @@ FIXED_POINTS_K: Mapping[str, float] = MappingProxyType(
         "Zn": 692.73,
     }
 )
-ALPHA, DELTA = 3.9259668e-3, 1.496334  # of the reference thermometer (section III.1.d)
-LOWEST_K, HIGHEST_K = 12.0, 904.15  # a little past the scale's 13.81 K and 903.89 K
+# The constants of the reference thermometer (section III.1.d).
+ALPHA = 3.9259668e-3
+DELTA = 1.496334
+# The functions are used a little past the scale's ends, 13.81 K and 903.89 K.
+LOWEST_K = 12.0
+HIGHEST_K = 904.15
 
 # fmt: off
 _TABLE_III_2 = (
@@ -44,10 +48,12 @@ _CORRECTION = Polynomial.fromroots([0, 100, 419.58, 630.74]) * 0.045 / (1e4 * 41
 
 
 def cold_temperature_k(wr: Array) -> Array:
+    """T68 below 0 °C, by the reference function."""
     return as_array(_KELVINS(np.log(wr)))
 
 
 def cold_ratio(t68_k: Array) -> Array:
+    """The inverse of `cold_temperature_k`, by Newton's method."""
     ln_w = np.interp(t68_k, _GRID_K, _GRID_LN_W)
     for _ in range(3):
         ln_w = ln_w - (_KELVINS(ln_w) - t68_k) / _KELVINS_SLOPE(ln_w)
@@ -55,7 +61,9 @@ def cold_ratio(t68_k: Array) -> Array:
 
 
 def primed_c(t68_k: Array) -> Array:
-    t68_c = primed = t68_k - ZERO_CELSIUS_K
+    """The t′ of a temperature above 0 °C, by iterating equation III.8."""
+    t68_c = t68_k - ZERO_CELSIUS_K
+    primed = t68_c
     for _ in range(5):
         primed = t68_c - _CORRECTION(primed)
     return primed
@@ -66,7 +74,7 @@ def a_and_b(alpha: float, delta: float) -> tuple[float, float]:
 
 
 def warm_ratio(t68_k: Array, a: float, b: float) -> Array:
-    """Equation III.9b."""
+    """W above 0 °C, by equation III.9b."""
     primed = primed_c(t68_k)
     return 1 + a * primed + b * primed**2
 
@@ -97,7 +105,8 @@ def reference_ratio(t68_k: Values) -> Values:
 
 
 def reference_temperature_k(wr: Values) -> Values:
-    w, (low, high) = as_array(wr), unchecked_ratio(as_array([LOWEST_K, HIGHEST_K]))
+    w = as_array(wr)
+    low, high = unchecked_ratio(as_array([LOWEST_K, HIGHEST_K]))
     require_within(w, low, high, "", f"the IPTS-68's ratios, {low:.8f} to {high:.8f}")
     warm_k = warm_temperature_k(w, *a_and_b(ALPHA, DELTA))
     return like(wr, np.where(w < 1, cold_temperature_k(np.minimum(w, 1)), warm_k))

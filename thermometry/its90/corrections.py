@@ -10,26 +10,34 @@ STANDARD_PRESSURE_KPA = 101.325
 
 
 def hydrostatic_correction_mk(point: str, immersion_cm: float) -> float:
-    """`immersion_cm` is from the sensor's midpoint up to the surface of the liquid."""
+    """The effect of the head of liquid. `immersion_cm` is from the sensor's midpoint up to the
+    liquid's surface.
+    """
     coefficient = fixed_point(point).head_mk_per_cm
     if coefficient is None and immersion_cm != 0:
         raise ValueError(
             f"the scale gives no hydrostatic coefficient for {point}; "
             "state the realized temperature instead"
         )
-    return (coefficient or 0.0) * immersion_cm
+    mk_per_cm = coefficient or 0.0
+    return mk_per_cm * immersion_cm
 
 
 def gas_pressure_correction_mk(point: str, pressure_kpa: float) -> float:
-    """Zero at a triple point, which sets its own pressure."""
-    known = fixed_point(point)
+    """The effect of the gas over the metal: zero at a triple point, which sets its own pressure."""
+    definition = fixed_point(point)
     excess_atm = pressure_kpa / STANDARD_PRESSURE_KPA - 1
-    if known.pressure_mk_per_atm is None and not known.is_triple_point and excess_atm != 0:
+    if (
+        definition.pressure_mk_per_atm is None
+        and not definition.is_triple_point
+        and excess_atm != 0
+    ):
         raise ValueError(
             f"the scale gives no pressure coefficient for {point}; "
             "state the realized temperature instead"
         )
-    return (known.pressure_mk_per_atm or 0.0) * excess_atm
+    mk_per_atm = definition.pressure_mk_per_atm or 0.0
+    return mk_per_atm * excess_atm
 
 
 def external_self_heating_mk(

@@ -24,10 +24,12 @@ class Deviation:
         self.w_al = np.inf
         if "d" in subrange.coefficients:
             self.w_al = float(self._solve(_WR_AL, start=_WR_AL))
-        low, high = unchecked_ratio(
+        low_wr, high_wr = unchecked_ratio(
             as_array(subrange.use_range_k) + [-ROUNDING_ALLOWANCE_K, ROUNDING_ALLOWANCE_K]
         )
-        below, above = self._reach(_GRID_BELOW, low), self._reach(_GRID_ABOVE, high)
+        # The grid gives Newton's method its starting values.
+        below = self._reach(_GRID_BELOW, low_wr)
+        above = self._reach(_GRID_ABOVE, high_wr)
         self._grid_w = np.concatenate([below[:0:-1], above])
         self._grid_wr = self.reference_ratio(self._grid_w)
 
@@ -53,6 +55,7 @@ class Deviation:
         return grid[:count]
 
     def _solve(self, wr: Array, start: Array) -> Array:
+        """The W that gives `wr`, by Newton's method."""
         w = start
         with np.errstate(all="ignore"):
             for _ in range(30):

@@ -1,11 +1,10 @@
 """Deviation coefficients from ratios measured at the fixed points."""
 
-import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from thermometry._arrays import Array, as_array
+from thermometry._arrays import Array, as_array, require_positive
 from thermometry.its90.calibration import Calibration
 from thermometry.its90.deviation import Deviation
 from thermometry.its90.fixed_points import fixed_point
@@ -43,8 +42,13 @@ def fit(
 def require_near(point: str, t90_k: float) -> None:
     """Refuse a temperature too far from a point to stand in for it, such as °C given for K."""
     defined_k = fixed_point(point).t90_k
-    # Argon is often replaced by a comparison in boiling nitrogen, 6.5 K lower.
-    allowed_k = 0.1 if point == "TPW" else 1.5 if defined_k < 30 else 10.0
+    if point == "TPW":
+        allowed_k = 0.1
+    elif defined_k < 30:
+        allowed_k = 1.5
+    else:
+        # Argon is often replaced by a comparison in boiling nitrogen, 6.5 K lower.
+        allowed_k = 10.0
     if not abs(t90_k - defined_k) <= allowed_k:
         raise ValueError(
             f"{t90_k:.10g} K cannot stand for {point}: it must be within {allowed_k:g} K of "
@@ -64,8 +68,7 @@ def _measured_name(point: str, ratios: Mapping[str, float], subrange: Subrange) 
 
 def _require_rising(names: list[str], w: Array, wr: Array) -> None:
     for name, value in zip(names, w, strict=True):
-        if not (math.isfinite(value) and value > 0):
-            raise ValueError(f"W({name}) must be a positive number, not {value}")
+        require_positive(f"W({name})", value)
     by_temperature = np.append(w, 1)[np.argsort(np.append(wr, 1))]
     if not (np.diff(by_temperature) > 0).all():
         given = ", ".join(f"W({name}) = {value:.8g}" for name, value in zip(names, w, strict=True))

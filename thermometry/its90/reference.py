@@ -25,20 +25,20 @@ HIGHEST_K = FIXED_POINTS["Ag"].t90_k
 ROUNDING_ALLOWANCE_K = 5e-5
 
 
-def _low_variable(t90_k: Array) -> Array:
+def _lower_variable(t90_k: Array) -> Array:
     return (np.log(t90_k / TPW_K) + 1.5) / 1.5
 
 
-def _high_variable(t90_k: Array) -> Array:
+def _upper_variable(t90_k: Array) -> Array:
     return (t90_k - 754.15) / 481
 
 
-def _low(t90_k: Array) -> Array:
-    return as_array(np.exp(polyval(_low_variable(t90_k), _A)))
+def _lower_function(t90_k: Array) -> Array:
+    return as_array(np.exp(polyval(_lower_variable(t90_k), _A)))
 
 
-def _high(t90_k: Array) -> Array:
-    return as_array(polyval(_high_variable(t90_k), _C))
+def _upper_function(t90_k: Array) -> Array:
+    return as_array(polyval(_upper_variable(t90_k), _C))
 
 
 # Their rounded coefficients leave the two functions 5e-9 apart, and neither gives 1 at 273.16 K.
@@ -46,22 +46,27 @@ def _high(t90_k: Array) -> Array:
 # is the published upper function at 0 °C, and is exactly 1 at the water triple point.
 _SEAM_K = as_array([273.14, ZERO_CELSIUS_K, TPW_K, 273.17])
 _SEAM_NUDGE = as_array(
-    [_low(_SEAM_K)[0] - _high(_SEAM_K)[0], 0.0, 1 - _high(_SEAM_K)[2], 0.0],
+    [
+        _lower_function(_SEAM_K)[0] - _upper_function(_SEAM_K)[0],
+        0.0,
+        1 - _upper_function(_SEAM_K)[2],
+        0.0,
+    ],
 )
 
 
 def unchecked_ratio(t90_k: Array | float) -> Array:
     """Wr with no range check: ranges of use reach slightly past the scale's ends."""
     t90 = as_array(t90_k)
-    upper = _high(t90) + np.interp(t90, _SEAM_K, _SEAM_NUDGE)
-    return np.where(t90 < _SEAM_K[0], _low(np.minimum(t90, TPW_K)), upper)
+    upper = _upper_function(t90) + np.interp(t90, _SEAM_K, _SEAM_NUDGE)
+    return np.where(t90 < _SEAM_K[0], _lower_function(np.minimum(t90, TPW_K)), upper)
 
 
 def unchecked_slope(t90_k: Array | float) -> Array:
     t90 = as_array(t90_k)
     cold = np.minimum(t90, TPW_K)
-    lower = _low(cold) * polyval(_low_variable(cold), polyder(_A)) / (1.5 * cold)
-    return np.where(t90 < _SEAM_K[0], lower, polyval(_high_variable(t90), polyder(_C)) / 481)
+    lower = _lower_function(cold) * polyval(_lower_variable(cold), polyder(_A)) / (1.5 * cold)
+    return np.where(t90 < _SEAM_K[0], lower, polyval(_upper_variable(t90), polyder(_C)) / 481)
 
 
 def unchecked_temperature_k(wr: Array | float) -> Array:

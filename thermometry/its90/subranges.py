@@ -96,7 +96,9 @@ def subrange_named(name: str) -> Subrange:
 
 def combine(names: str | Iterable[str]) -> tuple[Subrange, ...]:
     """One subrange, or one below 0.01 °C and one above (SP 250-81 section 3.3), lower first."""
-    chosen = [subrange_named(name) for name in ([names] if isinstance(names, str) else names)]
+    if isinstance(names, str):
+        names = [names]
+    chosen = [subrange_named(name) for name in names]
     if not chosen:
         raise ValueError("name at least one subrange")
     if len({subrange.is_lower for subrange in chosen}) < len(chosen):
@@ -111,8 +113,10 @@ def for_coefficients(names: Iterable[str]) -> tuple[Subrange, ...]:
     """The subranges to which exactly these coefficients belong."""
     given = list(names)
     # Only the first two names are unique: three subranges share c1.
-    found = [each for each in SUBRANGES.values() if set(each.coefficients[:2]) & set(given)]
-    needed = [name for subrange in found for name in subrange.coefficients]
+    subranges = [
+        subrange for subrange in SUBRANGES.values() if set(subrange.coefficients[:2]) & set(given)
+    ]
+    needed = coefficient_names(subranges)
     if unknown := [str(name) for name in given if name not in needed]:
         raise ValueError(
             f"coefficient {', '.join(unknown)} belongs to no subrange given here; "
@@ -120,9 +124,13 @@ def for_coefficients(names: Iterable[str]) -> tuple[Subrange, ...]:
         )
     if missing := [name for name in needed if name not in given]:
         raise ValueError(f"coefficient {', '.join(missing)} is missing")
-    if not found:
+    if not subranges:
         raise ValueError("a calibration needs the coefficients of at least one subrange")
-    return combine(subrange.name for subrange in found)
+    return combine(subrange.name for subrange in subranges)
+
+
+def coefficient_names(subranges: Iterable[Subrange]) -> list[str]:
+    return [name for subrange in subranges for name in subrange.coefficients]
 
 
 def defining_points(subranges: Iterable[Subrange]) -> set[str]:

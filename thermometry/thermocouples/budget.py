@@ -36,10 +36,10 @@ TABLE_1 = (
 
 
 def components_mk(rows: Sequence[Sequence[float]], t90_c: float) -> dict[str, float]:
-    """Between the rows of such a table, along straight lines."""
-    temperatures, *sizes = zip(*rows, strict=True)
-    named = zip(COMPONENTS, sizes, strict=True)
-    return {name: float(np.interp(t90_c, temperatures, each)) for name, each in named}
+    """Each component at `t90_c`, interpolated linearly between the rows of a table like TABLE_1."""
+    temperatures, *columns_mk = zip(*rows, strict=True)
+    named = zip(COMPONENTS, columns_mk, strict=True)
+    return {name: float(np.interp(t90_c, temperatures, column_mk)) for name, column_mk in named}
 
 
 def combined(components: Mapping[str, float]) -> float:
@@ -47,8 +47,10 @@ def combined(components: Mapping[str, float]) -> float:
 
 
 def interpolated_inhomogeneity(measured: Mapping[float, float], t90_c: float) -> float:
-    """Section 5.4: as an emf, along straight lines from nothing at 0 °C, through the `measured`
-    values by temperature. Above the last, it is never less than that.
+    """The inhomogeneity at `t90_c`, as an emf (section 5.4).
+
+    It follows straight lines from zero at 0 °C through the `measured` values, which are by
+    temperature. Above the last of them, it is never less than that value.
     """
     temperatures, sizes = zip(*sorted({0.0: 0.0, **measured}.items()), strict=True)
     slope = max((sizes[-1] - sizes[-2]) / (temperatures[-1] - temperatures[-2]), 0)

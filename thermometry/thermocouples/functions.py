@@ -21,17 +21,20 @@ _MARGIN_C = 0.05
 
 @dataclass(frozen=True)
 class Piece:
+    """A thermocouple's function over one range of temperature."""
+
     low_c: float
     high_c: float
     coefficients_mv: tuple[float, ...]
     exponential: tuple[float, float, float] | None = None
 
     def emf_mv(self, t90_c: Array, *, slope: bool) -> Array:
-        powers = polynomial.polyder(self.coefficients_mv) if slope else self.coefficients_mv
-        value = np.full(t90_c.shape, powers[-1], dtype=np.float64)
-        for power in powers[-2::-1]:  # in place, which halves the time of an inversion
+        """The emf or, with `slope`, its derivative in mV/°C."""
+        coefficients = polynomial.polyder(self.coefficients_mv) if slope else self.coefficients_mv
+        value = np.full(t90_c.shape, coefficients[-1], dtype=np.float64)
+        for coefficient in coefficients[-2::-1]:  # in place, which halves the time of an inversion
             value *= t90_c
-            value += power
+            value += coefficient
         if self.exponential:
             a0, a1, a2 = self.exponential
             factor = 2 * a1 * (t90_c - a2) if slope else 1
@@ -40,19 +43,25 @@ class Piece:
 
 
 class Thermocouple:
-    """`reference`, `with_deviation`, `fit` and `from_coefficients` make one."""
+    """Emf against temperature. `reference`, `with_deviation`, `fit` and `from_coefficients` each
+    make one.
+    """
 
     def __init__(self, name: str, pieces: Sequence[Piece]) -> None:
-        self.name, self.pieces = name, tuple(pieces)
+        self.name = name
+        self.pieces = tuple(pieces)
         self.fit: least_squares.Fit | None = None  # of the deviation, in mV
         self._table: Tabulated | None = None
-        low, high = self.range_c
-        self._accepted_c = (low - _MARGIN_C, high + _MARGIN_C)
-        grid = np.linspace(low, high, 4001)
-        falling = grid[self._evaluate(grid, slope=True) <= 0]
-        if len(falling) and falling[-1] > low + 0.1 * (high - low):
-            raise ValueError(f"the emf must rise with temperature, but falls at {falling[-1]:g} °C")
-        self._falls_until_c = float(falling[-1]) if len(falling) else None  # type B's does
+        low_c, high_c = self.range_c
+        self._accepted_c = (low_c - _MARGIN_C, high_c + _MARGIN_C)
+        grid_c = np.linspace(low_c, high_c, 4001)
+        falling_c = grid_c[self._evaluate(grid_c, slope=True) <= 0]
+        if len(falling_c) and falling_c[-1] > low_c + 0.1 * (high_c - low_c):
+            raise ValueError(
+                f"the emf must rise with temperature, but falls at {falling_c[-1]:g} °C"
+            )
+        # Type B's emf falls at the start of its range, before it rises.
+        self._falls_until_c = float(falling_c[-1]) if len(falling_c) else None
 
     def __repr__(self) -> str:
         return f"<Thermocouple {self.name}, {self.range_c[0]:g} °C to {self.range_c[1]:g} °C>"
@@ -69,50 +78,60 @@ class Thermocouple:
         return like(t90_c, 1000 * self._evaluate(self._checked(t90_c), slope=True))
 
     def temperature_c(self, emf_mv: Values, reference_junction_c: float = 0.0) -> Values:
-        junction_mv, given = self._junction_mv(reference_junction_c), as_array(emf_mv)
+        junction_mv = self._junction_mv(reference_junction_c)
+        given_mv = as_array(emf_mv)
         low_c, high_c = self._accepted_c
         low_mv, high_mv = self._evaluate(as_array(self._accepted_c)) - junction_mv
         if self._falls_until_c is not None:
             start_mv = float(self._evaluate(as_array(self.range_c[0]))) - junction_mv
             low_c = self._falls_until_c
             low_mv = self._evaluate(np.linspace(low_c - 1, low_c + 1, 201)).min() - junction_mv
-            if (doubtful := (given >= low_mv) & (given <= start_mv)).any():
-                index = int(np.argmax(doubtful))
+            is_ambiguous = (given_mv >= low_mv) & (given_mv <= start_mv)
+            if is_ambiguous.any():
+                index = int(np.argmax(is_ambiguous))
                 raise RangeError(
-                    f"{given.flat[index]:.10g} mV has two temperatures, since the emf of "
+                    f"{given_mv.flat[index]:.10g} mV has two temperatures, since the emf of "
                     f"{self.name} falls up to {low_c:.0f} °C before it rises",
                     index,
                 )
         text = f"{self._range_text()}, which is {low_mv:.4f} mV to {high_mv:.4f} mV"
-        require_within(given, low_mv, high_mv, "mV", text)
+        require_within(given_mv, low_mv, high_mv, "mV", text)
 
         def exact(from_zero_mv: Array) -> Array:
             return least_squares.inverted(self._evaluate, from_zero_mv, low_c, high_c)
 
-        if given.size < WORTH_IT_FROM:
-            return like(emf_mv, exact(given + junction_mv))
+        if given_mv.size < WORTH_IT_FROM:
+            return like(emf_mv, exact(given_mv + junction_mv))
         if self._table is None:
-            ends_c = [low_c, *(each.low_c for each in self.pieces[1:]), high_c]
-            first, *inner, last = self._evaluate(as_array(ends_c))
-            joints = [(each - 1e-5, each + 1e-5) for each in inner]
+            ends_c = [low_c, *(piece.low_c for piece in self.pieces[1:]), high_c]
+            first_mv, *joins_mv, last_mv = self._evaluate(as_array(ends_c))
+            joints = [(join_mv - 1e-5, join_mv + 1e-5) for join_mv in joins_mv]
             solve = partial(self._by_newton, exact, low_c)
-            self._table = Tabulated(solve, first, last, joints, within=2e-8)
-        return like(emf_mv, self._table(given + junction_mv if junction_mv else given))
+            self._table = Tabulated(solve, first_mv, last_mv, joints, within=2e-8)
+        return like(emf_mv, self._table(given_mv + junction_mv if junction_mv else given_mv))
 
     def _by_newton(self, exact: Callable[[Array], Array], low_c: float, emf_mv: Array) -> Array:
-        """Ten times as fast as bisection, to which it leaves whatever does not settle."""
+        """Invert by Newton's method, which is ten times as fast as bisection. Values that do not
+        settle are left to `exact`.
+        """
         grid_c = np.linspace(low_c, self._accepted_c[1], 1001)
         t90_c = np.interp(emf_mv, self._evaluate(grid_c), grid_c)
         with np.errstate(all="ignore"):
             for _ in range(3):
                 step_c = (self._evaluate(t90_c) - emf_mv) / self._evaluate(t90_c, slope=True)
                 t90_c -= step_c
-        if (left := ~((np.abs(step_c) < 1e-8) & (t90_c >= low_c)) & ~np.isnan(emf_mv)).any():
-            t90_c[left] = exact(emf_mv[left])
+        is_settled = (np.abs(step_c) < 1e-8) & (t90_c >= low_c)
+        needs_exact = ~is_settled & ~np.isnan(emf_mv)
+        if needs_exact.any():
+            t90_c[needs_exact] = exact(emf_mv[needs_exact])
         return t90_c
 
     def _junction_mv(self, junction_c: float) -> float:
-        """A calibration's constant term arises in the leads, wherever the junction is."""
+        """The emf between 0 °C and the reference junction.
+
+        It leaves out a calibration's constant term, which arises in the leads wherever the
+        junction is.
+        """
         if junction_c == 0:
             return 0.0
         if not self._accepted_c[0] <= junction_c <= self._accepted_c[1]:
@@ -148,16 +167,13 @@ def reference(kind: str) -> Thermocouple:
 
 def with_deviation(kind: str, deviation_mv: ArrayLike) -> Thermocouple:
     """The reference function plus a polynomial, in ascending powers of t90."""
-    name, (added,) = _named(kind), least_squares.columns(deviation_mv=deviation_mv)
-    pieces = [
-        Piece(
-            low_c,
-            high_c,
-            tuple(polynomial.polyadd(own, added).tolist()),
-            K_EXPONENTIAL if name == "K" and high_c > 0 else None,
-        )
-        for low_c, high_c, own in POLYNOMIALS[name]
-    ]
+    name = _named(kind)
+    (added_mv,) = least_squares.columns(deviation_mv=deviation_mv)
+    pieces = []
+    for low_c, high_c, reference_mv in POLYNOMIALS[name]:
+        coefficients_mv = tuple(polynomial.polyadd(reference_mv, added_mv).tolist())
+        exponential = K_EXPONENTIAL if name == "K" and high_c > 0 else None
+        pieces.append(Piece(low_c, high_c, coefficients_mv, exponential))
     return Thermocouple(name if "/" in name else f"type {name}", pieces)
 
 
@@ -187,12 +203,13 @@ def fit(
         raise ValueError(f"the degree must be a whole number from 0 to 6, not {degree!r}")
     nominal = reference(kind)
     deviation = emf - nominal.emf_mv(t90)
-    if (is_far := abs(deviation) > 0.05 * abs(emf - deviation) + 0.2).any():
+    is_far = abs(deviation) > 0.05 * abs(emf - deviation) + 0.2
+    if is_far.any():
         index = int(np.argmax(is_far))
         raise ValueError(f"{emf[index]:g} mV is no emf of {nominal.name} at {t90[index]:g} °C")
     design = as_array(polynomial.polyvander(t90, degree))
     is_weighted = standard_uncertainty_mv is not None
-    found = least_squares.solve(design, deviation, uncertainty, is_weighted=is_weighted)
-    fitted = with_deviation(kind, found.coefficients)
-    fitted.fit = found
+    solution = least_squares.solve(design, deviation, uncertainty, is_weighted=is_weighted)
+    fitted = with_deviation(kind, solution.coefficients)
+    fitted.fit = solution
     return fitted

@@ -11,7 +11,9 @@ LEAST_IMMERSION_CM = 8.0  # into the metal; above it, the junction is not in equ
 
 
 def inhomogeneity(immersion_cm: ArrayLike, emf: ArrayLike) -> float:
-    """Equation 1, in the unit of `emf`. The greatest depth is the full immersion."""
+    """The inhomogeneity by equation 1, in the unit of `emf`. The greatest depth is taken as the
+    full immersion.
+    """
     depth, values = columns(immersion_cm=immersion_cm, emf=emf)
     is_full = depth == depth.max(initial=0)
     partial = values[~is_full & (depth > LEAST_IMMERSION_CM)]
