@@ -12,6 +12,7 @@ from accounts.roles import Permission
 from common.fingerprints import fields_of
 from common.refusals import Conflict, Refusal
 from instruments.models import BudgetVersion, Cell, Equipment
+from instruments.types.equipment import AppliedBudget
 from thermometry.uncertainty import Budget, published
 from thermometry.uncertainty.budgets import CELL_QUANTITIES, SYSTEM_QUANTITIES
 
@@ -28,9 +29,14 @@ def applying(subject: Equipment | None) -> tuple[Budget, BudgetVersion | None]:
     return (version.budget if version else published.SYSTEM_BUDGET), version
 
 
-def as_applied(subject: Equipment | None) -> dict[str, Any]:
+def as_applied(subject: Equipment | None) -> AppliedBudget:
     budget, version = applying(subject)
-    return budget.as_json() | {"title": str(version) if version else ""}
+    stored = budget.as_json()
+    return {
+        "components": stored["components"],
+        "coverage": stored["coverage"],
+        "title": str(version) if version else "",
+    }
 
 
 def sealed(row: Any) -> list[Any]:

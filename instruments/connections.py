@@ -1,4 +1,4 @@
-"""“Test connection”. The page asks; a worker talks to the instrument."""
+"""Whether an instrument is in use, and “Test connection”, which a worker carries out."""
 
 from accounts import audit
 from accounts.models import User
@@ -16,17 +16,28 @@ def is_being_tested(instrument: Instrument) -> bool:
 
 
 def present_use(instrument: Instrument) -> str:
-    if any(instrument in run.bench.instruments for run in Run.objects.filter(state__in=Run.ACTIVE)):
+    """What the instrument is in use for, or an empty string."""
+    active_runs = Run.objects.filter(state__in=Run.ACTIVE)
+    if any(instrument in run.bench.instruments for run in active_runs):
         return "a measurement"
     if instrument.scans.filter(state__in=Run.ACTIVE).exists():
         return "a measurement"
-    return "an anneal" if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists() else ""
+    if instrument.firings.exclude(phase=Firing.Phase.ENDED).exists():
+        return "an anneal"
+    return ""
+
+
+def require_idle(instrument: Instrument) -> None:
+    """Refuse a new run, scan or firing, since two owners of a link take each other's replies."""
+    if is_being_tested(instrument):
+        raise Refusal(f"{instrument} is being tested.")
+    if use := present_use(instrument):
+        raise Refusal(f"{instrument} is in use for {use}.")
 
 
 @audit.exclusive()
 def request_test(instrument: Instrument, user: User) -> None:
     user.require(Permission.TEST_CONNECTIONS)
-    # Two owners of one link would take each other's replies.
     if is_being_tested(instrument):
         raise Refusal(f"{instrument} is being tested already.")
     if use := present_use(instrument):
@@ -45,9 +56,11 @@ def carry_out_test(instrument_id: int) -> None:
     instrument = Instrument.objects.get(pk=instrument_id)
     with instrument.make_driver() as driver:
         try:
-            succeeded, finding = True, driver.test()
+            finding = driver.test()
+            succeeded = True
         except InstrumentError as error:
-            succeeded, finding = False, str(error)
+            finding = str(error)
+            succeeded = False
     ConnectionTest.objects.create(
         instrument=instrument,
         address=instrument.address,
@@ -58,5 +71,5 @@ def carry_out_test(instrument_id: int) -> None:
 
 
 def printable(text: str) -> str:
-    """Line noise shows as escapes, and PostgreSQL would refuse a NUL."""
-    return "".join(each if each.isprintable() else f"\\x{ord(each):02x}" for each in text)
+    """Escape line noise, so that it can be seen, and since PostgreSQL would refuse a NUL."""
+    return "".join(char if char.isprintable() else f"\\x{ord(char):02x}" for char in text)

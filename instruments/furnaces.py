@@ -5,6 +5,7 @@ worker the furnace ends its ramp and holds there. A short task looks in once a m
 state is in the row, so a restart loses nothing.
 """
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from itertools import pairwise
@@ -19,8 +20,9 @@ from background import queue
 from background.models import Task
 from common.refusals import Link, Refusal
 from instruments import connections
-from instruments.drivers.base import Controller, Sample
+from instruments.drivers.base import Controller, Sample, says_simulated
 from instruments.drivers.errors import InstrumentError
+from instruments.measuring import lifecycle
 from instruments.models import Bench, Firing, FurnaceReading, Instrument
 
 LOADING_C = 475.0
@@ -52,8 +54,9 @@ class Programme:
 
 @audit.exclusive()
 def start(
-    furnace: Instrument, label: str, programme: Programme, booking: dict[str, Any], user: User
+    furnace: Instrument, label: str, programme: Programme, booking: Mapping[str, object], user: User
 ) -> Firing:
+    """`booking` is a `FiringBooking`."""
     user.require(Permission.WORK)
     if not furnace.anneals_to_c or Bench.objects.filter(oil_bath=furnace):
         raise Refusal(f"{furnace} is not an annealing furnace.")
@@ -67,10 +70,7 @@ def start(
     furnace.require_usable(timezone.localdate())
     if other := furnace.firings.exclude(phase=_Phase.ENDED).first():
         raise Refusal(f"{furnace} is busy: {other}.", Link("See it", other.get_absolute_url()))
-    if connections.is_being_tested(furnace):
-        raise Refusal(f"{furnace} is being tested.")
-    if use := connections.present_use(furnace):
-        raise Refusal(f"{furnace} is in use for {use}.")
+    connections.require_idle(furnace)
     firing = Firing.objects.create(
         furnace=furnace,
         label=label[:300],
@@ -92,7 +92,11 @@ def unobserved_h(firing: Firing) -> float:
     """The time in the soak that the log does not cover, by the furnace's clock."""
     speed = firing.furnace.clock_speed
     longest = max(_LONGEST_GAP / speed, _LONGEST_GAP_ON_A_FAST_CLOCK)
-    gaps = (b.at - a.at for a, b in pairwise(firing.readings.all()) if b.phase == _Phase.SOAKING)
+    gaps = (
+        later.at - earlier.at
+        for earlier, later in pairwise(firing.readings.all())
+        if later.phase == _Phase.SOAKING
+    )
     return sum(gap.total_seconds() for gap in gaps if gap > longest) / 3600 * speed
 
 
@@ -130,8 +134,7 @@ def look(firing_id: int) -> None:
     if firing.phase == _Phase.ENDED:
         return
     seen_phase = firing.phase
-    with firing.furnace.make_driver() as controller:
-        assert isinstance(controller, Controller), "only a controller's form allows annealing"
+    with firing.furnace.make_controller() as controller:
         sample = _tend(controller, firing)
     with audit.exclusive():
         if sample:
@@ -139,32 +142,34 @@ def look(firing_id: int) -> None:
                 firing=firing, phase=seen_phase, temperature_c=sample.value, text=sample.text
             )
         # Someone may have cancelled meanwhile. Then the next look starts from that.
-        if Firing.objects.filter(pk=firing.pk, version=firing.version).update(
-            version=firing.version + 1
-        ):
+        unchanged = Firing.objects.filter(pk=firing.pk, version=firing.version)
+        if unchanged.update(version=firing.version + 1):
             firing.version += 1
             firing.save()
             if firing.phase != seen_phase:
                 summary = f"{firing.get_phase_display()}. {firing.stop_reason}".strip()
                 audit.record(None, "firing.phase", firing, summary)
             if firing.phase == _Phase.ENDED and not firing.stop_reason:
-                queue.enqueue(firing.booking["task"], "Booking", firing, firing_id=firing.pk)
+                lifecycle.enqueue_booking(firing)
         if firing.phase != _Phase.ENDED:
             _look_again(firing, _INTERVAL_S / firing.furnace.clock_speed)
 
 
 def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
-    before = (firing.phase, firing.soak_started_at, firing.soaked_h)
-    sample, errors = None, []
+    """Read the furnace, move the firing on, and set the furnace. Returns the reading, if any."""
+    phase_before = firing.phase
+    soak_before = (firing.soak_started_at, firing.soaked_h)
+    sample = None
+    errors = []
     try:
         sample = controller.read_temperature()
-        firing.simulated |= "SIMULATED" in controller.identity
+        firing.simulated |= says_simulated(controller.identity)
         _advance(firing, sample.value)
-        _move_simulated(controller, firing, was_heating=before[0] == _Phase.HEATING)
+        _move_simulated(controller, firing, was_heating=phase_before == _Phase.HEATING)
     except InstrumentError as error:
         errors.append(error)
     try:
-        # Blind, it may still be told to cool, but never to heat.
+        # A furnace that cannot be read may still be told to cool, but never to heat.
         if sample or firing.phase == _Phase.COOLING:
             _hold(controller, firing, sample.value if sample else None)
     except InstrumentError as error:
@@ -178,14 +183,15 @@ def _tend(controller: Controller[Any], firing: Firing) -> Sample | None:
             firing.phase = _Phase.PREPARING
         else:
             # Nothing moves on until the controller has taken the set-point that goes with it.
-            firing.phase, firing.soak_started_at, firing.soaked_h = before
+            firing.phase = phase_before
+            firing.soak_started_at, firing.soaked_h = soak_before
     return sample
 
 
 def _move_simulated(controller: Controller[Any], firing: Firing, *, was_heating: bool) -> None:
     """A simulated furnace has no technician to load and unload it, so it is told to."""
-    ports = firing.booking.get("simulated_ports", {}).values()
-    if not (ports and (firing.furnace.simulated or "SIMULATED" in controller.identity)):
+    ports = firing.typed_booking.get("simulated_ports", {}).values()
+    if not (ports and (firing.furnace.simulated or says_simulated(controller.identity))):
         return
     if was_heating:
         for port in ports:
@@ -195,7 +201,9 @@ def _move_simulated(controller: Controller[Any], firing: Firing, *, was_heating:
 
 
 def _advance(firing: Firing, temperature_c: float) -> None:
-    programme, now = Programme(**firing.programme), timezone.now()
+    """Move the firing to the phase that this temperature calls for. Nothing is saved."""
+    programme = Programme(**firing.typed_programme)
+    now = timezone.now()
     at_loading = abs(temperature_c - programme.loading_c) <= _AT_TEMPERATURE_K
     at_soak = abs(temperature_c - programme.soak_c) <= _AT_TEMPERATURE_K
     if firing.phase in (_Phase.PREPARING, _Phase.READY):
@@ -209,20 +217,23 @@ def _advance(firing: Firing, temperature_c: float) -> None:
         firing.phase = _Phase.ENDED if is_cool else _Phase.COOLING
     elif not at_soak:
         # The soak is unbroken time at temperature, so a dip starts it again.
-        firing.phase, firing.soak_started_at = _Phase.HEATING, None
+        firing.phase = _Phase.HEATING
+        firing.soak_started_at = None
     else:
-        firing.phase, firing.soak_started_at = _Phase.SOAKING, firing.soak_started_at or now
-        soaked_h = (
-            (now - firing.soak_started_at).total_seconds() / 3600 * firing.furnace.clock_speed
-        )
+        firing.phase = _Phase.SOAKING
+        firing.soak_started_at = firing.soak_started_at or now
+        soaked_s = (now - firing.soak_started_at).total_seconds()
+        soaked_h = soaked_s / 3600 * firing.furnace.clock_speed
         if soaked_h >= programme.soak_h:
-            firing.phase, firing.soaked_h = _Phase.COOLING, soaked_h
+            firing.phase = _Phase.COOLING
+            firing.soaked_h = soaked_h
 
 
 def _hold(controller: Controller[Any], firing: Firing, temperature_c: float | None) -> None:
     """Set the furnace for the phase, unless it is set so: a panel or a power cut can change it."""
-    programme = Programme(**firing.programme)
-    limit_c, last = programme.ceiling_c + _RIPPLE_K, firing.readings.last()
+    programme = Programme(**firing.typed_programme)
+    limit_c = programme.ceiling_c + _RIPPLE_K
+    last = firing.readings.last()
     if temperature_c is not None and firing.stop_reason:
         # Above the ceiling, heat does more harm than fast cooling. Below it, the ramp resumes.
         if temperature_c > limit_c:
@@ -230,9 +241,11 @@ def _hold(controller: Controller[Any], firing: Firing, temperature_c: float | No
             return
         if last and last.temperature_c > limit_c:
             controller.set_temperature(round(min(temperature_c, programme.ceiling_c), 1))
-    setpoint_c, rate = programme.loading_c, None
+    setpoint_c = programme.loading_c
+    rate = None
     if firing.phase in (_Phase.HEATING, _Phase.SOAKING):
-        setpoint_c, rate = programme.soak_c, programme.rate_c_per_min(programme.heat_h)
+        setpoint_c = programme.soak_c
+        rate = programme.rate_c_per_min(programme.heat_h)
     elif firing.phase in (_Phase.COOLING, _Phase.ENDED):
         rate = programme.rate_c_per_min(programme.cool_h)
     if abs(controller.read_setpoint().value - setpoint_c) > 0.1:

@@ -5,7 +5,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar, runtime_checkable
 
 from instruments.drivers.errors import (
     BadReplyError,
@@ -30,6 +30,11 @@ class Sample:
     unit: str  # "ratio", "ohm", "V" or "°C"
     text: str  # as the instrument sent it
     balanced: bool = True
+
+
+def says_simulated(identity: str) -> bool:
+    """Whether an instrument's identity shows that it is simulated."""
+    return "SIMULATED" in identity
 
 
 class Driver(ABC, Generic[S]):
@@ -272,6 +277,19 @@ class Controller(Driver[S]):
     @abstractmethod
     def _set_temperature(self, setpoint_c: float, rate_c_per_min: float | None) -> None:
         """Must make sure of the rate before it changes the set-point."""
+
+
+@runtime_checkable
+class Readout(Protocol):
+    """Any driver that can read an oil bath: a controller, or a readout with a probe of its own."""
+
+    identity: str
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *error: object) -> None: ...
+
+    def read_temperature(self) -> Sample: ...
 
 
 def require_taken(what: str, sent: float, read_back: float, within: float) -> None:

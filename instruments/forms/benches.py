@@ -51,6 +51,13 @@ def _require_switchable(bench: Bench, bridge: Instrument, *, has_scanner: bool) 
         raise forms.ValidationError(f"Without a scanner, the resistor of {bridge} is “direct”.")
 
 
+def _is_measuring(bench: Bench) -> bool:
+    """Whether a run or a scan has the bench. Both take its oil bath from it when they resume."""
+    if bench.runs.filter(state__in=Run.ACTIVE).exists():
+        return True
+    return bench.bridge.scans.filter(state__in=Run.ACTIVE).exists()
+
+
 class BenchForm(ModelForm):
     wiring = NoteField(
         label="Ports",
@@ -96,8 +103,9 @@ class BenchForm(ModelForm):
         return ports_in(self.cleaned_data["wiring"])
 
     def clean(self) -> dict[str, Any] | None:
-        data, bench = self.cleaned_data, self.instance
-        if bench.pk and bench.runs.filter(state__in=Run.ACTIVE).exists():
+        data = self.cleaned_data
+        bench = self.instance
+        if bench.pk and _is_measuring(bench):
             raise forms.ValidationError("It cannot be changed while a measurement is under way.")
         bench.ports = data.get("wiring", {})
         bench.resistors = {

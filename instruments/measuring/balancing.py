@@ -6,7 +6,7 @@ from instruments.drivers.base import Sample
 from instruments.drivers.errors import InstrumentError
 from instruments.models import Instrument
 
-# A time and not a count of readings, since bridges differ a hundredfold in how often they read.
+# This is a time and not a count, since bridges differ a hundredfold in how often they read.
 LONGEST_SEARCH_MIN = 10
 
 

@@ -1,128 +1,145 @@
-"""A cryostat through its temperatures, unattended (NBS SP 250-22 section V.3)."""
+"""Takes a cryostat through its temperatures, unattended (NBS SP 250-22 section V.3)."""
 
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from statistics import linear_regression
-from typing import Any
 
 from django.utils import timezone
 
 from instruments.drivers.errors import InstrumentError
-from instruments.measuring.balancing import UnbalancedError
-from instruments.measuring.bath_scan import interleaved
-from instruments.measuring.resistance_reading import ResistanceReader
-from instruments.measuring.scan_log import Log
-from instruments.models import Instrument
+from instruments.measuring.claims import Claim
+from instruments.measuring.scan_log import stage_in_hand
+from instruments.measuring.unattended import UnattendedScan, Window, interleaved
+from instruments.models import Scan
+from instruments.types.scans import (
+    CryostatProbe,
+    CryostatResult,
+    CryostatRow,
+    CryostatRows,
+    CryostatStage,
+    HeatingResult,
+    HeatingRows,
+    InterleavedRow,
+    NamedProbe,
+)
 from thermometry import cryostat
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
-_LOOKS = 5  # in one window
-_Probe = Mapping[str, Any]
+_LOOKS_PER_WINDOW = 5
 
 
-class Cryostat:
-    def __init__(self, plan: Mapping[str, Any], log: Log, stack: ExitStack) -> None:
-        self.plan, self.log = plan, log
-        controller = Instrument.objects.get(pk=plan["controller"])
-        self.minute_s = 60 / controller.clock_speed
-        self.controller: Any = stack.enter_context(controller.make_driver())
-        self.reader = ResistanceReader(plan["bench"], log, stack)
+class CryostatScan(UnattendedScan):
+    def __init__(self, claim: Claim[Scan], stack: ExitStack) -> None:
+        super().__init__(claim, stack)
+        self.plan = claim.row.cryostat_plan
 
-    def results(self) -> Iterator[dict[str, Any]]:
-        """One for each stage that has none yet."""
-        for stage in self.plan["stages"][self.log.stage :]:
-            if not (probes := [each for each in self.plan["probes"] if not self._leaks(each)]):
+    def results(self) -> Iterator[CryostatResult | HeatingResult]:
+        for stage in self.plan["stages"][stage_in_hand(self.claim.row) :]:
+            sound = [probe for probe in self.plan["probes"] if not self._leaks(probe)]
+            if not sound:
                 raise InstrumentError("every capsule failed the self-heating test")
-            probes = [each for each in probes if stage["name"] in each["pending"]]
-            found = {"day": str(timezone.localdate()), "drift": self._go_to(stage)}
-            self.log.say(f"Reading: {stage['name']}.")
-            yield found | (self._heat if stage["is_heating"] else self._compare)(probes)
+            probes = [probe for probe in sound if stage["name"] in probe["pending"]]
+            attempt = partial(self._measure, stage, probes, str(timezone.localdate()))
+            yield self.take_stage(stage["set_point_k"] - ZERO_CELSIUS_K, attempt)
 
     def leave(self) -> None:
-        """It stays where it is: none of its temperatures does any harm."""
+        """The cryostat stays where it is, since none of its temperatures does any harm."""
 
-    def _leaks(self, probe: _Probe) -> bool:
-        tests = (e["rows"].get(probe["item"]) for e in self.log.scan.results if "standards" in e)
-        return any(each and cryostat.self_heating_mk(*each) > probe["heating_mk"] for each in tests)
+    def _leaks(self, probe: CryostatProbe) -> bool:
+        """Whether the capsule has failed a self-heating test in this scan."""
+        for result in self.claim.row.heating_results:
+            ohms = result["rows"].get(probe["item"])
+            if ohms and cryostat.self_heating_mk(*ohms) > _heating_limit_mk(probe):
+                return True
+        return False
 
-    def _read(self, probe: _Probe) -> tuple[float, float]:
-        return self.log.retried(partial(self.reader.read, probe))
+    def _measure(
+        self, stage: CryostatStage, probes: Sequence[CryostatProbe], day: str, deadline: float
+    ) -> CryostatResult | HeatingResult:
+        drift = self._wait_until_steady(stage, deadline)
+        self.claim.say(f"Reading: {stage['name']}.")
+        if stage["is_heating"]:
+            heating: HeatingResult = {"day": day, "drift": drift, **self._test_heating(probes)}
+            return heating
+        comparison: CryostatResult = {"day": day, "drift": drift, **self._compare(probes)}
+        return comparison
 
-    def _go_to(self, stage: Mapping[str, Any]) -> float:
-        """The first standard's drift in µΩ/min, once that is within its limit."""
-        plan, aim_k, (low_ohm, high_ohm) = self.plan, stage["set_point_k"], stage["standard_ohm"]
-        self.log.retried(partial(self.controller.set_temperature, aim_k - ZERO_CELSIUS_K))
-        if self.log.note_identity(self.controller.identity) and plan["moves_simulated"]:
-            for probe in (*plan["standard_probes"], *plan["probes"]):
-                self.controller.link.write(f"SIMULATE IMMERSE resistance {probe['port']}")
-        started, seen = time.monotonic(), list[tuple[float, float]]()
-        self.log.say(f"Going to {aim_k:g} K.")
-        while time.monotonic() - started < 60 * plan["longest_wait_h"] * self.minute_s:
-            try:
-                reading_ohm, at = self._read(plan["standard_probes"][0])
-            except UnbalancedError:
-                self.log.say(f"Going to {aim_k:g} K: it still moves too fast for the bridge.")
-                seen = []
-                continue
-            minute = at / self.minute_s
-            seen = [*seen, (minute, reading_ohm)] if low_ohm <= reading_ohm <= high_ohm else []
-            while len(seen) > 3 and minute - seen[1][0] >= plan["window_min"]:
-                del seen[0]
-            state = f"Going to {aim_k:g} K: the standard reads {reading_ohm:.6f} Ω."
-            if not seen:
-                state += f" At {aim_k:g} K it should read {low_ohm:.6f} Ω to {high_ohm:.6f} Ω."
-            if len(seen) > 2 and minute - seen[0][0] >= plan["window_min"]:
-                minutes, values = [t - minute for t, _ in seen], [1e6 * each for _, each in seen]
-                drift = linear_regression(minutes, values).slope
+    def _wait_until_steady(self, stage: CryostatStage, deadline: float) -> float:
+        """Returns the first standard's drift in µΩ/min, once that is within its limit."""
+        plan = self.plan
+        aim_k = stage["set_point_k"]
+        low_ohm, high_ohm = stage["standard_ohm"]
+        window = Window(plan["window_min"], least_count=3)
+        going_to = f"Going to {aim_k:g} K"
+        for reading in self.approach(plan["standard_probes"][0], window, going_to, deadline):
+            message = f"{going_to}: the standard reads {reading.value:.6f} Ω."
+            if low_ohm <= reading.value <= high_ohm:
+                window.add(reading.at_s / self.minute_s, 1e6 * reading.value)
+            else:
+                window.clear()
+                message += f" At {aim_k:g} K it should read {low_ohm:.6f} Ω to {high_ohm:.6f} Ω."
+            if window.is_full:
+                drift = linear_regression(window.minutes, window.values).slope
                 limit = cryostat.drift_limit_microohm_per_min(aim_k)
                 # A swing about a level has no slope, and is no steady state either.
-                if abs(drift) <= limit and max(values) - min(values) <= limit * -minutes[0]:
+                swing_microohm = max(window.values) - min(window.values)
+                span_min = -window.minutes[0]
+                if abs(drift) <= limit and swing_microohm <= limit * span_min:
                     return drift
-                state += f" It drifts by {drift:.1f} µΩ/min, and the limit is {limit:g}."
-            self.log.say(state)
-            self.log.wait(plan["window_min"] / _LOOKS * self.minute_s)
+                message += f" It drifts by {drift:.1f} µΩ/min, and the limit is {limit:g}."
+            self.claim.say(message)
+            self.claim.wait(plan["window_min"] / _LOOKS_PER_WINDOW * self.minute_s)
         raise InstrumentError(
             f"the block was not steady at {aim_k:g} K within {plan['longest_wait_h']:g} h. "
             "Is the first standard in it, and on its port?"
         )
 
-    def _compare(self, probes: list[_Probe]) -> dict[str, Any]:
+    def _compare(self, probes: Sequence[CryostatProbe]) -> CryostatRows:
         first, second = self.plan["standard_probes"]
-        read = interleaved(self._read, first, [second, *probes] * self.plan["repeats"])
-        return against_the_standard(read, second["item"])
+        rows = interleaved(self.read, first, [second, *probes] * self.plan["repeats"])
+        return against_the_standard(rows, second["item"])
 
-    def _heat(self, probes: list[_Probe]) -> dict[str, Any]:
-        standards = {each["item"]: self._at_both(each) for each in self.plan["standard_probes"]}
-        for item, each in standards.items():
-            size_mk = cryostat.self_heating_mk(*each)
-            if size_mk > min(probe["heating_mk"] for probe in probes or self.plan["probes"]):
+    def _test_heating(self, probes: Sequence[CryostatProbe]) -> HeatingRows:
+        standards = self._read_at_both_currents(self.plan["standard_probes"])
+        limit_mk = min(_heating_limit_mk(probe) for probe in probes or self.plan["probes"])
+        for item, ohms in standards.items():
+            size_mk = cryostat.self_heating_mk(*ohms)
+            if size_mk > limit_mk:
                 raise InstrumentError(f"{item} heats itself by {size_mk:.2f} mK/mA², so it leaks")
-        return {"standards": standards, "rows": {p["item"]: self._at_both(p) for p in probes}}
+        return {"standards": standards, "rows": self._read_at_both_currents(probes)}
 
-    def _at_both(self, probe: _Probe) -> list[float]:
-        higher = {**probe, "current_ma": cryostat.HIGHER_MA}
-        return at_both_currents(*(self._read(each)[0] for each in (probe, higher, probe)))
+    def _read_at_both_currents(self, probes: Sequence[NamedProbe]) -> dict[str, list[float]]:
+        ohms_by_item = {}
+        for probe in probes:
+            at_higher_current = probe.copy()
+            at_higher_current["current_ma"] = cryostat.HIGHER_MA
+            before = self.read(probe)
+            higher = self.read(at_higher_current)
+            after = self.read(probe)
+            ohms_by_item[probe["item"]] = at_both_currents(before.value, higher.value, after.value)
+        return ohms_by_item
+
+
+def _heating_limit_mk(probe: CryostatProbe) -> float:
+    assert probe["heating_mk"] is not None, "only a scan of capsules tests their self-heating"
+    return probe["heating_mk"]
 
 
 def at_both_currents(before_ohm: float, higher_ohm: float, after_ohm: float) -> list[float]:
-    """Ohms at 1 mA, read before and after so that a drift cancels, and at 2 mA."""
+    """Ohms at 1 mA, read before and after so that a drift cancels, and ohms at 2 mA."""
     return [(before_ohm + after_ohm) / 2, higher_ohm]
 
 
 def against_the_standard(
-    read: Mapping[str, list[dict[str, float]]], second_item: str
-) -> dict[str, Any]:
-    """Each reading, with the first standard's at that moment."""
-    rows = {
-        item: [
-            {
-                "reading": row["reading"],
-                "standard_ohm": row["before"] + row["share"] * (row["after"] - row["before"]),
-            }
-            for row in own
-        ]
-        for item, own in read.items()
-    }
-    return {"second_rows": rows.pop(second_item), "rows": rows}
+    rows_by_item: Mapping[str, list[InterleavedRow]], second_item: str
+) -> CryostatRows:
+    """Pair each reading with the first standard's resistance at that moment."""
+    paired = {item: [_paired(row) for row in rows] for item, rows in rows_by_item.items()}
+    second_rows = paired.pop(second_item)
+    return {"second_rows": second_rows, "rows": paired}
+
+
+def _paired(row: InterleavedRow) -> CryostatRow:
+    standard_ohm = row["before"] + row["share"] * (row["after"] - row["before"])
+    return {"reading": row["reading"], "standard_ohm": standard_ohm}

@@ -1,42 +1,92 @@
-"""The acquisition cycle of NIST SP 260-134 sections 10.2 and 10.4."""
+"""Reading thermocouples, by the cycle of NIST SP 260-134 sections 10.2 and 10.4."""
 
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
-from statistics import fmean
-from typing import Any
+from statistics import fmean, stdev
 
 from instruments.drivers.errors import InstrumentError
-from instruments.measuring.scan_log import Log
-from instruments.models import Instrument
+from instruments.measuring.claims import Claim
+from instruments.measuring.scan_log import Timed, mean_of, store_reading
+from instruments.models import Instrument, Scan
+from instruments.types.scans import CorrectedEmfSettings, CorrectionsResult, EmfResult, EmfSettings
 
-LONGEST_CLOSURE_S, MOST_DUTY = 60.0, 0.2
+LONGEST_CLOSURE_S = 60.0
+_MOST_DUTY = 0.2  # the fraction of the time for which a relay may be closed
 _RANGE_V = 0.1
+_LARGEST_CORRECTION_V = 5e-6
+
+
+def measure_emf(claim: Claim[Scan], stack: ExitStack) -> EmfResult:
+    plan = claim.row.emf_plan
+    settings = plan["emf"]
+    reader = EmfReader(settings, claim, stack)
+    reader.tell_simulator(f"COUPLE {plan['port']} {plan['hands']}")
+    values_mv = [
+        corrected_mv(settings, reader.cycle(plan["port"])).value for _ in range(settings["cycles"])
+    ]
+    deviation_microv = 1000 * stdev(values_mv)
+    limit_microv = settings["deviation_limit_microv"]
+    if deviation_microv > limit_microv:
+        raise InstrumentError(
+            f"the cycles scatter by {deviation_microv:.2g} µV, and the limit is "
+            f"{limit_microv:g} µV. Let the thermocouple settle, and repeat."
+        )
+    return {"emf_mv": fmean(values_mv), "deviation_microv": deviation_microv}
+
+
+def measure_corrections(claim: Claim[Scan], stack: ExitStack) -> CorrectionsResult:
+    """Read every channel while it is shorted, by the same cycle that will read its port."""
+    settings = claim.row.corrections_plan["emf"]
+    reader = EmfReader(settings, claim, stack)
+    reader.tell_simulator("SHORTS ON")
+    corrections_v = {}
+    for port, channels in settings["ports"].items():
+        cycles = [reader.cycle(int(port)) for _ in range(settings["cycles"])]
+        for channel in channels:
+            corrections_v[str(channel)] = fmean(cycle[channel].value for cycle in cycles)
+    reader.tell_simulator("SHORTS OFF")
+    for name, correction_v in corrections_v.items():
+        if abs(correction_v) > _LARGEST_CORRECTION_V:
+            raise InstrumentError(
+                f"channel {name} reads {1e6 * correction_v:.3g} µV. Is it shorted?"
+            )
+    return corrections_v
 
 
 class EmfReader:
-    def __init__(self, plan: Mapping[str, Any], log: Log, stack: ExitStack) -> None:
-        self.plan, self.log = plan, log
-        self.voltmeter: Any
-        self.scanner: Any
-        self.voltmeter, self.scanner = (
-            stack.enter_context(Instrument.objects.get(pk=plan[name]).make_driver())
-            for name in ("voltmeter", "scanner")
-        )
-        self._closed: tuple[int, float] | None = None  # which relay, and since when
-        self._rested_at: dict[int, float] = {}
-        log.retried(partial(self.voltmeter.configure, _RANGE_V, plan["power_line_cycles"]))
-        log.retried(self.rest)
-        stack.callback(self._leave)
-        self._has_hands = log.note_identity(self.scanner.identity) and plan["moves_simulated"]
+    """A voltmeter and its scanner, which stay open until `stack` is closed."""
 
-    def by_hand(self, words: str) -> None:
-        if self._has_hands:
-            self.scanner.link.write(f"SIMULATE {words}")
+    def __init__(self, settings: EmfSettings, claim: Claim[Scan], stack: ExitStack) -> None:
+        self._settings = settings
+        self._claim = claim
+        voltmeter = Instrument.objects.get(pk=settings["voltmeter"])
+        scanner = Instrument.objects.get(pk=settings["scanner"])
+        self._voltmeter = stack.enter_context(voltmeter.make_voltmeter())
+        self._scanner = stack.enter_context(scanner.make_scanner())
+        self._closed_channel: int | None = None
+        self._closed_at = 0.0
+        self._rested_at: dict[int, float] = {}  # by channel, when its relay may close again
+        claim.retried(partial(self._voltmeter.configure, _RANGE_V, settings["power_line_cycles"]))
+        claim.retried(self.rest)
+        stack.callback(self._leave)
+        self._is_simulated = claim.note_identity(self._scanner.identity)
+
+    def tell_simulator(self, words: str) -> None:
+        """Have a simulated scanner do what a technician would, if the bench is set to."""
+        if self._is_simulated and self._settings["moves_simulated"]:
+            self._scanner.link.write(f"SIMULATE {words}")
 
     def rest(self) -> None:
-        self._switch(self.plan["hold_channel"])
+        self._switch(self._settings["hold_channel"])
+
+    def cycle(self, port: int) -> dict[int, Timed]:
+        """Read a port once. Returns the volts of each of its channels, less those of the shorts."""
+        channels = self._settings["ports"][str(port)]
+        order = cycle_order(self._settings, channels)
+        readings = [self._claim.retried(partial(self._read_v, channel)) for channel in order]
+        return less_the_shorts(order, readings, channels)
 
     def _leave(self) -> None:
         with suppress(InstrumentError):
@@ -44,61 +94,61 @@ class EmfReader:
 
     def _switch(self, channel: int) -> None:
         before = time.monotonic()
-        self.scanner.select([channel])
-        if self._closed:
-            relay, since = self._closed
-            self._rested_at[relay] = since + (time.monotonic() - since) / MOST_DUTY
-        self._closed = None if channel == self.plan["hold_channel"] else (channel, before)
+        self._scanner.select([channel])
+        if self._closed_channel is not None:
+            closed_s = time.monotonic() - self._closed_at
+            self._rested_at[self._closed_channel] = self._closed_at + closed_s / _MOST_DUTY
+        self._closed_channel = None if channel == self._settings["hold_channel"] else channel
+        self._closed_at = before
 
-    def _channel(self, channel: int) -> tuple[float, float]:
-        """Its mean in volts, and the mean time of its readings."""
-        if (self._closed or [None])[0] == channel or self._rested_at.get(
-            channel, 0
-        ) > time.monotonic():
+    def _read_v(self, channel: int) -> Timed:
+        """The mean of one channel's readings, taken once its relay has rested."""
+        settings = self._settings
+        if channel == self._closed_channel or self._rested_at.get(channel, 0) > time.monotonic():
             self.rest()
-            self.log.wait(self._rested_at[channel] - time.monotonic())
+            self._claim.wait(self._rested_at[channel] - time.monotonic())
         self._switch(channel)
-        start, taken = time.monotonic(), []
-        for number in range(self.plan["readings"]):
-            due = start + self.plan["settling_s"] + number * self.plan["interval_s"]
-            self.log.wait(due - time.monotonic())
+        start = time.monotonic()
+        readings = []
+        for number in range(settings["readings"]):
+            due = start + settings["settling_s"] + number * settings["interval_s"]
+            self._claim.wait(due - time.monotonic())
             if time.monotonic() - start > LONGEST_CLOSURE_S:
                 raise InstrumentError(f"channel {channel} would stay closed for over a minute")
-            sample = self.voltmeter.read()
-            at = self.log.store(f"channel {channel}", sample.text, sample.value)
-            taken.append((sample.value, at.timestamp()))
-        return fmean(value for value, _ in taken), fmean(at for _, at in taken)
-
-    def _cycle(self, channels: Sequence[int]) -> dict[int, tuple[float, float]]:
-        order = cycle_order(self.plan, channels)
-        read = [self.log.retried(partial(self._channel, each)) for each in order]
-        return less_the_shorts(order, read, channels)
-
-    def offsets_v(self, port: str) -> dict[str, float]:
-        """With every channel shorted, by the very cycle that will read the port."""
-        cycles = [self._cycle(self.plan["ports"][port]) for _ in range(self.plan["cycles"])]
-        return {str(channel): fmean(each[channel][0] for each in cycles) for channel in cycles[0]}
-
-    def read(self, port: str) -> tuple[float, float]:
-        """One cycle: the corrected emf in mV, and its time."""
-        return corrected_mv(self.plan, self._cycle(self.plan["ports"][port]))
+            sample = self._voltmeter.read()
+            readings.append(
+                store_reading(self._claim, source_of(channel), sample.text, sample.value)
+            )
+        return mean_of(readings)
 
 
-def cycle_order(plan: Mapping[str, Any], channels: Sequence[int]) -> list[int]:
-    first, *others = plan["shorts"]
+def source_of(channel: int) -> str:
+    return f"channel {channel}"
+
+
+def cycle_order(settings: EmfSettings, channels: Sequence[int]) -> list[int]:
+    """The first short, the channels, and then the other shorts, or the only one again."""
+    first, *others = settings["shorts"]
     return [first, *channels, *(others or [first])]
 
 
 def less_the_shorts(
-    order: Sequence[int], read: Sequence[tuple[float, float]], channels: Sequence[int]
-) -> dict[int, tuple[float, float]]:
-    """Each of `channels`, less the mean of the shorts around them, with its time."""
-    zero_v = fmean(v for each, (v, _) in zip(order, read, strict=True) if each not in channels)
-    return {c: (v - zero_v, at) for c, (v, at) in zip(order, read, strict=True) if c in channels}
+    order: Sequence[int], readings: Sequence[Timed], channels: Sequence[int]
+) -> dict[int, Timed]:
+    """The reading of each of `channels`, less the mean of the shorts around them."""
+    in_order = list(zip(order, readings, strict=True))
+    zero_v = fmean(reading.value for channel, reading in in_order if channel not in channels)
+    return {
+        channel: Timed(reading.value - zero_v, reading.at_s)
+        for channel, reading in in_order
+        if channel in channels
+    }
 
 
-def corrected_mv(
-    plan: Mapping[str, Any], cycle: Mapping[int, tuple[float, float]]
-) -> tuple[float, float]:
-    values_mv = [1000 * (v - plan["corrections_v"][str(each)]) for each, (v, _) in cycle.items()]
-    return fmean(values_mv), fmean(at for _, at in cycle.values())
+def corrected_mv(settings: CorrectedEmfSettings, cycle: Mapping[int, Timed]) -> Timed:
+    """The emf of one cycle: the mean of its channels, each less its correction."""
+    corrected = [
+        Timed(1000 * (reading.value - settings["corrections_v"][str(channel)]), reading.at_s)
+        for channel, reading in cycle.items()
+    ]
+    return mean_of(corrected)

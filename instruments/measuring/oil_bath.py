@@ -1,20 +1,33 @@
-"""Watches the resistors' oil bath while a run lasts (NIST SP 250-81 section 4.4)."""
+"""Watches the resistors' oil bath while a bridge is read (NIST SP 250-81 section 4.4)."""
 
 import threading
 import time
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Self
 
 from instruments.drivers.errors import InstrumentError
+from instruments.models import Instrument
+
+
+@dataclass(frozen=True)
+class OilBath:
+    readout: Instrument
+    target_c: float
+    limit_k: float
+    interval_s: float
 
 
 class OilBathWatch:
-    """It has its own thread, since one reading of a bridge can outlast the interval."""
+    """The watch has its own thread, since one reading of a bridge can outlast the interval."""
 
-    def __init__(self, driver: Any, target_c: float, limit_k: float, interval_s: float) -> None:
-        self._driver, self._target_c, self._limit_k = driver, target_c, limit_k
-        self.interval_s = interval_s
+    def __init__(self, bath: OilBath) -> None:
+        self._bath = bath
+        self._driver = bath.readout.make_readout()
+        self.interval_s = bath.interval_s
         self.temperature_c: float | None = None
-        self.excursions = 0  # so that one between two looks is not missed
+        # Excursions are counted, so that one between two readings of the bridge is not missed.
+        self._excursions = 0
+        self._forgotten_excursions = 0
         self._trouble = "it has not answered yet"
         self._read_at = 0.0
         self._finished = threading.Event()
@@ -30,28 +43,43 @@ class OilBathWatch:
 
     @property
     def identity(self) -> str:
-        return str(self._driver.identity)
+        return self._driver.identity
 
     @property
     def trouble(self) -> str:
+        """What is wrong with the bath at present, or an empty string."""
+        if self._trouble:
+            return self._trouble
         is_stale = time.monotonic() - self._read_at > 2 * self.interval_s + 3
-        return self._trouble or ("it is silent" if is_stale else "")
+        return "it is silent" if is_stale else ""
+
+    @property
+    def has_strayed(self) -> bool:
+        """Whether there is trouble, or has been any since `forget_excursions`."""
+        return bool(self.trouble) or self._excursions != self._forgotten_excursions
+
+    def forget_excursions(self) -> None:
+        self._forgotten_excursions = self._excursions
 
     def _watch(self) -> None:
         with self._driver:
             while not self._finished.is_set():
                 started = time.monotonic()
-                self._read()
+                trouble = self._look()
+                if trouble:
+                    self._excursions += 1
+                self._read_at = time.monotonic()
+                self._trouble = trouble
                 self._finished.wait(started + self.interval_s - time.monotonic())
 
-    def _read(self) -> None:
+    def _look(self) -> str:
+        """Read the temperature, and return what is wrong, if anything."""
         try:
-            self.temperature_c = temperature_c = self._driver.read_temperature().value
+            temperature_c = self._driver.read_temperature().value
         except InstrumentError as error:
-            trouble = f"it cannot be read ({error})"
-        else:
-            is_within = abs(temperature_c - self._target_c) <= self._limit_k + 1e-9
-            limits = f"{self._target_c:g} °C ± {self._limit_k:g} K"
-            trouble = "" if is_within else f"it is at {temperature_c:g} °C, outside {limits}"
-        self.excursions += bool(trouble)
-        self._read_at, self._trouble = time.monotonic(), trouble
+            return f"it cannot be read ({error})"
+        self.temperature_c = temperature_c
+        bath = self._bath
+        if abs(temperature_c - bath.target_c) <= bath.limit_k + 1e-9:
+            return ""
+        return f"it is at {temperature_c:g} °C, outside {bath.target_c:g} °C ± {bath.limit_k:g} K"

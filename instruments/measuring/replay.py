@@ -1,51 +1,80 @@
-"""A bench's results worked out again, from the text that its instruments sent."""
+"""Works out a bench's results again, from the text that its instruments sent."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from statistics import fmean
 from typing import Any
 
 from instruments.drivers import DRIVERS
 from instruments.drivers.base import Driver
 from instruments.measuring import cryostat_scan, emf_scan, resistance_reading, runs
-from instruments.measuring.bath_scan import interleaved
+from instruments.measuring.scan_log import Timed, mean_of
+from instruments.measuring.unattended import interleaved
 from instruments.models import Instrument, RawReading, Run, Scan
-
-_Probe = Mapping[str, Any]
-_Timed = tuple[float, float]  # a value, and the mean time of its readings
+from instruments.types.scans import (
+    ComparedProbe,
+    CorrectedEmfSettings,
+    InterleavedRow,
+    NamedProbe,
+    Probe,
+    ResistanceProbe,
+)
 
 
 def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
-    """As `runs.whole_sets`. The readings are changed in memory only."""
-    found, driver = runs.whole_sets(run), _driver(run.plan["instruments"][0]["id"])
-    for reading in (each for sets in found.values() for readings in sets for each in readings):
-        value = driver.value_in(reading.text)
-        reading.resistance_ohm = runs.resistance_ohm(run.plan, value, reading.oil_bath_c)
-    return found
+    """As `runs.whole_sets`, with each resistance worked out again. Nothing is saved."""
+    plan = run.typed_plan
+    sets_by_current = runs.whole_sets(run)
+    value_in = _parser_of(plan["instruments"][0]["id"])
+    for reading in runs.readings_in(sets_by_current):
+        value = value_in(reading.text)
+        reading.resistance_ohm = runs.resistance_ohm(plan, value, reading.oil_bath_c)
+    return sets_by_current
 
 
 def result(scan: Scan, stage: int) -> dict[str, Any]:
-    """The readings of `scan.results[stage]`. Its day and its drift are not repeated."""
-    plan, tape = scan.plan, _Tape(scan, stage)
+    """Those keys of `scan.results[stage]` that hold readings, and so not its day or its drift."""
     if scan.kind == Scan.Kind.EMF:
-        cycles = tape.play([{"bench": "emf", "port": plan["port"]}] * plan["emf"]["cycles"])
-        return {"emf_mv": fmean(emf_mv for emf_mv, _ in cycles)}
-    stored = scan.results[stage]
-    probes = [each for each in plan["probes"] if each["item"] in stored["rows"]]
+        return {"emf_mv": _emf_mv(scan, stage)}
     if scan.kind == Scan.Kind.COMPARISON:
-        return {"rows": tape.interleaved(plan["reference"], probes * plan["repeats"])}
+        return {"rows": _bath_rows(scan, stage)}
+    plan = scan.cryostat_plan
+    tape = _Tape(scan, stage)
+    items = scan.cryostat_results[stage]["rows"]
+    probes = [probe for probe in plan["probes"] if probe["item"] in items]
     if plan["stages"][stage]["is_heating"]:
-        read = iter(tape.play([probe for probe in probes for _ in range(3)]))
-        thrice = {probe["item"]: [next(read)[0] for _ in range(3)] for probe in probes}
-        return {
-            "rows": {item: cryostat_scan.at_both_currents(*ohms) for item, ohms in thrice.items()}
-        }
+        return {"rows": _heating_rows(tape, probes)}
     first, second = plan["standard_probes"]
     rows = tape.interleaved(first, [second, *probes] * plan["repeats"])
-    return cryostat_scan.against_the_standard(rows, second["item"])
+    return dict(cryostat_scan.against_the_standard(rows, second["item"]))
 
 
-def _driver(instrument_id: int) -> type[Driver[Any]]:
-    return DRIVERS.get(Instrument.objects.get(pk=instrument_id).driver, Driver)
+def _emf_mv(scan: Scan, stage: int) -> float:
+    plan = scan.emf_plan
+    tape = _Tape(scan, stage, plan["emf"])
+    return fmean(tape.last_emf_mv(plan["port"]).value for _ in range(plan["emf"]["cycles"]))
+
+
+def _bath_rows(scan: Scan, stage: int) -> dict[str, list[InterleavedRow]]:
+    plan = scan.comparison_plan
+    items = scan.comparison_results[stage]["rows"]
+    probes = [probe for probe in plan["probes"] if probe["item"] in items]
+    return _Tape(scan, stage, plan["emf"]).interleaved(plan["reference"], probes * plan["repeats"])
+
+
+def _heating_rows(tape: "_Tape", probes: Sequence[NamedProbe]) -> dict[str, list[float]]:
+    # Each was read three times: at 1 mA, at 2 mA, and at 1 mA again.
+    readings = iter(tape.play([probe for probe in probes for _ in range(3)]))
+    rows = {}
+    for probe in probes:
+        ohms = [next(readings).value for _ in range(3)]
+        rows[probe["item"]] = cryostat_scan.at_both_currents(*ohms)
+    return rows
+
+
+def _parser_of(instrument_id: int) -> Callable[[str], float]:
+    """The function that finds the value in this instrument's text."""
+    return DRIVERS.get(Instrument.objects.get(pk=instrument_id).driver, Driver).value_in
 
 
 class _Tape:
@@ -53,43 +82,55 @@ class _Tape:
     wait, and of any attempt that was interrupted.
     """
 
-    def __init__(self, scan: Scan, stage: int) -> None:
-        self._plan = scan.plan
+    def __init__(self, scan: Scan, stage: int, emf: CorrectedEmfSettings | None = None) -> None:
         self._readings = list(scan.readings.filter(stage=stage, counted=True))
-        instruments = {"bench": "bridge", "emf": "voltmeter"}
-        self._drivers = {
-            name: _driver(self._plan[bench][name])
-            for bench, name in instruments.items()
-            if self._plan.get(bench)
-        }
+        self._emf = emf
+        wiring = scan.bridge_wiring
+        self._bridge_value_in = _parser_of(wiring["bridge"]) if wiring else Driver.value_in
+        self._volts_in = _parser_of(emf["voltmeter"]) if emf else Driver.value_in
 
-    def interleaved(self, reference: _Probe, probes: Sequence[_Probe]) -> dict[str, Any]:
-        order = [reference, *(each for probe in probes for each in (probe, reference))]
-        read = iter(self.play(order))
-        return interleaved(lambda _: next(read), reference, probes)
+    def interleaved(
+        self, reference: Probe, probes: Sequence[ComparedProbe | NamedProbe]
+    ) -> dict[str, list[InterleavedRow]]:
+        order = [reference]
+        for probe in probes:
+            order += [probe, reference]
+        readings = iter(self.play(order))
+        return interleaved(lambda _: next(readings), reference, probes)
 
-    def play(self, probes: Sequence[_Probe]) -> list[_Timed]:
+    def play(self, probes: Sequence[Probe]) -> list[Timed]:
         """The last readings of the stage, which were of `probes` in this order."""
-        return [self._last_of(probe) for probe in reversed(probes)][::-1]
+        backwards = [self._last_of(probe) for probe in reversed(probes)]
+        return backwards[::-1]
 
-    def _last_of(self, probe: _Probe) -> _Timed:
-        if probe.get("bench") != "emf":
-            resistor_ohm = probe["resistor_ohm"] or 1
-            return self._take(
-                f"port {probe['port']}", resistance_reading.COUNTED, "bridge", resistor_ohm
-            )
-        plan = self._plan["emf"]
-        channels = plan["ports"][str(probe["port"])]
-        order = emf_scan.cycle_order(plan, channels)
-        read = [self._take(f"channel {c}", plan["readings"], "voltmeter") for c in reversed(order)]
-        return emf_scan.corrected_mv(plan, emf_scan.less_the_shorts(order, read[::-1], channels))
+    def last_emf_mv(self, port: int) -> Timed:
+        settings = self._emf
+        assert settings is not None, "a plan has the bench of each of its probes"
+        channels = settings["ports"][str(port)]
+        order = emf_scan.cycle_order(settings, channels)
+        backwards = [
+            self._take(emf_scan.source_of(channel), settings["readings"], self._volts_in)
+            for channel in reversed(order)
+        ]
+        cycle = emf_scan.less_the_shorts(order, backwards[::-1], channels)
+        return emf_scan.corrected_mv(settings, cycle)
 
-    def _take(self, source: str, count: int, instrument: str, factor: float = 1) -> _Timed:
-        taken: list[_Timed] = []
+    def _last_of(self, probe: Probe) -> Timed:
+        if probe["bench"] == "emf":
+            return self.last_emf_mv(probe["port"])
+        source = resistance_reading.source_of(probe)
+        return self._take(source, resistance_reading.COUNTED, partial(self._ohms_in, probe))
+
+    def _ohms_in(self, probe: ResistanceProbe, text: str) -> float:
+        return resistance_reading.in_ohms(probe, self._bridge_value_in(text))
+
+    def _take(self, source: str, count: int, value_in: Callable[[str], float]) -> Timed:
+        """The mean of the last `count` readings of `source`. Any after them are passed over."""
+        taken: list[Timed] = []
         while len(taken) < count:
             if not self._readings:
                 raise ValueError(f"the stored readings of {source} are too few")
-            if (reading := self._readings.pop()).source == source:
-                value = self._drivers[instrument].value_in(reading.text)
-                taken.append((value * factor, reading.at.timestamp()))
-        return fmean(value for value, _ in taken), fmean(at for _, at in taken)
+            reading = self._readings.pop()
+            if reading.source == source:
+                taken.append(Timed(value_in(reading.text), reading.at.timestamp()))
+        return mean_of(taken)

@@ -1,26 +1,34 @@
-"""Starting and stopping a scan. A page asks; a worker does it."""
+"""Starting and controlling a scan. A page asks for it, and a worker carries it out."""
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import OuterRef, Subquery
 from django.db.models.functions import Coalesce
-from django.forms.models import model_to_dict
 from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from background import queue
 from common.refusals import Link, Refusal
 from instruments import connections
-from instruments.measuring import runs
-from instruments.models import EmfBench, Instrument, Run, Scan, ScanReading
+from instruments.measuring import lifecycle
+from instruments.measuring.oil_bath import OilBath
+from instruments.models import Bench, EmfBench, Instrument, Run, Scan, ScanReading
+from instruments.types.scans import CorrectedEmfSettings, CorrectionsPlan, EmfSettings
 
-_WIRING = ("voltmeter", "scanner", "shorts", "ports")
-_PATTERN = ("readings", "interval_s", "settling_s", "power_line_cycles")
-# Long enough to cover a weekend. No longer, since a run keeps the values that it started with.
+# Channel corrections hold only for one wiring and one timing (SP 260-134 section 10.4).
+_WIRING_AND_TIMING = (
+    "voltmeter",
+    "scanner",
+    "shorts",
+    "ports",
+    "readings",
+    "interval_s",
+    "settling_s",
+    "power_line_cycles",
+)
+# This covers a weekend. It is no longer, since a scan keeps the values that it started with.
 _RESUMABLE_FOR = timedelta(days=4)
 
 
@@ -29,7 +37,7 @@ def active() -> list[Scan]:
 
 
 def stopped() -> list[Scan]:
-    """The unattended runs that a fault has stopped, and that can still be resumed."""
+    """The unattended scans that a fault has stopped, and that can still be resumed."""
     since = timezone.now() - _RESUMABLE_FOR
     failed = Scan.objects.filter(kind__in=Scan.UNATTENDED, state=Run.State.FAILED)
     last_reading = ScanReading.objects.filter(scan=OuterRef("pk")).order_by("-id").values("at")
@@ -38,110 +46,146 @@ def stopped() -> list[Scan]:
 
 
 def _is_superseded(scan: Scan) -> bool:
-    """Whether a later run has had one of its thermometers, or its bath or cryostat."""
-    later_runs = Scan.objects.filter(pk__gt=scan.pk, kind__in=Scan.UNATTENDED)
+    """Whether a later scan has had one of its thermometers, or its bath or cryostat."""
+    controller_id = scan.unattended_plan["controller"]
     return any(
-        later.plan["controller"] == scan.plan["controller"] or set(later.items) & set(scan.items)
-        for later in later_runs
+        later.unattended_plan["controller"] == controller_id or _share_a_thermometer(later, scan)
+        for later in Scan.objects.filter(pk__gt=scan.pk, kind__in=Scan.UNATTENDED)
     )
 
 
+def _share_a_thermometer(one: Scan, other: Scan) -> bool:
+    return not set(one.items).isdisjoint(other.items)
+
+
+def _is_stopped(scan: Scan) -> bool:
+    return scan.state == Run.State.FAILED and scan in stopped()
+
+
 def actions(scan: Scan) -> list[str]:
-    if scan.state == Run.State.FAILED and scan in stopped():
-        return ["resume", "cancel"]
-    return [name for name, (states, _) in runs.ACTIONS.items() if scan.state in states]
+    return ["resume", "cancel"] if _is_stopped(scan) else lifecycle.allowed_actions(scan)
 
 
-def _settings(bench: EmfBench) -> dict[str, Any]:
-    return model_to_dict(bench, exclude=["id", "name"])
+def _settings(bench: EmfBench) -> EmfSettings:
+    return {
+        "voltmeter": bench.voltmeter_id,
+        "scanner": bench.scanner_id,
+        "shorts": bench.shorts,
+        "ports": bench.ports,
+        "hold_channel": bench.hold_channel,
+        "readings": bench.readings,
+        "interval_s": bench.interval_s,
+        "settling_s": bench.settling_s,
+        "cycles": bench.cycles,
+        "power_line_cycles": bench.power_line_cycles,
+        "deviation_limit_microv": bench.deviation_limit_microv,
+        "corrections_valid_h": bench.corrections_valid_h,
+        "moves_simulated": bench.moves_simulated,
+    }
 
 
 def corrections_of(bench: EmfBench) -> Scan | None:
-    """The newest that still hold: they are of one wiring and one timing (section 10.4)."""
+    """The bench's newest channel corrections, if they still hold."""
     since = timezone.now() - timedelta(hours=bench.corrections_valid_h)
     done = bench.scans.filter(kind=Scan.Kind.CORRECTIONS, state=Run.State.DONE)
-    last, now = done.filter(started_at__gte=since).first(), _settings(bench)
-    is_same = last and all(last.plan["emf"][name] == now[name] for name in (*_WIRING, *_PATTERN))
-    return last if is_same else None
+    newest = done.filter(started_at__gte=since).first()
+    if newest is None:
+        return None
+    then = dict(newest.corrections_plan["emf"])
+    now = dict(_settings(bench))
+    return newest if all(then[name] == now[name] for name in _WIRING_AND_TIMING) else None
 
 
-def emf_plan(bench: EmfBench) -> dict[str, Any]:
-    if not (last := corrections_of(bench)):
+def emf_plan(bench: EmfBench) -> CorrectedEmfSettings:
+    corrections = corrections_of(bench)
+    if corrections is None:
         raise Refusal(
             f"{bench} has no channel corrections from the last {bench.corrections_valid_h:g} h, "
             "with its present wiring. Measure them first.",
             Link(f"See {bench}", bench.get_absolute_url()),
         )
-    return _settings(bench) | {"corrections_v": last.results[0], "corrections_scan": last.pk}
+    return {
+        **_settings(bench),
+        "corrections_v": corrections.corrections_v,
+        "corrections_scan": corrections.pk,
+    }
+
+
+def oil_bath_of(scan: Scan) -> OilBath | None:
+    """The bath to watch, if the scan reads a bridge against a resistor and its bench has one."""
+    wiring = scan.bridge_wiring
+    if wiring is None:
+        return None
+    bench = Bench.objects.get(pk=wiring["id"])
+    uses_resistor = any(
+        probe["bench"] == "resistance" and probe["resistor_ohm"] for probe in scan.all_probes
+    )
+    if bench.oil_bath is None or not uses_resistor:
+        return None
+    return OilBath(
+        bench.oil_bath, bench.oil_bath_c, bench.oil_bath_limit_k, bench.oil_bath_interval_s
+    )
 
 
 def _require_free(scan: Scan, instruments: Sequence[Instrument]) -> None:
     for instrument in instruments:
         instrument.require_usable(timezone.localdate())
-        if connections.is_being_tested(instrument):
-            raise Refusal(f"{instrument} is being tested.")
-        if use := connections.present_use(instrument):
-            raise Refusal(f"{instrument} is in use for {use}.")
-    if other := next((each for each in active() if set(each.items) & set(scan.items)), None):
-        raise Refusal(f"It is being measured: {other}.", Link("See it", other.get_absolute_url()))
+        connections.require_idle(instrument)
+    for other in active():
+        if _share_a_thermometer(other, scan):
+            raise Refusal(
+                f"It is being measured: {other}.", Link("See it", other.get_absolute_url())
+            )
 
 
 @audit.exclusive()
 def start(scan: Scan, instruments: Sequence[Instrument], user: User) -> Scan:
+    """Save a new scan and queue it. The readout of its oil bath is added to `instruments`."""
     user.require(Permission.WORK)
+    if oil_bath := oil_bath_of(scan):
+        instruments = [*instruments, oil_bath.readout]
     _require_free(scan, instruments)
-    if len({each.station for each in instruments}) > 1:
+    if len({instrument.station for instrument in instruments}) > 1:
         raise Refusal("The instruments of one measurement must all be on one station.")
-    scan.label, scan.requested_by = scan.label[:300], user
-    scan.simulated = any(each.simulated for each in instruments)
+    scan.label = scan.label[:300]
+    scan.requested_by = user
+    scan.simulated = any(instrument.simulated for instrument in instruments)
     if scan.kind == Scan.Kind.EMF and scan.emf_bench:
-        scan.simulated |= Scan.objects.get(pk=scan.plan["emf"]["corrections_scan"]).simulated
+        scan.simulated |= Scan.objects.get(pk=scan.emf_plan["emf"]["corrections_scan"]).simulated
     scan.save()
     scan.instruments.set(instruments)
-    audit.record(user, "scan.started", scan, f"Started: {scan}")
-    _enqueue(scan)
+    lifecycle.begin(scan, user, f"Started: {scan}")
     return scan
 
 
 def measure_corrections(bench: EmfBench, user: User) -> Scan:
-    scan = Scan(kind=Scan.Kind.CORRECTIONS, emf_bench=bench, plan={"emf": _settings(bench)})
-    scan.label = f"Channel corrections of {bench}"
+    scan = Scan(
+        kind=Scan.Kind.CORRECTIONS,
+        label=f"Channel corrections of {bench}",
+        emf_bench=bench,
+        plan=CorrectionsPlan(emf=_settings(bench)),
+    )
     return start(scan, bench.instruments, user)
-
-
-def _enqueue(scan: Scan) -> None:
-    queue_name = scan.instruments.all()[0].queue_name
-    queue.enqueue("instruments.scan", "Measuring", scan, queue=queue_name, scan_id=scan.pk)
 
 
 @audit.exclusive()
 def control(scan: Scan, action: str, user: User) -> None:
-    """An unattended run that is resumed takes its present set point again."""
+    """Pause, resume or cancel. An unattended scan resumes by taking its present set point again."""
     user.require(Permission.WORK)
-    allowed, state = runs.ACTIONS[action]
     scan.refresh_from_db()
-    summary = f"{state.label}: {scan}"
-    if scan.state == Run.State.FAILED and action in actions(scan):
-        allowed = (Run.State.FAILED,)
-        summary += f". It had stopped: {scan.message}"
-        if action == "resume":
-            _require_as_planned(scan)
-    rows = Scan.objects.filter(pk=scan.pk)
-    changed = rows.filter(state__in=allowed).update(state=state, owner=None, message="")
-    scan.refresh_from_db()
-    if not changed:
-        raise Refusal(f"This measurement is {scan.state}, so you cannot {action} it.")
-    audit.record(user, f"scan.{action}", scan, summary)
-    if state == Run.State.MEASURING:
-        _enqueue(scan)
+    after_fault = action != "pause" and _is_stopped(scan)
+    if after_fault and action == "resume":
+        _require_as_planned(scan)
+    lifecycle.act(scan, action, user, after_fault=after_fault)
 
 
 def _require_as_planned(scan: Scan) -> None:
-    """A run that has stopped holds no instrument, so anything may have happened to them since."""
+    """A scan that has stopped holds no instrument, so anything may have happened to them since."""
     _require_free(scan, list(scan.instruments.all()))
-    if scan.emf_bench:
+    # Of the scans that can be resumed after a fault, only a bath's has a thermocouple bench.
+    if scan.emf_bench and (planned := scan.comparison_plan["emf"]):
         in_force = corrections_of(scan.emf_bench)
-        if not in_force or in_force.pk != scan.plan["emf"]["corrections_scan"]:
+        if not in_force or in_force.pk != planned["corrections_scan"]:
             raise Refusal(
                 f"The channel corrections of {scan.emf_bench} are no longer those of this run. "
                 "Start a new run: it takes only the set points that are left."

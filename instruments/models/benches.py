@@ -1,3 +1,5 @@
+from typing import cast
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -6,6 +8,7 @@ from accounts.models import User
 from common.models import Immutable, Versioned
 from instruments.models.connected import Instrument
 from instruments.models.equipment import Cell, Resistor, between
+from instruments.types.runs import RunBooking, RunPlan, RunResult
 
 
 class Bench(Versioned):
@@ -55,7 +58,7 @@ class Bench(Versioned):
 
     @property
     def instruments(self) -> list[Instrument]:
-        return [each for each in (self.bridge, self.scanner, self.oil_bath) if each]
+        return [wired for wired in (self.bridge, self.scanner, self.oil_bath) if wired]
 
     @property
     def port_numbers(self) -> list[int]:
@@ -63,7 +66,7 @@ class Bench(Versioned):
 
 
 class Run(models.Model):
-    """One thermometer, in one place, at its currents."""
+    """The measurement of one thermometer in one place, at each of its currents."""
 
     class State(models.TextChoices):
         MEASURING = "measuring"
@@ -73,22 +76,22 @@ class Run(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
-    ACTIVE = (State.MEASURING, State.PAUSED, State.MEASURED)
+    ACTIVE = (State.MEASURING, State.PAUSED, State.MEASURED)  # it keeps its instruments
+    MOVING = (State.MEASURING, State.MEASURED)  # a worker will change its state
 
     bench = models.ForeignKey(Bench, models.PROTECT, related_name="runs")
     label = models.CharField(max_length=300)
     item = models.CharField(max_length=60, db_index=True)  # whose thermometer, such as "job:12"
     port = models.PositiveIntegerField()
     resistor = models.ForeignKey(Resistor, models.PROTECT, null=True, related_name="+")
-    plan = models.JSONField()  # currents, channels, pattern, limits and the resistor, as they were
-    booking = models.JSONField()  # the task that takes the result, and what it needs to know
+    plan = models.JSONField()
+    booking = models.JSONField()
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=10, choices=State, default=State.MEASURING, db_index=True)
     owner = models.UUIDField(null=True)  # only this worker may go on
     message = models.TextField(blank=True)
     simulated = models.BooleanField(default=False)
-    # [{"current_ma", "resistance_ohm", "deviation_ohm", "count"}]
     results = models.JSONField(default=list)
 
     class Meta:
@@ -106,6 +109,23 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def typed_plan(self) -> RunPlan:
+        return cast(RunPlan, self.plan)
+
+    @property
+    def typed_booking(self) -> RunBooking:
+        return cast(RunBooking, self.booking)
+
+    @property
+    def typed_results(self) -> list[RunResult]:
+        """One result for each current, lowest first."""
+        return cast(list[RunResult], self.results)
+
+    @property
+    def is_moving(self) -> bool:
+        return self.state in Run.MOVING
 
 
 class RawReading(Immutable):
@@ -128,7 +148,7 @@ class RawReading(Immutable):
 
 class RealizationTick(Immutable):
     cell = models.ForeignKey(Cell, models.PROTECT, related_name="ticks")
-    done = models.PositiveSmallIntegerField()  # how many tasks of its checklist
+    done = models.PositiveSmallIntegerField()  # how many tasks of the cell's checklist are done
     at = models.DateTimeField(default=timezone.now)
 
     class Meta:

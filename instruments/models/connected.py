@@ -5,8 +5,10 @@ from django.utils import timezone
 
 from common.models import Immutable
 from instruments.drivers import DRIVERS
-from instruments.drivers.base import Driver
+from instruments.drivers.base import Bridge, Controller, Driver, Readout, Scanner, Voltmeter
 from instruments.models.equipment import Equipment, between
+
+_CHECKED_BY_FORMS = "the forms allow only the right kind of instrument in each place"
 
 
 def station_queue(station: str) -> str:
@@ -61,8 +63,33 @@ class Instrument(Equipment):
         return DRIVERS[self.driver]
 
     def make_driver(self) -> Driver[Any]:
-        """Only a worker may use what this returns."""
+        """A driver that is not connected yet. Only a worker may talk through it."""
         return self.driver_class(self.address, **self.settings)
+
+    def make_bridge(self) -> Bridge[Any]:
+        driver = self.make_driver()
+        assert isinstance(driver, Bridge), _CHECKED_BY_FORMS
+        return driver
+
+    def make_scanner(self) -> Scanner[Any]:
+        driver = self.make_driver()
+        assert isinstance(driver, Scanner), _CHECKED_BY_FORMS
+        return driver
+
+    def make_voltmeter(self) -> Voltmeter[Any]:
+        driver = self.make_driver()
+        assert isinstance(driver, Voltmeter), _CHECKED_BY_FORMS
+        return driver
+
+    def make_controller(self) -> Controller[Any]:
+        driver = self.make_driver()
+        assert isinstance(driver, Controller), _CHECKED_BY_FORMS
+        return driver
+
+    def make_readout(self) -> Readout:
+        driver = self.make_driver()
+        assert isinstance(driver, Readout), _CHECKED_BY_FORMS
+        return driver
 
 
 def bridges() -> "models.QuerySet[Equipment]":

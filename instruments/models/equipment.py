@@ -11,6 +11,7 @@ from common.models import Confirmable, Versioned
 from common.refusals import Link, Refusal, link
 from instruments.models.budgets import BudgetVersion
 from instruments.models.holds import Hold
+from instruments.types.equipment import CellConditions, Identity, ResistorValue
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 from thermometry.uncertainty import published
@@ -97,13 +98,13 @@ class Equipment(Versioned):
         concerned = [self.pk, getattr(self, "kept_in_id", None)]
         return Hold.objects.filter(equipment__in=filter(None, concerned), released_at=None)
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> Identity:
         return {
             "id": self.pk,
             "name": self.name,
             "serial_number": self.serial_number,
             "certificate": self.certificate,
-            "calibrated_on": self.calibrated_on and self.calibrated_on.isoformat(),
+            "calibrated_on": self.calibrated_on.isoformat() if self.calibrated_on else None,
         }
 
 
@@ -178,7 +179,7 @@ class Cell(Confirmable, Equipment):
         require_fitting_pressure(self.point, self.pressure_kpa)
 
     @property
-    def conditions(self) -> dict[str, Any]:
+    def conditions(self) -> CellConditions:
         return {
             "immersion_cm": self.immersion_cm,
             "pressure_kpa": self.pressure_kpa,
@@ -227,7 +228,7 @@ class Resistor(Equipment):
     class Meta:
         verbose_name = "reference resistor"
 
-    def value_on(self, day: date, *, despite_holds: bool = False) -> dict[str, float]:
+    def value_on(self, day: date, *, despite_holds: bool = False) -> ResistorValue:
         """What a ratio is multiplied by that day, before the temperature correction."""
         self.require_usable(day, despite_holds=despite_holds)
         if self.calibrated_on is None or self.calibrated_on > day:

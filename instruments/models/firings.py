@@ -1,3 +1,5 @@
+from typing import cast
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -5,6 +7,7 @@ from django.utils import timezone
 from accounts.models import User
 from common.models import Immutable, Versioned
 from instruments.models.connected import Instrument
+from instruments.types.firings import FiringBooking, StoredProgramme
 
 
 class Firing(Versioned):
@@ -20,8 +23,8 @@ class Firing(Versioned):
 
     furnace = models.ForeignKey(Instrument, models.PROTECT, related_name="firings")
     label = models.CharField(max_length=300)
-    programme = models.JSONField()  # an instruments.furnaces.Programme
-    booking = models.JSONField()  # the task that takes the result, and its arguments
+    programme = models.JSONField()
+    booking = models.JSONField()
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     phase = models.CharField(max_length=10, choices=Phase, default=Phase.PREPARING)
     soak_started_at = models.DateTimeField(null=True)
@@ -44,6 +47,14 @@ class Firing(Versioned):
 
     def get_absolute_url(self) -> str:
         return reverse("firing", args=[self.pk])
+
+    @property
+    def typed_programme(self) -> StoredProgramme:
+        return cast(StoredProgramme, self.programme)
+
+    @property
+    def typed_booking(self) -> FiringBooking:
+        return cast(FiringBooking, self.booking)
 
 
 class FurnaceReading(Immutable):

@@ -1,3 +1,5 @@
+from typing import cast
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -7,6 +9,21 @@ from common.models import Immutable, Versioned
 from instruments.models.benches import Run
 from instruments.models.connected import Instrument
 from instruments.models.equipment import between
+from instruments.types.scans import (
+    BridgeWiring,
+    ComparisonPlan,
+    ComparisonResult,
+    CorrectionsPlan,
+    CorrectionsResult,
+    CryostatPlan,
+    CryostatResult,
+    EmfPlan,
+    EmfResult,
+    HeatingResult,
+    Probe,
+    ScanBooking,
+    UnattendedPlan,
+)
 
 
 class EmfBench(Versioned):
@@ -69,7 +86,7 @@ class Scan(models.Model):
     instruments = models.ManyToManyField(Instrument, related_name="scans")
     emf_bench = models.ForeignKey(EmfBench, models.PROTECT, null=True, related_name="scans")
     plan = models.JSONField()  # all that it needs, as it was at the start
-    booking = models.JSONField(default=dict)  # the task that takes the results, and what for
+    booking = models.JSONField(default=dict)
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
     state = models.CharField(max_length=10, choices=Run.State, default=Run.State.MEASURING)
@@ -90,7 +107,68 @@ class Scan(models.Model):
 
     @property
     def is_moving(self) -> bool:
-        return self.state in (Run.State.MEASURING, Run.State.MEASURED)
+        return self.state in Run.MOVING
+
+    @property
+    def typed_booking(self) -> ScanBooking:
+        return cast(ScanBooking, self.booking)
+
+    # The plan and the results have a shape for each kind. Use those of the scan's own kind.
+
+    @property
+    def corrections_plan(self) -> CorrectionsPlan:
+        return cast(CorrectionsPlan, self.plan)
+
+    @property
+    def corrections_v(self) -> CorrectionsResult:
+        return cast(CorrectionsResult, self.results[0])
+
+    @property
+    def emf_plan(self) -> EmfPlan:
+        return cast(EmfPlan, self.plan)
+
+    @property
+    def emf_result(self) -> EmfResult:
+        return cast(EmfResult, self.results[0])
+
+    @property
+    def unattended_plan(self) -> UnattendedPlan:
+        return cast(UnattendedPlan, self.plan)
+
+    @property
+    def comparison_plan(self) -> ComparisonPlan:
+        return cast(ComparisonPlan, self.plan)
+
+    @property
+    def comparison_results(self) -> list[ComparisonResult]:
+        return cast(list[ComparisonResult], self.results)
+
+    @property
+    def cryostat_plan(self) -> CryostatPlan:
+        return cast(CryostatPlan, self.plan)
+
+    @property
+    def cryostat_results(self) -> list[CryostatResult | HeatingResult]:
+        """One result for each stage that is done."""
+        return cast(list[CryostatResult | HeatingResult], self.results)
+
+    @property
+    def heating_results(self) -> list[HeatingResult]:
+        """The results of a cryostat's self-heating tests."""
+        tests = [result for result in self.results if "standards" in result]
+        return cast(list[HeatingResult], tests)
+
+    @property
+    def bridge_wiring(self) -> BridgeWiring | None:
+        """The bench whose bridge it reads, if any. This holds for every kind."""
+        return cast(BridgeWiring | None, self.plan.get("bench"))
+
+    @property
+    def all_probes(self) -> list[Probe]:
+        """Every thermometer of an unattended scan, with the standards first."""
+        if self.kind == Scan.Kind.CRYOSTAT:
+            return [*self.cryostat_plan["standard_probes"], *self.cryostat_plan["probes"]]
+        return [self.comparison_plan["reference"], *self.comparison_plan["probes"]]
 
 
 class ScanReading(Immutable):

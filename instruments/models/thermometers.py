@@ -1,11 +1,10 @@
 """The laboratory's own thermocouples and reference thermometers."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.db import models
 
 from instruments.models.equipment import Equipment, between
+from instruments.types.equipment import ReferenceAsUsed, StandardAsUsed, StandardOnScale
 from thermometry import its90, scales, thermocouples
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
@@ -94,9 +93,9 @@ class ReferenceThermometer(Equipment):
             ) * abs(nominal.slope(t90_c)):
                 raise ValueError(f"at {t90_c:g} °C they are far from the nominal curve")
 
-    def as_used(self) -> dict[str, Any]:
+    def as_used(self) -> ReferenceAsUsed:
         return {
-            "curve": {"kind": self.kind, "coefficients": self.curve.coefficients},
+            "curve": {"kind": self.kind, "coefficients": dict(self.curve.coefficients)},
             "range_c": [self.low_c, self.high_c],
             "expanded_mk": self.expanded_uncertainty_mk,
             "drift_mk": self.drift_mk,
@@ -165,8 +164,8 @@ class StandardSprt(Equipment):
                 "day, and r0_ohm at 0 °C, which is 10 mK below the water point."
             )
 
-    def as_used(self) -> dict[str, Any]:
-        on_scales = {
+    def as_used(self) -> StandardAsUsed:
+        on_scales: dict[str, StandardOnScale] = {
             scale: {"coefficients": parse_coefficients(text), "expanded_mk": expanded_mk}
             for scale, (text, expanded_mk) in self.on_scales.items()
         }

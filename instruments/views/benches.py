@@ -36,7 +36,7 @@ def edit_bench(request: StaffRequest, pk: int | None = None) -> HttpResponse:
 def run_detail(request: StaffRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     shown = progress.of(run)
-    in_result = {r.pk for sets in runs.whole_sets(run).values() for each in sets for r in each}
+    in_result = {reading.pk for reading in runs.readings_in(runs.whole_sets(run))}
     context = {"shown": shown, "run": run, "in_result": in_result, "entries": audit.trail(run)}
     if lists.wants_export(request):
         columns = "at sweep current_ma text resistance_ohm oil_bath_c counted"
@@ -59,4 +59,4 @@ def control_run(request: StaffRequest, pk: int) -> HttpResponse:
     if (action := request.POST.get("action", "")) in runs.ACTIONS:
         with refusal_as_message(request):
             runs.control(run, action, request.user)
-    return redirect(run.booking.get("page", "bench"))
+    return redirect(run.typed_booking.get("page", "bench"))

@@ -13,11 +13,14 @@ from common import charts, lists
 from common.forms import Form
 from common.pages import form_page, posted, refusal_as_message, reload_when
 from instruments.forms.emf_benches import EmfBenchForm
-from instruments.measuring import runs, scans
+from instruments.measuring import lifecycle, scans
 from instruments.models import EmfBench, Run, Scan
+
+_ORDINAL_OF_1970 = 719163  # A chart takes a date as its ordinal.
 
 
 def shown(scan: Scan) -> dict[str, object]:
+    """The context of a scan's panel."""
     return {"scan": scan, "task": queue.latest(scan), "actions": scans.actions(scan)}
 
 
@@ -26,21 +29,29 @@ def bench_detail(request: StaffRequest, pk: int) -> HttpResponse:
     bench = get_object_or_404(EmfBench, pk=pk)
     done = list(bench.scans.filter(kind=Scan.Kind.CORRECTIONS, state=Run.State.DONE)[:30])
     channels = [str(channel) for port in bench.port_numbers for channel in bench.ports[str(port)]]
-    rows = [
-        (each, [1e6 * each.results[0][c] if c in each.results[0] else None for c in channels])
-        for each in done
-    ]
-    dots = [
-        [each.started_at.timestamp() / 86400 + 719163, value]  # as the ordinal of its day
-        for each, values in rows
-        for value in values
-        if value is not None
-    ]
-    series = [{"label": "Channels", "style": "dots", "points": dots}]
-    context = {"bench": bench, "channels": channels, "rows": rows}
-    context["current"] = scans.corrections_of(bench)
-    context["chart"] = dots and charts.scatter_chart(series, "Date", "Correction / µV", True)
+    rows = [(scan, _corrections_microv(scan, channels)) for scan in done]
+    dots = []
+    for scan, corrections_microv in rows:
+        day = scan.started_at.timestamp() / 86400 + _ORDINAL_OF_1970
+        dots += [[day, microv] for microv in corrections_microv if microv is not None]
+    chart = None
+    if dots:
+        series = [{"label": "Channels", "style": "dots", "points": dots}]
+        chart = charts.scatter_chart(series, "Date", "Correction / µV", True)
+    context = {
+        "bench": bench,
+        "channels": channels,
+        "rows": rows,
+        "current": scans.corrections_of(bench),
+        "chart": chart,
+    }
     return render(request, "instruments/emf_bench.html", context)
+
+
+def _corrections_microv(scan: Scan, channels: list[str]) -> list[float | None]:
+    """The correction of each channel, or None for one that was not wired at the time."""
+    measured_v = scan.corrections_v
+    return [1e6 * measured_v[channel] if channel in measured_v else None for channel in channels]
 
 
 @requires(Permission.SET_STANDARDS)
@@ -51,10 +62,8 @@ def edit_bench(request: StaffRequest, pk: int | None = None) -> HttpResponse:
         audit.save(bench, request.user, Permission.SET_STANDARDS)
         return bench.get_absolute_url()
 
-    form, title = (
-        EmfBenchForm(posted(request), instance=bench),
-        str(bench) or "Add a thermocouple bench",
-    )
+    form = EmfBenchForm(posted(request), instance=bench)
+    title = str(bench) or "Add a thermocouple bench"
     return form_page(request, form, act, title=title, subject=bench, back=reverse("register"))
 
 
@@ -103,7 +112,7 @@ def progress(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.WORK)
 def control_scan(request: StaffRequest, pk: int) -> HttpResponse:
     scan = get_object_or_404(Scan, pk=pk)
-    if (action := request.POST.get("action", "")) in runs.ACTIONS:
+    if (action := request.POST.get("action", "")) in lifecycle.ACTIONS:
         with refusal_as_message(request):
             scans.control(scan, action, request.user)
     return redirect("bench")
