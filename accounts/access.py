@@ -17,10 +17,14 @@ _View = TypeVar("_View", bound=Callable[..., Any])
 
 
 class StaffRequest(HttpRequest):
+    """The request of a view marked with `requires`, whose user is always signed in."""
+
     user: User
 
 
 def requires(permission: Permission | None) -> Callable[[_View], _View]:
+    """Mark a view with the permission that `AccessMiddleware` demands. None admits anyone."""
+
     def mark(view: _View) -> _View:
         view.permission = permission  # type: ignore[attr-defined]
         return view
@@ -50,7 +54,9 @@ class AccessMiddleware(MiddlewareMixin):
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    """Gives templates `laboratory`, and `may.WORK` and so on."""
+    """Give every template `laboratory`, and the user's permissions as `may.WORK` and so on."""
     user = getattr(request, "user", None)
-    may = {each.name: user.may(each) for each in Permission} if isinstance(user, User) else {}
+    may = {}
+    if isinstance(user, User):
+        may = {permission.name: user.may(permission) for permission in Permission}
     return {"laboratory": Laboratory.objects.first(), "may": may}

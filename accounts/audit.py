@@ -22,10 +22,12 @@ _NOT_RECORDED = {
     "confirmed_at",
     "token",
 }
+_LONGEST_SHOWN_VALUE = 120
 
 
 def key(subject: models.Model) -> str:
-    return f"{subject._meta.model_name}:{subject.pk}"
+    """The text, such as "job:12", by which audit entries, tasks and mail refer to a record."""
+    return chain.subject_key(subject)
 
 
 @contextmanager
@@ -47,7 +49,10 @@ def record(
     actor: str = "Triplepoint",
     **details: Any,
 ) -> None:
-    """`user` is None for what the software does by itself, or a customer, who is the `actor`."""
+    """Add an entry to the trail.
+
+    `user` is None when the software acts by itself, or when a customer does. `actor` then says who.
+    """
     entry = AuditEntry(
         user=user,
         actor=user.full_name if user else actor,
@@ -61,71 +66,93 @@ def record(
 
 @exclusive()
 def seal(row: models.Model, contents: Callable[[Any], object]) -> None:
-    """Fix in the chain the `contents` of a record that never changes, as it was stored."""
+    """Put a hash of a record's `contents` in the trail, so that a later change to them shows.
+
+    The record is read back first, so that the hash is of what the database holds.
+    """
     stored = type(row)._base_manager.get(pk=row.pk)
     chain.append(AuditEntry(**chain.seal_fields(stored, contents(stored))), AuditHead)
 
 
 def is_as_sealed(row: models.Model, contents: Callable[[Any], object]) -> bool:
-    first = trail(row).filter(action=chain.SEALED).last()
-    return first is not None and first.details == chain.seal_fields(row, contents(row))["details"]
+    """Whether the record has a seal, and its `contents` still match the earliest one."""
+    earliest = trail(row).filter(action=chain.SEALED).last()
+    if earliest is None:
+        return False
+    return earliest.details == chain.seal_fields(row, contents(row))["details"]
 
 
 def own_contents(row: Any) -> object:
-    """A model may say itself what its seal covers. `verify` finds every one that does."""
+    """What the seal covers, for a model that defines `sealed_contents` itself.
+
+    `verify` finds every such model.
+    """
     return row.sealed_contents()
 
 
 def seal_own(row: models.Model) -> None:
+    """Seal a record whose model defines `sealed_contents`."""
     seal(row, own_contents)
 
 
 def is_as_it_sealed(row: models.Model) -> bool:
+    """Whether a record that was sealed by `seal_own` is unchanged."""
     return is_as_sealed(row, own_contents)
 
 
 def trail(*subjects: models.Model | None) -> models.QuerySet[AuditEntry]:
-    return AuditEntry.objects.filter(subject__in=[key(each) for each in subjects if each])
+    """The entries about any of these records, newest first."""
+    return AuditEntry.objects.filter(subject__in=[key(subject) for subject in subjects if subject])
 
 
 def claim(subject: Versioned) -> None:
     """Take the record for this transaction, if it is still at the version that the caller saw."""
     # With inherited tables, only an update of the version's own table is one statement.
     table = subject._meta.get_field("version").model._base_manager
-    if not table.filter(pk=subject.pk, version=subject.version).update(version=subject.version + 1):
-        last = trail(subject).first()
-        change = (
-            f"{last.actor} changed this at {timezone.localtime(last.at):%H:%M:%S}: “{last.summary}”"
-            if last
-            else "This was changed"
-        )
+    unchanged = table.filter(pk=subject.pk, version=subject.version)
+    if not unchanged.update(version=subject.version + 1):
         raise Conflict(
-            f"{change}, after you opened the page. If your entry still applies, submit it again."
+            f"{_latest_change(subject)}, after you opened the page. "
+            "If your entry still applies, submit it again."
         )
     subject.version += 1
 
 
+def _latest_change(subject: models.Model) -> str:
+    entry = trail(subject).first()
+    if entry is None:
+        return "This was changed"
+    local_time = timezone.localtime(entry.at)
+    return f"{entry.actor} changed this at {local_time:%H:%M:%S}: “{entry.summary}”"
+
+
 @exclusive()
 def save(subject: Versioned, user: User, permission: Permission) -> None:
-    """Add or change a record, noting each field's old and new value. Saving also confirms."""
+    """Add or change a record, and note each field's old and new value in the trail.
+
+    Saving a `Confirmable` record also confirms it.
+    """
     user.require(permission)
     adding = subject._state.adding
-    before: dict[str, Any] = {}
+    before: dict[str, object] = {}
     if not adding:
         claim(subject)
-        before = _values(subject._meta.default_manager.get(pk=subject.pk))  # type: ignore[union-attr]
-    confirming = isinstance(subject, Confirmable) and not (adding or subject.confirmed_at)
+        before = _values_by_label(type(subject)._default_manager.get(pk=subject.pk))
+    if adding:
+        verb = "added"
+    elif isinstance(subject, Confirmable) and not subject.confirmed_at:
+        verb = "confirmed"
+    else:
+        verb = "changed"
     if isinstance(subject, Confirmable):
         subject.confirmed_at = timezone.now()
     subject.save()
-    after = _values(subject)
+    after = _values_by_label(subject)
     changed = [name for name in after | before if after.get(name) != before.get(name)]
-    verb = "added" if adding else "confirmed" if confirming else "changed"
     summary = f"{str(subject._meta.verbose_name).capitalize()} {verb}: {subject}"
-    if changed and not adding:
-        summary += "; " + "; ".join(
-            change(name, before.get(name), after.get(name)) for name in changed
-        )
+    if not adding:
+        for name in changed:
+            summary += f"; {change(name, before.get(name), after.get(name))}"
     record(
         user,
         f"{subject._meta.model_name}.{verb}",
@@ -136,31 +163,33 @@ def save(subject: Versioned, user: User, permission: Permission) -> None:
     )
 
 
-def _values(subject: models.Model) -> dict[str, Any]:
-    """Each field by its label, with the entries or rows of JSON as fields of their own."""
-    values: dict[str, Any] = {}
+def _values_by_label(subject: models.Model) -> dict[str, object]:
+    """Each field's value, by its label. A JSON field's entries or rows count as separate fields."""
+    values: dict[str, object] = {}
     for field in subject._meta.concrete_fields:
-        if field.name not in _NOT_RECORDED and not field.primary_key:
-            value = getattr(subject, field.name)
-            if field.choices and value:
-                value = str(getattr(subject, f"get_{field.name}_display")())
-            if isinstance(value, dict):
-                values |= value
-            elif isinstance(value, list) and value and isinstance(value[0], dict):
-                values |= {
-                    f"{field.verbose_name} row {number}": list(row.values())
-                    for number, row in enumerate(value, 1)
-                }
-            else:
-                values[str(field.verbose_name)] = (
-                    str(value) if isinstance(value, models.Model) else value
-                )
+        if field.name in _NOT_RECORDED or field.primary_key:
+            continue
+        label = str(field.verbose_name)
+        value = getattr(subject, field.name)
+        if field.choices and value:
+            value = str(getattr(subject, f"get_{field.name}_display")())
+        if isinstance(value, dict):
+            values |= value
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            for number, row in enumerate(value, 1):
+                values[f"{label} row {number}"] = list(row.values())
+        elif isinstance(value, models.Model):
+            values[label] = str(value)
+        else:
+            values[label] = value
     return values
 
 
 def change(name: str, before: object, after: object) -> str:
-    was = "set" if before is None or before == "" else f"from {_shown(before)}"
-    return f"{name} {was} to {_shown(after)}"
+    """Describe one field's change for a summary, such as: paper from “A4” to “Letter”."""
+    if before is None or before == "":
+        return f"{name} set to {_shown(after)}"
+    return f"{name} from {_shown(before)} to {_shown(after)}"
 
 
 def _shown(value: object) -> str:
@@ -171,4 +200,6 @@ def _shown(value: object) -> str:
     if value is None or value == "":
         return "nothing"
     text = str(value)
-    return f"“{text}”" if len(text) <= 120 else f"“{text[:120]}…”"
+    if len(text) > _LONGEST_SHOWN_VALUE:
+        return f"“{text[:_LONGEST_SHOWN_VALUE]}…”"
+    return f"“{text}”"

@@ -1,3 +1,5 @@
+"""Forms for signing in, proving one's identity, staff accounts and the laboratory's settings."""
+
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -11,12 +13,13 @@ from accounts import audit, identity, lockout, logo, numbering
 from accounts.models import Counter, Laboratory, User
 from accounts.roles import Role
 from common.forms import DayField, Form, ModelForm, NoteField, Sectioned
-from common.refusals import Refusal
+from common.refusals import Refusal, as_sentence
 
 PASSWORD_RULE = "At least 12 characters."
 
 
 def _attempt(door: str, name: str, is_right: Callable[[], object], error: str) -> None:
+    """Check a password under the lockout's count. A failure or a lock is the form's error."""
     owner = User.objects.filter(username__iexact=name).first()
     try:
         if not lockout.attempt(door, name, is_right, owner):
@@ -56,6 +59,8 @@ class PasswordForm(Sectioned, auth_forms.PasswordChangeForm):
 
 
 class ProofForm(Form):
+    """Asks a signed-in user for the password again, and for a one-time code if `with_code`."""
+
     password = forms.CharField(
         label="Your password",
         strip=False,
@@ -75,6 +80,7 @@ class ProofForm(Form):
 
     @classmethod
     def of(cls, user: User, data: QueryDict | None, **options: Any) -> Self:
+        """The form for `user`, which asks for a code only if they have enrolled."""
         return cls(data, with_code=identity.device_of(user) is not None, **options)
 
     def prove(self, user: User) -> identity.Proof:
@@ -190,13 +196,16 @@ class ReportSettingsForm(ModelForm):
         try:
             return logo.as_png(file.read(logo.MOST_BYTES + 1))
         except ValueError as error:
-            raise forms.ValidationError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
+            raise forms.ValidationError(as_sentence(str(error))) from None
 
     def apply(self, user: User) -> None:
-        """What the model's own fields do not cover. Call it in the transaction that saves."""
-        data, laboratory = self.cleaned_data, self.instance
-        if data["logo"] or data.get("remove_logo"):
-            laboratory.logo_sha256 = logo.store(data["logo"]) if data["logo"] else ""
+        """Store the logo and set the next count. Call it in the transaction that saves the form."""
+        data = self.cleaned_data
+        laboratory = self.instance
+        if data["logo"]:
+            laboratory.logo_sha256 = logo.store(data["logo"])
+        elif data.get("remove_logo"):
+            laboratory.logo_sha256 = ""
         if count := data["next_count"]:
             name = numbering.counter_name(laboratory.number_pattern, timezone.localdate().year)
             counter, _ = Counter.objects.get_or_create(name=name)

@@ -16,17 +16,25 @@ from common.refusals import Refusal
 MOST_FAILURES = 5
 MINUTES = 15
 
-# Counted apart, so that getting in by one does not wipe the failures at another.
-SIGN_IN, SIGNING, PASSWORD_CHANGE = STAFF_DOORS = ("sign-in", "signing", "password change")
+# A door is a place where a password is asked for. Each counts its own failures, so that getting in
+# by one does not wipe the failures at another.
+SIGN_IN = "sign-in"
+SIGNING = "signing"
+PASSWORD_CHANGE = "password change"
+STAFF_DOORS = (SIGN_IN, SIGNING, PASSWORD_CHANGE)
 PORTAL = "portal"
 
 
 def attempt(
     door: str, name: str, is_right: Callable[[], object], owner: models.Model | None
 ) -> bool:
-    """Whether `is_right`; refuses without asking it while the name is locked."""
+    """Count one attempt at `door` under `name`, and return whether `is_right` accepts it.
+
+    While the name is locked, this refuses without calling `is_right`. `owner` is the user or order
+    that has the name, if any does; a lock is noted in its audit trail.
+    """
     now = timezone.now()
-    # Counted before it is checked, so that guesses sent together get no extra turns.
+    # The attempt is counted before it is checked, so that guesses sent together get no extra turns.
     with audit.exclusive():
         Failures.objects.filter(last_at__lt=now - timedelta(minutes=MINUTES)).delete()
         failures, _ = Failures.objects.get_or_create(key=_key(door, name))
@@ -34,7 +42,8 @@ def attempt(
             raise Refusal(
                 f"There have been too many failed attempts. Try again in {MINUTES} minutes."
             )
-        failures.count, failures.last_at = failures.count + 1, now
+        failures.count += 1
+        failures.last_at = now
         failures.save()
     if is_right():
         clear(name, door)
@@ -58,5 +67,8 @@ def is_locked(name: str, *doors: str) -> bool:
 
 
 def _key(door: str, name: str) -> str:
-    """Hashed, since people type passwords there. A database may match "ı" to "I"."""
+    """A hash of the name, since people type passwords into a username's field by mistake.
+
+    The name is put in upper case before it is folded, because a database may match "ı" to "I".
+    """
     return salted_hmac(door, name.upper().casefold(), algorithm="sha256").hexdigest()

@@ -9,7 +9,7 @@ from common import files
 
 MOST_BYTES = 5_000_000
 MOST_PIXELS = 25_000_000
-_KEPT_PIXELS = (1000, 400)  # about 400 to the inch, as it is printed
+_KEPT_PIXELS = (1000, 400)  # the largest size that is stored: about 400 to the printed inch
 
 
 def as_png(content: bytes) -> bytes:
@@ -39,7 +39,7 @@ def stored_name(sha256: str) -> str:
 
 
 def store(png: bytes) -> str:
-    """Returns its SHA-256. Earlier logos stay, for the drafts that show them."""
+    """Store a logo and return its SHA-256. Earlier logos stay, for the drafts that show them."""
     sha256 = files.digest(png)
     files.store(stored_name(sha256), png)
     return sha256

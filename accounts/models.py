@@ -135,9 +135,12 @@ class Laboratory(Versioned):
         return self.name
 
     def url_of(self, path: str, otherwise: str = "") -> str:
-        """The address that customers use for `path`; `otherwise` is a site to fall back on."""
+        """The address that customers use for `path`, or "" if no site is known.
+
+        `otherwise` is the site to use when the laboratory has given no public address.
+        """
         site = (self.public_url or otherwise).rstrip("/")
-        return site and site + path
+        return site + path if site else ""
 
 
 class Counter(models.Model):
@@ -151,7 +154,7 @@ class Counter(models.Model):
 
     @classmethod
     def take(cls, name: str) -> int:
-        """Call it in the transaction that uses the number."""
+        """Take the counter's next number. Call it in the transaction that uses the number."""
         cls.objects.get_or_create(name=name)
         cls.objects.filter(name=name).update(value=models.F("value") + 1)
         return cls.objects.get(name=name).value
@@ -160,7 +163,7 @@ class Counter(models.Model):
 class AuditEntry(Immutable):
     at = models.DateTimeField(default=timezone.now)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    actor = models.CharField(max_length=200)  # the name at the time
+    actor = models.CharField(max_length=200)  # the user's name when the entry was written
     action = models.CharField(max_length=60)
     subject = models.CharField(max_length=60, db_index=True)  # such as "job:12"
     summary = models.TextField()
@@ -179,7 +182,7 @@ class AuditEntry(Immutable):
 
 
 class AuditHead(models.Model):
-    """Where the chain ends, without which the loss of its newest entries would not show."""
+    """The chain's length and last hash. Without them, losing the newest entries would not show."""
 
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
     length = models.PositiveBigIntegerField(default=0)
@@ -190,7 +193,7 @@ class AuditHead(models.Model):
 
 
 class Failures(models.Model):
-    """Recent wrong passwords or codes, for one name at one door."""
+    """Recent wrong passwords or codes, for one name at one of the doors of `accounts.lockout`."""
 
     key = models.CharField(max_length=64, primary_key=True)
     count = models.PositiveSmallIntegerField(default=0)

@@ -19,9 +19,11 @@ def validate(pattern: str) -> None:
 
 
 def counter_name(pattern: str, year: int) -> str:
+    """The name of the pattern's `Counter`. A pattern with a year counts afresh in each year."""
     return f"report {year}" if _YEAR.search(pattern) else "report"
 
 
 def number(pattern: str, year: int, count: int) -> str:
-    dated = _YEAR.sub(lambda found: str(year)[-len(found[1]) :], pattern)
-    return _COUNT.sub(lambda found: str(count).zfill(len(found[1])), dated)
+    """Fill in the pattern, with as many digits as each placeholder has letters."""
+    dated = _YEAR.sub(lambda match: str(year)[-len(match[1]) :], pattern)
+    return _COUNT.sub(lambda match: str(count).zfill(len(match[1])), dated)

@@ -13,6 +13,8 @@ class Role(models.TextChoices):
 
 
 class Permission(Enum):
+    """Each value completes the refusal "You need the role of … to"."""
+
     VIEW = "see the laboratory's work"
     WORK = "log in, measure and ship thermometers"
     ANALYSE = "start an analysis"
@@ -34,6 +36,7 @@ class Permission(Enum):
 
     @property
     def who(self) -> str:
+        """The roles that have this permission, in words: "technician or signatory"."""
         return " or ".join(str(role.label).lower() for role in self.roles)
 
 

@@ -8,7 +8,7 @@ from common.refusals import Refusal
 
 @audit.exclusive()
 def save_user(account: User, user: User, password: str = "") -> None:
-    """Add or change `account`, with a new password if one is given."""
+    """Add or change `account`, with a new password if one is given. `user` makes the change."""
     if password:
         account.set_password(password)
     adding = account.pk is None
@@ -16,7 +16,7 @@ def save_user(account: User, user: User, password: str = "") -> None:
     if password and not adding:
         lockout.clear(account.username, *lockout.STAFF_DOORS)
         audit.record(user, "user.password_set", account, f"Password of {account} replaced")
-    if not any(each.may(Permission.ADMINISTER) for each in User.objects.all()):
+    if not any(member.may(Permission.ADMINISTER) for member in User.objects.all()):
         raise Refusal("That would leave the laboratory with no administrator.", field="roles")
 
 

@@ -1,4 +1,4 @@
-"""E-mail: written with the change that it tells of, and sent later by a task."""
+"""E-mail. A message is stored with the change that it announces, and a task sends it later."""
 
 import re
 import smtplib
@@ -22,6 +22,7 @@ RETRY_AFTER_MINUTES = (1, 5, 15, 60, 240, 720)
 
 
 def write(to: str, subject: str, body: str, about: models.Model) -> Mail:
+    """Store a message, and queue it if it can be sent."""
     mail = Mail(
         to=to,
         subject=re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", subject).strip()[:300],
@@ -39,14 +40,15 @@ def send_again(mail: Mail, to: str, user: User) -> None:
     mail.refresh_from_db()
     if mail.state not in (Mail.State.KEPT, Mail.State.FAILED):
         raise Refusal(f"This message is {mail.state} already.")
-    mail.to, mail.attempts = to, 0
+    mail.to = to
+    mail.attempts = 0
     _queue_or_keep(mail)
     if mail.state == Mail.State.KEPT:
         raise Refusal(mail.note)
     audit.record(user, "mail.queued", mail, f"Queued again for {to}: {mail}")
 
 
-def _obstacle(mail: Mail) -> str:
+def _why_not_sendable(mail: Mail) -> str:
     laboratory = Laboratory.objects.get()
     if laboratory.is_demonstration:
         return "A demonstration laboratory sends no mail."
@@ -54,24 +56,31 @@ def _obstacle(mail: Mail) -> str:
         return "No mail server is set."
     if not (settings.MAIL_FROM or laboratory.email):
         return "The laboratory has no e-mail address to send from."
-    return "" if mail.to else "The order has no e-mail address."
+    if not mail.to:
+        return "The order has no e-mail address."
+    return ""
 
 
 def _queue_or_keep(mail: Mail, after: timedelta = timedelta(0)) -> None:
-    obstacle = _obstacle(mail)
-    mail.state = Mail.State.KEPT if obstacle else Mail.State.WAITING
-    mail.note = obstacle or (mail.note if after else "")
+    """Queue the message to be sent `after` a delay, or keep it with a note of why it cannot be."""
+    if reason := _why_not_sendable(mail):
+        mail.state = Mail.State.KEPT
+        mail.note = reason
+        mail.save()
+        return
+    mail.state = Mail.State.WAITING
+    if not after:  # a delayed retry keeps the note of the attempt that failed
+        mail.note = ""
     mail.save()
-    if not obstacle:
-        queue.enqueue("background.send_mail", "Sending mail", mail, after=after, mail_id=mail.pk)
+    queue.enqueue("background.send_mail", "Sending mail", mail, after=after, mail_id=mail.pk)
 
 
 def send(mail_id: int) -> None:
-    """The task. If it dies just after sending, the repeat has the same Message-ID."""
+    """The task that sends a message. If it dies just after, its repeat has the same Message-ID."""
     mail = Mail.objects.get(pk=mail_id)
     if mail.state != Mail.State.WAITING:
         return
-    if _obstacle(mail):
+    if _why_not_sendable(mail):
         _queue_or_keep(mail)
         return
     mail.attempts += 1
@@ -85,18 +94,21 @@ def send(mail_id: int) -> None:
             return
         mail.state = Mail.State.FAILED
     else:
-        mail.state, mail.note, mail.sent_at = Mail.State.SENT, "", timezone.now()
+        mail.state = Mail.State.SENT
+        mail.note = ""
+        mail.sent_at = timezone.now()
     mail.save()
 
 
 def _composed(mail: Mail) -> EmailMessage:
-    laboratory, message = Laboratory.objects.get(), EmailMessage()
-    name = _inert(" ".join(laboratory.name.split()))
+    laboratory = Laboratory.objects.get()
+    message = EmailMessage()
+    name = _without_encoded_words(" ".join(laboratory.name.split()))
     message["From"] = Address(name, addr_spec=settings.MAIL_FROM or laboratory.email)
     message["To"] = Address(addr_spec=mail.to)
     if laboratory.email:
         message["Reply-To"] = Address(addr_spec=laboratory.email)
-    message["Subject"] = _inert(mail.subject)
+    message["Subject"] = _without_encoded_words(mail.subject)
     message["Date"] = format_datetime(mail.created_at)
     message["Message-ID"] = mail.message_id
     message["Auto-Submitted"] = "auto-generated"
@@ -104,6 +116,6 @@ def _composed(mail: Mail) -> EmailMessage:
     return message
 
 
-def _inert(text: str) -> str:
-    """ "=?" starts an encoded word (RFC 2047), which could decode to a line break."""
+def _without_encoded_words(text: str) -> str:
+    """In a header, "=?" starts an encoded word (RFC 2047), which could decode to a line break."""
     return text.replace("=?", "= ?")

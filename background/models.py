@@ -3,6 +3,8 @@ from django.utils import timezone
 
 
 class Task(models.Model):
+    """One piece of work for a worker. `background.queue` adds, claims and retries these rows."""
+
     class State(models.TextChoices):
         WAITING = "waiting"
         RUNNING = "running"
@@ -11,12 +13,13 @@ class Task(models.Model):
 
     name = models.CharField(max_length=60)
     title = models.CharField(max_length=100)
-    subject = models.CharField(max_length=60, db_index=True)  # as in the audit trail
-    queue = models.CharField(max_length=60, blank=True)  # empty for the usual one of its name
+    subject = models.CharField(max_length=60, db_index=True)  # a record's `audit.key`
+    queue = models.CharField(max_length=60, blank=True)  # empty for the usual queue of its name
     arguments = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.WAITING)
     created_at = models.DateTimeField(default=timezone.now)
-    # Waiting: not before this. Running: the end of the worker's lease. Otherwise: when it ended.
+    # For a waiting task, the earliest time to start. For a running one, when the worker's lease
+    # runs out. For any other, when it ended.
     due_at = models.DateTimeField(default=timezone.now)
     lease = models.UUIDField(null=True)
     attempts = models.PositiveIntegerField(default=0)
@@ -38,13 +41,13 @@ class Mail(models.Model):
         FAILED = "failed"
 
     created_at = models.DateTimeField(default=timezone.now)
-    about = models.CharField(max_length=60, db_index=True)  # as in the audit trail
+    about = models.CharField(max_length=60, db_index=True)  # a record's `audit.key`
     to = models.EmailField(blank=True)
     subject = models.CharField(max_length=300)
     body = models.TextField()
     message_id = models.CharField(max_length=120)
     state = models.CharField(max_length=10, choices=State)
-    note = models.TextField(blank=True)  # why it has not gone
+    note = models.TextField(blank=True)  # why the message has not been sent
     attempts = models.PositiveSmallIntegerField(default=0)
     sent_at = models.DateTimeField(null=True)
 

@@ -13,12 +13,14 @@ def deliver(message: EmailMessage, url: str) -> None:
     server = urlsplit(url)
     if server.scheme not in _PORTS or not server.hostname:
         raise ValueError("the mail server must be given as smtp://, smtp+starttls:// or smtps://")
-    place = (server.hostname, server.port or _PORTS[server.scheme])
-    with (
-        smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_S, context=ssl.create_default_context())
-        if server.scheme == "smtps"
-        else smtplib.SMTP(*place, timeout=_TIMEOUT_S)
-    ) as connection:
+    port = server.port or _PORTS[server.scheme]
+    connection: smtplib.SMTP
+    if server.scheme == "smtps":
+        context = ssl.create_default_context()
+        connection = smtplib.SMTP_SSL(server.hostname, port, timeout=_TIMEOUT_S, context=context)
+    else:
+        connection = smtplib.SMTP(server.hostname, port, timeout=_TIMEOUT_S)
+    with connection:
         if server.scheme == "smtp+starttls":
             connection.starttls(context=ssl.create_default_context())
         if server.username:

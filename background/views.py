@@ -22,9 +22,9 @@ class RecipientForm(Form):
 
 @requires(Permission.VIEW)
 def mail_list(request: StaffRequest) -> HttpResponse:
-    rows, fields = Mail.objects.all(), ["to", "subject", "body", "state"]
+    searched_fields = ["to", "subject", "body", "state"]
     columns = "created_at to subject state sent_at note body"
-    return list_page(request, "background/mail.html", rows, fields, columns)
+    return list_page(request, "background/mail.html", Mail.objects.all(), searched_fields, columns)
 
 
 @requires(Permission.INTERRUPT)

@@ -10,26 +10,53 @@ from dataclasses import dataclass
 from datetime import date
 from html import escape
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from thermometry import formatting
 
-_WIDTH, _HEIGHT = 480, 180
-_LEFT, _RIGHT, _TOP, _BOTTOM = 44, 362, 6, 150
-# Told apart by their dashes too, for monochrome printers.
+_WIDTH = 480
+_HEIGHT = 180
+# The edges of the plot. The legend is to its right.
+_LEFT = 44
+_RIGHT = 362
+_TOP = 6
+_BOTTOM = 150
+_FRAME = f"M{_LEFT} {_TOP}H{_RIGHT}V{_BOTTOM}H{_LEFT}Z"
+# Where the legend's sample of a line starts, and its length.
+_SAMPLE_LEFT = _RIGHT + 8
+_SAMPLE_WIDTH = 22
+
+
+class _LineStyle(NamedTuple):
+    colour: str
+    dashes: str
+
+
+class _Marker(NamedTuple):
+    path: str  # SVG commands, relative to the point
+    colour: str
+    width: float
+
+
+class _Tick(NamedTuple):
+    label: str
+    at: float  # a value on the axis, or a coordinate of the picture once the tick is placed
+
+
+_SOLID_BLACK = _LineStyle("#000", "")
+# Lines differ in their dashes as well as their colours, for monochrome printers.
 _STYLES = (
-    ("#1f5fa8", "5 2"),
-    ("#b4500f", "1.5 1.5"),
-    ("#2d7a46", "6 2 1.5 2"),
-    ("#7a3f98", "10 3"),
-    ("#8a6d00", "3 1 1 1 1 1"),
-    ("#a02c4a", "3 3"),
-    ("#4a7f8c", "8 2 3 2"),
+    _LineStyle("#1f5fa8", "5 2"),
+    _LineStyle("#b4500f", "1.5 1.5"),
+    _LineStyle("#2d7a46", "6 2 1.5 2"),
+    _LineStyle("#7a3f98", "10 3"),
+    _LineStyle("#8a6d00", "3 1 1 1 1 1"),
+    _LineStyle("#a02c4a", "3 3"),
+    _LineStyle("#4a7f8c", "8 2 3 2"),
 )
-# A path from the point, its colour and its width.
-_MARKS = {
-    "dots": ("m0 -.8l.8 .8l-.8 .8l-.8 -.8z", "#1f5fa8", 1.4),
-    "crosses": ("m-3 -3l6 6m0 -6l-6 6", "#a3231b", 1.2),
+_MARKERS = {
+    "dots": _Marker("m0 -.8l.8 .8l-.8 .8l-.8 -.8z", "#1f5fa8", 1.4),
+    "crosses": _Marker("m-3 -3l6 6m0 -6l-6 6", "#a3231b", 1.2),
 }
 
 
@@ -37,7 +64,33 @@ _MARKS = {
 class Line:
     label: str
     y: Sequence[float]
-    is_main: bool = False  # solid and black
+    is_main: bool = False  # the main line is drawn solid and black
+
+
+@dataclass(frozen=True)
+class _Axes:
+    """The values at the plot's edges, which turn a value into a coordinate of the picture."""
+
+    x_low: float
+    x_high: float
+    y_low: float
+    y_high: float
+    decimals: int  # of a coordinate
+
+    def across(self, x: float) -> float:
+        offset = (_RIGHT - _LEFT) * (x - self.x_low) / (self.x_high - self.x_low)
+        return round(_LEFT + offset, self.decimals)
+
+    def up(self, y: float) -> float:
+        offset = (_BOTTOM - _TOP) * (y - self.y_low) / (self.y_high - self.y_low)
+        return round(_BOTTOM - offset, self.decimals)
+
+    def place_x_ticks(self, ticks: Iterable[_Tick]) -> list[_Tick]:
+        return [_Tick(tick.label, self.across(tick.at)) for tick in ticks]
+
+    def placed_y_ticks(self) -> list[_Tick]:
+        ticks = _number_ticks(self.y_low, self.y_high, most=7)
+        return [_Tick(tick.label, self.up(tick.at)) for tick in ticks]
 
 
 def line_chart(
@@ -48,135 +101,167 @@ def line_chart(
     shaded: Sequence[tuple[float, float]] = (),
     shade_label: str = "",
 ) -> str:
-    """`x` rises. The other axis always includes zero."""
-    low, high = min(0, *(min(e.y) for e in lines)), max(0, *(max(e.y) for e in lines))
+    """Draw `lines` against `x`, which must rise. The vertical axis always includes zero.
+
+    `shaded` lists ranges of x to shade, which the legend calls `shade_label`.
+    """
+    low = min(0, *(min(line.y) for line in lines))
+    high = max(0, *(max(line.y) for line in lines))
     margin = 0.05 * (high - low) or 1
-    low, high = low - margin, high + margin
+    axes = _Axes(x[0], x[-1], low - margin, high + margin, decimals=2)
+    x_ticks = axes.place_x_ticks(_number_ticks(x[0], x[-1], most=9))
+    y_ticks = axes.placed_y_ticks()
 
-    def across(value: float) -> float:
-        return round(_LEFT + (_RIGHT - _LEFT) * (value - x[0]) / (x[-1] - x[0]), 2)
-
-    def up(value: float) -> float:
-        return round(_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low), 2)
-
-    x_ticks, y_ticks = _ticks(x[0], x[-1], 9), _ticks(low, high, 7)
-    grid = [f"M{across(each)} {_TOP}V{_BOTTOM}" for each in x_ticks]
-    grid += [f"M{_LEFT} {up(each)}H{_RIGHT}" for each in y_ticks]
-    shades = [f"M{across(a)} {_TOP}H{across(b)}V{_BOTTOM}H{across(a)}Z" for a, b in shaded]
     parts = []
-    if shades:
-        y = _legend_y(len(lines))
-        shades.append(f"M{_RIGHT + 8} {y - 4}h22v8h-22Z")
-        parts += [f'<path d="{"".join(shades)}" fill="#ebebeb"/>', _legend(shade_label, y)]
-    frame = f"M{_LEFT} {_TOP}H{_RIGHT}V{_BOTTOM}H{_LEFT}ZM{_LEFT} {up(0)}H{_RIGHT}"
-    parts += [_stroke(grid, "#d4d4d4", 0.4), _stroke([frame], "#333", 0.6)]
+    if shaded:
+        legend_y = _legend_y(len(lines))
+        parts += [_shading(axes, shaded, legend_y), _legend(shade_label, legend_y)]
+    zero_line = f"M{_LEFT} {axes.up(0)}H{_RIGHT}"
+    parts += [_grid(x_ticks, y_ticks), _stroke([_FRAME, zero_line], "#333", 0.6)]
     for index, line in enumerate(lines):
-        points = " ".join(f"{across(a)} {up(b)}" for a, b in zip(x, line.y, strict=True))
-        moves = [f"M{points}", f"M{_RIGHT + 8} {_legend_y(index)}h22"]
-        colour, dashes = ("#000", "") if line.is_main else _STYLES[index % len(_STYLES)]
-        parts += [_stroke(moves, colour, 1.2, dashes), _legend(line.label, _legend_y(index))]
-    return _framed(
-        parts,
-        [(_number(each), across(each)) for each in x_ticks],
-        [(_number(each), up(each)) for each in y_ticks],
-        x_label,
-        y_label,
-    )
+        legend_y = _legend_y(index)
+        points = " ".join(
+            f"{axes.across(x_value)} {axes.up(y_value)}"
+            for x_value, y_value in zip(x, line.y, strict=True)
+        )
+        moves = [f"M{points}", f"M{_SAMPLE_LEFT} {legend_y}h{_SAMPLE_WIDTH}"]
+        style = _line_style(index, line.is_main)
+        parts += [_stroke(moves, style.colour, 1.2, style.dashes), _legend(line.label, legend_y)]
+    return _labelled_svg(parts, x_ticks, y_ticks, x_label, y_label)
 
 
 def scatter_chart(
     series: Sequence[Mapping[str, Any]], x_label: str, y_label: str, is_dated: bool = False
 ) -> str:
-    """Each series has a `label`, a `style` ("dots", "crosses", "line" or "dashes") and `points`.
-    A point of None breaks a line. Dates are given as ordinals.
+    """Draw series of (x, y) points. If `is_dated`, x is a date's ordinal.
+
+    Each series has a `label`, a `style` ("dots", "crosses", "line" or "dashes") and `points`.
+    A point of None breaks a line.
     """
     return _scatter(series, x_label, y_label, _day_ticks if is_dated else _number_ticks)
 
 
 def named_chart(names: Sequence[str], series: Sequence[Mapping[str, Any]], y_label: str) -> str:
     """A `scatter_chart` in which x is the index of a name."""
-    return _scatter(series, "", y_label, lambda *_: [(name, n) for n, name in enumerate(names)])
-
-
-def _number_ticks(low: float, high: float) -> list[tuple[str, float]]:
-    return _labelled(_ticks(low, high, 8))
+    ticks = [_Tick(name, index) for index, name in enumerate(names)]
+    return _scatter(series, "", y_label, lambda low, high: ticks)
 
 
 def _scatter(
-    series: Sequence[Mapping[str, Any]],
+    all_series: Sequence[Mapping[str, Any]],
     x_label: str,
     y_label: str,
-    ticks: Callable[[float, float], list[tuple[str, float]]],
+    x_ticks_between: Callable[[float, float], list[_Tick]],
 ) -> str:
-    points = [point for each in series for point in each["points"] if point]
-    (left, right), (low, high) = (_padded([point[n] for point in points]) for n in (0, 1))
+    drawn_series = [series for series in all_series if series["points"]]
+    points = [point for series in drawn_series for point in series["points"] if point]
+    x_low, x_high = _padded_range([point[0] for point in points])
+    y_low, y_high = _padded_range([point[1] for point in points])
+    axes = _Axes(x_low, x_high, y_low, y_high, decimals=1)
+    x_ticks = axes.place_x_ticks(x_ticks_between(x_low, x_high))
+    y_ticks = axes.placed_y_ticks()
 
-    def across(value: float) -> float:
-        return round(_LEFT + (_RIGHT - _LEFT) * (value - left) / (right - left), 1)
-
-    def up(value: float) -> float:
-        return round(_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low), 1)
-
-    x_marks = [(label, across(value)) for label, value in ticks(left, right)]
-    y_marks = [(label, up(value)) for label, value in _labelled(_ticks(low, high, 7))]
-    grid = [f"M{x} {_TOP}V{_BOTTOM}" for _, x in x_marks]
-    grid += [f"M{_LEFT} {y}H{_RIGHT}" for _, y in y_marks]
-    frame = f"M{_LEFT} {_TOP}H{_RIGHT}V{_BOTTOM}H{_LEFT}Z"
-    parts = [_stroke(grid, "#d4d4d4", 0.4), _stroke([frame], "#333", 0.6)]
-    for index, each in enumerate(filter(lambda each: each["points"], series)):
-        placed = [point and (across(point[0]), up(point[1])) for point in each["points"]]
-        y = _legend_y(index)
-        if mark := _MARKS.get(each["style"]):
-            moves = [f"M{a} {b}{mark[0]}" for a, b in [*placed, (_RIGHT + 19, y)]]
-            parts.append(_stroke(moves, mark[1], mark[2]))
+    parts = [_grid(x_ticks, y_ticks), _stroke([_FRAME], "#333", 0.6)]
+    for index, series in enumerate(drawn_series):
+        legend_y = _legend_y(index)
+        if series["style"] in _MARKERS:
+            parts.append(_markers(axes, series["points"], _MARKERS[series["style"]], legend_y))
         else:
-            placed += [None, (_RIGHT + 8, y), (_RIGHT + 30, y)]
-            moves = [f"{'L' if a else 'M'}{b[0]} {b[1]}" for a, b in pairwise([None, *placed]) if b]
-            colour, dashes = (
-                ("#000", "") if each["style"] == "line" else _STYLES[index % len(_STYLES)]
-            )
-            parts.append(_stroke(moves, colour, 0.9, dashes))
-        parts.append(_legend(each["label"], y))
-    return _framed(parts, x_marks, y_marks, x_label, y_label)
+            style = _line_style(index, is_main=series["style"] == "line")
+            parts.append(_broken_line(axes, series["points"], style, legend_y))
+        parts.append(_legend(series["label"], legend_y))
+    return _labelled_svg(parts, x_ticks, y_ticks, x_label, y_label)
 
 
-def _padded(values: Sequence[float]) -> tuple[float, float]:
-    low, high = min(values), max(values)
+def _line_style(index: int, is_main: bool) -> _LineStyle:
+    return _SOLID_BLACK if is_main else _STYLES[index % len(_STYLES)]
+
+
+def _markers(axes: _Axes, points: Iterable[Sequence[float]], marker: _Marker, legend_y: int) -> str:
+    """A marker at each point, and one in the legend."""
+    moves = [f"M{axes.across(point[0])} {axes.up(point[1])}{marker.path}" for point in points]
+    moves.append(f"M{_SAMPLE_LEFT + _SAMPLE_WIDTH // 2} {legend_y}{marker.path}")
+    return _stroke(moves, marker.colour, marker.width)
+
+
+def _broken_line(
+    axes: _Axes, points: Iterable[Sequence[float] | None], style: _LineStyle, legend_y: int
+) -> str:
+    """A line through the points, with a gap at each None, and its sample in the legend."""
+    moves = []
+    for previous, point in pairwise([None, *points]):
+        if point:
+            command = "L" if previous else "M"
+            moves.append(f"{command}{axes.across(point[0])} {axes.up(point[1])}")
+    moves.append(f"M{_SAMPLE_LEFT} {legend_y}L{_SAMPLE_LEFT + _SAMPLE_WIDTH} {legend_y}")
+    return _stroke(moves, style.colour, 0.9, style.dashes)
+
+
+def _shading(axes: _Axes, ranges: Iterable[tuple[float, float]], legend_y: int) -> str:
+    """A grey band over each range of x, and its sample in the legend."""
+    bands = [
+        f"M{axes.across(start)} {_TOP}H{axes.across(end)}V{_BOTTOM}H{axes.across(start)}Z"
+        for start, end in ranges
+    ]
+    bands.append(f"M{_SAMPLE_LEFT} {legend_y - 4}h{_SAMPLE_WIDTH}v8h-{_SAMPLE_WIDTH}Z")
+    return f'<path d="{"".join(bands)}" fill="#ebebeb"/>'
+
+
+def _grid(x_ticks: Iterable[_Tick], y_ticks: Iterable[_Tick]) -> str:
+    moves = [f"M{tick.at} {_TOP}V{_BOTTOM}" for tick in x_ticks]
+    moves += [f"M{_LEFT} {tick.at}H{_RIGHT}" for tick in y_ticks]
+    return _stroke(moves, "#d4d4d4", 0.4)
+
+
+def _padded_range(values: Sequence[float]) -> tuple[float, float]:
+    low = min(values)
+    high = max(values)
     margin = 0.06 * (high - low) if high - low > 1e-9 * abs(high) else 1
     return low - margin, high + margin
 
 
-def _labelled(ticks: Sequence[float]) -> list[tuple[str, float]]:
-    return [(_number(each), each) for each in ticks]
+def _number_ticks(low: float, high: float, most: int = 8) -> list[_Tick]:
+    """Ticks at round numbers, which divide the range into no more than `most` steps."""
+    decade = 10.0 ** math.floor(math.log10((high - low) / most))
+    steps = [multiple * decade for multiple in (1, 2, 5, 10, 20)]
+    step = next(step for step in steps if (high - low) / step <= most)
+    values = [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return [_Tick(formatting.plain(value).replace("-", "−"), value) for value in values]
 
 
-def _day_ticks(low: float, high: float) -> list[tuple[str, float]]:
-    if high - low < 100:
-        days = range(math.ceil(low), math.floor(high) + 1, math.ceil((high - low) / 5))
-        return [(str(date.fromordinal(each)), each) for each in days]
-    first, last = date.fromordinal(math.ceil(low)), date.fromordinal(math.floor(high))
-    step = next((n for n in (1, 2, 3, 6, 12, 24, 60) if (high - low) / 30.4 / n <= 7), 240)
+def _day_ticks(low: float, high: float) -> list[_Tick]:
+    """Ticks between two ordinals: at days for a short span, and otherwise at starts of months."""
+    span_days = high - low
+    if span_days < 100:
+        ordinals = range(math.ceil(low), math.floor(high) + 1, math.ceil(span_days / 5))
+        return [_Tick(str(date.fromordinal(ordinal)), ordinal) for ordinal in ordinals]
+    first = date.fromordinal(math.ceil(low))
+    last = date.fromordinal(math.floor(high))
+    span_months = span_days / 30.4
+    step_months = next((step for step in (1, 2, 3, 6, 12, 24, 60) if span_months / step <= 7), 240)
+    # Months are counted from January of the year 0. These run from the one after `first`'s.
     months = range(12 * first.year + first.month, 12 * last.year + last.month)
-    starts = [date(each // 12, each % 12 + 1, 1) for each in months if each % step == 0]
-    return [(f"{each:%Y-%m}", each.toordinal()) for each in starts]
+    starts = [date(month // 12, month % 12 + 1, 1) for month in months if month % step_months == 0]
+    return [_Tick(f"{start:%Y-%m}", start.toordinal()) for start in starts]
 
 
-def _framed(
+def _labelled_svg(
     parts: list[str],
-    x_marks: Sequence[tuple[str, float]],
-    y_marks: Sequence[tuple[str, float]],
+    x_ticks: Sequence[_Tick],
+    y_ticks: Sequence[_Tick],
     x_label: str,
     y_label: str,
 ) -> str:
+    """The whole picture: `parts`, with the labels of the ticks and axes added."""
     if x_label:
-        parts += [_text(label, x, _BOTTOM + 11, "middle") for label, x in x_marks]
-    else:  # names, set aslant so that many fit
+        parts += [_text(label, x, _BOTTOM + 11, "middle") for label, x in x_ticks]
+    else:  # the ticks are names, which are set aslant so that many fit
         parts += [
             f'<g font-size="6.5" transform="translate({x + 2} {_BOTTOM + 7}) rotate(-28)">'
             f"{_text(label[:14], 0, 0, 'end')}</g>"
-            for label, x in x_marks
+            for label, x in x_ticks
         ]
-    parts += [_text(label, _LEFT - 4, y + 3, "end") for label, y in y_marks]
+    parts += [_text(label, _LEFT - 4, y + 3, "end") for label, y in y_ticks]
     parts.append(_text(x_label, (_LEFT + _RIGHT) / 2, _HEIGHT - 5, "middle"))
     turned = _text(y_label, -(_TOP + _BOTTOM) / 2, 10, "middle")
     parts.append(f'<g transform="rotate(-90)">{turned}</g>')
@@ -186,16 +271,6 @@ def _framed(
         f'aria-label="{escape(y_label)} against {against}" font-size="8.5" '
         f'font-family="Liberation Sans, DejaVu Sans, sans-serif">{"".join(parts)}</svg>'
     )
-
-
-def _ticks(low: float, high: float, most: int) -> list[float]:
-    decade = 10.0 ** math.floor(math.log10((high - low) / most))
-    step = next(m * decade for m in (1, 2, 5, 10, 20) if (high - low) / (m * decade) <= most)
-    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
-def _number(value: float) -> str:
-    return formatting.plain(value).replace("-", "−")
 
 
 def _legend_y(index: int) -> int:

@@ -18,15 +18,16 @@ def digest(content: bytes) -> str:
 
 
 def name_for(folder: str, content: bytes) -> str:
-    """From the content, never from a user."""
+    """The name to store `content` under. It comes from the content's hash, never from a user."""
     return f"{folder}/{digest(content)}"
 
 
 def store(name: str, content: bytes) -> str:
-    """Safe to repeat: a whole copy is kept, and a damaged one is replaced."""
+    """Store a file. It is safe to repeat: a whole copy is kept, and a damaged one is replaced."""
     try:
-        if (found := _read(name)) != content:
-            if found is not None:
+        existing = _read(name)
+        if existing != content:
+            if existing is not None:
                 default_storage.delete(name)
             default_storage.save(name, ContentFile(content))
     except OSError as error:
@@ -46,12 +47,13 @@ def _read(name: str) -> bytes | None:
 
 
 def intact(stored_name: str, sha256: str) -> bytes | None:
-    """The stored bytes, unless they are no longer what was stored."""
+    """The stored bytes, or None if the file is missing or does not have this hash."""
     content = _read(stored_name)
     return content if content is not None and digest(content) == sha256 else None
 
 
 def send(stored_name: str, sha256: str, name: str, content_type: str) -> HttpResponse:
+    """Answer with a stored file, once its hash is checked. The browser saves it as `name`."""
     content = intact(stored_name, sha256)
     if content is None:
         message = "The stored file is missing or has been altered. Restore it from a backup."
@@ -61,6 +63,6 @@ def send(stored_name: str, sha256: str, name: str, content_type: str) -> HttpRes
 
 def download(content: bytes, name: str, content_type: str) -> HttpResponse:
     as_attachment = content_type not in ("application/pdf", "image/png")
-    printable = "".join(each if each.isprintable() and each not in "/\\" else "-" for each in name)
+    printable = "".join(char if char.isprintable() and char not in "/\\" else "-" for char in name)
     headers = {"Content-Disposition": content_disposition_header(as_attachment, printable)}
     return HttpResponse(content, content_type=content_type, headers=headers)

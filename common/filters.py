@@ -11,7 +11,12 @@ register = template.Library()
 
 
 def _or_dash(write: Callable[[float], str]) -> Callable[[float | str | None], str]:
-    return lambda value: "–" if value is None or value == "" else write(float(value))
+    def number_or_dash(value: float | str | None) -> str:
+        if value is None or value == "":
+            return "–"
+        return write(float(value))
+
+    return number_or_dash
 
 
 for _name in (

@@ -15,7 +15,10 @@ LONGEST_NOTE = 2000
 
 
 class NumberField(forms.FloatField):
-    """Text, since a number input changes under a mouse wheel and drops what it cannot parse."""
+    """A number, typed in a text box.
+
+    A browser's number input changes under a mouse wheel, and drops what it cannot parse.
+    """
 
     widget = forms.TextInput
 
@@ -40,7 +43,8 @@ class DayField(forms.DateField):
 
 class PastDayField(DayField):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{"initial": timezone.localdate, **kwargs})
+        kwargs.setdefault("initial", timezone.localdate)
+        super().__init__(**kwargs)
 
     def validate(self, value: date | None) -> None:
         super().validate(value)
@@ -54,7 +58,8 @@ class NoteField(forms.CharField):
     widget = forms.Textarea(attrs={"rows": 3})
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{**kwargs, "max_length": kwargs.get("max_length") or LONGEST_NOTE})
+        kwargs["max_length"] = kwargs.get("max_length") or LONGEST_NOTE
+        super().__init__(**kwargs)
 
 
 class BoundedFileField(forms.FileField):
@@ -85,21 +90,23 @@ class Sectioned(forms.BaseForm):
     """Lays the fields out under headings. Fields that no section names come last."""
 
     sections: Mapping[str, Sequence[str]] = {}
-    # Not marked as optional, since other answers can make them necessary.
+    # These fields are not marked as optional, since other answers can make them necessary.
     sometimes_required: Sequence[str] = ()
-    # Questions so rare that they appear only when a refusal asks them.
+    # These fields are needed so rarely that they appear only when a refusal asks for them.
     asked_on_refusal: Sequence[str] = ()
 
     def layout(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
-        left = {field.name: field for field in self.visible_fields()}
+        """Yield each heading with its fields."""
+        unplaced = {field.name: field for field in self.visible_fields()}
         for name in self.asked_on_refusal:
             if name not in self.errors and name not in self.data:
-                del left[name]
+                del unplaced[name]
         for heading, names in self.sections.items():
-            if fields := [left.pop(name) for name in names if name in left]:
+            fields = [unplaced.pop(name) for name in names if name in unplaced]
+            if fields:
                 yield heading, fields
-        if left:
-            yield "", list(left.values())
+        if unplaced:
+            yield "", list(unplaced.values())
 
 
 class Form(Sectioned, forms.Form):

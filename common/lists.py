@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from functools import reduce
 from typing import Any
 
 from django.db.models import Manager, QuerySet
@@ -29,14 +28,21 @@ def list_page(
     columns: str,
     **context: Any,
 ) -> HttpResponse:
-    """`fields` are searched, and `columns` are exported."""
+    """Show a page of `rows`, or export them all if the request asks for that.
+
+    A search looks in `fields`. An export has `columns`, written as for `export`.
+    """
     if wants_export(request):
         return export(request, searched(request, rows, fields), columns)
     return render(request, template, {"page": search_page(request, rows, fields), **context})
 
 
 def export(request: HttpRequest, rows: Iterable[Any], columns: str, name: str = "") -> HttpResponse:
-    """`columns` are attributes, such as "status thermometer.lab_id order=order.number"."""
+    """Answer with `rows` as CSV or XLSX, whichever the request asks for.
+
+    `columns` lists attributes, such as "status thermometer.lab_id order=order.number". A column's
+    heading is what stands before "=", or else the last name in its path.
+    """
     if isinstance(rows, QuerySet):
         if request.GET["export"] == "xlsx" and rows.count() > MOST_XLSX_ROWS:
             text = f"The limit for XLSX is {MOST_XLSX_ROWS} rows. Search first, or take CSV."
@@ -47,23 +53,36 @@ def export(request: HttpRequest, rows: Iterable[Any], columns: str, name: str = 
 
 
 def send(request: HttpRequest, rows: Iterable[Sequence[object]], name: str) -> HttpResponse:
+    """Like `export`, for rows that are cells already. The first row is the header."""
     kind = request.GET["export"]
     content = spreadsheets.written(rows, kind)
     return files.download(content, f"{name}.{kind}", spreadsheets.CONTENT_TYPES[kind])
 
 
 def _cells(rows: Iterable[Any], columns: list[str]) -> Iterator[list[object]]:
-    yield [each.partition("=")[0].rpartition(".")[2] for each in columns]
-    paths = [each.rpartition("=")[2].split(".") for each in columns]
+    yield [_heading(column) for column in columns]
+    paths = [column.rpartition("=")[2].split(".") for column in columns]
     for row in rows:
-        yield [cell(reduce(_step, path, row)) for path in paths]
+        yield [cell(_follow(row, path)) for path in paths]
 
 
-def _step(value: Any, name: str) -> Any:
-    return None if value is None else getattr(value, name)
+def _heading(column: str) -> str:
+    before_equals = column.partition("=")[0]
+    return before_equals.split(".")[-1]
+
+
+def _follow(row: object, path: Sequence[str]) -> object:
+    """The value at the end of a path of attributes, or None if any step on the way is None."""
+    value = row
+    for name in path:
+        if value is None:
+            return None
+        value = getattr(value, name)
+    return value
 
 
 def cell(value: Any) -> object:
+    """A value as a spreadsheet should hold it. Numbers and days stay so; the rest becomes text."""
     if isinstance(value, Manager):
         value = list(value.all())
     if isinstance(value, list):

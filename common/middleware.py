@@ -1,3 +1,5 @@
+"""Middleware that every page goes through."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -6,16 +8,16 @@ from django.utils.cache import add_never_cache_headers
 from common.pages import tell
 from thermometry.files import notes
 
+Handler = Callable[[HttpRequest], HttpResponse]
+
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "frame-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
 
-def page_headers(
-    get_response: Callable[[HttpRequest], HttpResponse],
-) -> Callable[[HttpRequest], HttpResponse]:
-    """No script from elsewhere or inline, and no page left in a shared computer's cache."""
+def page_headers(get_response: Handler) -> Handler:
+    """Forbid inline and foreign scripts, and keep pages out of a shared computer's cache."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
@@ -27,16 +29,14 @@ def page_headers(
     return middleware
 
 
-def file_notes(
-    get_response: Callable[[HttpRequest], HttpResponse],
-) -> Callable[[HttpRequest], HttpResponse]:
-    """Once a file has been taken, the next page says what its reader settled or left out."""
+def file_notes(get_response: Handler) -> Handler:
+    """After an upload is accepted, show on the next page what its reader assumed or left out."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        with notes.collected() as said:
+        with notes.collected() as reader_notes:
             response = get_response(request)
         if request.method == "POST" and response.status_code == 302:
-            tell(request, said)
+            tell(request, reader_notes)
         return response
 
     return middleware

@@ -8,7 +8,7 @@ _Model = TypeVar("_Model", bound=models.Model)
 
 
 class Versioned(models.Model):
-    """Every change raises `version`, which is how a stale page is noticed."""
+    """A record whose `version` rises with every change, which is how a stale page is noticed."""
 
     version = models.PositiveIntegerField(default=0, editable=False)
 
@@ -17,7 +17,7 @@ class Versioned(models.Model):
 
 
 class Confirmable(models.Model):
-    """Starts as a published example. No report is approved on it until it is confirmed."""
+    """A record that starts as a published example. No report is approved on it until confirmed."""
 
     confirmed_at = models.DateTimeField(null=True, editable=False)
 
@@ -38,6 +38,8 @@ class ImmutableQuerySet(models.QuerySet[_Model]):
 
 
 class Immutable(models.Model):
+    """A record that can be added, but never changed or deleted."""
+
     objects = ImmutableQuerySet.as_manager()
 
     class Meta:

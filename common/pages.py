@@ -1,4 +1,4 @@
-"""The two kinds of page that recur: a form that calls a verb, and a list."""
+"""The page of a form that calls a workflow's function, and helpers that views share."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +18,7 @@ _MOST_NOTES = 8
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to, or None if the page is only being opened."""
     return request.POST if request.method == "POST" else None
 
 
@@ -45,19 +46,22 @@ def form_page(
     before anything is typed. `look` stands in for `act` while the form only wants a preview.
     """
     current_version = subject.version if subject else 0
-    sent = unsaved.restore(request, form) or request.POST.get("version", "")
-    seen_version = int(sent) if sent.isdecimal() and len(sent) < 10 else current_version
+    sent_version = unsaved.restore(request, form) or request.POST.get("version", "")
+    seen_version = current_version
+    if sent_version.isdecimal() and len(sent_version) < 10:
+        seen_version = int(sent_version)
     refusal = None
     try:
-        if form.is_bound:
-            if form.is_valid() and look and getattr(form, "wants_preview", False):
+        if not form.is_bound:
+            if guard:
+                guard()
+        elif form.is_valid():
+            if look and getattr(form, "wants_preview", False):
                 context["looked"] = look()
-            elif form.is_valid():
+            else:
                 if subject:
                     subject.version = seen_version
                 return redirect(act(form.cleaned_data))
-        elif guard:
-            guard()
     except Refusal as error:
         refusal = error
         if isinstance(error, Conflict):
@@ -65,15 +69,21 @@ def form_page(
             seen_version = current_version
         if form.is_bound and error.field in form.fields:
             form.add_error(error.field, error.message)
-    context |= {"form": form, "title": title, "submit": submit, "refusal": refusal}
-    context |= {"version": seen_version, "blocked": bool(refusal and not form.is_bound)}
-    # Not rendered yet, so that the API can answer from the context alone.
+    context |= {
+        "form": form,
+        "title": title,
+        "submit": submit,
+        "refusal": refusal,
+        "version": seen_version,
+        "blocked": refusal is not None and not form.is_bound,
+    }
+    # The page is not rendered yet, so that the API can answer from the context alone.
     return TemplateResponse(request, template, context)
 
 
 @contextmanager
 def refusal_as_message(request: HttpRequest) -> Iterator[None]:
-    """For a button, which has no form to come back to."""
+    """Show a refusal as a message on the next page, for a button with no form to come back to."""
     try:
         yield
     except Refusal as refusal:
@@ -81,13 +91,13 @@ def refusal_as_message(request: HttpRequest) -> Iterator[None]:
 
 
 def tell(request: HttpRequest, notes: Sequence[str], about: str = "In the file") -> None:
-    """Messages travel in a cookie, so there is room for only so many."""
+    """Show the first few notes as warnings. Messages travel in a cookie, which has little room."""
     for note in notes[:_MOST_NOTES]:
         messages.warning(request, f"{about}: {note}.")
-    if notes[_MOST_NOTES:]:
+    if len(notes) > _MOST_NOTES:
         messages.warning(request, f"{about}: and {len(notes) - _MOST_NOTES} more such notes.")
 
 
 def reload_when(finished: bool) -> HttpResponse:
-    """The answer to a page that polls while a worker is busy."""
+    """Answer a page that polls while a worker is busy. The page reloads once `finished`."""
     return HttpResponse(status=204, headers={"HX-Refresh": "true"} if finished else {})

@@ -2,6 +2,6 @@ import segno
 
 
 def svg(text: str) -> str:
-    """With no style attribute, which the pages' security policy would refuse."""
+    """A QR code as SVG. It has no style attribute, which the pages' security policy refuses."""
     code = segno.make_qr(text, error="m")
     return code.svg_inline(omitsize=True, svgclass="qr", lineclass=None, light="#fff")

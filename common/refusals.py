@@ -31,11 +31,15 @@ class Conflict(Refusal):
     """Someone else changed the record after this user saw it."""
 
 
+def as_sentence(text: str) -> str:
+    """Give a message, such as a ValueError's, a capital letter and a full stop."""
+    return f"{text[0].upper()}{text[1:]}."
+
+
 @contextmanager
 def refusing_bad_values(*links: Link, field: str | None = None) -> Iterator[None]:
     """The mathematics refuses input with ValueError; this makes it a Refusal."""
     try:
         yield
     except ValueError as error:
-        text = str(error)
-        raise Refusal(f"{text[0].upper()}{text[1:]}.", *links, field=field) from None
+        raise Refusal(as_sentence(str(error)), *links, field=field) from None

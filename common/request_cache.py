@@ -1,4 +1,4 @@
-"""For a page that only looks, and looks at many jobs: the same question is asked only once."""
+"""A cache that lasts for one request, for pages that read many jobs and change nothing."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,33 +8,41 @@ from typing import Any, ParamSpec, TypeVar
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_answers: ContextVar[dict[Any, Any] | None] = ContextVar("answers", default=None)
+_cache: ContextVar[dict[Any, Any] | None] = ContextVar("request_cache", default=None)
 
 
 @contextmanager
 def glance() -> Iterator[None]:
-    """Nothing may be changed inside it, since it would go unnoticed."""
-    token = _answers.set({})
+    """Turn the cache on for the block.
+
+    Nothing may be changed inside the block, since cached results would not show the change.
+    """
+    token = _cache.set({})
     try:
         yield
     finally:
-        _answers.reset(token)
+        _cache.reset(token)
 
 
 def is_on() -> bool:
-    return _answers.get() is not None
+    return _cache.get() is not None
 
 
 def once(function: Callable[_P, _T]) -> Callable[_P, _T]:
-    """Outside a glance, it is called every time."""
+    """Cache a function's results by its positional arguments, while the cache is on.
+
+    With the cache off, or with keyword arguments, the function is called every time.
+    """
 
     @wraps(function)
-    def answer(*arguments: _P.args, **options: _P.kwargs) -> _T:
-        if (answers := _answers.get()) is None or options:
+    def cached(*arguments: _P.args, **options: _P.kwargs) -> _T:
+        cache = _cache.get()
+        if cache is None or options:
             return function(*arguments, **options)
-        if (key := (function, *arguments)) not in answers:
-            answers[key] = function(*arguments, **options)
-        found: _T = answers[key]
-        return found
+        key = (function, *arguments)
+        if key not in cache:
+            cache[key] = function(*arguments, **options)
+        result: _T = cache[key]
+        return result
 
-    return answer
+    return cached

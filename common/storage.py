@@ -12,10 +12,10 @@ UNFINISHED = ".unfinished-"
 
 
 class DurableStorage(FileSystemStorage):
-    """A file is on the disk before the row that names it is committed."""
+    """Storage that syncs each file, so that it is on the disk before a row that names it is."""
 
     def get_available_name(self, name: str, max_length: int | None = None) -> str:
-        return name  # it follows from the content, so a file of that name is replaced
+        return name  # a name follows from the content, so a file of that name is replaced
 
     def _save(self, name: str, content: Any) -> str:
         write(Path(self.path(name)), content.chunks())
@@ -23,7 +23,7 @@ class DurableStorage(FileSystemStorage):
 
 
 def write(path: Path, pieces: Iterable[bytes]) -> None:
-    """Only its owner may read it."""
+    """Write a file whole or not at all. Only its owner may read it."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     descriptor, unfinished = tempfile.mkstemp(prefix=UNFINISHED, dir=path.parent)
     try:

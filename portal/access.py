@@ -19,8 +19,9 @@ def sign_in(request: HttpRequest, username: str, password: str) -> None:
 
     def is_right() -> bool:
         if order is None:
-            make_password(password)  # takes as long as a wrong password does
-        return order is not None and check_password(password, order.portal_password)
+            make_password(password)  # so that an unknown name takes as long as a wrong password
+            return False
+        return check_password(password, order.portal_password)
 
     if not lockout.attempt(lockout.PORTAL, username, is_right, order) or order is None:
         raise Refusal("That username and password do not match.")
@@ -40,17 +41,21 @@ def sign_out(request: HttpRequest) -> None:
 def signed_in_order(request: HttpRequest) -> Order | None:
     pk, fingerprint = request.session.get(PORTAL_SESSION_KEY, (None, None))
     order = Order.objects.filter(pk=pk).first()
-    return (
-        order if order and fingerprint == _fingerprint(order) and not _has_closed(order) else None
-    )
+    if order is None or fingerprint != _fingerprint(order) or _has_closed(order):
+        return None
+    return order
 
 
 def _fingerprint(order: Order) -> str:
-    """Replacing the password ends the sessions that used the old one."""
+    """A hash of the password for the session to keep, so that a new password ends old sessions."""
     return salted_hmac("portal", order.portal_password, algorithm="sha256").hexdigest()
 
 
 def _has_closed(order: Order) -> bool:
-    closings = [each.closed_at for work in (order.jobs, order.special_tests) for each in work.all()]
-    cutoff = timezone.now() - timedelta(PORTAL_OPEN_DAYS)
-    return bool(closings) and all(each is not None and each < cutoff for each in closings)
+    """Whether the order has work, and all of it was closed more than `PORTAL_OPEN_DAYS` ago."""
+    closing_times = [job.closed_at for job in order.jobs.all()]
+    closing_times += [test.closed_at for test in order.special_tests.all()]
+    if not closing_times:
+        return False
+    cutoff = timezone.now() - timedelta(days=PORTAL_OPEN_DAYS)
+    return all(closed_at is not None and closed_at < cutoff for closed_at in closing_times)

@@ -1,3 +1,5 @@
+"""The pages on which a customer follows an order and downloads its reports."""
+
 from typing import Any
 
 from django import forms
@@ -26,15 +28,17 @@ def _downloadable(order: Order) -> list[Document]:
     if not Laboratory.objects.get().portal_downloads:
         return []
     reports = Document.objects.filter(job__order=order, kind=Document.Kind.REPORT)
-    return [each for each in reports if each.standing == "issued"]
+    return [report for report in reports if report.standing == "issued"]
 
 
 @public
 def download(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     if not (order := access.signed_in_order(request)):
         return redirect("portal")
-    if not (report := next((each for each in _downloadable(order) if each.pk == pk), None)):
+    reports = {report.pk: report for report in _downloadable(order)}
+    if pk not in reports:
         raise Http404
+    report = reports[pk]
     response = delivery.send(report, kind)
     summary = f"{report} ({kind}) downloaded from the status page"
     audit.record(
@@ -48,7 +52,9 @@ def download_test_report(request: HttpRequest, pk: int) -> HttpResponse:
     if not (order := access.signed_in_order(request)):
         return redirect("portal")
     test = order.special_tests.filter(pk=pk).first()
-    report = test and Laboratory.objects.get().portal_downloads and certificates.current(test)
+    if test is None or not Laboratory.objects.get().portal_downloads:
+        raise Http404
+    report = certificates.current(test)
     if not report:
         raise Http404
     summary = f"{report} downloaded from the status page"
@@ -60,9 +66,12 @@ def download_test_report(request: HttpRequest, pk: int) -> HttpResponse:
 def status(request: HttpRequest) -> HttpResponse:
     order = access.signed_in_order(request)
     if order and request.method != "POST":
-        jobs = order.jobs.select_related("thermometer", "service").order_by("id")
-        context = {"order": order, "jobs": jobs, "reports": _downloadable(order)}
-        context["tests"] = order.special_tests.order_by("id")
+        context = {
+            "order": order,
+            "jobs": order.jobs.select_related("thermometer", "service").order_by("id"),
+            "reports": _downloadable(order),
+            "tests": order.special_tests.order_by("id"),
+        }
         return render(request, "portal/status.html", context)
 
     def act(data: dict[str, Any]) -> str:

@@ -16,15 +16,15 @@ from common.forms import ModelForm
 from common.pages import form_page, posted
 
 
-def _page(
+def _settings_page(
     request: StaffRequest,
     form: ModelForm,
-    prepare: Callable[[], None] = lambda: None,
+    before_saving: Callable[[], None] = lambda: None,
     **options: Any,
 ) -> HttpResponse:
     @audit.exclusive()
     def act(data: dict[str, Any]) -> str:
-        prepare()
+        before_saving()
         audit.save(form.instance, request.user, Permission.ADMINISTER)
         messages.success(request, "Saved.")
         return reverse("settings")
@@ -35,7 +35,9 @@ def _page(
 @requires(Permission.ADMINISTER)
 def edit_laboratory(request: StaffRequest) -> HttpResponse:
     form = forms.LaboratoryForm(posted(request), instance=Laboratory.objects.get())
-    return _page(request, form, title="The laboratory's identity", intro="It heads every report.")
+    return _settings_page(
+        request, form, title="The laboratory's identity", intro="It heads every report."
+    )
 
 
 @requires(Permission.ADMINISTER)
@@ -43,7 +45,7 @@ def edit_report_settings(request: StaffRequest) -> HttpResponse:
     form = forms.ReportSettingsForm(
         posted(request), request.FILES or None, instance=Laboratory.objects.get()
     )
-    return _page(
+    return _settings_page(
         request,
         form,
         lambda: form.apply(request.user),
@@ -55,7 +57,9 @@ def edit_report_settings(request: StaffRequest) -> HttpResponse:
 @requires(Permission.ADMINISTER)
 def edit_access(request: StaffRequest) -> HttpResponse:
     form = forms.AccessForm(posted(request), instance=Laboratory.objects.get())
-    return _page(request, form, title="Rules of access", intro="The audit trail records changes.")
+    return _settings_page(
+        request, form, title="Rules of access", intro="The audit trail records changes."
+    )
 
 
 @requires(Permission.VIEW)

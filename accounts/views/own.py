@@ -40,7 +40,9 @@ def change_password(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def one_time_codes(request: StaffRequest) -> HttpResponse:
-    return _leave(request) if identity.device_of(request.user) else _enrol(request)
+    if identity.device_of(request.user):
+        return _stop_using_codes(request)
+    return _enrol(request)
 
 
 def _enrol(request: StaffRequest) -> HttpResponse:
@@ -48,7 +50,8 @@ def _enrol(request: StaffRequest) -> HttpResponse:
     device = identity.offered_device(request.user, key)
 
     def act(data: dict[str, Any]) -> str:
-        identity.enrol(identity.prove(request.user, data["password"]), key, data["code"])
+        proof = identity.prove(request.user, data["password"])
+        identity.enrol(proof, key, data["code"])
         del request.session["offered_key"]
         messages.success(request, "From now on, signing asks for a code too.")
         return reverse("settings")
@@ -67,7 +70,7 @@ def _enrol(request: StaffRequest) -> HttpResponse:
     )
 
 
-def _leave(request: StaffRequest) -> HttpResponse:
+def _stop_using_codes(request: StaffRequest) -> HttpResponse:
     form = forms.ProofForm(posted(request), with_code=True)
 
     def act(data: dict[str, Any]) -> str:

@@ -17,18 +17,20 @@ from common.forms import Form
 from common.pages import form_page, posted
 from common.searching import search_page, searched
 
+_SEARCHED = ["username", "full_name"]
+
 
 @requires(Permission.ADMINISTER)
 def user_list(request: StaffRequest) -> HttpResponse:
     if lists.wants_export(request):
-        rows = searched(request, User.objects.all(), ["username", "full_name"])
+        rows = searched(request, User.objects.all(), _SEARCHED)
         columns = "username full_name job_title email roles=role_names may_sign_in=is_active"
         return lists.export(request, rows, columns)
-    page = search_page(request, User.objects.all(), ["username", "full_name"])
+    page = search_page(request, User.objects.all(), _SEARCHED)
     context = {
         "page": page,
-        "enrolled": [each for each in page if identity.device_of(each)],
-        "locked": [each for each in page if lockout.is_locked(each.username, *lockout.STAFF_DOORS)],
+        "enrolled": [user for user in page if identity.device_of(user)],
+        "locked": [user for user in page if lockout.is_locked(user.username, *lockout.STAFF_DOORS)],
     }
     return render(request, "accounts/users.html", context)
 
@@ -39,6 +41,7 @@ def edit_user(request: StaffRequest, pk: int | None = None) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         users.save_user(account, request.user, data["new_password"])
+        # An administrator who replaces their own password stays signed in.
         update_session_auth_hash(request, account if account == request.user else request.user)
         messages.success(request, f"Saved {account}.")
         return reverse("users")
@@ -61,7 +64,8 @@ def unlock(request: StaffRequest, pk: int) -> HttpResponse:
         users.unlock(account, request.user)
         return reverse("users")
 
-    form, title = Form(posted(request)), f"Unlock {account}"
+    form = Form(posted(request))
+    title = f"Unlock {account}"
     return form_page(request, form, act, title=title, submit="Unlock", back=reverse("users"))
 
 
