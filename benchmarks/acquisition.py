@@ -79,8 +79,9 @@ def main() -> None:
         )
         # Its clock stands still, so that the simulator's own work is the same for both.
         simulated.world.catch_up = lambda: None
-        addresses = {each["name"]: each["address"] for each in simulated.instruments()}
-        ours, bare = triplepoint_ms(addresses), bare_ms(addresses["f900"])
+        addresses = {device["name"]: device["address"] for device in simulated.instruments()}
+        ours = triplepoint_ms(addresses)
+        bare = bare_ms(addresses["f900"])
     for name, times in (("Bare PyVISA", bare), ("Triplepoint", ours)):
         print(f"{name}: mean {fmean(times):.2f} ms, 95 % under {quantiles(times, n=20)[-1]:.2f} ms")
     print(f"Added to a reading: {fmean(ours) - fmean(bare):.2f} ms")

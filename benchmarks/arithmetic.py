@@ -9,6 +9,7 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -32,13 +33,14 @@ sprt = PtSensor("", "ITS90", R_TPW=c["r_tpw_ohm"], a7=c["a7"], b7=c["b7"], c7=c[
 for name, convert in (("ohm", sprt.get_temperature), ("mv", TypeK.temperature)):
     given = np.load(f"{sys.argv[1]}/{name}.npy").tolist()
     start = time.perf_counter()
-    found = [convert(each) for each in given]
+    found = [convert(value) for value in given]
     print(time.perf_counter() - start)
     np.save(f"{sys.argv[1]}/{name}-found.npy", found)
 """
 
 
 def timed(work: Callable[[], Any], runs: int = 15) -> tuple[float, Any]:
+    """The median time of `work` in seconds, and what it returns."""
     times_s = []
     for _ in range(runs):
         start = time.perf_counter()
@@ -57,7 +59,8 @@ def _bare_inverse_c(resistance_ohm: Any) -> Any:
 def conversions() -> None:
     """Each run starts from the coefficients, so it includes making the table."""
     random = np.random.default_rng(1)
-    sprt_c, couple_c = random.uniform(0.02, 660, COUNT), random.uniform(-200, 1372, COUNT)
+    sprt_c = random.uniform(0.02, 660, COUNT)
+    couple_c = random.uniform(-200, 1372, COUNT)
 
     def sprt() -> its90.Calibration:
         return its90.Calibration(published.SPRT_4415_OHM, _ABOVE)
@@ -65,10 +68,12 @@ def conversions() -> None:
     def couple() -> thermocouples.Thermocouple:
         return thermocouples.Thermocouple("K", thermocouples.reference("K").pieces)
 
-    ohm, mv = sprt().resistance_ohm(sprt_c + 273.15), couple().emf_mv(couple_c)
+    ohm = sprt().resistance_ohm(sprt_c + 273.15)
+    mv = couple().emf_mv(couple_c)
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        python, peers = f"{folder}/bin/python", ("ptcal==0.1.4", "thermocouple-its90==1.0.2")
+        python = f"{folder}/bin/python"
+        peers = ("ptcal==0.1.4", "thermocouple-its90==1.0.2")
         subprocess.run([python, "-m", "pip", "install", *peers], capture_output=True, check=True)
         np.save(f"{folder}/ohm.npy", ohm)
         np.save(f"{folder}/mv.npy", mv)
@@ -79,36 +84,36 @@ def conversions() -> None:
             for time_s, name in zip(times_s, ("ohm", "mv"), strict=True)
         )
     ours_s, found_k = timed(lambda: sprt().temperature_k(ohm))
-    for true_c, rows in (
-        (
-            sprt_c,
-            {
-                "SPRT, Triplepoint": (ours_s, found_k - 273.15),
-                "bare inverse": timed(lambda: _bare_inverse_c(ohm)),
-                "ptcal": ptcal,
-            },
-        ),
-        (
-            couple_c,
-            {
-                "type K, Triplepoint": timed(lambda: couple().temperature_c(mv)),
-                "thermocouple-its90": its,
-            },
-        ),
-    ):
-        first_s = next(iter(rows.values()))[0]
-        for name, (time_s, found_c) in rows.items():
-            error_k = np.abs(found_c - true_c).max()
-            print(f"{name:<22}{1000 * time_s:10.1f} ms{time_s / first_s:9.2f} ×  {error_k:.1e} K")
+    sprt_rows = {
+        "SPRT, Triplepoint": (ours_s, found_k - 273.15),
+        "bare inverse": timed(lambda: _bare_inverse_c(ohm)),
+        "ptcal": ptcal,
+    }
+    couple_rows = {
+        "type K, Triplepoint": timed(lambda: couple().temperature_c(mv)),
+        "thermocouple-its90": its,
+    }
+    _print_conversions(sprt_c, sprt_rows)
+    _print_conversions(couple_c, couple_rows)
+
+
+def _print_conversions(true_c: Any, rows: dict[str, tuple[float, Any]]) -> None:
+    """Each row has a time in seconds and the temperatures found. The first is the yardstick."""
+    first_s = next(iter(rows.values()))[0]
+    for name, (time_s, found_c) in rows.items():
+        error_k = np.abs(found_c - true_c).max()
+        print(f"{name:<22}{1000 * time_s:10.1f} ms{time_s / first_s:9.2f} ×  {error_k:.1e} K")
 
 
 def fit() -> None:
     file = str(published.EXAMPLES / "sprt-419-028-scl.csv")
-    for name, words in {
+    commands = {
         "triplepoint fit": command("fit", file, "--subrange", "Hg-Ga", "--subrange", "TPW-Zn"),
         "import numpy": [sys.executable, "-c", "import numpy"],
-    }.items():
-        print(f"{name:<22}{timed(lambda w=words: subprocess.check_output(w), 9)[0]:.2f} s")
+    }
+    for name, words in commands.items():
+        time_s, _ = timed(partial(subprocess.check_output, words), 9)
+        print(f"{name:<22}{time_s:.2f} s")
 
 
 def files() -> None:
@@ -122,7 +127,7 @@ def files() -> None:
         lines = (f"{n},{25 + n / rows:.8f}\n" for n in range(rows))
         content = f"n,resistance_ohm\n{''.join(lines)}".encode()
         for read in (ours, bare):
-            time_s, _ = timed(lambda r=read, c=content: r(c), 3)
+            time_s, _ = timed(partial(read, content), 3)
             tracemalloc.start()
             read(content)
             peak = tracemalloc.get_traced_memory()[1]

@@ -15,18 +15,29 @@ from typing import Any
 import numpy as np
 import requests
 
+from benchmarks.people import Person
 from tests.live.compose import Compose
 from tests.live.services import PostgreSQL
 from tests.simulated import Simulated
 
-JOBS, RUNS = 50_000, 30
-STAFF, CUSTOMERS, BRIDGES = 20, 100, 4
-STAFF_PAUSE_S, CUSTOMER_PAUSE_S, LOAD_S, QUIET_S = 5, 10, 90, 30  # the pauses are means
+JOBS = 50_000
+RUNS = 30
+STAFF = 20
+CUSTOMERS = 100
+BRIDGES = 4
+# The mean pauses between one person's requests.
+STAFF_PAUSE_S = 5
+CUSTOMER_PAUSE_S = 10
+LOAD_S = 90
+QUIET_S = 30
 LATE_S = 1.0
 
 
 def _module(compose: Compose, *arguments: str) -> str:
-    """Where the key is, and with the web server's secret, so that its sessions hold there."""
+    """Run a module where the signing key is, and return what it prints.
+
+    It is given the web server's secret, so that the sessions it makes are valid there.
+    """
     settings = "DJANGO_SETTINGS_MODULE=triplepoint.settings"
     secret = f"TRIPLEPOINT_SECRET_KEY={compose.variables['TRIPLEPOINT_SECRET_KEY']}"
     done = compose.run("signer", "env", settings, secret, sys.executable, "-m", *arguments)
@@ -41,7 +52,8 @@ def _filled(stack: ExitStack, database: PostgreSQL, jobs: int) -> Compose:
     _module(compose, "benchmarks.filling", str(jobs))
     tables = ("calibration_job", "instruments_rawreading", "accounts_auditentry")
     print(
-        {each: compose.query(f"SELECT COUNT(*) FROM {each}")[0][0] for each in tables}, flush=True
+        {table: compose.query(f"SELECT COUNT(*) FROM {table}")[0][0] for table in tables},
+        flush=True,
     )
     return compose
 
@@ -56,16 +68,17 @@ def pages_and_load() -> None:
 
 
 def _compare(tenth: Compose, whole: Compose) -> None:
-    """Request by request in turn, since a shared machine's speed changes from minute to minute."""
+    """Time each page on both in turn, since a machine's speed changes from minute to minute."""
     with ExitStack() as stack:
-        command, pipes = [sys.executable, "-m", "benchmarks.pages"], subprocess.PIPE
+        command = [sys.executable, "-m", "benchmarks.pages"]
+        pipes = subprocess.PIPE
         both: list[Any] = [
             stack.enter_context(
                 subprocess.Popen(command, stdin=pipes, stdout=pipes, text=True, env=environment)
             )
-            for environment in (each.environment("web") for each in (tenth, whole))
+            for environment in (compose.environment("web") for compose in (tenth, whole))
         ]
-        queries = [json.loads(each.stdout.readline()) for each in both]
+        queries = [json.loads(process.stdout.readline()) for process in both]
 
         def time_ms(process: Any, name: str) -> float:
             print(name, file=process.stdin, flush=True)
@@ -73,9 +86,10 @@ def _compare(tenth: Compose, whole: Compose) -> None:
 
         print(f"{'':<26}95 % / ms: tenth  whole   medians' ratio   queries")
         for name in queries[0]:
-            times_ms = [[time_ms(each, name) for each in both] for _ in range(RUNS)]
+            times_ms = [[time_ms(process, name) for process in both] for _ in range(RUNS)]
             medians_ms, (small_ms, large_ms) = np.percentile(times_ms, [50, 95], axis=0)
-            ratio, counts = medians_ms[1] / medians_ms[0], [each[name] for each in queries]
+            ratio = medians_ms[1] / medians_ms[0]
+            counts = [by_page[name] for by_page in queries]
             is_quick = large_ms < (500 if name.startswith("chart") else 200)
             verdict = "" if is_quick and ratio <= 1.5 and counts[0] == counts[1] else "MISSED"
             shown = f"{small_ms:6.0f}{large_ms:7.0f}{ratio:12.2f}{counts[0]:10}{counts[1]:5}"
@@ -83,18 +97,22 @@ def _compare(tenth: Compose, whole: Compose) -> None:
 
 
 def _load(compose: Compose, benches: list[Simulated]) -> None:
-    wires = json.dumps([each.instruments() for each in benches])
+    wires = json.dumps([bench.instruments() for bench in benches])
     people = json.loads(_module(compose, "benchmarks.people", wires, str(STAFF), str(CUSTOMERS)))
     compose.keep_running()
     compose.wait_until_healthy()
     time.sleep(10 + QUIET_S)
-    began, over = time.time(), threading.Event()
+    began = time.time()
+    over = threading.Event()
 
-    def use(person: dict[str, Any]) -> list[tuple[float, bool]]:
-        chance, seen = random.Random(person["session"]), []
+    def use(person: Person) -> list[tuple[float, bool]]:
+        """Browse until the load is over. Returns each request's time in ms, and its success."""
+        chance = random.Random(person["session"])
+        seen = []
         pause_s = STAFF_PAUSE_S if len(person["pages"]) > 1 else CUSTOMER_PAUSE_S
         while not over.wait(chance.expovariate(1 / pause_s)):
-            start, cookie = time.perf_counter(), {"Cookie": f"sessionid={person['session']}"}
+            start = time.perf_counter()
+            cookie = {"Cookie": f"sessionid={person['session']}"}
             try:
                 answer = compose.request("GET", chance.choice(person["pages"]), cookie)
                 is_good = answer.status_code == 200 and 'type="password"' not in answer.text
@@ -107,7 +125,7 @@ def _load(compose: Compose, benches: list[Simulated]) -> None:
         results = pool.map(use, people)
         time.sleep(LOAD_S)
         over.set()
-        times_ms, verdicts = np.array([each for seen in results for each in seen]).T
+        times_ms, verdicts = np.array([request for seen in results for request in seen]).T
     print(
         f"{len(times_ms)} requests in {LOAD_S} s, {int(sum(verdicts == 0))} errors; median "
         f"{np.median(times_ms):.0f} ms, 95 % under {np.percentile(times_ms, 95):.0f} ms"
@@ -120,7 +138,8 @@ def _load(compose: Compose, benches: list[Simulated]) -> None:
         ),
         dtype=float,
     ).T
-    quiet_s, loaded_s = (gaps_s[(at_s > began) == each] for each in (False, True))
+    quiet_s = gaps_s[at_s <= began]
+    loaded_s = gaps_s[at_s > began]
     ((measuring,),) = compose.query(
         "SELECT COUNT(*) FROM instruments_run WHERE state = 'measuring'"
     )

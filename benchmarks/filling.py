@@ -11,7 +11,9 @@ import django
 
 from triplepoint import data_folder
 
-OPEN_JOBS, JOBS_PER_CUSTOMER, PLATEAUS_PER_CHECK_SPRT = 40, 25, 200
+OPEN_JOBS = 40
+JOBS_PER_CUSTOMER = 25
+PLATEAUS_PER_CHECK_SPRT = 200
 _COPIED = """calibration.thermometer calibration.order calibration.batch calibration.job
     calibration.plateau calibration.measurement calibration.reading calibration.analysis
     calibration.approval instruments.run instruments.rawreading reports.document
@@ -21,6 +23,7 @@ _NUMBERED += ("report_number", "issued_document")
 
 
 def copy_all(count: int) -> None:
+    """Copy every row `count` times, shifting ids, dates and numbers to spread over 20 years."""
     from django.apps import apps
     from django.core.management.color import no_style
     from django.db import connection, models
@@ -28,8 +31,8 @@ def copy_all(count: int) -> None:
     from calibration.models import Customer
     from instruments.models import CheckSprt
 
-    copied = [apps.get_model(each) for each in _COPIED.split()]
-    strides = {each: each.objects.aggregate(n=models.Max("pk"))["n"] or 1 for each in copied}
+    copied = [apps.get_model(label) for label in _COPIED.split()]
+    strides = {model: model.objects.aggregate(n=models.Max("pk"))["n"] or 1 for model in copied}
     customers = range(count // JOBS_PER_CUSTOMER + 1)
     Customer.objects.bulk_create(Customer(name=f"Firm {n}", address="Town") for n in customers)
     checks = [
@@ -39,7 +42,9 @@ def copy_all(count: int) -> None:
     keyed = " ".join(f"WHEN '{m._meta.model_name}' THEN {n}" for m, n in strides.items())
 
     def value(model: Any, field: Any) -> str:
-        name, age = f't."{field.column}"', f"({count} - n) * 7300 / {count} * interval '1 day'"
+        """The SQL for this field in copy number n of the row t."""
+        name = f't."{field.column}"'
+        age = f"({count} - n) * 7300 / {count} * interval '1 day'"
         if field.primary_key or field.related_model in strides:
             return f"{name} + n * {strides[field.related_model or model]}"
         if isinstance(field, models.DateField):
@@ -59,9 +64,10 @@ def copy_all(count: int) -> None:
     with connection.cursor() as cursor:
         cursor.execute("SET session_replication_role = replica")  # no checks of foreign keys
         for model in copied:
-            fields, table = model._meta.concrete_fields, model._meta.db_table
-            names = ", ".join(f'"{each.column}"' for each in fields)
-            values = ", ".join(value(model, each) for each in fields)
+            fields = model._meta.concrete_fields
+            table = model._meta.db_table
+            names = ", ".join(f'"{field.column}"' for field in fields)
+            values = ", ".join(value(model, field) for field in fields)
             cursor.execute(f"CREATE TEMP TABLE original AS SELECT * FROM {table} ORDER BY id")
             # The OFFSET keeps each copy's rows together, as they would have been written.
             cursor.execute(

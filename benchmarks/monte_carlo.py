@@ -43,7 +43,8 @@ def peer() -> float:
 
 
 def timed(name: str) -> None:
-    work, times = {"ours": ours, "peer": peer}[name], []
+    work = {"ours": ours, "peer": peer}[name]
+    times = []
     for _ in range(RUNS + 1):
         start = time.perf_counter()
         size = work()
@@ -53,7 +54,7 @@ def timed(name: str) -> None:
 
 
 def paper() -> tuple[float, float]:
-    """Seconds and MB, for the whole process."""
+    """The time in seconds and the peak memory in MB of the whole `budget` command."""
     command = [sys.executable, "-m", "triplepoint", "budget", str(PAPER), "--subrange=TPW-Zn"]
     start = time.perf_counter()
     process = subprocess.Popen([*command, f"--monte-carlo={DRAWS}"], stdout=subprocess.DEVNULL)
@@ -75,4 +76,7 @@ def main(peer_python: str) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    (timed if sys.argv[1] in ("ours", "peer") else main)(sys.argv[1])
+    if sys.argv[1] in ("ours", "peer"):  # as `main` calls it, in each one's own Python
+        timed(sys.argv[1])
+    else:
+        main(sys.argv[1])

@@ -29,8 +29,8 @@ def addresses() -> dict[str, str]:
         "a finished job": job.get_absolute_url(),
         "an open job": Job.objects.exclude(measurements=None)[1].get_absolute_url(),
         **{
-            f"a {each._meta.model_name}": each.get_absolute_url()
-            for each in (job.thermometer, job.order, job.customer, job.batch, run)
+            f"a {record._meta.model_name}": record.get_absolute_url()
+            for record in (job.thermometer, job.order, job.customer, job.batch, run)
         },
         "a cell": Cell.objects.get(point="GaTP").get_absolute_url(),
         "chart: control": f"/assurance/equipment/{check_sprt.pk}/charts/",
@@ -55,15 +55,16 @@ def main() -> None:
 
     from accounts.models import User
 
-    client, found = Client(headers={"Host": "localhost", "X-Forwarded-Proto": "https"}), {}
+    client = Client(headers={"Host": "localhost", "X-Forwarded-Proto": "https"})
+    query_counts = {}
     client.force_login(User.objects.get(username="technician"))
     urls = addresses()
     for name, url in urls.items():
         client.get(url, follow=True, secure=True)
         with CaptureQueriesContext(connection) as queries:
             client.get(url, follow=True, secure=True)
-        found[name] = len(queries)
-    print(json.dumps(found), flush=True)
+        query_counts[name] = len(queries)
+    print(json.dumps(query_counts), flush=True)
     for line in sys.stdin:
         start = time.perf_counter()
         assert client.get(urls[line.strip()], follow=True, secure=True).status_code == 200, line

@@ -3,8 +3,14 @@
 import json
 import logging
 import sys
+from typing import TypedDict
 
 import django
+
+
+class Person(TypedDict):
+    session: str  # the value of the session's cookie
+    pages: list[str]  # the addresses that this person opens
 
 
 def main(benches: list[list[dict[str, str]]], staff: int, customers: int) -> None:
@@ -17,10 +23,11 @@ def main(benches: list[list[dict[str, str]]], staff: int, customers: int) -> Non
     from instruments.models import Bench, Cell, CheckSprt, Instrument
     from tests.helpers.laboratory import PASSWORD
 
-    technician, model = User.objects.get(username="technician"), Bench.objects.get()
-    pages = [each for each in addresses().values() if not each.startswith("/search/")]
+    technician = User.objects.get(username="technician")
+    first_bench = Bench.objects.get()
+    pages = [url for url in addresses().values() if not url.startswith("/search/")]
     for number, listed in enumerate(benches):
-        wires = {each["name"]: each["address"] for each in listed}
+        wires = {device["name"]: device["address"] for device in listed}
         bridge, scanner = (
             Instrument.objects.create(
                 name=f"{name} {number}", driver=driver, address=wires[name], settings=settings
@@ -30,14 +37,19 @@ def main(benches: list[list[dict[str, str]]], staff: int, customers: int) -> Non
                 ("3488a", "hp-3488a", {}),
             )
         )
-        wiring = {"ports": model.ports, "resistors": model.resistors, "moves_simulated": True}
+        wiring = {
+            "ports": first_bench.ports,
+            "resistors": first_bench.resistors,
+            "moves_simulated": True,
+        }
         bench = Bench.objects.create(name=str(number), bridge=bridge, scanner=scanner, **wiring)
         check_sprt = CheckSprt.objects.create(name=f"Watch {number}", point="Ga", r_tpw_ohm=25.48)
         automatic.watch(bench, 8, check_sprt, Cell.objects.get(point="GaTP"), 1, technician)
 
-    people = []
+    people: list[Person] = []
     for _ in range(staff):
-        (client := Client()).force_login(technician)
+        client = Client()
+        client.force_login(technician)
         people.append(
             {"session": client.cookies["sessionid"].value, "pages": [*pages, "/search/?q=x9"]}
         )

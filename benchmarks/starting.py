@@ -11,8 +11,8 @@ from tests.published import ROOT
 
 def _memory_mb(pid: int) -> float:
     """Its proportional share, so that pages which processes share are counted once."""
-    found = re.search(r"^Pss: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(), re.MULTILINE)
-    return int(found[1]) * 1024 / 1e6 if found else 0
+    match = re.search(r"^Pss: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(), re.MULTILINE)
+    return int(match[1]) * 1024 / 1e6 if match else 0
 
 
 def second_start() -> None:
