@@ -11,6 +11,11 @@ def location() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "triplepoint"
 
 
+def of_laboratory(*, is_demo: bool) -> Path:
+    """The demonstration has a data folder of its own, inside the real laboratory's."""
+    return location() / "demo" if is_demo else location()
+
+
 def prepare(folder: Path) -> None:
     """Make the folder and its secret, unless they are there."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)

@@ -23,8 +23,16 @@ from instruments.examples import install_cells
 
 
 def token() -> str:
-    """It follows from the secret key, and opens nothing once the laboratory exists."""
+    """The token that opens the first-run page, derived from the secret key.
+
+    It opens nothing once the laboratory exists.
+    """
     return salted_hmac("first run", "", algorithm="sha256").hexdigest()[:32]
+
+
+def invitation(site: str = "") -> str:
+    """The line that tells whoever starts the server where to set the laboratory up."""
+    return f"Set up your laboratory at {site}/first-run/?token={token()}"
 
 
 def found_laboratory(laboratory: Laboratory, administrator: User) -> None:
@@ -54,7 +62,8 @@ class FirstRunForm(UserForm):
             self.fields[name].validators = list(Laboratory._meta.get_field(name).validators)  # type: ignore[union-attr]
         roles: Any = self.fields["roles"]
         roles.choices = [choice for choice in Role.choices if choice[0] != Role.ADMINISTRATOR]
-        roles.label, roles.required = "Your roles besides administrator", False
+        roles.label = "Your roles besides administrator"
+        roles.required = False
 
 
 @public
@@ -70,7 +79,9 @@ def first_run(request: HttpRequest) -> HttpResponse:
         administrator.email = ""  # the form's one address is the laboratory's
         administrator.roles = [*data["roles"], Role.ADMINISTRATOR.value]
         administrator.set_password(data["new_password"])
-        identity = {n: data[n] for n in LaboratoryForm.Meta.fields if data[n] is not None}
+        identity = {
+            name: data[name] for name in LaboratoryForm.Meta.fields if data[name] is not None
+        }
         found_laboratory(Laboratory(**identity), administrator)
         login(request, administrator)
         return reverse("dashboard")

@@ -4,6 +4,7 @@ from django.db import connection
 from django.http import HttpRequest, JsonResponse
 
 from accounts.access import public
+from background import presence
 from triplepoint.celery import app
 
 
@@ -14,13 +15,13 @@ def _database() -> bool:
 
 
 def _broker() -> bool:
-    with app.connection_for_write() as broker:
-        return bool(broker.ensure_connection(max_retries=0).default_channel.client.ping())
+    with presence.broker_client() as broker:
+        return bool(broker.ping())
 
 
 def _worker() -> bool:
     with app.connection_for_write() as broker:
-        # Without this one, nothing is booked and no lost task is taken up again.
+        # Only the quick queue's worker is asked: without it, nothing is booked or taken up again.
         ordinary = {"pattern": "celery[.@]*", "matcher": "glob"}
         return bool(app.control.ping(timeout=1.5, limit=1, connection=broker, **ordinary))
 

@@ -6,12 +6,19 @@ from collections.abc import Sequence
 
 _APP = "--quiet --app triplepoint.celery"
 _WORKER = f"{_APP} worker --without-gossip --without-mingle --without-heartbeat"
-QUICK_QUEUE, SLOW_QUEUES = "celery", ("analysis", "render", "sign")
+# These repeat the names in `background.queue`, which cannot be imported without Django.
+QUICK_QUEUE = "celery"
+SLOW_QUEUES = ("analysis", "render", "sign")
 
 
 def _python(module: str, arguments: str, *paths: str) -> list[str]:
     # -P keeps a folder called "reports" or "common" in the working directory from being imported.
     return [sys.executable, "-P", "-m", module, *arguments.split(), *paths]
+
+
+def bracketed(host: str) -> str:
+    """A host as it is written before a port: an IPv6 address goes in brackets."""
+    return f"[{host}]" if ":" in host else host
 
 
 def web_server(bind: str, processes: int = 2) -> list[str]:
@@ -23,10 +30,10 @@ def web_server(bind: str, processes: int = 2) -> list[str]:
 
 
 def worker(queues: Sequence[str], concurrency: int | None = None) -> list[str]:
-    """Processes for slow work; threads for the rest, which mostly waits."""
-    is_slow = bool(set(queues) & set(SLOW_QUEUES))
-    pool = f"prefork --concurrency {concurrency or 2}"
-    if not is_slow:
+    """A worker has processes for slow work, and threads for the rest, which mostly waits."""
+    if any(queue in SLOW_QUEUES for queue in queues):
+        pool = f"prefork --concurrency {concurrency or 2}"
+    else:
         pool = f"threads --concurrency {concurrency or 8}"
     name = f"{queues[0]}.{secrets.token_hex(2)}@%h"
     return _python(
@@ -35,5 +42,5 @@ def worker(queues: Sequence[str], concurrency: int | None = None) -> list[str]:
 
 
 def scheduler() -> list[str]:
-    """It keeps no file, since all that it starts is a look at what is due."""
+    """The scheduler keeps no file, since all that it starts is a look at what is due."""
     return _python("celery", f"{_APP} beat --scheduler celery.beat:Scheduler")

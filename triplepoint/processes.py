@@ -27,11 +27,12 @@ class PartError(Exception):
 
     def __init__(self, what: str, cause: str) -> None:
         super().__init__(what)
-        self.what, self.cause = what, cause
+        self.what = what
+        self.cause = cause
 
 
 def _stop_with_parent() -> None:
-    """So that even kill -9 of the parent leaves nothing running."""
+    """Have the kernel stop this child when its parent dies, even by kill -9."""
     if _prctl:
         _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
@@ -48,9 +49,12 @@ class Child:
         is_quiet: bool = False,
     ) -> None:
         """`duties` are what it announces to the broker. A quiet one prints only to the log."""
-        self.name, self.duties = name, duties
+        self.name = name
+        self.duties = duties
         self.transcript = Transcript(name, log)
-        self._command, self._inherits, self._is_quiet = command, inherits, is_quiet
+        self._command = command
+        self._inherits = inherits
+        self._is_quiet = is_quiet
         self._process: subprocess.Popen[bytes] | None = None
         self._reader: threading.Thread | None = None
         self._endings: list[float] = []
@@ -117,7 +121,7 @@ class Child:
             self._kill_group()
 
     def _kill_group(self) -> None:
-        """Whatever it had started goes with it."""
+        """Kill the child, and whatever it has started."""
         if self._process:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)

@@ -36,7 +36,8 @@ class Transcript:
     """One part's output, as a stream. It is held back from the terminal until `show`."""
 
     def __init__(self, part: str, log: ServeLog) -> None:
-        self._part, self._log = part, log
+        self._part = part
+        self._log = log
         self._recent: deque[str] = deque(maxlen=_MOST_HELD_LINES)
         self._is_shown = False
         self._lock = threading.Lock()
@@ -70,4 +71,5 @@ class Transcript:
         with self._lock:
             lines = [line for line in self._recent if line.strip()]
         exceptions = [line for line in lines if _EXCEPTION.match(line)]
-        return (exceptions or lines or [""])[-1][:_LONGEST_CAUSE]
+        candidates = exceptions or lines
+        return candidates[-1][:_LONGEST_CAUSE] if candidates else ""

@@ -29,12 +29,14 @@ _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def serve(host: str, port: int, *, demo: bool) -> int:
-    folder = data_folder.location() / "demo" if demo else data_folder.location()
+    folder = data_folder.of_laboratory(is_demo=demo)
     require_a_usable_broker_address()
     stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            signal.signal(number, lambda *_: stopping.set())
+    stop_signals = [signal.SIGINT, signal.SIGTERM]
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # under nohup, it stays ignored
+        stop_signals.append(signal.SIGHUP)
+    for number in stop_signals:
+        signal.signal(number, lambda *_: stopping.set())
 
     with ExitStack() as stack:
         with refusing(str(folder)):
@@ -62,8 +64,9 @@ def _run_the_parts(
     demo: bool,
 ) -> None:
     own_output = Transcript("serve", log)
-    local = (_EVERY_ADDRESS.get(host, host), listener.getsockname()[1])
-    address = f"http://{_bracketed(local[0])}:{local[1]}"
+    local_host = _EVERY_ADDRESS.get(host, host)
+    port = listener.getsockname()[1]
+    address = f"http://{parts.bracketed(local_host)}:{port}"
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="triplepoint-")))
         with _failing_as("the broker could not start", own_output):
@@ -93,7 +96,7 @@ def _run_the_parts(
         for child in (web_server, *workers):
             child.start()
         children = [*brokers, web_server, *workers]
-        if supervision.wait_until_up(children, web_server, local, stopping, log):
+        if supervision.wait_until_up(children, web_server, (local_host, port), stopping, log):
             own_output.show()
             _greet(address, folder, ways_in)
             supervision.keep_running(children, stopping)
@@ -142,12 +145,8 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=family, backlog=512)
 
 
-def _bracketed(host: str) -> str:
-    return f"[{host}]" if ":" in host else host
-
-
 def _set_environment(folder: Path, host: str) -> None:
-    names = [socket.gethostname()] if host in _EVERY_ADDRESS else [_bracketed(host)]
+    names = [socket.gethostname()] if host in _EVERY_ADDRESS else [parts.bracketed(host)]
     names.append(os.environ.get("TRIPLEPOINT_ALLOWED_HOSTS", ""))
     os.environ["TRIPLEPOINT_ALLOWED_HOSTS"] = ",".join(names)
     os.environ["TRIPLEPOINT_DATA_DIR"] = str(folder)
@@ -185,7 +184,10 @@ def _children(listener: socket.socket, log: ServeLog) -> list[Child]:
     descriptor = listener.fileno()
     return [
         Child("web server", parts.web_server(f"fd://{descriptor}"), log, inherits=[descriptor]),
-        *(Child(name, parts.worker(own), log, duties=own) for name, own in workers.items()),
+        *(
+            Child(name, parts.worker(queues), log, duties=queues)
+            for name, queues in workers.items()
+        ),
         Child("scheduler", parts.scheduler(), log, duties=[SCHEDULER]),
     ]
 
@@ -214,7 +216,7 @@ def _way_to_found_the_laboratory(address: str) -> list[str]:
 
     if Laboratory.objects.exists():
         return []
-    return [f"Set up your laboratory at {address}/first-run/?token={first_run.token()}"]
+    return [first_run.invitation(address)]
 
 
 def _greet(address: str, folder: Path, ways_in: list[str]) -> None:

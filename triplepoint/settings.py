@@ -13,7 +13,7 @@ from triplepoint import assets, data_folder
 
 
 def _listed(name: str) -> list[str]:
-    return [each.strip() for each in os.environ.get(name, "").split(",") if each.strip()]
+    return [item.strip() for item in os.environ.get(name, "").split(",") if item.strip()]
 
 
 # Python's default has it look for cycles so often that a fifth of some work goes to that.

@@ -1,9 +1,8 @@
 """The status page: is everything running, and if not, what is waiting for what?"""
 
 import shutil
-from collections import defaultdict
-from datetime import timedelta
-from typing import Any
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.contrib import messages
@@ -28,36 +27,51 @@ _LONG_WAIT = timedelta(minutes=10)
 _LITTLE_ROOM_GB = 1
 
 
+@dataclass(frozen=True)
+class _QueueLoad:
+    running: int = 0
+    waiting: int = 0  # tasks that are due
+    since: datetime | None = None  # when the oldest waiting task fell due
+
+
 @requires(Permission.VIEW)
 def status(request: StaffRequest) -> HttpResponse:
-    parts, instruments = presence.present(), list(Instrument.objects.filter(in_service=True))
-    queues = _queues([*queue.QUEUES, *(each.queue_name for each in instruments)])
+    parts = presence.present()
+    instruments = list(Instrument.objects.filter(in_service=True))
+    queues = _queues([*queue.QUEUES, *(instrument.queue_name for instrument in instruments)])
     unserved = presence.unserved([presence.SCHEDULER, *queues], parts)
     failed = Task.objects.filter(state=Task.State.FAILED).order_by("-id")
     folder = settings.MEDIA_ROOT if settings.MEDIA_ROOT.is_dir() else settings.DATA_DIR
-    backup, free_gb = writing.last(), shutil.disk_usage(folder).free / 1e9
-    faults = {
-        "The broker does not answer, so no work is handed out.": parts is None,
-        f"Nothing is running for: {', '.join(unserved)}.": parts is not None and unserved,
-        "Some work has waited for over ten minutes.": any(
-            timezone.now() - each["since"] > _LONG_WAIT
-            for each in queues.values()
-            if "since" in each
-        ),
-        "Some work has failed.": failed.exists(),
-        "No whole backup has been made in the last seven days.": not backup
-        or backup.at < timezone.now() - _OLD_BACKUP,
-        "There is little room left for files.": free_gb < _LITTLE_ROOM_GB,
-    }
+    backup = writing.last()
+    free_gb = shutil.disk_usage(folder).free / 1e9
+
+    now = timezone.now()
+    faults = []
+    if parts is None:
+        faults.append("The broker does not answer, so no work is handed out.")
+    elif unserved:
+        faults.append(f"Nothing is running for: {', '.join(unserved)}.")
+    if any(load.since is not None and now - load.since > _LONG_WAIT for load in queues.values()):
+        faults.append("Some work has waited for over ten minutes.")
+    if failed.exists():
+        faults.append("Some work has failed.")
+    if backup is None or backup.at < now - _OLD_BACKUP:
+        faults.append("No whole backup has been made in the last seven days.")
+    if free_gb < _LITTLE_ROOM_GB:
+        faults.append("There is little room left for files.")
+
     runs = Run.objects.filter(state__in=Run.ACTIVE).select_related("bench")
-    busy = {each.pk: run for run in runs for each in run.bench.instruments}
+    busy = {instrument.pk: run for run in runs for instrument in run.bench.instruments}
     context = {
-        "faults": [text for text, is_so in faults.items() if is_so],
+        "faults": faults,
         "parts": parts,
         "queues": queues,
         "unserved": unserved,
         "failed": failed[:PAGE_SIZE],
-        "instruments": [(each, each.tests.first(), busy.get(each.pk)) for each in instruments],
+        "instruments": [
+            (instrument, instrument.tests.first(), busy.get(instrument.pk))
+            for instrument in instruments
+        ],
         "backup": backup,
         "free_gb": free_gb,
         "software": f"Triplepoint {VERSION} on {connection.display_name}",
@@ -65,17 +79,20 @@ def status(request: StaffRequest) -> HttpResponse:
     return render(request, "status.html", context)
 
 
-def _queues(needed: list[str]) -> dict[str, dict[str, Any]]:
-    found: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in needed}
+def _queues(needed: list[str]) -> dict[str, _QueueLoad]:
+    """The load of each needed queue, and of any other that has work."""
+    loads = {name: _QueueLoad() for name in needed}
     due = Task.objects.filter(state=Task.State.WAITING, due_at__lte=timezone.now())
     groups = (due | Task.objects.filter(state=Task.State.RUNNING)).order_by()
     for row in groups.values("name", "queue", "state").annotate(n=Count("id"), at=Min("due_at")):
         name = queue.queue_of(Task(name=row["name"], queue=row["queue"]))
-        counts = found.setdefault(name, defaultdict(int))
-        counts[row["state"]] += row["n"]
+        load = loads.get(name, _QueueLoad())
         if row["state"] == Task.State.WAITING:
-            counts["since"] = min(counts["since"] or row["at"], row["at"])
-    return {name: dict(counts) for name, counts in found.items()}
+            since = min(load.since or row["at"], row["at"])
+            loads[name] = replace(load, waiting=load.waiting + row["n"], since=since)
+        else:
+            loads[name] = replace(load, running=load.running + row["n"])
+    return loads
 
 
 @requires(Permission.VIEW)

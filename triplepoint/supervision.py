@@ -16,7 +16,9 @@ from triplepoint.processes import Child, PartError
 from triplepoint.serve_log import ServeLog
 
 _LOOK_EVERY_S = 0.25
-_TOLD_AFTER_S, _TOLD_EVERY_S = 15, 60
+# A slow start is explained after this long, and then again at this interval.
+_TOLD_AFTER_S = 15
+_TOLD_EVERY_S = 60
 
 
 def wait_until_up(
@@ -26,7 +28,7 @@ def wait_until_up(
     stopping: threading.Event,
     log: ServeLog,
 ) -> bool:
-    """False if it was stopped first. A broker that is away may come back, so it is waited for."""
+    """Wait for every part, even a broker that is away. Return False if `stopping` is set first."""
     tell_at = time.monotonic() + _TOLD_AFTER_S
     while not stopping.wait(_LOOK_EVERY_S):
         for child in children:
@@ -49,7 +51,7 @@ def keep_running(children: Sequence[Child], stopping: threading.Event) -> None:
 
 
 def _why_parts_are_not_up(children: Sequence[Child]) -> str:
-    """Asked here and not through /health, so that an ordinary start logs no failed request."""
+    """Ask the parts directly, since asking /health would log failed requests at every start."""
     is_embedded = any(child.name == "broker" for child in children)
     names = {"database": "database", "broker": "broker" if is_embedded else "broker at REDIS_URL"}
     for part, name in names.items():

@@ -20,7 +20,7 @@ def test_the_page_names_what_is_missing_and_tries_failed_work_again(lab, monkeyp
     task = queue.enqueue("reports.issue", "Issuing the report", lab.customer)
     page = client.get("/status/")
     assert page.context["unserved"] == ["sign", Instrument.objects.get().queue_name]
-    assert page.context["queues"]["sign"]["waiting"] == 1
+    assert page.context["queues"]["sign"].waiting == 1
     assert "No whole backup has been made" in page.text
 
     Task.objects.update(state="failed", attempts=3, error="<b>It broke")

@@ -21,34 +21,44 @@ from common import files, storage
 from reports import keys
 from reports.models import SigningKey
 from triplepoint.backups import tables
+from triplepoint.backups.archive import Manifest
 
 
-def restore(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
-    """The tables are made as they were then, filled, and upgraded as any laboratory's would be."""
+def restore(archive: zipfile.ZipFile, manifest: Manifest) -> None:
+    """Make the tables as they were at the backup, fill them, and upgrade them as usual."""
     if connection.introspection.table_names():
         raise ValueError("the database is not empty, and nothing is overwritten; use a new one")
     executor = MigrationExecutor(connection)
-    then, graph = {(app, name) for app, name in manifest["migrations"]}, executor.loader.graph
-    if then - set(graph.nodes):
+    applied = {(app, name) for app, name in manifest["migrations"]}
+    graph = executor.loader.graph
+    if applied - set(graph.nodes):
         raise ValueError(f"a later version of Triplepoint, {manifest['software']}, made it")
     _put_files_back(archive)
-    everything = executor.migration_plan(graph.leaf_nodes(), clean_start=True)
-    plan = [(each, back) for each, back in everything if (each.app_label, each.name) in then]
+    whole_plan = executor.migration_plan(graph.leaf_nodes(), clean_start=True)
+    plan = [
+        (migration, backwards)
+        for migration, backwards in whole_plan
+        if (migration.app_label, migration.name) in applied
+    ]
     with _whole_or_nothing():
         executor.migrate([], plan=plan)
-        found = tables.current()[1]
-        with transaction.atomic(), connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # a migration may have undone that
-            for table, model in found.items():
-                cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
-                with archive.open(f"tables/{table}.jsonl") as lines:
-                    _insert(model, map(json.loads, lines))
-            for statement in connection.ops.sequence_reset_sql(no_style(), list(found.values())):
-                cursor.execute(statement)
+        _fill_tables(archive)
     call_command("migrate", verbosity=0, skip_checks=True)
     summary = f"Restored from the backup of {manifest['made_at']}"
     audit.record(None, "backup.restored", Laboratory.objects.get(), summary)
+
+
+def _fill_tables(archive: zipfile.ZipFile) -> None:
+    by_table = tables.current().models
+    with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # a migration may have undone that
+        for table, model in by_table.items():
+            cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
+            with archive.open(f"tables/{table}.jsonl") as lines:
+                _insert(model, map(json.loads, lines))
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(by_table.values())):
+            cursor.execute(statement)
 
 
 @contextmanager
@@ -57,11 +67,12 @@ def _whole_or_nothing() -> Iterator[None]:
         with transaction.atomic():
             yield
         return
-    # SQLite cannot change tables in a transaction, so it gets its name only once it is whole.
+    # SQLite cannot change tables in a transaction, so its file is put in place only when whole.
     path = Path(connection.settings_dict["NAME"])
     connection.close()
     with tempfile.TemporaryDirectory(prefix=storage.UNFINISHED, dir=path.parent) as folder:
-        connection.settings_dict["NAME"] = unfinished = Path(folder) / path.name
+        unfinished = Path(folder) / path.name
+        connection.settings_dict["NAME"] = unfinished
         try:
             yield
         finally:
@@ -71,15 +82,16 @@ def _whole_or_nothing() -> Iterator[None]:
 
 
 def _put_files_back(archive: zipfile.ZipFile) -> None:
-    """A name says what its content is. One that is there already stays, unless it is damaged."""
-    held = [each for each in archive.namelist() if each.startswith("keys/")]
-    if held and not settings.KEYS_DIR:
+    """Restore files and keys, which are named by hash. One that is here already stays if whole."""
+    key_names = [name for name in archive.namelist() if name.startswith("keys/")]
+    file_names = [name for name in archive.namelist() if name.startswith("files/")]
+    if key_names and not settings.KEYS_DIR:
         raise ValueError("it holds the signing key, so restore it where the key is kept")
-    for name in (each for each in archive.namelist() if each.startswith("files/")):
+    for name in file_names:
         stored = name.removeprefix("files/")
         if files.intact(stored, Path(name).stem) is None:
             files.store(stored, archive.read(name))
-    for name in held:
+    for name in key_names:
         path = Path(settings.KEYS_DIR or "") / Path(name).name
         if not _is_whole(path):
             storage.write(path, [archive.read(name)])
@@ -87,7 +99,9 @@ def _put_files_back(archive: zipfile.ZipFile) -> None:
 
 def lacks_its_key() -> bool:
     key = SigningKey.objects.first()
-    return key is not None and not (settings.KEYS_DIR and _is_whole(keys.path_of(key)))
+    if key is None:
+        return False
+    return not settings.KEYS_DIR or not _is_whole(keys.path_of(key))
 
 
 def _is_whole(key_file: Path) -> bool:
@@ -95,9 +109,11 @@ def _is_whole(key_file: Path) -> bool:
 
 
 def _insert(model: Any, lines: Iterator[list[Any]]) -> None:
-    by_column, quoted = {e.column: e for e in tables.fields_of(model)}, connection.ops.quote_name
-    fields = [by_column[each] for each in next(lines)]
-    names = ", ".join(quoted(each.column) for each in fields)
+    """Insert a table's rows. The first of `lines` names the columns."""
+    quoted = connection.ops.quote_name
+    by_column = {field.column: field for field in tables.fields_of(model)}
+    fields = [by_column[column] for column in next(lines)]
+    names = ", ".join(quoted(field.column) for field in fields)
     marks = ", ".join(["%s"] * len(fields))
     statement = f"INSERT INTO {quoted(model._meta.db_table)} ({names}) VALUES ({marks})"
     with connection.cursor() as cursor:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 from django.db import connection, transaction
@@ -10,8 +11,13 @@ from django.db.migrations.executor import MigrationExecutor
 _NOT_KEPT = ("django_session",)
 
 
-def current() -> tuple[list[tuple[str, str]], dict[str, Any]]:
-    """The migrations that were applied, and by table the models that they lead to."""
+@dataclass(frozen=True)
+class Schema:
+    migrations: list[tuple[str, str]]  # the app and name of each that was applied
+    models: dict[str, Any]  # the models that those migrations lead to, by table
+
+
+def current() -> Schema:
     loader = MigrationExecutor(connection).loader
     applied = sorted(loader.applied_migrations)
     if unknown := set(applied) - set(loader.graph.nodes):
@@ -19,8 +25,12 @@ def current() -> tuple[list[tuple[str, str]], dict[str, Any]]:
             f"a later version of Triplepoint has used this database ({min(unknown)[1]})"
         )
     models = loader.project_state(applied).apps.get_models(include_auto_created=True)
-    kept = (each for each in models if not each._meta.proxy)
-    return applied, {m._meta.db_table: m for m in kept if m._meta.db_table not in _NOT_KEPT}
+    by_table = {
+        model._meta.db_table: model
+        for model in models
+        if not model._meta.proxy and model._meta.db_table not in _NOT_KEPT
+    }
+    return Schema(applied, by_table)
 
 
 def fields_of(model: Any) -> list[Any]:

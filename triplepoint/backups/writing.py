@@ -27,6 +27,8 @@ _ACTION = "backup.made"
 
 @dataclass(frozen=True)
 class Made:
+    """A backup that has been written."""
+
     path: Path
     faults: list[str]  # what it lacks, or has only in a damaged state
 
@@ -41,7 +43,8 @@ def write(path: Path | None, label: str = "triplepoint") -> Made:
         raise ValueError("there is no laboratory to back up")
     now = datetime.now(UTC)
     if path is None:
-        (path := settings.DATA_DIR / "backups").mkdir(mode=0o700, exist_ok=True)
+        path = settings.DATA_DIR / "backups"
+        path.mkdir(mode=0o700, exist_ok=True)
     if path.is_dir():
         path /= f"{label}-{now:%Y%m%dT%H%M%SZ}.zip"
     if path.exists():
@@ -70,11 +73,12 @@ def record(made: Made) -> None:
 
 
 def last() -> AuditEntry | None:
-    """That was whole."""
+    """The audit entry of the latest backup that was whole."""
     return audit.trail(Laboratory.objects.get()).filter(action=_ACTION).order_by("at").last()
 
 
 def _fill(zipped: zipfile.ZipFile, now: datetime) -> list[str]:
+    """Write every member of the archive, and return what it lacks or holds damaged."""
     hashes: dict[str, str] = {}
 
     def add(name: str, pieces: Iterable[bytes]) -> None:
@@ -85,51 +89,63 @@ def _fill(zipped: zipfile.ZipFile, now: datetime) -> list[str]:
                 digest.update(piece)
         hashes[name] = digest.hexdigest()
 
-    held, named = _keys(), dict[str, str]()
+    key_files = _key_files()
     with tables.one_moment():
-        migrations, models = tables.current()
-        for table, model in models.items():
+        schema = tables.current()
+        for table, model in schema.models.items():
             add(f"tables/{table}.jsonl", _lines(model))
-            if any(each.name == "stored_name" for each in tables.fields_of(model)):
-                named.update(model._base_manager.values_list("stored_name", "sha256"))
-        for laboratory in models["accounts_laboratory"]._base_manager.values():
-            if sha256 := laboratory.get("logo_sha256"):
-                named[logo.stored_name(sha256)] = sha256
-        signing = models.get("reports_signingkey")
-        key = (
-            signing
-            and signing._base_manager.order_by("-id").values_list("sha256", flat=True).first()
-        )
+        expected_files = _expected_files(schema)
+        key_sha256 = _current_key_sha256(schema)
     # A file is stored before the row that names it, and never changes; so it is there by now.
     for name in _stored(""):
         with default_storage.open(name) as stored:
             add(f"files/{name}", stored.chunks())
-    # Read twice, in case the key was replaced meanwhile.
-    for name, content in (held := held | _keys()).items():
+    # The keys are read a second time, in case the key was replaced meanwhile.
+    key_files |= _key_files()
+    for name, content in key_files.items():
         add(name, [content])
-    manifest = {
+    manifest: archive.Manifest = {
         "format_version": archive.FORMAT_VERSION,
         "software": VERSION,
         "made_at": now.isoformat(" ", "seconds"),
-        "migrations": migrations,
+        "migrations": schema.migrations,
         "sha256": hashes,
     }
     zipped.writestr(archive.MANIFEST, json.dumps(manifest, indent=1))
     faults = [
         f"the stored file {name} is missing or damaged"
-        for name, sha256 in sorted(named.items())
+        for name, sha256 in sorted(expected_files.items())
         if name and hashes.get(f"files/{name}") != sha256
     ]
-    if key and not keys.is_whole(held.get(f"keys/{key}.p12", b""), key):
+    if key_sha256 and not keys.is_whole(key_files.get(f"keys/{key_sha256}.p12", b""), key_sha256):
         faults.append("the signing key is not kept here, or is damaged")
     return faults
 
 
+def _expected_files(schema: tables.Schema) -> dict[str, str]:
+    """The SHA-256 of every stored file that a row refers to, by the file's name."""
+    expected: dict[str, str] = {}
+    for model in schema.models.values():
+        if any(field.name == "stored_name" for field in tables.fields_of(model)):
+            expected.update(model._base_manager.values_list("stored_name", "sha256"))
+    for laboratory in schema.models["accounts_laboratory"]._base_manager.values():
+        if sha256 := laboratory.get("logo_sha256"):
+            expected[logo.stored_name(sha256)] = sha256
+    return expected
+
+
+def _current_key_sha256(schema: tables.Schema) -> str | None:
+    if "reports_signingkey" not in schema.models:
+        return None
+    newest_first = schema.models["reports_signingkey"]._base_manager.order_by("-id")
+    return newest_first.values_list("sha256", flat=True).first()
+
+
 def _lines(model: Any) -> Iterator[bytes]:
     fields = tables.fields_of(model)
-    yield json.dumps([each.column for each in fields]).encode() + b"\n"
-    rows = model._base_manager.order_by().values_list(*(each.attname for each in fields))
-    # Days, moments, decimals and UUIDs as their text, which keeps every digit.
+    yield json.dumps([field.column for field in fields]).encode() + b"\n"
+    rows = model._base_manager.order_by().values_list(*(field.attname for field in fields))
+    # Days, moments, decimals and UUIDs are written as text, which keeps every digit.
     lines = map(json.JSONEncoder(default=str).encode, rows.iterator(chunk_size=2000))
     while some := list(islice(lines, 2000)):
         yield "\n".join([*some, ""]).encode()
@@ -140,14 +156,14 @@ def _stored(folder: str) -> Iterator[str]:
         folders, names = default_storage.listdir(folder)
     except FileNotFoundError:
         return
-    for each in sorted(folders):
-        if archive.MEMBER.fullmatch(f"files/{each}"):
-            yield from _stored(f"{folder}{each}/")
-    yield from (
-        folder + each for each in sorted(names) if archive.MEMBER.fullmatch(f"files/{each}")
-    )
+    for subfolder in sorted(folders):
+        if archive.MEMBER.fullmatch(f"files/{subfolder}"):
+            yield from _stored(f"{folder}{subfolder}/")
+    for name in sorted(names):
+        if archive.MEMBER.fullmatch(f"files/{name}"):
+            yield folder + name
 
 
-def _keys() -> dict[str, bytes]:
+def _key_files() -> dict[str, bytes]:
     paths = Path(settings.KEYS_DIR).glob("*.p12") if settings.KEYS_DIR else ()
-    return {f"keys/{each.name}": each.read_bytes() for each in paths}
+    return {f"keys/{path.name}": path.read_bytes() for path in paths}

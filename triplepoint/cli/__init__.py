@@ -40,10 +40,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that has no ± or Ω
     try:
-        with notes.collected() as said:
+        with notes.collected() as reader_notes:
             status: int = options.run(options) or 0
-        for note in said if options.command != "serve" else ():
-            print(f"warning: {note}", file=sys.stderr)
+        if options.command != "serve":
+            for note in reader_notes:
+                print(f"warning: {note}", file=sys.stderr)
         return status
     except CommandError as error:
         print(f"triplepoint {options.command}: {error}", file=sys.stderr)

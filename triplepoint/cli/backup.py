@@ -37,7 +37,7 @@ def _backup(options: argparse.Namespace) -> int:
     print(made.path)
     for fault in made.faults:
         print(f"warning: the backup is not whole: {fault}", file=sys.stderr)
-    return int(bool(made.faults))
+    return 1 if made.faults else 0
 
 
 def _restore(options: argparse.Namespace) -> int:
@@ -57,8 +57,8 @@ def _restore(options: argparse.Namespace) -> int:
                 restoring.restore(file, manifest)
             except Refusal as refusal:
                 raise ValueError(refusal.message) from None
-            found = verification.verify()
+            findings = verification.verify()
             if restoring.lacks_its_key():
                 print("warning: the signing key is not here; install one", file=sys.stderr)
-    print(f"Restored.\n{verify.as_text(found)}")
-    return 1 if found.altered else 0
+    print(f"Restored.\n{verify.as_text(findings)}")
+    return 1 if findings.altered else 0

@@ -65,4 +65,4 @@ def _temperatures_c(
         found_k = calibration.temperature_k(np.array(resistances_ohm, dtype=np.float64))
     except RangeError as error:
         raise ValueError(f"row {table.rows[error.index].number}: {error}") from None
-    return [None if math.isnan(each) else each for each in (found_k - ZERO_CELSIUS_K).tolist()]
+    return [None if math.isnan(value) else value for value in (found_k - ZERO_CELSIUS_K).tolist()]

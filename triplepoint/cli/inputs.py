@@ -29,7 +29,7 @@ def refusing(subject: str) -> Iterator[None]:
 
 
 def read_bytes(path: str, most_bytes: int) -> bytes:
-    """One byte more than the limit at most, which is enough for the reader to refuse it."""
+    """Read a file, or "-" for standard input, up to one byte past the limit, to show an excess."""
     if path == "-":
         return sys.stdin.buffer.read(most_bytes + 1)
     with Path(path).open("rb") as file:

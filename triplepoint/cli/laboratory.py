@@ -36,9 +36,9 @@ def require_a_usable_broker_address() -> None:
 
 
 def set_up(*, is_demo: bool = False, must_exist: bool = False) -> None:
-    folder = data_folder.location() / "demo" if is_demo else data_folder.location()
-    has_one = os.environ.get("DATABASE_URL") or (folder / "triplepoint.sqlite3").is_file()
-    if must_exist and not has_one:
+    folder = data_folder.of_laboratory(is_demo=is_demo)
+    has_database = os.environ.get("DATABASE_URL") or (folder / "triplepoint.sqlite3").is_file()
+    if must_exist and not has_database:
         raise CommandError(f"{folder} holds no laboratory")
     with refusing(str(folder)):
         data_folder.prepare(folder)

@@ -64,6 +64,7 @@ def _require_broker() -> None:
 
 
 def _become(command: list[str]) -> None:
+    """Replace this process with `command`."""
     _require_broker()
     with refusing(str(data_folder.location())):
         data_folder.prepare(data_folder.location())
@@ -90,9 +91,8 @@ def _web(options: argparse.Namespace) -> None:
         if upgrading.is_behind():
             raise CommandError("run `triplepoint migrate` first")
         if not Laboratory.objects.exists():
-            print(f"Set up your laboratory at /first-run/?token={first_run.token()}")
-    host = f"[{options.host}]" if ":" in options.host else options.host
-    _become(parts.web_server(f"{host}:{options.port}", options.processes))
+            print(first_run.invitation())
+    _become(parts.web_server(f"{parts.bracketed(options.host)}:{options.port}", options.processes))
 
 
 def _worker(options: argparse.Namespace) -> None:
@@ -109,17 +109,16 @@ def _alive(options: argparse.Namespace) -> int:
         with closing(http.client.HTTPConnection("127.0.0.1", options.port, timeout=10)) as server:
             try:
                 server.request("GET", "/health")
-                return int(server.getresponse().status != 200)
+                return 0 if server.getresponse().status == 200 else 1
             except (OSError, http.client.HTTPException):
                 return 1
     _require_broker()
     from background import presence
     from triplepoint import celery  # noqa: F401  it says where the broker is
 
-    here = {
-        n: e for n, e in (presence.present() or {}).items() if e["host"] == socket.gethostname()
-    }
-    return len(presence.unserved([options.part], here))
+    everywhere = presence.present() or {}
+    here = {name: part for name, part in everywhere.items() if part["host"] == socket.gethostname()}
+    return 1 if presence.unserved([options.part], here) else 0
 
 
 def _install_key(options: argparse.Namespace) -> None:

@@ -31,14 +31,19 @@ def run(options: argparse.Namespace) -> None:
         SimulatedLaboratory(options.speed, options.seed) as laboratory,
     ):
         instruments = laboratory.instruments()
-        rows = [f"{each['name']:<11}{each['model']:<28}{each['address']}" for each in instruments]
+        rows = [
+            f"{device['name']:<11}{device['model']:<28}{device['address']}"
+            for device in instruments
+        ]
         text = "\n".join([*rows, "", "Type `help` for commands. Ctrl-C stops it."])
         print(json.dumps({"instruments": instruments}) if options.json else text, flush=True)
         with contextlib.suppress(OSError):
             for line in sys.stdin or ():
                 try:
-                    key, text = "result", console.obey(laboratory, line)
+                    key = "result"
+                    text = console.obey(laboratory, line)
                 except ValueError as error:
-                    key, text = "error", str(error)
+                    key = "error"
+                    text = str(error)
                 print(json.dumps({key: text}) if options.json else text, flush=True)
         threading.Event().wait()

@@ -3,10 +3,13 @@
 import argparse
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from triplepoint.cli.inputs import Commands, refusing
 from triplepoint.cli.text import aligned
+
+if TYPE_CHECKING:
+    from triplepoint.validation import Outcome
 
 
 def add_to(commands: Commands) -> None:
@@ -19,29 +22,40 @@ def add_to(commands: Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     from triplepoint import validation
 
-    found = validation.record()
-    rows = [each | _in_words(each) for each in found["cases"]]
+    record = validation.record()
+    cases = record["cases"]
     if options.report:
         from reports.layout import pdf  # WeasyPrint takes a second to import
 
-        content = found | {"template": "validation.html", "cases": rows}
+        rows = [
+            {**case, "verdict": _verdict(case), "error": _error(case), "limit": _limit(case)}
+            for case in cases
+        ]
+        content = {**record, "template": "validation.html", "cases": rows}
         with refusing(options.report):
             Path(options.report).write_bytes(pdf.render(content).data)
     if options.json:
-        print(json.dumps(found, indent=2))
+        print(json.dumps(record, indent=2))
     else:
-        table = [(e["name"], e["verdict"], f"{e['error']}, of {e['limit']} allowed") for e in rows]
-        failed = sum(not each["passed"] for each in rows)
+        table = [
+            (case["name"], _verdict(case), f"{_error(case)}, of {_limit(case)} allowed")
+            for case in cases
+        ]
         print(aligned(table))
-        print(
-            f"{failed} of {len(rows)} cases FAILED." if failed else f"All {len(rows)} cases pass."
-        )
-    return 0 if found["passed"] else 1
+        if failed := [case for case in cases if not case["passed"]]:
+            print(f"{len(failed)} of {len(cases)} cases FAILED.")
+        else:
+            print(f"All {len(cases)} cases pass.")
+    return 0 if record["passed"] else 1
 
 
-def _in_words(case: dict[str, Any]) -> dict[str, str]:
-    return {
-        "verdict": "pass" if case["passed"] else "FAIL",
-        "error": case["fault"] or f"{case['largest_error']:.3g} {case['unit']}".strip(),
-        "limit": f"{case['tolerance']:g} {case['unit']}".strip(),
-    }
+def _verdict(case: "Outcome") -> str:
+    return "pass" if case["passed"] else "FAIL"
+
+
+def _error(case: "Outcome") -> str:
+    return case["fault"] or f"{case['largest_error']:.3g} {case['unit']}".strip()
+
+
+def _limit(case: "Outcome") -> str:
+    return f"{case['tolerance']:g} {case['unit']}".strip()

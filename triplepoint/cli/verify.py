@@ -31,37 +31,37 @@ def add_to(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if not all(re.fullmatch("[0-9a-f]{64}", each) for each in options.head):
+    if not all(re.fullmatch("[0-9a-f]{64}", head) for head in options.head):
         raise CommandError("--head takes the 64 characters that an earlier `verify` printed")
     open_laboratory(is_demo=options.demo)
     from reports import verification
 
-    found = verification.verify(options.head)
-    print(json.dumps(asdict(found), indent=2) if options.json else as_text(found))
-    return 1 if found.altered else 0
+    findings = verification.verify(options.head)
+    print(json.dumps(asdict(findings), indent=2) if options.json else as_text(findings))
+    return 1 if findings.altered else 0
 
 
-def as_text(found: "Findings") -> str:
+def as_text(findings: "Findings") -> str:
     lines = [
         "Checked {entries} audit entries and {documents} documents, and recomputed the results "
-        "of {reports} reports.".format_map(found.counts),
-        f"Head of the audit trail: {found.head}",
-        *(f"ALTERED: {each}" for each in found.altered),
+        "of {reports} reports.".format_map(findings.counts),
+        f"Head of the audit trail: {findings.head}",
+        *(f"ALTERED: {fault}" for fault in findings.altered),
     ]
-    for each in found.software_differences:
+    for change in findings.software_differences:
         lines.append(
-            f"SOFTWARE: report {each['report']} ({each['standing']}) is intact, but Triplepoint "
-            f"{VERSION} now calculates otherwise than {each['made_by_version']} did then. "
-            "Judge whether it needs amending."
+            f"SOFTWARE: report {change['report']} ({change['standing']}) is intact, but "
+            f"Triplepoint {VERSION} now calculates otherwise than {change['made_by_version']} "
+            "did then. Judge whether it needs amending."
         )
-        lines += [f"  {line}" for line in each["summary"]]
-        listed = each["printed"] or each["differences"]
+        lines += [f"  {line}" for line in change["summary"]]
+        listed = change["printed"] or change["differences"]
         lines += [
             "  {name}: {stored} then, {recomputed} now".format_map(difference)
             for difference in listed[:_MOST_LISTED]
         ]
         if len(listed) > _MOST_LISTED:
             lines.append(f"  and {len(listed) - _MOST_LISTED} more, which --json lists")
-    if not found.altered:
+    if not findings.altered:
         lines.append("Nothing has been altered.")
     return "\n".join(lines)

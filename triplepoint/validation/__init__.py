@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -20,11 +20,33 @@ from triplepoint.validation.cases import CASES, Case
 __all__: list[str] = []
 
 
-def record() -> dict[str, Any]:
-    cases = [_outcome(each) for each in CASES]
+class Outcome(TypedDict):
+    """How one case came out. `largest_error` and `tolerance` are in `unit`."""
+
+    name: str
+    source: str
+    values: int  # how many were compared
+    unit: str
+    largest_error: float | None  # None if there is a fault
+    tolerance: float
+    passed: bool
+    fault: str
+
+
+class Record(TypedDict):
+    """What `triplepoint validate --json` prints."""
+
+    passed: bool
+    made_at: str
+    software: dict[str, str]  # by the label that is printed
+    cases: list[Outcome]
+
+
+def record() -> Record:
+    cases = [_outcome(case) for case in CASES]
     package = Path(thermometry.__file__).parent
     return {
-        "passed": all(each["passed"] for each in cases),
+        "passed": all(case["passed"] for case in cases),
         "made_at": datetime.now(UTC).isoformat(" ", "seconds"),
         "software": {
             "Triplepoint": VERSION,
@@ -40,13 +62,17 @@ def record() -> dict[str, Any]:
     }
 
 
-def _outcome(case: Case) -> dict[str, Any]:
-    largest, count, fault = None, 0, ""
+def _outcome(case: Case) -> Outcome:
+    largest = None
+    count = 0
+    fault = ""
     try:
         errors = np.abs(np.asarray(case.errors(), dtype=float))
-        largest, count = float(errors.max()), errors.size
+        largest = float(errors.max())
+        count = errors.size
         if not math.isfinite(largest):
-            largest, fault = None, "a result is not a number"
+            largest = None
+            fault = "a result is not a number"
     except Exception as error:  # whatever stops a case fails it, and the others still run
         fault = f"{type(error).__name__}: {error}"
     return {
@@ -62,4 +88,4 @@ def _outcome(case: Case) -> dict[str, Any]:
 
 
 def _digest(paths: Iterable[Path]) -> str:
-    return hashlib.sha256(b"".join(each.read_bytes() for each in sorted(paths))).hexdigest()
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()
