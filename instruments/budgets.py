@@ -18,6 +18,7 @@ from thermometry.uncertainty.budgets import CELL_QUANTITIES, SYSTEM_QUANTITIES
 
 
 def quantities_of(subject: Equipment | None) -> dict[str, str]:
+    """The quantities that the components of this subject's budget may act on."""
     return CELL_QUANTITIES if isinstance(subject, Cell) else SYSTEM_QUANTITIES
 
 
@@ -30,6 +31,7 @@ def applying(subject: Equipment | None) -> tuple[Budget, BudgetVersion | None]:
 
 
 def as_applied(subject: Equipment | None) -> AppliedBudget:
+    """The budget that applies today, as a snapshot stores it."""
     budget, version = applying(subject)
     stored = budget.as_json()
     return {
@@ -40,7 +42,7 @@ def as_applied(subject: Equipment | None) -> AppliedBudget:
 
 
 def sealed(row: Any) -> list[Any]:
-    """Stored seals depend on this list, so it never changes."""
+    """What a version's seal covers. Stored seals depend on this list, so it never changes."""
     return fields_of(row, "subject_id number contents note approver_name approved_at in_force_on")
 
 
@@ -54,13 +56,16 @@ def _require_suitable(subject: Equipment | None, budget: Budget) -> None:
             )
         if not isinstance(subject, Cell) and component.used_in == "tabulated":
             raise Refusal(f"“{component.name}”: only the elementary model uses this budget.")
-    if (
-        isinstance(subject, Cell)
-        and not budget.at_cell(subject.point, subject.conditions).standard_mk
-    ):
+    if _is_zero(subject, budget):
         raise Refusal("The budget needs at least one component above zero.")
-    if not any(each.size * each.sensitivity for each in budget.components):
-        raise Refusal("The budget needs at least one component above zero.")
+
+
+def _is_zero(subject: Equipment | None, budget: Budget) -> bool:
+    if isinstance(subject, Cell):
+        tabulated = budget.at_cell(subject.point, subject.conditions)
+        if not tabulated.standard_mk:
+            return True
+    return not any(component.size * component.sensitivity for component in budget.components)
 
 
 def _new_version(subject: Equipment | None, budget: Budget) -> BudgetVersion:
@@ -80,7 +85,8 @@ def save_draft(
     if seen:
         audit.claim(seen)
     draft = seen or _new_version(subject, budget)
-    draft.contents, draft.note = budget.as_json(), note
+    draft.contents = budget.as_json()
+    draft.note = note
     draft.save()
     audit.record(user, "budget.drafted", draft, f"{draft} drafted", contents=draft.contents)
     return draft
@@ -99,7 +105,7 @@ def approve(draft: BudgetVersion, in_force_on: date, user: User) -> None:
 
 @audit.exclusive()
 def adopt(subject: Equipment | None, budget: Budget, user: User) -> BudgetVersion:
-    """A version that is approved as it is entered, such as a new cell's first."""
+    """Add a version that is approved as it is entered, such as a new cell's first."""
     user.require(Permission.SET_STANDARDS)
     _require_suitable(subject, budget)
     version = _new_version(subject, budget)
@@ -108,8 +114,10 @@ def adopt(subject: Equipment | None, budget: Budget, user: User) -> BudgetVersio
 
 
 def _put_in_force(version: BudgetVersion, day: date, user: User) -> None:
-    version.approver, version.approver_name = user, user.full_name
-    version.approved_at, version.in_force_on = timezone.now(), day
+    version.approver = user
+    version.approver_name = user.full_name
+    version.approved_at = timezone.now()
+    version.in_force_on = day
     version.save()
     audit.seal(version, sealed)
     summary = f"{version} approved, in force from {day}"

@@ -20,7 +20,7 @@ def bearing_on(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
 
 
 def concerning(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
-    """The holds of these, and of the furnaces and baths that they are kept in."""
+    """All holds, open or released, of this equipment and of the furnaces and baths it is in."""
     ids = list(equipment_ids)
     concerned = Q(equipment__in=ids) | Q(equipment__furnace__cells__in=ids)
     concerned |= Q(equipment__furnace__resistors__in=ids)
@@ -29,9 +29,12 @@ def concerning(equipment_ids: Iterable[int]) -> QuerySet[Hold]:
 
 @audit.exclusive()
 def place(hold: Hold, user: User | None = None) -> bool:
-    """Whether it is new."""
+    """Save the hold unless the same one is open already. Returns whether it was saved."""
     same = Hold.objects.filter(equipment=hold.equipment, cause=hold.cause, released_at=None)
-    if same.filter(url=hold.url).exists() or same.filter(reason=hold.reason).update(url=hold.url):
+    if same.filter(url=hold.url).exists():
+        return False
+    # The same reason with newer evidence is the same hold, which then links to that evidence.
+    if same.filter(reason=hold.reason).update(url=hold.url):
         return False
     hold.save()
     summary = f"{hold.equipment} put on hold: {hold.reason}"
@@ -58,14 +61,14 @@ def release(
     for cause, day in excused.items():
         held.filter(cause=cause).update(excused_until=day)
     held.update(released_at=timezone.now(), released_by=user, release_reason=reason)
-    until = min(excused.values(), default=None)
-    summary = f"{equipment} released{f' until {until}' if until else ''}: {reason}"
+    until = f" until {min(excused.values())}" if excused else ""
+    summary = f"{equipment} released{until}: {reason}"
     audit.record(user, "equipment.released", equipment.as_its_kind(), summary, holds=sorted(ids))
 
 
 def of_kind(kind: str) -> QuerySet[Hold]:
-    """Those that bear on any "bridge" or "resistor" in service, which a measurement that names
-    none may have used.
+    """The open holds that bear on any "bridge" or "resistor" in service. A measurement that
+    names none may have used any of them.
     """
     rows = bridges().exclude(instrument__simulated=True) if kind == "bridge" else Resistor.objects
     return bearing_on(rows.filter(in_service=True).values_list("pk", flat=True))

@@ -1,8 +1,8 @@
 """How each fixed point is realized, after NIST SP 250-81 section 5.2."""
 
 from dataclasses import dataclass
-from datetime import timedelta
-from typing import Any
+from datetime import datetime, timedelta
+from typing import TypedDict
 
 from django.utils import timezone
 
@@ -21,14 +21,21 @@ class Chore:
     wait_min: float = 0  # from doing it until the next may be done
 
 
+class ChecklistState(TypedDict):
+    tasks: list[Chore]
+    done: int  # how many of them
+    due_at: datetime | None  # when the wait after the last one ends
+    left: str  # how much of that wait is left, or empty
+
+
 def _freeze(preheat_c: int, nucleation: str, rods: int, rod_min: int) -> list[Chore]:
+    rod = Chore("Put a clean, cool 7 mm silica rod in the well, to grow the mantle.", rod_min)
     return [
         Chore("Melt the ingot overnight, about 5 °C above the point.", _OVERNIGHT_MIN),
         Chore(f"Move the check SPRT from the {preheat_c} °C preheating furnace into the well."),
         Chore(nucleation),
         Chore("Hold the furnace 0.5 °C under the point, and put the check SPRT back to preheat."),
-        *[Chore("Put a clean, cool 7 mm silica rod in the well, to grow the mantle.", rod_min)]
-        * rods,
+        *(rod for _ in range(rods)),
         Chore("Take the rod out, put the check SPRT in, and let both settle.", 60),
     ]
 
@@ -87,11 +94,15 @@ CHECKLISTS = {
 }
 
 
-def state_of(cell: Cell) -> dict[str, Any]:
-    tasks, last = CHECKLISTS[cell.point], cell.ticks.last()
-    done = min(last.done, len(tasks)) if last else 0
-    due_at = last.at + timedelta(minutes=tasks[done - 1].wait_min) if last and done else None
-    left_s = max(round((due_at - timezone.now()).total_seconds()), 0) if due_at else 0
+def state_of(cell: Cell) -> ChecklistState:
+    tasks = CHECKLISTS[cell.point]
+    last_tick = cell.ticks.last()
+    done = min(last_tick.done, len(tasks)) if last_tick else 0
+    due_at = None
+    left_s = 0
+    if last_tick and done:
+        due_at = last_tick.at + timedelta(minutes=tasks[done - 1].wait_min)
+        left_s = max(round((due_at - timezone.now()).total_seconds()), 0)
     return {
         "tasks": tasks,
         "done": done,

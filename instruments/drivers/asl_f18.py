@@ -7,8 +7,8 @@ from instruments.drivers.currents import matching_ma
 from instruments.drivers.errors import OverloadError, UnsupportedError
 from instruments.drivers.settings import LinkSettings, setting
 
-_SOURCE_CODES = {1: 0, 10: 1, 100: 2}
-_UPSET = 2e-5  # enough that the bridge must search again
+_SOURCE_CODES = {1: 0, 10: 1, 100: 2}  # by source impedance in ohms
+_UPSET = 2e-5  # a change of ratio so large that the bridge must search again
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,19 @@ class AslF18(Bridge[F18Settings]):
     _upset = _UPSET
 
     def rebalance(self) -> None:
-        # From above and below by turns, so that any bias of the approach cancels.
+        # It starts from above and from below by turns, so that any bias of the approach cancels.
         self._upset = -self._upset
         ratio = min(max(self._last_ratio + self._upset, 0), 1.299)
         with self._talking():
             self._send(f"P{ratio:.{self.settings.decimals}f}", "AU")
 
     def _codes(self) -> dict[float, int]:
-        plain = {each: code for code, each in enumerate(self.settings.currents_ma)}
-        return plain | {each * math.sqrt(2): code + 10 for each, code in plain.items()}
+        """By current in mA, the number of its C command."""
+        plain = {current_ma: code for code, current_ma in enumerate(self.settings.currents_ma)}
+        times_root_two = {
+            current_ma * math.sqrt(2): code + 10 for current_ma, code in plain.items()
+        }
+        return plain | times_root_two
 
     def _current_ma(self, asked_ma: float) -> float:
         return matching_ma(asked_ma, list(self._codes()))
@@ -60,7 +64,7 @@ class AslF18(Bridge[F18Settings]):
             raise UnsupportedError(
                 f"{setup.largest_ohm:g} Ω is past the ratio of 1.3 to {setup.reference_ohm:g} Ω"
             )
-        source_ohm = min(_SOURCE_CODES, key=lambda each: abs(math.log(each / setup.reference_ohm)))
+        source_ohm = min(_SOURCE_CODES, key=lambda ohm: abs(math.log(ohm / setup.reference_ohm)))
         # The current comes first: going on line may have changed it.
         self._send("ONL", f"C{self._codes()[self._current_ma(setup.current_ma)]}")
         self._send("CHK0", "MET0", f"SRC{_SOURCE_CODES[source_ohm]}")

@@ -38,7 +38,9 @@ def says_simulated(identity: str) -> bool:
 
 
 class Driver(ABC, Generic[S]):
-    """A failed call leaves the link distrusted. The next one reconnects, discards everything up
+    """Talks to one instrument over its link.
+
+    A failed call leaves the link distrusted. The next one reconnects, discards everything up
     to the reply to a fresh identity query, and restores the set-up. So a late reply can never be
     taken for the answer to another question.
     """
@@ -78,7 +80,7 @@ class Driver(ABC, Generic[S]):
         self.link.close()
 
     def test(self) -> str:
-        """For "Test connection". It changes no current, relay or set-point."""
+        """What "Test connection" shows. It changes no current, relay or set-point."""
         return self.connect()
 
     @classmethod
@@ -95,7 +97,8 @@ class Driver(ABC, Generic[S]):
     def _identify(self) -> str:
         for command in (*self._greeting(), self.identity_query):
             self.link.write(command)
-        deadline, line = self.link.deadline(), ""
+        deadline = self.link.deadline()
+        line = ""
         try:
             while not re.fullmatch(self.identity_form, line):
                 line = self.link.read_line(deadline)
@@ -115,6 +118,7 @@ class Driver(ABC, Generic[S]):
 
     @contextlib.contextmanager
     def _talking(self) -> Iterator[None]:
+        """Wraps every exchange. It connects if need be, and distrusts the link after an error."""
         try:
             if not self._trusted:
                 self.connect()
@@ -129,7 +133,7 @@ class Driver(ABC, Generic[S]):
             self.link.write(command)
 
     def _ask(self, command: str, form: str) -> re.Match[str]:
-        """The reply, which must have this form from end to end."""
+        """Send the command, if any, and match the reply, which must have this form throughout."""
         if command:
             self.link.write(command)
         reply = self.link.read_line()
@@ -138,7 +142,7 @@ class Driver(ABC, Generic[S]):
         raise BadReplyError(f"{reply!r} is no answer to {command or 'a read'}")
 
     def _ask_sample(self, command: str, unit: str, form: str = f"({NUMBER})") -> Sample:
-        """The first group of `form` is the value."""
+        """Ask for a reading, whose value is the first group of `form`."""
         match = self._ask(command, form)
         if abs(float(match[1])) >= _OVERLOAD:
             raise OverloadError(f"the input is overloaded or open ({match[0]})")
@@ -177,7 +181,7 @@ class Bridge(Driver[S]):
             return self._read(self._setup)
 
     def actual_current_ma(self, asked_ma: float) -> float | None:
-        """None if it has no such current. It asks nothing of the instrument."""
+        """The current that would flow, or None if there is none such. Nothing is sent."""
         try:
             return self._current_ma(asked_ma)
         except UnsupportedError:
@@ -206,7 +210,7 @@ class Scanner(Driver[S]):
     kind = "scanner"
 
     def select(self, channels: Sequence[int]) -> None:
-        """Close exactly these, having opened all others, so that no two inputs are ever joined."""
+        """Open all channels and then close these, so that no two inputs are ever joined."""
         for channel in channels:
             self._require_channel(channel)
         with self._talking():
@@ -276,7 +280,7 @@ class Controller(Driver[S]):
 
     @abstractmethod
     def _set_temperature(self, setpoint_c: float, rate_c_per_min: float | None) -> None:
-        """Must make sure of the rate before it changes the set-point."""
+        """A driver must make sure of the rate before it changes the set-point."""
 
 
 @runtime_checkable
@@ -293,5 +297,6 @@ class Readout(Protocol):
 
 
 def require_taken(what: str, sent: float, read_back: float, within: float) -> None:
+    """Raise unless the value that was read back is the one that was sent."""
     if not abs(read_back - sent) <= within:
         raise InstrumentError(f"the {what} is {read_back:g}, though {sent:g} was sent")

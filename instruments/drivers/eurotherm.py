@@ -22,7 +22,11 @@ from instruments.drivers.errors import (
 )
 from instruments.drivers.settings import LinkSettings, setting
 
-_MEASURED, _TARGET, _RATE_LIMIT, _SENSOR_BREAK = 1, 2, 35, 258
+# The addresses of its registers.
+_MEASURED = 1
+_TARGET = 2
+_RATE_LIMIT = 35
+_SENSOR_BREAK = 258
 _FLOAT_AREA = 0x8000
 
 
@@ -58,13 +62,13 @@ class Eurotherm(Controller[EurothermSettings]):
         # Replies carry no tag, so after a failure a late one has to be waited out.
         self.link.drain(2 * self.settings.timeout_s if self._has_asked else 0.02)
         self._has_asked = True
-        # Three registers, which no other request asks for: a stale reply cannot pass for this.
+        # No other request asks for three registers, so a stale reply cannot pass for this one.
         word = self._registers(_MEASURED, 3)[0]
         # Swapped words can look like a number, and would even read back as written.
         if self.settings.number_form != "integer" and word not in (0x7FFF, 0x8000):
             value = self._number(_MEASURED).value
             scaled = (_signed(word) / 10**decimals for decimals in range(3))
-            if not any(math.isclose(value, each, rel_tol=0.01, abs_tol=1) for each in scaled):
+            if not any(math.isclose(value, number, rel_tol=0.01, abs_tol=1) for number in scaled):
                 raise BadReplyError("its floats and integers disagree; check the form of numbers")
         return f"Modbus unit {self.settings.unit} answers"
 
@@ -77,7 +81,7 @@ class Eurotherm(Controller[EurothermSettings]):
         return self._number(_TARGET)
 
     def _set_temperature(self, setpoint_c: float, rate_c_per_min: float | None) -> None:
-        rate = (rate_c_per_min or 0) * self.settings.rate_minutes
+        rate = rate_c_per_min * self.settings.rate_minutes if rate_c_per_min else 0
         if rate and rate < 0.1:
             raise UnsupportedError("so slow a rate would be rounded to none")
         self._write(_RATE_LIMIT, rate)
@@ -126,7 +130,9 @@ class Eurotherm(Controller[EurothermSettings]):
     def _transact(self, request: ModbusPDU) -> ModbusPDU:
         frame = self._framer.buildFrame(request)
         self.link.write_bytes(frame, frame.hex(" "))
-        deadline, data, reply = self.link.deadline(), b"", None
+        deadline = self.link.deadline()
+        data = b""
+        reply = None
         try:
             while reply is None:
                 if len(data) > 256:

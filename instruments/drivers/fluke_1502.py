@@ -24,12 +24,12 @@ class Fluke1502(Bridge[Fluke1502Settings]):
     identity_form = r"(HART|FLUKE),1502A?,.*"
 
     def read_temperature(self) -> Sample:
-        """By the probe coefficients in the readout, as for an oil bath."""
+        """The temperature by the probe coefficients in the readout, such as an oil bath's."""
         with self._talking():
             return self._fetch("C", "°C")
 
     def _greeting(self) -> Sequence[str]:
-        # No echo, and no readings unasked.
+        # These switch off the echo, and readings that were not asked for.
         return ["DU=H", "SA=0", "LF=ON"]
 
     def _current_ma(self, asked_ma: float) -> float:

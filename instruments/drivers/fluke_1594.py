@@ -6,6 +6,8 @@ from instruments.drivers.base import NUMBER, Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import LinkError, OverloadError, UnsupportedError
 from instruments.drivers.settings import LinkSettings, setting
 
+_NEW_READING = 16  # a bit of the operation status register
+
 
 @dataclass(frozen=True)
 class Fluke1594Settings(LinkSettings):
@@ -43,7 +45,7 @@ class Fluke1594(Bridge[Fluke1594Settings]):
         deadline = self.link.deadline()
         while time.monotonic() < deadline:
             # Fetching with no reading there would get no reply at all.
-            if not int(self._ask("STAT:OPER?", r"\d+")[0]) & 16:
+            if not int(self._ask("STAT:OPER?", r"\d+")[0]) & _NEW_READING:
                 time.sleep(self.settings.poll_s)
                 continue
             if int(self._ask("STAT:QUES:COND?", r"\d+")[0]):

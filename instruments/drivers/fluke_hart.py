@@ -24,7 +24,7 @@ class FlukeHart(Controller[HartSettings]):
     identity_form = r"ver\.\w+,.*"
 
     def _greeting(self) -> Sequence[str]:
-        # No echo, and no readings unasked.
+        # These switch off the echo, and readings that were not asked for.
         return ["du=h", "sa=0", "lf=on"]
 
     def _read_temperature(self) -> Sample:

@@ -5,7 +5,7 @@ from instruments.drivers.base import Bridge, BridgeSetup, Sample
 from instruments.drivers.errors import OverloadError, UnsupportedError
 from instruments.drivers.settings import LinkSettings, setting
 
-_INTERNAL_STANDARDS = {1.0: 201, 10.0: 202, 25.0: 203, 100.0: 204, 400.0: 205}
+_INTERNAL_STANDARDS = {1.0: 201, 10.0: 202, 25.0: 203, 100.0: 204, 400.0: 205}  # ohms to channel
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,8 @@ class IsotechMicroK(Bridge[MicroKSettings]):
 
     model = "Isotech microK"
     evidence = "Manual pages, four public drivers and a real log. Its identity is unconfirmed."
-    selects_input = selects_reference = True
+    selects_input = True
+    selects_reference = True
     Settings = MicroKSettings
     identity_form = r"(?i).*(micro ?K|isothermal).*"
 
@@ -30,7 +31,7 @@ class IsotechMicroK(Bridge[MicroKSettings]):
         return asked_ma
 
     def _apply(self, setup: BridgeSetup) -> None:
-        # Every query carries its whole set-up.
+        # Every query carries its whole set-up, so this only checks that there is a reference.
         self._reference(setup)
 
     def _reference(self, setup: BridgeSetup) -> int:

@@ -26,7 +26,7 @@ class Keysight34420A(Voltmeter[Keysight34420Settings]):
     def _apply(self, range_v: float, power_line_cycles: float) -> None:
         channel = self.settings.channel
         self._send(f"ROUT:TERM FRON{channel}", f"CONF:VOLT:DC {range_v:g}, MAX, (@FRONt{channel})")
-        # After CONF, which sets the integration time from the resolution.
+        # This comes after CONF, which sets the integration time from the resolution.
         self._send(f"SENS:VOLT:DC:NPLC {power_line_cycles:g}")
 
     def _read(self) -> Sample:

@@ -26,7 +26,9 @@ class Keysight34970A(Scanner[Keysight34970Settings]):
     def _select(self, channels: Sequence[int]) -> None:
         # An exclusive close is the documented way to open all the others.
         first = channels[0] if channels else 100 * self.settings.slot + 1
-        self._send(f"ROUT:CLOS:EXCL (@{first})", *(f"ROUT:CLOS (@{each})" for each in channels[1:]))
+        self._send(f"ROUT:CLOS:EXCL (@{first})")
+        for channel in channels[1:]:
+            self._send(f"ROUT:CLOS (@{channel})")
         if not channels:
             self._send(f"ROUT:OPEN (@{first})")
             self._ask(f"ROUT:OPEN? (@{first})", "1")

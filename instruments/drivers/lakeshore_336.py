@@ -26,7 +26,7 @@ class LakeShore336(Controller[LakeShoreSettings]):
     identity_form = r"LSCI,MODEL336,.*"
 
     def _greeting(self) -> Sequence[str]:
-        # Ends whatever half a command it may hold.
+        # An empty line ends whatever half a command it may hold.
         return [""]
 
     def _read_temperature(self) -> Sample:
@@ -40,11 +40,13 @@ class LakeShore336(Controller[LakeShoreSettings]):
         return self._kelvins(f"SETP? {self.settings.output}")
 
     def _kelvins(self, query: str) -> Sample:
+        """Ask for a temperature that comes in kelvins, and give it in °C."""
         sample = self._ask_sample(query, "°C")
         return replace(sample, value=sample.value - ZERO_CELSIUS_K)
 
     def _set_temperature(self, setpoint_c: float, rate_c_per_min: float | None) -> None:
-        output, ramping = self.settings.output, int(rate_c_per_min is not None)
+        output = self.settings.output
+        ramping = 0 if rate_c_per_min is None else 1
         self._send(f"RAMP {output},{ramping},{rate_c_per_min or 0:.3f}")
         taken = float(self._ask(f"RAMP? {output}", rf"{ramping}, ?({NUMBER})")[1])
         if rate_c_per_min is not None:

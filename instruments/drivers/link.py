@@ -28,29 +28,30 @@ def normal_address(address: str) -> str:
 
 
 class Link:
-    """Not for two threads at once: a link has one owner."""
+    """A link has one owner, and must not be used by two threads at once."""
 
     def __init__(self, address: str, settings: LinkSettings) -> None:
         self.address = normal_address(address)
         self.settings = settings
         self.exchange: deque[tuple[str, str]] = deque(maxlen=200)  # ("sent" or "received", text)
         self._resource: Any = None
-        # These carry bare bytes. GPIB and its kin mark the end of each message themselves.
+        # Serial ports and sockets carry bare bytes. GPIB and its kin mark each message's end.
         self._is_stream = self.address.startswith("ASRL") or self.address.endswith("SOCKET")
 
     def open(self) -> None:
-        """Always afresh: PyVISA's own clear and flush never return on a socket that was closed."""
+        """Open a new connection. PyVISA's clear and flush never return on a closed socket."""
         self.close()
         with self._failing_as_link_error():
             manager = pyvisa.ResourceManager(os.environ.get("TRIPLEPOINT_VISA_LIBRARY", "@py"))
-            self._resource = resource = manager.open_resource(
+            self._resource = manager.open_resource(
                 self.address, open_timeout=round(1000 * self.settings.timeout_s)
             )
             if self.address.startswith("ASRL"):
                 self._set_serial_line()
-            session = getattr(manager.visalib, "sessions", {}).get(resource.session)
+            session = getattr(manager.visalib, "sessions", {}).get(self._resource.session)
             if isinstance(connection := getattr(session, "interface", None), socket.socket):
-                # Else a write and then a query stall for 45 ms. PyVISA-py has no public way.
+                # Without this, a write and then a query stall for 45 ms. PyVISA-py has no
+                # public way to set it.
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _set_serial_line(self) -> None:
@@ -61,7 +62,8 @@ class Link:
         self._resource.stop_bits = _STOP_BITS[stop_bits]
 
     def close(self) -> None:
-        resource, self._resource = self._resource, None
+        resource = self._resource
+        self._resource = None
         if resource is not None:
             with contextlib.suppress(LinkError), self._failing_as_link_error():
                 resource.close()
@@ -84,7 +86,7 @@ class Link:
         deadline = deadline or self.deadline()
         data = b""
         try:
-            while not (data.strip() and (data[-1] in b"\r\n" or not self._is_stream)):
+            while not self._is_whole_line(data):
                 if len(data) > _LONGEST_LINE:
                     raise BadReplyError("the reply does not end")
                 data += self.read_bytes(deadline)
@@ -93,6 +95,11 @@ class Link:
             if text:
                 self.exchange.append(("received", text))
         return text
+
+    def _is_whole_line(self, data: bytes) -> bool:
+        if not data.strip():
+            return False
+        return not self._is_stream or data[-1] in b"\r\n"
 
     def read_bytes(self, deadline: float) -> bytes:
         """One byte of a stream, or one message. VISA's timeout alone restarts with each byte."""

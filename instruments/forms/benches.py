@@ -6,7 +6,8 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NoteField
-from instruments.drivers import DRIVERS
+from instruments.drivers.base import Bridge
+from instruments.forms.choices import offer_instruments
 from instruments.models import Bench, EmfBench, Instrument, Resistor, Run
 
 _INSTRUMENTS = ["name", "bridge", "scanner"]
@@ -16,7 +17,7 @@ CHANNELS = r"\d{1,3}(?:[ ,]+\d{1,3})*"
 
 
 def numbers_in(text: str) -> list[int]:
-    return [int(each) for each in re.findall(r"\d+", text)]
+    return [int(digits) for digits in re.findall(r"\d+", text)]
 
 
 def _listed(channels: list[int]) -> str:
@@ -24,6 +25,7 @@ def _listed(channels: list[int]) -> str:
 
 
 def written(ports: dict[str, list[int]]) -> str:
+    """The ports as the wiring field shows them. `ports_in` reads that text."""
     return "\n".join(f"{port}: {_listed(ports[port])}" for port in sorted(ports, key=int))
 
 
@@ -39,8 +41,9 @@ def ports_in(text: str) -> dict[str, list[int]]:
 
 def _require_switchable(bench: Bench, bridge: Instrument, *, has_scanner: bool) -> None:
     """A channel that nothing switches would credit a reading to the wrong resistor or port."""
-    driver: Any = bridge.driver_class
-    switched = [bool(each) for each in bench.resistors.values()]
+    driver = bridge.driver_class
+    assert issubclass(driver, Bridge), "the field offers nothing else"
+    switched = [bool(channels) for channels in bench.resistors.values()]
     if driver.selects_reference and (has_scanner or not all(switched)):
         raise forms.ValidationError(
             f"{bridge} chooses its own inputs. Use no scanner, and give each resistor its channel."
@@ -73,16 +76,13 @@ class BenchForm(ModelForm):
         super().__init__(*args, **kwargs)
         bench = self.instance
         self.fields["wiring"].widget.attrs["rows"] = 8
-        for name, method in (
-            ("bridge", "rebalance"),
-            ("scanner", "select"),
-            ("oil_bath", "read_temperature"),
-        ):
-            able = [key for key, driver in DRIVERS.items() if hasattr(driver, method)]
-            field: Any = self.fields[name]
-            field.queryset = Instrument.objects.filter(driver__in=able, anneals_to_c=None)
+        offer_instruments(self.fields["bridge"], able_to="rebalance", anneals_to_c=None)
+        offer_instruments(self.fields["scanner"], able_to="select", anneals_to_c=None)
+        offer_instruments(self.fields["oil_bath"], able_to="read_temperature", anneals_to_c=None)
         self.initial["wiring"] = written(bench.ports)
-        self._resistors = {f"resistor_{each.pk}": each for each in Resistor.objects.all()}
+        self._resistors = {
+            f"resistor_{resistor.pk}": resistor for resistor in Resistor.objects.all()
+        }
         for name, resistor in self._resistors.items():
             wired = bench.resistors.get(str(resistor.pk))
             self.fields[name] = forms.RegexField(
@@ -90,7 +90,7 @@ class BenchForm(ModelForm):
                 label=f"Channels of {resistor}",
                 help_text="“direct” if it needs no switching; empty if it is not on this bench.",
                 required=False,
-                initial=None if wired is None else _listed(wired) or "direct",
+                initial=None if wired is None else (_listed(wired) or "direct"),
             )
         self.sections = {
             "Instruments": _INSTRUMENTS,
@@ -113,21 +113,31 @@ class BenchForm(ModelForm):
             for name, resistor in self._resistors.items()
             if data.get(name)
         }
-        wired = [*bench.ports.values(), *bench.resistors.values()]
-        channels = [channel for each in wired for channel in each]
-        if len(set(channels)) < len(channels):
-            self.add_error("wiring", "A channel is wired twice.")
-        elif not data.get("scanner") and any(len(each) > 1 for each in wired):
-            self.add_error("wiring", "Without a scanner, each has one channel of the bridge.")
-        if sum(not each for each in bench.resistors.values()) and len(bench.resistors) > 1:
-            raise forms.ValidationError("A resistor that is not switched must be the only one.")
-        if data.get("bridge"):
-            _require_switchable(bench, data["bridge"], has_scanner=bool(data.get("scanner")))
-        chosen = [data[name] for name in ("bridge", "scanner", "oil_bath") if data.get(name)]
-        taken = [i for other in Bench.objects.exclude(pk=bench.pk) for i in other.instruments]
-        taken += [each.scanner for each in EmfBench.objects.all()]
-        if len(set(chosen) - set(taken)) < len(chosen):
-            raise forms.ValidationError("An instrument can have only one use, on one bench.")
-        if len({each.station for each in chosen}) > 1:
-            raise forms.ValidationError("Its instruments must all be on one station.")
+        self._check_wiring()
+        self._check_instruments()
         return super().clean()
+
+    def _check_wiring(self) -> None:
+        bench = self.instance
+        has_scanner = bool(self.cleaned_data.get("scanner"))
+        wired = [*bench.ports.values(), *bench.resistors.values()]
+        every_channel = [channel for channels in wired for channel in channels]
+        if len(set(every_channel)) < len(every_channel):
+            self.add_error("wiring", "A channel is wired twice.")
+        elif not has_scanner and any(len(channels) > 1 for channels in wired):
+            self.add_error("wiring", "Without a scanner, each has one channel of the bridge.")
+        if len(bench.resistors) > 1 and not all(bench.resistors.values()):
+            raise forms.ValidationError("A resistor that is not switched must be the only one.")
+        if bridge := self.cleaned_data.get("bridge"):
+            _require_switchable(bench, bridge, has_scanner=has_scanner)
+
+    def _check_instruments(self) -> None:
+        data = self.cleaned_data
+        chosen = [data[name] for name in ("bridge", "scanner", "oil_bath") if data.get(name)]
+        taken = {emf_bench.scanner for emf_bench in EmfBench.objects.all()}
+        for other in Bench.objects.exclude(pk=self.instance.pk):
+            taken.update(other.instruments)
+        if len(set(chosen) - taken) < len(chosen):
+            raise forms.ValidationError("An instrument can have only one use, on one bench.")
+        if len({instrument.station for instrument in chosen}) > 1:
+            raise forms.ValidationError("Its instruments must all be on one station.")

@@ -1,6 +1,7 @@
 """The budget editor."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -39,6 +40,17 @@ class DegreesField(NumberField):
         return None if is_infinite(str(value)) else super().to_python(value)
 
 
+def _field_for(column: str, choices: Mapping[str, Mapping[str, str]]) -> forms.Field:
+    label = _LABELS[column]
+    if column in choices:
+        return forms.ChoiceField(choices=choices[column].items(), label=label, required=False)
+    if column == "name":
+        return forms.CharField(max_length=100, label=label, required=False)
+    if column == "degrees_of_freedom":
+        return DegreesField(label=label, required=False)
+    return NumberField(label=label, required=False)
+
+
 class BudgetForm(Form):
     coverage_by = forms.ChoiceField(
         choices=[("factor", "a factor k"), ("probability", "a probability, in %")]
@@ -50,24 +62,23 @@ class BudgetForm(Form):
 
     def __init__(self, *args: Any, subject: Equipment | None, start: Budget, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        factor, probability = start.coverage.factor, start.coverage.probability
-        self.initial["coverage_by"] = "factor" if factor else "probability"
-        self.initial["coverage"] = factor or 100 * (probability or 0)
-        of_cells = () if isinstance(subject, Cell) else ("value", "used_in")
-        self._columns = [name for name in _LABELS if name not in of_cells]
+        factor = start.coverage.factor
+        probability = start.coverage.probability
+        if factor:
+            self.initial["coverage_by"] = "factor"
+            self.initial["coverage"] = factor
+        else:
+            self.initial["coverage_by"] = "probability"
+            self.initial["coverage"] = 100 * probability if probability else 0
+        left_out = () if isinstance(subject, Cell) else ("value", "used_in")
+        self._columns = [name for name in _LABELS if name not in left_out]
         choices = CHOICES | {"acts_on": budgets.quantities_of(subject)}
         sent_rows = sum(key.startswith("name_") for key in self.data)
         self._count = min(max(len(start.components) + _SPARE_ROWS, sent_rows), MOST_COMPONENTS)
         for row in range(self._count):
             known = asdict(start.components[row]) if row < len(start.components) else {}
             for name in self._columns:
-                options: Any = {"label": _LABELS[name], "required": False}
-                if name in choices:
-                    field: forms.Field = forms.ChoiceField(choices=choices[name].items(), **options)
-                elif name == "name":
-                    field = forms.CharField(max_length=100, **options)
-                else:
-                    field = (DegreesField if "freedom" in name else NumberField)(**options)
+                field = _field_for(name, choices)
                 field.initial = known.get(name, getattr(Component, name, None))
                 self.fields[f"{name}_{row}"] = field
 
@@ -79,16 +90,24 @@ class BudgetForm(Form):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        components = [each for row in range(self._count) if (each := self._component(row))]
+        components = [
+            component for row in range(self._count) if (component := self._component(row))
+        ]
         if not self.errors:
-            size = data["coverage"] / (1 if data["coverage_by"] == "factor" else 100)
             try:
-                data["budget"] = Budget(components, Coverage(**{data["coverage_by"]: size}))
+                data["budget"] = Budget(components, self._coverage())
             except ValueError as error:
                 raise forms.ValidationError(_sentence(error)) from None
         return data
 
+    def _coverage(self) -> Coverage:
+        size = self.cleaned_data["coverage"]
+        if self.cleaned_data["coverage_by"] == "factor":
+            return Coverage(factor=size)
+        return Coverage(probability=size / 100)
+
     def _component(self, row: int) -> Component | None:
+        """The component in this row, or None if the row is empty or has an error."""
         if any(f"{name}_{row}" in self.errors for name in self._columns):
             return None
         typed = {name: self.cleaned_data[f"{name}_{row}"] for name in self._columns}
@@ -126,4 +145,8 @@ class ImportForm(Form):
 
 class ApprovalForm(Form):
     in_force_on = DayField(label="In force from", help_text="Analyses from that day on use it.")
+    draft = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class DiscardForm(Form):
     draft = forms.IntegerField(widget=forms.HiddenInput)

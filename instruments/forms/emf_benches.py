@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NoteField
-from instruments.drivers import DRIVERS
 from instruments.forms import benches
 from instruments.measuring.emf_scan import LONGEST_CLOSURE_S
 from instruments.models import Bench, EmfBench, Instrument, Run
+from instruments.models.connected import drivers_of_kind
 
 _PATTERN = ["readings", "interval_s", "settling_s", "cycles", "power_line_cycles"]
 _LIMITS = ["deviation_limit_microv", "corrections_valid_h", "moves_simulated"]
@@ -36,10 +36,9 @@ class EmfBenchForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in ("voltmeter", "scanner"):
-            able = [key for key, driver in DRIVERS.items() if driver.kind == name]
-            field: Any = self.fields[name]
-            field.queryset = Instrument.objects.filter(driver__in=able)
+        for kind in ("voltmeter", "scanner"):
+            field: Any = self.fields[kind]
+            field.queryset = Instrument.objects.filter(driver__in=drivers_of_kind(kind))
         self.initial["shorted"] = " ".join(map(str, self.instance.shorts))
         self.initial["wiring"] = benches.written(self.instance.ports)
 
@@ -47,19 +46,21 @@ class EmfBenchForm(ModelForm):
         return benches.ports_in(self.cleaned_data["wiring"])
 
     def clean(self) -> dict[str, Any] | None:
-        data, bench = self.cleaned_data, self.instance
+        data = self.cleaned_data
+        bench = self.instance
         if bench.pk and bench.scans.filter(state__in=Run.ACTIVE).exists():
             raise forms.ValidationError("It cannot be changed while a measurement is under way.")
         if self.errors:
             return data
-        bench.ports, bench.shorts = data["wiring"], benches.numbers_in(data["shorted"])
-        wired = [channel for each in bench.ports.values() for channel in each]
+        bench.ports = data["wiring"]
+        bench.shorts = benches.numbers_in(data["shorted"])
+        wired = [channel for channels in bench.ports.values() for channel in channels]
         wired += [*bench.shorts, data["hold_channel"]]
         if len(set(wired)) < len(wired):
             self.add_error("wiring", "A channel has two uses.")
         # With automatic zeroing, a reading takes two integrations.
-        each_s = max(data["interval_s"], 2 * data["power_line_cycles"] / 50)
-        if (closed_s := data["settling_s"] + data["readings"] * each_s) > LONGEST_CLOSURE_S:
+        reading_s = max(data["interval_s"], 2 * data["power_line_cycles"] / 50)
+        if (closed_s := data["settling_s"] + data["readings"] * reading_s) > LONGEST_CLOSURE_S:
             self.add_error(
                 "readings", f"A relay would be closed for {closed_s:.0f} s; the most is 60 s."
             )

@@ -4,14 +4,13 @@ from typing import Any
 from django import forms
 
 from common.forms import ModelForm, NumberField
-from instruments.drivers import DRIVERS
+from instruments.forms.choices import offer_instruments
 from instruments.models import (
     BudgetVersion,
     Cell,
     CheckSprt,
     CheckThermocouple,
     Furnace,
-    Instrument,
     ManualBridge,
     ReferenceThermometer,
     Resistor,
@@ -44,8 +43,15 @@ _ON_SCALES = [
     "its90_coefficients",
     "its90_expanded_mk",
 ]
+_REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk", "kept_in"]
 _SPARE_ROWS = 4
+_LEAST_ROWS = 13
 _MOST_ROWS = 60
+
+
+def _require_certificate(form: ModelForm) -> None:
+    form.fields["certificate"].required = True
+    form.fields["calibrated_on"].required = True
 
 
 class ResistorForm(ModelForm):
@@ -74,9 +80,7 @@ class FurnaceForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        able = [key for key, driver in DRIVERS.items() if hasattr(driver, "set_temperature")]
-        field: Any = self.fields["controller"]
-        field.queryset = Instrument.objects.filter(driver__in=able)
+        offer_instruments(self.fields["controller"], able_to="set_temperature")
 
 
 class CheckThermocoupleForm(ModelForm):
@@ -96,7 +100,7 @@ class ReferenceThermometerForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["coefficients"].widget.attrs["rows"] = 8
-        self.fields["certificate"].required = self.fields["calibrated_on"].required = True
+        _require_certificate(self)
 
 
 class StandardSprtForm(ModelForm):
@@ -109,9 +113,9 @@ class StandardSprtForm(ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in _ON_SCALES[::2]:
+        for name in ("ipts68_coefficients", "its90_coefficients"):
             self.fields[name].widget.attrs["rows"] = 8
-        self.fields["certificate"].required = self.fields["calibrated_on"].required = True
+        _require_certificate(self)
 
 
 class CheckSprtForm(ModelForm):
@@ -123,13 +127,12 @@ class CheckSprtForm(ModelForm):
 
 
 class CellForm(ModelForm):
-    _REALIZATION = ["point", "immersion_cm", "pressure_kpa", "self_heating_mk", "kept_in"]
     sections = {"Identity": IDENTITY, "Realization": _REALIZATION}
     sometimes_required = ("pressure_kpa",)
 
     class Meta(ModelForm.Meta):
         model = Cell
-        fields = [*IDENTITY, "point", "immersion_cm", "pressure_kpa", "self_heating_mk", "kept_in"]
+        fields = [*IDENTITY, *_REALIZATION]
 
     def __init__(self, *args: Any, in_use: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -147,7 +150,7 @@ class CellForm(ModelForm):
     def _add_budget_rows(self, budget: Sequence[Component]) -> None:
         # The page that was sent may have had more rows than the budget has now.
         sent_rows = sum(key.startswith("component_") for key in self.data)
-        self._row_count = min(max(len(budget) + _SPARE_ROWS, 13, sent_rows), _MOST_ROWS)
+        self._row_count = min(max(len(budget) + _SPARE_ROWS, _LEAST_ROWS, sent_rows), _MOST_ROWS)
         for row in range(self._row_count):
             known = vars(budget[row]) if row < len(budget) else {}
             self.fields[f"component_{row}"] = forms.CharField(
@@ -179,9 +182,11 @@ class CellForm(ModelForm):
 
     def clean(self) -> dict[str, Any]:
         super().clean()
-        data, budget = self.cleaned_data, []
+        data = self.cleaned_data
+        budget = []
         for row in range(self._row_count):
-            name, size_mk = data.get(f"component_{row}"), data.get(f"size_{row}")
+            name = data.get(f"component_{row}")
+            size_mk = data.get(f"size_{row}")
             if name and size_mk is not None:
                 kind = data.get(f"type_{row}") or "B"
                 budget.append(published.cell_component(name, kind, size_mk))
@@ -190,7 +195,7 @@ class CellForm(ModelForm):
             elif size_mk is not None:
                 self.add_error(f"component_{row}", "Name the component, or remove the size.")
         if self._row_count and not self.errors:
-            if not any(each.size for each in budget):
+            if not any(component.size for component in budget):
                 raise forms.ValidationError("The budget needs at least one component above zero.")
             try:
                 self.first_budget = Budget(budget)

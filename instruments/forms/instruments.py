@@ -15,20 +15,23 @@ from thermometry import formatting
 
 
 class NumbersField(forms.CharField):
+    """Several numbers, with spaces between them."""
+
     def prepare_value(self, value: Any) -> Any:
         return value if isinstance(value, str | None) else " ".join(map(formatting.plain, value))
 
     def clean(self, value: Any) -> list[float]:
-        each_field = NumberField(min_value=0.001, max_value=1000)
-        return [each_field.clean(word) for word in super().clean(value).split()]
+        number_field = NumberField(min_value=0.001, max_value=1000)
+        return [number_field.clean(word) for word in super().clean(value).split()]
 
 
 def _field_for(setting: "dataclasses.Field[Any]") -> forms.Field:
-    about, default = setting.metadata, setting.default
+    about = setting.metadata
+    default = setting.default
     text = {"label": about["label"], "help_text": about["note"]}
     bounds = dict(zip(("min_value", "max_value"), about["between"], strict=True))
     if about["choices"]:
-        return forms.ChoiceField(choices=[(each, each) for each in about["choices"]], **text)
+        return forms.ChoiceField(choices=[(choice, choice) for choice in about["choices"]], **text)
     if isinstance(default, bool):
         return forms.BooleanField(required=False, **text)
     if isinstance(default, float):
@@ -66,5 +69,7 @@ class InstrumentForm(ModelForm):
     def clean(self) -> dict[str, Any] | None:
         if self.instance.pk and (use := connections.present_use(self.instance)):
             raise forms.ValidationError(f"It cannot be changed while it is in use for {use}.")
-        self.instance.settings = {s.name: self.cleaned_data.get(s.name) for s in self._settings}
+        self.instance.settings = {
+            setting.name: self.cleaned_data.get(setting.name) for setting in self._settings
+        }
         return super().clean()

@@ -97,7 +97,8 @@ class CryostatScan(UnattendedScan):
 
     def _compare(self, probes: Sequence[CryostatProbe]) -> CryostatRows:
         first, second = self.plan["standard_probes"]
-        rows = interleaved(self.read, first, [second, *probes] * self.plan["repeats"])
+        one_round = [second, *probes]
+        rows = interleaved(self.read, first, one_round * self.plan["repeats"])
         return against_the_standard(rows, second["item"])
 
     def _test_heating(self, probes: Sequence[CryostatProbe]) -> HeatingRows:

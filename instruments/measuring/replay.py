@@ -45,7 +45,8 @@ def result(scan: Scan, stage: int) -> dict[str, Any]:
     if plan["stages"][stage]["is_heating"]:
         return {"rows": _heating_rows(tape, probes)}
     first, second = plan["standard_probes"]
-    rows = tape.interleaved(first, [second, *probes] * plan["repeats"])
+    one_round = [second, *probes]
+    rows = tape.interleaved(first, one_round * plan["repeats"])
     return dict(cryostat_scan.against_the_standard(rows, second["item"]))
 
 

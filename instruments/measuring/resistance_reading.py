@@ -51,4 +51,5 @@ def source_of(probe: ResistanceProbe) -> str:
 
 def in_ohms(probe: ResistanceProbe, value: float) -> float:
     """The resistance for a value from the bridge, which is a ratio if the probe has a resistor."""
-    return value * (probe["resistor_ohm"] or 1)
+    resistor_ohm = probe["resistor_ohm"]
+    return value * resistor_ohm if resistor_ohm else value

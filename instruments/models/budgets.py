@@ -10,7 +10,7 @@ from thermometry.uncertainty import Budget
 
 
 class BudgetVersion(Versioned):
-    """A draft until it is approved, and unchanged from then on."""
+    """One version of a budget. It is a draft until it is approved, and never changes after."""
 
     # A cell or a bridge. With none, it is for every bridge that has no budget of its own.
     subject = models.ForeignKey("Equipment", models.PROTECT, null=True, related_name="budgets")
@@ -37,7 +37,7 @@ class BudgetVersion(Versioned):
 
     @classmethod
     def in_force(cls, subject: Any) -> "BudgetVersion | None":
-        """Of those that have come into force, the one that was approved last."""
+        """The version that was approved last, of those that have come into force."""
         started = cls.objects.filter(subject=subject, in_force_on__lte=timezone.localdate())
         return started.order_by("-approved_at", "-number").first()
 

@@ -92,15 +92,19 @@ class Instrument(Equipment):
         return driver
 
 
+def drivers_of_kind(kind: str) -> list[str]:
+    """The keys of the drivers of one kind, such as "bridge"."""
+    return [key for key, driver in DRIVERS.items() if driver.kind == kind]
+
+
 def bridges() -> "models.QuerySet[Equipment]":
-    drivers = [name for name, driver in DRIVERS.items() if driver.kind == "bridge"]
-    connected = models.Q(instrument__driver__in=drivers)
+    """Every bridge, whether it is connected or read by hand."""
+    connected = models.Q(instrument__driver__in=drivers_of_kind(Bridge.kind))
     return Equipment.objects.filter(connected | models.Q(manualbridge__isnull=False))
 
 
 def voltmeters() -> "models.QuerySet[Instrument]":
-    drivers = [name for name, driver in DRIVERS.items() if driver.kind == "voltmeter"]
-    return Instrument.objects.filter(driver__in=drivers)
+    return Instrument.objects.filter(driver__in=drivers_of_kind(Voltmeter.kind))
 
 
 class ConnectionTest(Immutable):

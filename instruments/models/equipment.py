@@ -65,12 +65,13 @@ class Equipment(Versioned):
         return reverse("equipment", args=[self.as_its_kind()._meta.model_name, self.pk])
 
     def as_its_kind(self) -> "Equipment":
-        """Reached through a foreign key, it is of this base class."""
+        """This row as a `Cell`, a `Resistor` and so on. A foreign key gives only the base."""
         if self._meta.parents:
             return self
-        kinds = (each.name for each in self._meta.related_objects if each.one_to_one)
-        found: Equipment = getattr(self, next(each for each in kinds if hasattr(self, each)))
-        return found
+        kinds = (relation.name for relation in self._meta.related_objects if relation.one_to_one)
+        own_kind = next(kind for kind in kinds if hasattr(self, kind))
+        specific: Equipment = getattr(self, own_kind)
+        return specific
 
     def clean(self) -> None:
         if self.calibrated_on and self.due_on and self.due_on < self.calibrated_on:
@@ -95,6 +96,7 @@ class Equipment(Versioned):
             )
 
     def blocking_holds(self) -> "models.QuerySet[Hold]":
+        """Its own open holds, and those of the furnace or bath that it is kept in."""
         concerned = [self.pk, getattr(self, "kept_in_id", None)]
         return Hold.objects.filter(equipment__in=filter(None, concerned), released_at=None)
 
@@ -137,18 +139,19 @@ class Furnace(Equipment):
 
     def clean(self) -> None:
         super().clean()
-        given = [self.lowest_c, self.highest_c, self.uniformity_mk, self.stability_mk]
-        if None in given and (self.controller_id or given != [None] * 4):
+        figures = [self.lowest_c, self.highest_c, self.uniformity_mk, self.stability_mk]
+        is_for_comparisons = self.controller_id or any(figure is not None for figure in figures)
+        if is_for_comparisons and None in figures:
             raise ValidationError("For comparisons, it needs its range, uniformity and swing.")
 
 
-def _kept_in(what: str) -> "models.ForeignKey[Furnace | None, Furnace | None]":
+def _kept_in(related_name: str) -> "models.ForeignKey[Furnace | None, Furnace | None]":
     return models.ForeignKey(
         Furnace,
         models.PROTECT,
         null=True,
         blank=True,
-        related_name=what,
+        related_name=related_name,
         help_text="A hold on that furnace or bath stops its use too.",
     )
 
@@ -188,7 +191,7 @@ class Cell(Confirmable, Equipment):
 
     @property
     def budget(self) -> uncertainty.Budget:
-        """The version in force. Only a cell that is still the example has none."""
+        """The version in force, or the published budget while the cell is still the example."""
         version = BudgetVersion.in_force(self)
         return version.budget if version else published.cell_budget(self.point)
 
@@ -198,7 +201,7 @@ class Cell(Confirmable, Equipment):
 
     @property
     def correction_mk(self) -> float:
-        """Hydrostatic head and gas pressure together."""
+        """The corrections for hydrostatic head and for gas pressure, added together."""
         head_mk = its90.hydrostatic_correction_mk(self.point, self.immersion_cm)
         if self.pressure_kpa is None:
             return head_mk
@@ -245,7 +248,7 @@ class Resistor(Equipment):
 
 
 class ManualBridge(Equipment):
-    """One that is not connected: its results are typed in or uploaded."""
+    """A bridge that is not connected. Its results are typed in or uploaded."""
 
     class Meta:
         verbose_name = "bridge read by hand"

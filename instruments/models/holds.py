@@ -5,13 +5,13 @@ from accounts.models import User
 
 
 class Hold(models.Model):
-    """While it is open, nothing new is measured with the equipment."""
+    """A stop on a piece of equipment. While it is open, nothing new is measured with that."""
 
     equipment = models.ForeignKey("Equipment", models.PROTECT, related_name="holds")
     cause = models.CharField(max_length=60)  # what it is about, so that it is not placed twice
     reason = models.TextField()
     url = models.CharField(max_length=200, blank=True)  # of the evidence
-    # Results since this day may be wrong. Empty where a check is only late.
+    # Results since this day may be wrong. It is empty where a check is only late.
     doubtful_from = models.DateField(null=True)
     placed_at = models.DateTimeField(default=timezone.now)
 

@@ -14,7 +14,7 @@ THERMOCOUPLE_POINTS = ("Ag", "Al", "Zn", "Sn", "In")
 
 
 def type_choices() -> list[tuple[str, str]]:
-    return [(each, each if "/" in each else f"type {each}") for each in thermocouples.TYPES]
+    return [(kind, kind if "/" in kind else f"type {kind}") for kind in thermocouples.TYPES]
 
 
 def _kind_choices() -> list[tuple[str, str]]:
@@ -25,7 +25,7 @@ def _kind_choices() -> list[tuple[str, str]]:
 class CheckThermocouple(Equipment):
     kind = models.CharField("type", max_length=5, choices=type_choices, default="Au/Pt")
     point = models.CharField(
-        "fixed point", max_length=5, choices=[(each, each) for each in THERMOCOUPLE_POINTS]
+        "fixed point", max_length=5, choices=[(point, point) for point in THERMOCOUPLE_POINTS]
     )
 
     class Meta:
@@ -78,19 +78,17 @@ class ReferenceThermometer(Equipment):
             )
 
     def _require_plausible(self) -> None:
-        curve, named = self.curve, self.curve.coefficients
+        curve = self.curve
+        named = curve.coefficients
         low_c, high_c = curve.range_c
         if not low_c <= self.low_c < self.high_c <= high_c:
             raise ValueError(f"they hold at most from {low_c:g} °C to {high_c:g} °C")
         nominal = Curve.nominal(self.kind, named.get("r_tpw_ohm") or named.get("r0_ohm"))
-        for t90_c in (
-            self.low_c,
-            (self.low_c + self.high_c) / 2,
-            min(self.high_c, nominal.range_c[1]),
-        ):
-            if abs(curve.reading(t90_c) - nominal.reading(t90_c)) > (
-                1 if self.kind == SPRT else 10
-            ) * abs(nominal.slope(t90_c)):
+        limit_k = 1 if self.kind == SPRT else 10
+        middle_c = (self.low_c + self.high_c) / 2
+        for t90_c in (self.low_c, middle_c, min(self.high_c, nominal.range_c[1])):
+            difference = curve.reading(t90_c) - nominal.reading(t90_c)
+            if abs(difference) > limit_k * abs(nominal.slope(t90_c)):
                 raise ValueError(f"at {t90_c:g} °C they are far from the nominal curve")
 
     def as_used(self) -> ReferenceAsUsed:
@@ -118,7 +116,7 @@ def _expanded(scale: str) -> "models.FloatField[float | None, float | None]":
 
 
 class StandardSprt(Equipment):
-    """It keeps a scale at the oxygen point and below (NBS SP 250-22 section VII.1)."""
+    """An SPRT that keeps a scale at the oxygen point and below (NBS SP 250-22 section VII.1)."""
 
     ipts68_coefficients = _coefficients(
         scales.IPTS_68, "r0_ohm, alpha, delta and c4, and for a cryostat a3 to d1."
@@ -135,7 +133,7 @@ class StandardSprt(Equipment):
 
     @property
     def on_scales(self) -> dict[str, tuple[str, float]]:
-        """Those that it has coefficients for, each with its uncertainty."""
+        """By each scale that it has coefficients for, their text and its uncertainty in mK."""
         return {
             scale: (text, getattr(self, f"{prefix}_expanded_mk"))
             for scale, prefix in self.PREFIXES.items()
@@ -156,7 +154,8 @@ class StandardSprt(Equipment):
             if expanded_mk is None:
                 raise ValidationError({f"{self.PREFIXES[scale]}_expanded_mk": "It needs this."})
         water_ohm = [
-            read_sprt(s, own[0]).resistance_ohm(273.16) for s, own in self.on_scales.items()
+            read_sprt(scale, text).resistance_ohm(273.16)
+            for scale, (text, _) in self.on_scales.items()
         ]
         if (apart_mk := equivalent_mk(max(water_ohm) - min(water_ohm), water_ohm[0])) > 1:
             raise ValidationError(

@@ -1,4 +1,4 @@
-"""The hands of the simulated laboratory: one typed line moves a thermometer or causes a fault."""
+"""The simulated laboratory's console. One typed line moves a thermometer or causes a fault."""
 
 import shlex
 
@@ -37,7 +37,7 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
         case ["move", name, place]:
             world.move(name, place)
         case ["realize", cell]:
-            world.cells[cell].elapsed_s, world.cells[cell].is_melting = 0, False
+            world.cells[cell].start_freezing()
         case ["wait", hours]:
             world.advance(3600 * _between(hours, 0, 1000))
         case ["fault", name, kind, *replies] if len(replies) < 2:
@@ -64,9 +64,10 @@ def _obey(laboratory: SimulatedLaboratory, words: list[str]) -> str | None:
         case ["creep", furnace, k_per_min]:
             world.furnaces[furnace].drift_c_per_min = _between(k_per_min, -1, 1)
         case ["list"]:
-            where = (
-                f"port {n}: {t} in {world.thermometers[t].place}" for n, t in world.ports.items()
-            )
+            where = [
+                f"port {port}: {name} in {world.thermometers[name].place}"
+                for port, name in world.ports.items()
+            ]
             return "\n".join([*where, f"places: {', '.join([*world.cells, *world.furnaces])}"])
         case ["help"] | []:
             return HELP

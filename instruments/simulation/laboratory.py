@@ -13,10 +13,12 @@ DEMONSTRATION_ANNEALING_SPEED = 400
 
 class SimulatedLaboratory:
     def __init__(self, speed: float = 1.0, seed: int = 1990) -> None:
-        self.world = world = World(speed, seed)
-        hp_3488a, hp_3495a = scanners.Hp3488A(world), scanners.Hp3495A(world)
+        world = World(speed, seed)
+        self.world = world
+        hp_3488a = scanners.Hp3488A(world)
+        hp_3495a = scanners.Hp3495A(world)
         keysight_34970a = scanners.Keysight34970A(world)
-        for_couples = scanners.ThermocoupleScanner(world)
+        thermocouple_scanner = scanners.ThermocoupleScanner(world)
         devices = {
             "f900": bridges.AslF900(world, hp_3488a),
             "3488a": hp_3488a,
@@ -28,8 +30,8 @@ class SimulatedLaboratory:
             "millik": bridges.IsotechMilliK(world),
             "1594a": bridges.Fluke1594(world),
             "1504": bridges.Fluke1504(world),
-            "3458a": voltmeters.Hp3458A(world, for_couples),
-            "thermocouple scanner": for_couples,
+            "3458a": voltmeters.Hp3458A(world, thermocouple_scanner),
+            "thermocouple scanner": thermocouple_scanner,
             "34420a": voltmeters.Keysight34420A(world),
             "9116a": controllers.FlukeHart(world, "annealing furnace"),
             "comparison bath": controllers.FlukeHart(world, "comparison bath"),

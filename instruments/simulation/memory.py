@@ -15,7 +15,7 @@ _SAVED_EVERY_S = 5
 
 @contextmanager
 def kept_in(file: Path, world: World) -> Iterator[None]:
-    """It is also saved as it goes, since the process may be killed."""
+    """Load the world, and save it at the end and every few seconds, in case of a kill."""
     if file.exists():
         _load(file, world)
     ended = threading.Event()

@@ -28,6 +28,10 @@ class Cell:
     is_melting: bool = False
     elapsed_s: float = 0.0
 
+    def start_freezing(self) -> None:
+        self.elapsed_s = 0
+        self.is_melting = False
+
     def temperature_k(self, lift_cm: float = 0.0) -> float:
         defined_k, head_mk_per_cm = FIXED_POINTS[self.point]
         done = self.elapsed_s / 3600 / self.plateau_h
@@ -56,7 +60,8 @@ class Furnace:
     pace: float = 1.0  # how many times faster than the world's clock it and its contents run
 
     def __post_init__(self) -> None:
-        self._working_c = self._held_c = self.setpoint_c
+        self._working_c = self.setpoint_c  # where the controller's ramp has got to
+        self._held_c = self.setpoint_c  # it follows the ramp with a lag
 
     def temperature_c(self) -> float:
         return self._held_c + self.offset_c
@@ -69,14 +74,16 @@ class Furnace:
         return abs(self._held_c - self.setpoint_c) > 1e-6
 
     def aim_at(self, setpoint_c: float) -> bool:
+        """Returns whether the set-point was taken."""
         is_possible = self.range_c[0] <= setpoint_c <= self.range_c[1]
         if is_possible:
             self.setpoint_c = setpoint_c
-            self.offset_c *= not self.drift_c_per_min
+            if self.drift_c_per_min:
+                self.offset_c = 0.0
         return is_possible
 
     def advance(self, step_s: float) -> None:
         self.offset_c += self.drift_c_per_min * step_s / 60
-        most_c = self.rate_c_per_min * step_s / 60 or math.inf
+        most_c = (self.rate_c_per_min * step_s / 60) or math.inf
         self._working_c += max(-most_c, min(most_c, self.setpoint_c - self._working_c))
         self._held_c += (self._working_c - self._held_c) * -math.expm1(-step_s / 120)

@@ -13,6 +13,7 @@ _W_PER_MK = 3.9885e-6  # at the water point
 
 
 def pure_ratio(t90_k: float) -> float:
+    """The reference function of the ITS-90."""
     if t90_k < 273.15:
         x = (math.log(t90_k / 273.16) + 1.5) / 1.5
         return math.exp(sum(a * x**power for power, a in enumerate(_BELOW)))
@@ -36,7 +37,8 @@ class Thermometer:
     was_heated: bool = False  # by a higher current, which drives water onto the leads
 
     def true_ratio(self, t90_k: float) -> float:
-        w = wr = pure_ratio(t90_k)
+        wr = pure_ratio(t90_k)
+        w = wr
         for _ in range(5):
             w = wr + self.a * (w - 1) + self.b * (w - 1) * (math.log(w) if w < 1 else w - 1)
         return w
@@ -52,7 +54,8 @@ class Thermometer:
         if self.wet and not self.in_dry_ice:
             shunt_mk = 2.15 if self.was_heated and current_ma < 1.2 else 2.0
             offset_mk -= shunt_mk * math.exp(-abs(self.temperature_k - 273.16) / 20)
-        self.was_heated |= current_ma > 1.2
+        if current_ma > 1.2:
+            self.was_heated = True
         w = self.true_ratio(self.temperature_k + heating_mk / 1000)
         return self.r_tpw_ohm * (w + offset_mk * _W_PER_MK)
 
@@ -69,7 +72,10 @@ class IndustrialThermometer(Thermometer):
 
     def true_ratio(self, t90_k: float) -> float:
         t = t90_k - 273.15
-        return 1 + self.a * t + self.b * t**2 - 4.183e-12 * (t - 100) * t**3 * (t < 0)
+        ratio = 1 + self.a * t + self.b * t**2
+        if t < 0:
+            ratio -= 4.183e-12 * (t - 100) * t**3
+        return ratio
 
 
 @dataclass
@@ -82,7 +88,8 @@ class Capsule(Thermometer):
     def true_ratio(self, t90_k: float) -> float:
         if t90_k >= 273.16:
             return super().true_ratio(t90_k)
-        w = wr = pure_ratio(t90_k)
+        wr = pure_ratio(t90_k)
+        w = wr
         for _ in range(5):
             w = wr + self.a * (w - 1) + (self.b + self.excess * w / (w + 0.05)) * (w - 1) ** 2
         return w
@@ -91,4 +98,5 @@ class Capsule(Thermometer):
         if self.place != "cryostat":
             return super().resistance_ohm(current_ma, well_mk_per_mw)
         # Greased into the block, it has no well; without helium, its own heat cannot leave.
-        return super().resistance_ohm(current_ma, 900 * self.leaks * pure_ratio(self.temperature_k))
+        trapped_mk_per_mw = 900 * pure_ratio(self.temperature_k) if self.leaks else 0.0
+        return super().resistance_ohm(current_ma, trapped_mk_per_mw)

@@ -15,7 +15,7 @@ FULL_DEPTH_CM = 18.0
 
 @dataclass
 class Couple:
-    """With its reference junction in ice. Type K is right only from 0 °C up."""
+    """A thermocouple with its reference junction in ice. Type K is right only from 0 °C up."""
 
     kind: str  # "Au/Pt" or "K"
     deviation_microv: tuple[float, ...]
@@ -25,11 +25,15 @@ class Couple:
     depth_cm: float = FULL_DEPTH_CM
 
     def true_microv(self, t90_c: float) -> float:
-        own = _K_MICROV if self.kind == "K" else _GOLD_MICROV
-        emf = sum(c * t90_c**n for each in (own, self.deviation_microv) for n, c in enumerate(each))
-        return emf + (self.kind == "K") * 118.5976 * math.exp(
-            -1.183432e-4 * (t90_c - 126.9686) ** 2
+        reference = _K_MICROV if self.kind == "K" else _GOLD_MICROV
+        emf_microv = sum(
+            coefficient * t90_c**power
+            for polynomial in (reference, self.deviation_microv)
+            for power, coefficient in enumerate(polynomial)
         )
+        if self.kind == "K":
+            emf_microv += 118.5976 * math.exp(-1.183432e-4 * (t90_c - 126.9686) ** 2)
+        return emf_microv
 
     def emf_microv(self, t90_c: float) -> float:
         short_cm = FULL_DEPTH_CM - self.depth_cm

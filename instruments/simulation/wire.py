@@ -45,14 +45,16 @@ class Wire:
     def set_fault(self, fault: str, replies: int = 1) -> None:
         if fault not in LINK_FAULTS:
             raise KeyError(fault)
-        self.fault, self.faulty_replies = fault, replies
+        self.fault = fault
+        self.faulty_replies = replies
 
     def _over_socket(self, connection: socket.socket) -> None:
         self.converse(lambda: connection.recv(1024), connection.sendall)
 
     def converse(self, receive: Callable[[], bytes], send: Callable[[bytes], object]) -> None:
-        """Until the other end, or a fault, ends the link."""
-        pending, world = b"", self.device.world
+        """Answer messages until the other end, or a fault, ends the link."""
+        pending = b""
+        world = self.device.world
         while data := receive():
             messages, pending = self.device.split((pending + data)[-_LONGEST_MESSAGE:])
             for message in messages:
@@ -62,7 +64,8 @@ class Wire:
                     reply = self.device.answer(message)
                     busy_s = self.device.busy_s
                     fault = self.fault if reply and self.faulty_replies > 0 else ""
-                    self.faulty_replies -= bool(fault)
+                    if fault:
+                        self.faulty_replies -= 1
                 if fault == "drop":
                     return
                 time.sleep(self.late_s if fault == "late" else busy_s / world.speed)

@@ -13,7 +13,6 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from common import files, spreadsheets
-from common.forms import Form
 from common.pages import form_page, posted
 from common.refusals import Conflict
 from instruments import budgets
@@ -26,14 +25,15 @@ from thermometry.uncertainty.budgets import CHOICES
 
 
 def _subject(pk: int) -> Equipment | None:
-    return (
-        (Cell.objects.filter(pk=pk).first() or get_object_or_404(bridges(), pk=pk)) if pk else None
-    )
+    if not pk:
+        return None
+    return Cell.objects.filter(pk=pk).first() or get_object_or_404(bridges(), pk=pk)
 
 
 def _chosen(
     request: StaffRequest, subject: Equipment | None
 ) -> tuple[Budget, BudgetVersion | None]:
+    """The version that the address names, or else the budget that applies today."""
     if not (number := request.GET.get("number")):
         return budgets.applying(subject)
     if not (number.isascii() and number.isdecimal() and len(number) < 10):
@@ -49,16 +49,19 @@ def _described(component: Component, size_mk: float | None) -> dict[str, Any]:
 
 
 def _table(subject: Equipment | None, budget: Budget) -> dict[str, Any]:
-    tabulated = (
-        budget.at_cell(subject.point, subject.conditions) if isinstance(subject, Cell) else None
-    )
-    parts = tabulated.parts if tabulated else [(each, None) for each in budget.components]
+    """The context of a budget's table. Only a cell's components have a size in mK."""
+    tabulated = None
+    if isinstance(subject, Cell):
+        tabulated = budget.at_cell(subject.point, subject.conditions)
+        components = [_described(component, size_mk) for component, size_mk in tabulated.parts]
+    else:
+        components = [_described(component, None) for component in budget.components]
     probability = budget.coverage.probability
     return {
-        "components": [_described(*each) for each in parts],
+        "components": components,
         "tabulated": tabulated,
         "factor": budget.coverage.factor,
-        "percent": probability and 100 * probability,
+        "percent": 100 * probability if probability else None,
     }
 
 
@@ -98,11 +101,9 @@ def _draft_page(
     **options: Any,
 ) -> HttpResponse:
     """`verb` gets the draft as the user saw it, and returns the version to show next."""
-    draft, back = (
-        BudgetVersion.draft(subject),
-        reverse("budget", args=[subject.pk if subject else 0]),
-    )
-    form.initial["draft"] = draft and draft.pk
+    draft = BudgetVersion.draft(subject)
+    back = reverse("budget", args=[subject.pk if subject else 0])
+    form.initial["draft"] = draft.pk if draft else None
 
     def act(data: dict[str, Any]) -> str:
         if data.get("draft") != form.initial["draft"]:
@@ -111,8 +112,8 @@ def _draft_page(
                 "Someone else has begun, approved or discarded a draft after you opened the page. "
                 "If your entry still applies, submit it again."
             )
-        done = verb(data, draft)
-        return done.get_absolute_url() if done else back
+        to_show = verb(data, draft)
+        return to_show.get_absolute_url() if to_show else back
 
     return form_page(request, form, act, subject=draft, back=back, **options)
 
@@ -143,7 +144,8 @@ def edit(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.SET_STANDARDS)
 def import_file(request: StaffRequest, pk: int) -> HttpResponse:
-    subject, form = _subject(pk), budget_forms.ImportForm(posted(request), request.FILES or None)
+    subject = _subject(pk)
+    form = budget_forms.ImportForm(posted(request), request.FILES or None)
     return _draft_page(
         request,
         subject,
@@ -179,10 +181,6 @@ def approve(request: StaffRequest, pk: int) -> HttpResponse:
     )
 
 
-class DiscardForm(Form):
-    draft = forms.IntegerField(widget=forms.HiddenInput)
-
-
 @requires(Permission.SET_STANDARDS)
 def discard(request: StaffRequest, pk: int) -> HttpResponse:
     subject = _subject(pk)
@@ -192,5 +190,5 @@ def discard(request: StaffRequest, pk: int) -> HttpResponse:
     def verb(data: dict[str, Any], seen: Any) -> None:
         budgets.discard(seen, request.user)
 
-    form = DiscardForm(posted(request))
+    form = budget_forms.DiscardForm(posted(request))
     return _draft_page(request, subject, form, verb, title=f"Discard: {draft}", submit="Discard it")

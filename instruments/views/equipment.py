@@ -1,3 +1,5 @@
+"""The equipment register, and the pages of each piece of equipment."""
+
 from typing import Any
 
 from django.contrib import messages
@@ -57,14 +59,18 @@ def _hottest_first(item: Cell | CheckSprt) -> float:
 
 
 def _exported() -> list[list[object]]:
-    """One table, with the columns of every kind."""
-    rows = [
-        {"sort": kind, **{f.name: getattr(item, f.name) for f in model._meta.fields if f.editable}}
-        for kind, (model, _) in KINDS.items()
-        for item in model.objects.all()
-    ]
-    names = [n for n in dict.fromkeys(n for row in rows for n in row) if n not in _INTERNAL]
-    return [[*names], *([lists.cell(row.get(name)) for name in names] for row in rows)]
+    """The whole register as one table, with the columns of every kind."""
+    rows = []
+    for kind, (model, _) in KINDS.items():
+        names = [field.name for field in model._meta.fields if field.editable]
+        for item in model.objects.all():
+            rows.append({"sort": kind} | {name: getattr(item, name) for name in names})
+    every_name = dict.fromkeys(name for row in rows for name in row)
+    columns = [name for name in every_name if name not in _INTERNAL]
+    table: list[list[object]] = [[*columns]]
+    for row in rows:
+        table.append([lists.cell(row.get(name)) for name in columns])
+    return table
 
 
 @requires(Permission.VIEW)

@@ -10,7 +10,7 @@ NUMBER = r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?)"
 
 
 def on(pattern: str) -> Callable[[_Method], _Method]:
-    """The method takes the pattern's groups, and returns the reply if there is one."""
+    """Mark a method as a command. It takes the pattern's groups, and returns any reply."""
 
     def mark(method: _Method) -> _Method:
         method.pattern = re.compile(pattern, re.IGNORECASE | re.ASCII)  # type: ignore[attr-defined]
@@ -30,7 +30,7 @@ class Device:
         self.busy_s = 0.0  # simulated time that the last command takes to answer
         self.ignored: list[str] = []  # the last commands that it did not understand
         methods: list[Any] = [getattr(type(self), name, None) for name in dir(type(self))]
-        self._methods = [each for each in methods if hasattr(each, "pattern")]
+        self._methods = [method for method in methods if hasattr(method, "pattern")]
 
     def split(self, received: bytes) -> tuple[list[bytes], bytes]:
         """The whole messages, and the start of the next."""

@@ -11,16 +11,22 @@ _INTERNAL_OHM = {201: 1.0, 202: 10.0, 203: 25.0, 204: 100.0, 205: 400.0}
 class AslF18(Device):
     model = "ASL F18"
     accepted = r"CHK0|MET0|SRC[0-2]|G[0-7]|B\d"
-    decimals, noise = 7, 3e-8
+    decimals = 7
+    noise = 3e-8  # in ratio
     # Faults, in ratio: a scale error at 1, a bow at 0.5, and an offset at the high frequency.
-    scale_error = bow = quadrature = 0.0
+    scale_error = 0.0
+    bow = 0.0
+    quadrature = 0.0
     _is_high_frequency = False
     _CURRENTS_MA = (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
 
     def __init__(self, world: World, scanner: Scanner) -> None:
         super().__init__(world)
         self.scanner = scanner
-        self.on_line, self.automatic, self.current_ma, self._shown = False, True, 1.0, 0.0
+        self.on_line = False
+        self.automatic = True
+        self.current_ma = 1.0
+        self._shown = 0.0  # the ratio on its display
 
     @on("(ONL|OFL)")
     def control(self, word: str) -> None:
@@ -41,7 +47,8 @@ class AslF18(Device):
 
     @on(r"P(\d\.\d+)")
     def load(self, ratio: str) -> None:
-        self._shown, self.automatic = float(ratio), False
+        self._shown = float(ratio)
+        self.automatic = False
 
     @on("Q")
     def record(self) -> str:
@@ -56,18 +63,25 @@ class AslF18(Device):
         if self.overloaded or not 0 < ratio < 1.3:
             return f"{self._shown:+.{self.decimals}f}E"
         ratio += self.scale_error * ratio + 4 * self.bow * ratio * (1 - ratio)
-        ratio += self.quadrature * self._is_high_frequency
+        if self._is_high_frequency:
+            ratio += self.quadrature
         # Each reading closes most of the gap. The first balanced ones still lean a little.
         if self.automatic:
             self._shown = ratio + (self._shown - ratio) / 30
         gap = self._shown - ratio
-        letter = "B" if abs(gap) < 1e-7 else "H" if gap > 0 else "L"
+        if abs(gap) < 1e-7:
+            letter = "B"
+        elif gap > 0:
+            letter = "H"
+        else:
+            letter = "L"
         return f"{self.noisy(self._shown, self.noise):+.{self.decimals}f}{letter}"
 
 
 class AslF900(AslF18):
     model = "ASL F900"
-    decimals, noise = 9, 4e-9
+    decimals = 9
+    noise = 4e-9
 
 
 class IsotechMicroK(Device):
@@ -100,7 +114,9 @@ class IsotechMilliK(Device):
         r"MILLIK:(REMOTE|LOCAL)|SENSE:FUNCTION RESISTANCE|SENSE:RESISTANCE:RANGE [\d.]+"
         r"|SENSE:RESISTANCE:WIRES 4"
     )
-    _channel, _chosen_ma, _flowing_ma = 1, 1.0, 1.0
+    _channel = 1
+    _chosen_ma = 1.0
+    _flowing_ma = 1.0
 
     @on(r"\*IDN\?")
     def identity(self) -> str:
@@ -135,7 +151,9 @@ class Fluke1594(Device):
     model = "Fluke 1594A/1595A"
     accepted = r"SENS:AVER2 (ON|OFF)|INIT:CONT 1"
     _PERIOD_S = 2
-    _seen, _channel, _is_ratio = 0, 1, False
+    _seen = 0  # the count of readings when the status was last cleared
+    _channel = 1
+    _is_ratio = False
 
     def _count(self) -> int:
         return int(self.world.now_s // self._PERIOD_S)
@@ -146,7 +164,8 @@ class Fluke1594(Device):
 
     @on(r"CALC([1-4]):TYPE (RAT|RES)")
     def quantity(self, channel: str, word: str) -> None:
-        self._channel, self._is_ratio = int(channel), word.upper() == "RAT"
+        self._channel = int(channel)
+        self._is_ratio = word.upper() == "RAT"
 
     @on(r"\*CLS")
     def clear(self) -> None:
@@ -169,7 +188,8 @@ class Fluke1594(Device):
             return None
         self.clear()
         resistance_ohm = self.noisy(self.world.resistance_ohm([self._channel], 1.0), 5e-6)
-        value, unit = (resistance_ohm / 100, "R") if self._is_ratio else (resistance_ohm, "O")
+        value = resistance_ohm / 100 if self._is_ratio else resistance_ohm
+        unit = "R" if self._is_ratio else "O"
         at = datetime(2000, 1, 1, tzinfo=UTC) + timedelta(seconds=self._PERIOD_S * self._count())
         return f"{value:.8g},{unit},{channel},{at:%Y-%m-%d %H:%M:%S}"
 
@@ -197,7 +217,8 @@ class Fluke1502(_Readout):
 
     def __init__(self, world: World, scanner: Scanner) -> None:
         super().__init__(world)
-        self.scanner, self.current_ma = scanner, 1.0
+        self.scanner = scanner
+        self.current_ma = 1.0
 
     @on(r"CU=(1|\.5)")
     def current(self, current_ma: str) -> None:
@@ -211,7 +232,7 @@ class Fluke1502(_Readout):
 
 
 class Fluke1504(_Readout):
-    """With a 10 kΩ thermistor in the resistors' oil bath."""
+    """A readout with a 10 kΩ thermistor in the resistors' oil bath."""
 
     model = "Fluke 1504"
 

@@ -7,6 +7,14 @@ from instruments.simulation.world import World
 
 _BY_HAND = b"SIMULATE"  # starts a line of text, even on a Modbus link
 
+# The Eurotherm's registers.
+_MEASURED = 1
+_TARGET = 2
+_OUTPUT = 3
+_RATE_LIMIT = 35
+_SENSOR_BREAK = 258
+_FLOAT_AREA = 0x8000
+
 
 class _Controller(Device):
     def __init__(self, world: World, furnace: str) -> None:
@@ -20,11 +28,12 @@ class _Controller(Device):
     @on(r"SIMULATE IMMERSE (emf|resistance) (\d+)")
     def immerse(self, bench: str, port: str) -> None:
         """No real one has this. It stands in for the technician's hands."""
-        world, place = self.world, self.place
+        world = self.world
         if bench == "emf" and (couple := world.couples.get(int(port))):
-            couple.place, couple.depth_cm = place, FULL_DEPTH_CM
+            couple.place = self.place
+            couple.depth_cm = FULL_DEPTH_CM
         elif bench != "emf" and int(port) in world.ports:
-            world.move(world.ports[int(port)], place)
+            world.move(world.ports[int(port)], self.place)
 
     @on("SIMULATE UNLOAD")
     def unload(self) -> None:
@@ -36,7 +45,8 @@ class _Controller(Device):
 class FlukeHart(_Controller, Echoing):
     model = "Fluke/Hart bath or furnace"
     accepted = "sa=0|lf=on"
-    unit, _rate_c_per_min = "C", 10.0
+    unit = "C"
+    _rate_c_per_min = 10.0
 
     def _shown(self, label: str, value_c: float) -> str:
         return f"{label}: {value_c if self.unit == 'C' else value_c * 1.8 + 32:.2f} {self.unit}"
@@ -110,7 +120,7 @@ class LakeShore336(_Controller):
     @on(rf"RAMP 1,([01]),{NUMBER}")
     def choose_rate(self, ramping: str, rate: str) -> None:
         if 0 <= float(rate) <= 100:
-            self.furnace.rate_c_per_min = float(rate) * int(ramping)
+            self.furnace.rate_c_per_min = float(rate) if ramping == "1" else 0.0
 
 
 def _with_crc(body: bytes) -> bytes:
@@ -162,28 +172,29 @@ class Eurotherm(_Controller):
     def _values(self) -> dict[int, float]:
         furnace = self.furnace
         return {
-            1: furnace.temperature_c(),
-            2: furnace.setpoint_c,
-            3: 0,
-            35: furnace.rate_c_per_min,
-            258: furnace.sensor_broken / 10,
+            _MEASURED: furnace.temperature_c(),
+            _TARGET: furnace.setpoint_c,
+            _OUTPUT: 0,
+            _RATE_LIMIT: furnace.rate_c_per_min,
+            _SENSOR_BREAK: 0.1 if furnace.sensor_broken else 0.0,
         }
 
     def _read(self, address: int, count: int) -> bytes:
-        if address >= 0x8000:
-            return struct.pack(">f", self._values()[(address - 0x8000) // 2])
+        if address >= _FLOAT_AREA:
+            return struct.pack(">f", self._values()[(address - _FLOAT_AREA) // 2])
         scaled = (round(10 * self._values()[address + n]) for n in range(count))
-        return b"".join(struct.pack(">h", each) for each in scaled)
+        return b"".join(struct.pack(">h", word) for word in scaled)
 
     def _write(self, address: int, data: bytes) -> None:
-        if address >= 0x8000:
-            address, value = (address - 0x8000) // 2, struct.unpack(">f", data)[0]
+        if address >= _FLOAT_AREA:
+            address = (address - _FLOAT_AREA) // 2
+            value = struct.unpack(">f", data)[0]
         else:
             value = struct.unpack(">h", data)[0] / 10
-        if address not in (2, 35):
+        if address not in (_TARGET, _RATE_LIMIT):
             raise KeyError(address)
-        if address == 35 and 0 <= value <= 3000:
+        if address == _RATE_LIMIT and 0 <= value <= 3000:
             self.furnace.rate_c_per_min = value
-        elif address == 35 or not self.furnace.aim_at(value):
+        elif address == _RATE_LIMIT or not self.furnace.aim_at(value):
             raise ValueError(value)
         self.writes += 1

@@ -16,23 +16,27 @@ class Scanner(Device):
         self.closed: set[int] = set()
 
     def ports(self) -> list[int]:
-        return [c - self.first_port + 1 for c in self.closed if 0 <= c - self.first_port < 10]
+        ports = [channel - self.first_port + 1 for channel in self.closed]
+        return [port for port in ports if 1 <= port <= 10]
 
     def resistors(self) -> list[int]:
         return [
-            ohm for n, ohm in enumerate(_RESISTORS_OHM) if self.first_resistor + n in self.closed
+            ohm
+            for channel, ohm in enumerate(_RESISTORS_OHM, self.first_resistor)
+            if channel in self.closed
         ]
 
 
 class Hp3488A(Scanner):
-    """With ten-channel multiplexers in slots 1 to 3. The third has ports 11 to 20."""
+    """It has ten-channel multiplexers in slots 1 to 3. The third has ports 11 to 20."""
 
     model = "HP 3488A"
-    first_port, first_resistor = 100, 200
+    first_port = 100
+    first_resistor = 200
     _error = 0
 
     def ports(self) -> list[int]:
-        return super().ports() + [each - 289 for each in self.closed if each >= 300]
+        return super().ports() + [channel - 289 for channel in self.closed if channel >= 300]
 
     @on(r"ID\?")
     def identity(self) -> str:
@@ -45,12 +49,12 @@ class Hp3488A(Scanner):
     @on(r"(CLOSE|OPEN) ?(\d{3}(?:,\d{3})*)")
     def switch(self, verb: str, listed: str) -> None:
         channels = set(map(int, listed.split(",")))
-        if any(each // 100 not in (1, 2, 3) or each % 100 > 9 for each in channels):
+        if any(channel // 100 not in (1, 2, 3) or channel % 100 > 9 for channel in channels):
             self._error |= 2
+        elif verb.upper() == "CLOSE":
+            self.closed = self.closed | channels
         else:
-            self.closed = (
-                self.closed | channels if verb.upper() == "CLOSE" else self.closed - channels
-            )
+            self.closed = self.closed - channels
 
     @on(r"VIEW ?(\d{3})")
     def view(self, channel: str) -> str:
@@ -58,26 +62,31 @@ class Hp3488A(Scanner):
 
     @on("ERROR")
     def error(self) -> str:
-        error, self._error = self._error, 0
+        error = self._error
+        self._error = 0
         return str(error)
 
 
 class Hp3495A(Scanner):
     model = "HP 3495A"
-    first_port, first_resistor = 0, 10
+    first_port = 0
+    first_resistor = 10
 
     @on(r"(C?)((?:[0-7]\d)*)E?")
     def switch(self, clear: str, digits: str) -> None:
         if clear:
             self.closed.clear()
         for channel in map(int, re.findall("..", digits)):
-            self.closed = {each for each in self.closed if each // 10 != channel // 10} | {channel}
+            # Closing a relay opens any other of its decade.
+            others = {other for other in self.closed if other // 10 != channel // 10}
+            self.closed = others | {channel}
 
 
 class Keysight34970A(Scanner):
     model = "Keysight 34970A"
     reply_ending = "\n"
-    first_port, first_resistor = 101, 111
+    first_port = 101
+    first_resistor = 111
 
     @on(r"\*IDN\?")
     def identity(self) -> str:
@@ -87,11 +96,16 @@ class Keysight34970A(Scanner):
     def switch(self, verb: str, channel: str) -> None:
         if verb.upper() == "CLOS:EXCL":
             self.closed.clear()
-        (self.closed.discard if verb.upper() == "OPEN" else self.closed.add)(int(channel))
+        if verb.upper() == "OPEN":
+            self.closed.discard(int(channel))
+        else:
+            self.closed.add(int(channel))
 
     @on(r"ROUT:(CLOS|OPEN)\? \(@(\d{3})\)")
     def view(self, verb: str, channel: str) -> str:
-        return str(int((int(channel) in self.closed) == (verb.upper() == "CLOS")))
+        is_closed = int(channel) in self.closed
+        asks_if_closed = verb.upper() == "CLOS"
+        return "1" if is_closed == asks_if_closed else "0"
 
 
 class ThermocoupleScanner(Keysight34970A):
@@ -102,7 +116,9 @@ class ThermocoupleScanner(Keysight34970A):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.all_shorted = False
-        self.offsets_microv = {c: 0.1 + 0.25 * math.sin(2.3 * c) for c in range(101, 121)}
+        self.offsets_microv = {
+            channel: 0.1 + 0.25 * math.sin(2.3 * channel) for channel in range(101, 121)
+        }
 
     @on(r"\*IDN\?")
     def identity(self) -> str:
@@ -120,6 +136,7 @@ class ThermocoupleScanner(Keysight34970A):
     @on(r"SIMULATE COUPLE ([1-3]) IN (\w+) AT ([\d.]+)")
     def lend_couple(self, port: str, place: str, depth_cm: str) -> None:
         couple = self.world.couples[int(port)]
-        couple.place, couple.depth_cm = place, float(depth_cm)
+        couple.place = place
+        couple.depth_cm = float(depth_cm)
         if cell := self.world.cells.get(place):
-            cell.elapsed_s, cell.is_melting = 0, False
+            cell.start_freezing()

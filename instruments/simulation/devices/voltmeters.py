@@ -4,7 +4,8 @@ from instruments.simulation.world import World
 
 
 class _Voltmeter(Device):
-    range_v, cycles = 10.0, 10.0
+    range_v = 10.0
+    cycles = 10.0  # of the power line, in one integration
     offset_v = 3e-7  # with a scanner's wiring
 
     def __init__(self, world: World, scanner: ThermocoupleScanner | None = None) -> None:
@@ -12,7 +13,9 @@ class _Voltmeter(Device):
         self.scanner = scanner
 
     def measure_v(self) -> float | None:
-        self.busy_s, emf_v = 2 * self.cycles / 50, self.world.emf_v
+        """A reading, or None for an overload."""
+        self.busy_s = 2 * self.cycles / 50
+        emf_v = self.world.emf_v
         if self.scanner and self.scanner.closed:
             emf_v = self.scanner.emf_v() + self.offset_v
         if self.overloaded or abs(emf_v) > 1.2 * self.range_v:
@@ -35,12 +38,15 @@ class Hp3458A(_Voltmeter):
     def choose(self, name: str, value: str) -> None:
         if not 0 <= float(value) <= 1000:
             self._error = '106,"PARAMETER OUT OF RANGE"'  # constructed
+        elif name.upper() == "DCV":
+            self.range_v = float(value)
         else:
-            setattr(self, "range_v" if name.upper() == "DCV" else "cycles", float(value))
+            self.cycles = float(value)
 
     @on(r"ERRSTR\?")
     def error(self) -> str:
-        error, self._error = self._error, Hp3458A._error
+        error = self._error
+        self._error = Hp3458A._error
         return error
 
     @on("TARM SGL(?:,1)?")
