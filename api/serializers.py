@@ -9,7 +9,7 @@ from rest_framework import serializers
 from api import actions
 from calibration.guidance import guide
 from calibration.models import Job, Reading, Thermometer
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from instruments.models import Equipment
 
 _IDENTITY = {"id", "version", "equipment_ptr", "confirmed_at", "address", "settings"}
@@ -62,10 +62,11 @@ class JobDetailSerializer(JobSerializer):  # type: ignore[misc,valid-type]
 
     @extend_schema_field(NextSerializer)
     def get_next(self, job: Job) -> dict[str, Any]:
-        guidance = guide(job, plan := Plan(job))
+        course = course_of(job)
+        guidance = guide(job, course)
         links = [each.link for each in guidance.actions]
         return asdict(guidance) | {
-            "point": (plan.next_point or None) if job.service else None,
+            "point": course.next_fixed_point,
             "actions": [{"title": e.label, "url": actions.address_of(e.url)} for e in links],
         }
 

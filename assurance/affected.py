@@ -8,6 +8,10 @@ from typing import Any
 from assurance.models import Trial
 from assurance.subjects import Subject
 from calibration.models import Anneal, Job, Measurement, Observation, Order
+from calibration.procedure import (
+    RecordIds,
+    procedure_named,
+)
 from calibration.sprt import dependence
 from instruments.models import Furnace, Resistor
 from reports.models import Certificate, Document
@@ -95,10 +99,10 @@ def _of_job(job: Job, use: _Use) -> list[Row]:
 
     rows = []
     for report in job.documents.filter(kind=Document.Kind.REPORT).select_related("analysis"):
-        inputs = report.analysis.inputs if report.analysis else {}
-        measured = filter(None, [*inputs.get("measurements", []), inputs.get("tpw_before")])
-        observed = inputs.get("observations", [])
-        rows += row(report, *([each["id"] for each in own] for own in (measured, observed)))
+        records = RecordIds()
+        if analysis := report.analysis:
+            records = procedure_named(analysis.procedure).records_used(analysis)
+        rows += row(report, records.measurements, records.observations)
     is_on_its_way = job.outcome == "approved" and not job.issued_document
     if not job.is_decided or is_on_its_way:
         kinds: Any = (job.measurements, job.observations)

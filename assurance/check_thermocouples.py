@@ -11,7 +11,7 @@ from assurance.parameters import PARAMETERS
 from assurance.subjects import Subject
 from calibration.models import Observation
 from calibration.observations.course import as_input
-from calibration.thermocouple.procedure import rows_in_mv
+from calibration.thermocouple.analysis import rows_in_mv
 from instruments.models import CheckThermocouple, Hold
 from thermometry.by_comparison.curves import Curve
 

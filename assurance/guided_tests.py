@@ -17,7 +17,7 @@ from assurance.models import Sitting
 from assurance.subjects import Subject
 from calibration.currents import usual_currents_ma
 from calibration.models import Job
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from calibration.workflow.transition import require_text
 from common import spreadsheets
 from common.refusals import Link, Refusal
@@ -91,9 +91,7 @@ def _require_bearable(sitting: Sitting) -> None:
     row = sitting.thermometer or sitting.subject.row
     if _reads_ratios(METHODS[sitting.method]):
         return
-    points = (
-        [each.point for each in Plan(row).items] if isinstance(row, Job) and row.service else []
-    )
+    points = course_of(row).planned_fixed_points if isinstance(row, Job) else []
     points += [row.point] if isinstance(row, CheckSprt) else []
     hottest = max([*points, "Ga"], key=lambda each: its90.FIXED_POINTS[each].t90_k)
     if _t90_k(sitting) > its90.FIXED_POINTS[hottest].t90_k + 5:

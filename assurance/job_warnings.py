@@ -5,16 +5,15 @@ from django.urls import reverse
 from assurance import enforcement, equipment_tests, trends
 from assurance.models import Sitting, Trial
 from assurance.subjects import Subject
-from calibration.courses import course_of
 from calibration.models import Job
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from calibration.sprt.workflow import check_water
 from common.refusals import Link
 from instruments.models import Equipment
 
 
 def about(job: Job) -> list[Link]:
-    own, plan = Subject(job), Plan(job)
+    own = Subject(job)
     found = [Link(text, own.url) for text in _of_thermometer(job)]
     for trial in equipment_tests.of(own).filter(voiding=None):
         if trial.has_failed:
@@ -26,18 +25,18 @@ def about(job: Job) -> list[Link]:
     course = course_of(job)
     doubts = course.blocking_holds()
     found += [Link(text, Subject.of(hold.equipment).url) for hold, text in doubts]
-    if job.is_decided or not (plan.stabilization or course.has_results):
+    if job.is_decided or not course.has_records_that_count:
         return found
     used = Equipment.objects.filter(pk__in=course.equipment_ids)
     others = used.exclude(pk__in=[hold.equipment_id for hold, _ in doubts])
     for each in enforcement.outstanding(*map(Subject.of, others)):
         text = f"It was measured with {each.subject}. {each.parameter.title}: {each.state}."
         found.append(Link(text, each.subject.url))
-    return found + _uncharted(plan)
+    return found + _uncharted(course.plateau_ids)
 
 
-def _uncharted(plan: Plan) -> list[Link]:
-    own = check_water.closed().filter(pk__in=[m.plateau_id for m in plan.run if m.plateau_id])
+def _uncharted(plateau_ids: list[int]) -> list[Link]:
+    own = check_water.closed().filter(pk__in=plateau_ids)
     judged, found = Trial.objects.filter(method="chart", voiding=None), []
     for plateau in own.select_related("chart_point"):
         check_sprt, point = plateau.check_sprt, getattr(plateau, "chart_point", None)

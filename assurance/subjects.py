@@ -71,7 +71,8 @@ class Subject:
         if isinstance(self.row, Instrument):
             return self.row.driver_class.kind
         if isinstance(self.row, Job):
-            return self.row.thermometer.curve_kind
+            thermometer = self.row.thermometer
+            return thermometer.curve_kind if thermometer.kind else ""  # not inspected yet
         return str(_BY_MODEL.get(type(self.row)) or self.row.kind)
 
     @property

@@ -8,20 +8,16 @@ from itertools import pairwise
 from statistics import fmean, stdev
 from typing import Any
 
-from django.db.models import Q
-
 from assurance import programme
 from assurance.methods.base import plot, series
 from calibration.models import Analysis, Job, Outcome, Service, Thermometer, Withdrawal
-from calibration.sprt.plan import Plan
-from calibration.sprt.procedure import SprtFixedPoints
+from calibration.procedure import course_of, names_giving_fixed_point_ratios
 from thermometry import assurance, its90
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import CoefficientSet, Measurement
 from thermometry.sprt.measurements import change_mk
 
 LEAST_POPULATION, _MOST_POPULATION = 8, 300
-_AT_FIXED_POINTS = Q(analysis__procedure=SprtFixedPoints.name)
 _kept: dict[tuple[int, datetime], tuple[bool, Any]] = {}
 
 
@@ -39,8 +35,7 @@ def visits(thermometer: Thermometer) -> list[Visit]:
     origin: Measurement | None = None
     calibrated: Measurement | None = None
     for job in thermometer.jobs.order_by("id"):
-        plan = Plan(job)
-        if not (water := [each for each in plan.stabilization + plan.run if each.point == "TPW"]):
+        if not (water := course_of(job).water_points):
             continue
         first, last = water[0].with_corrections(), water[-1].with_corrections()
         origin = origin or first
@@ -84,11 +79,8 @@ def visits_plot(found: list[Visit]) -> dict[str, Any]:
 def gallium_history(thermometer: Thermometer) -> tuple[list[date], list[float], list[float]]:
     """The day, R(TPW) and W(Ga) of each calibration, all at the newest one's lowest current."""
     days, r_tpw_ohm, w = list[date](), list[float](), list[float]()
-    analyses = [
-        job.analysis
-        for job in thermometer.jobs.filter(_AT_FIXED_POINTS).order_by("id")
-        if job.analysis
-    ]
+    jobs = thermometer.jobs.filter(analysis__procedure__in=names_giving_fixed_point_ratios())
+    analyses = [job.analysis for job in jobs.order_by("id") if job.analysis]
     for analysis in analyses:
         for each in analysis.coefficient_sets:
             gallium = [name for name in each.ratios if scale_point(name) == "Ga"]
@@ -113,13 +105,12 @@ class Place:
 
 
 def population(job: Job) -> list[Place]:
-    if not job.analysis or job.analysis.procedure != SprtFixedPoints.name:
+    procedures = names_giving_fixed_point_ratios()
+    if not job.analysis or job.analysis.procedure not in procedures:
         return []
     own: CoefficientSet = job.analysis.coefficient_sets[0]
     # With lists in place of joins, the database stops once it has the newest.
-    services = list(
-        Service.objects.filter(procedure=SprtFixedPoints.name).values_list("pk", flat=True)
-    )
+    services = list(Service.objects.filter(procedure__in=procedures).values_list("pk", flat=True))
     approved = Job.objects.filter(outcome=Outcome.APPROVED, service__in=services)
     withdrawn = list(Withdrawal.objects.values_list("approval", flat=True))
     approved = approved.exclude(approval__in=withdrawn).exclude(thermometer=job.thermometer)

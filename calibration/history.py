@@ -4,13 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from calibration.models import EarlierCertificate, Job, Outcome, Thermometer
+from calibration.procedure import (
+    StatedCalibration,
+    procedure_named,
+)
 from thermometry import ipts68, scales
-from thermometry.by_comparison.curves import SPRT, Curve
+from thermometry.by_comparison.curves import Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
 from thermometry.ipts68.calibration import COLD_NAMES
 from thermometry.ipts68.fitting import COLD_POINTS, defining_points
@@ -23,17 +26,35 @@ _Function = Callable[[float], float]
 class Entry:
     key: str
     source: Job | EarlierCertificate
-    day: date
-    scale: str
-    current_ma: float | None
-    found: scales.Calibration | Curve
-    range_c: tuple[float, float]
-    points: Sequence[str] = ()
+    stated: StatedCalibration
+
+    @property
+    def day(self) -> date:
+        return self.stated.measured_on
+
+    @property
+    def scale(self) -> str:
+        return self.stated.scale
+
+    @property
+    def range_c(self) -> tuple[float, float]:
+        return self.stated.range_c
+
+    @property
+    def current_ma(self) -> float | None:
+        """The working current."""
+        return self.stated.by_current[-1][0]
+
+    @property
+    def found(self) -> scales.Calibration | Curve:
+        """The calibration at the working current."""
+        return self.stated.by_current[-1][1]
 
     @cached_property
     def converted(self) -> ipts68.Converted | None:
-        is_old = isinstance(self.found, ipts68.Calibration)
-        return ipts68.convert(self.found, self.points) if is_old else None  # type: ignore[arg-type]
+        if not isinstance(self.found, ipts68.Calibration):
+            return None
+        return ipts68.convert(self.found, self.stated.fixed_points)
 
     @property
     def water_ohm(self) -> float | None:
@@ -43,12 +64,11 @@ class Entry:
     @property
     def water_ohm_by_current(self) -> list[tuple[float | None, float]]:
         """R(273.16 K) at each current that its report gives, zero power first."""
-        approval = getattr(self.source, "approval", None)
-        sets = approval.analysis.results.get("calibrations", []) if approval else []
-        found = [
-            (s["current_ma"], scales.of_set(self.scale, s).resistance_ohm(TPW_K)) for s in sets
+        return [
+            (current_ma, calibration.resistance_ohm(TPW_K))
+            for current_ma, calibration in self.stated.by_current
+            if not isinstance(calibration, Curve)
         ]
-        return found or ([(self.current_ma, self.water_ohm)] if self.water_ohm else [])
 
     def on(self, scale: str) -> tuple[_Function, tuple[float, float]]:
         """W of an SPRT, or any other's reading, as a function of °C; and its range."""
@@ -73,25 +93,16 @@ def of_certificate(certificate: EarlierCertificate) -> Entry:
         low_c = -261.15 if "eH2" in points else -200.0 if is_cold else -50.0
         range_c = (low_c, 631.0 if "Zn" in points else 326.85)
     found = read_sprt(scale, certificate.coefficients, range_c)
-    about = (f"certificate-{certificate.pk}", certificate, certificate.calibrated_on, scale)
-    return Entry(*about, certificate.current_ma, found, found.range_c, points)
+    by_current = [(certificate.current_ma, found)]
+    stated = StatedCalibration(scale, certificate.calibrated_on, by_current, found.range_c, points)
+    return Entry(f"certificate-{certificate.pk}", certificate, stated)
 
 
 def _of_job(job: Job) -> Entry:
     assert job.approval is not None, "it was approved"
-    inputs, results = job.approval.analysis.inputs, job.approval.analysis.results
-    records = [*inputs["measurements"], *inputs.get("observations", [])]
-    about = (f"job-{job.pk}", job, date.fromisoformat(max(e["measured_on"] for e in records)))
-    if curve := results.get("curve"):
-        is_sprt, named = curve["kind"] == SPRT, curve["coefficients"]
-        found: Any = scales.calibration(scales.ITS_90, named) if is_sprt else Curve(**curve)
-        current_ma = records[-1].get("current_ma")
-        return Entry(*about, scales.ITS_90, current_ma, found, tuple(results["range_c"]))
-    scale, working = results["scale"], results["calibrations"][-1]
-    found = scales.of_set(scale, working)
-    return Entry(
-        *about, scale, working["current_ma"], found, found.range_c, list(working["ratios"])
-    )
+    analysis = job.approval.analysis
+    stated = procedure_named(analysis.procedure).stated_calibration(analysis)
+    return Entry(f"job-{job.pk}", job, stated)
 
 
 def of(thermometer: Thermometer) -> list[Entry]:

@@ -1,11 +1,6 @@
 from django.urls import include, path
 
-from calibration import bench_page
-from calibration.by_comparison.views import record_comparison, start_comparison
-from calibration.cryogenic import views as cold
-from calibration.observations import views as observations
-from calibration.sprt.views import batches, bench, measuring, stabilization, uncertainty
-from calibration.thermocouple import views
+from calibration import bench_page, procedure
 from calibration.views import (
     decisions,
     history,
@@ -22,23 +17,9 @@ _JOB = [
     path("progress/", jobs.progress, name="job_progress"),
     path("inspect/", login.inspect, name="inspect"),
     path("request/", login.amend_request, name="amend_request"),
-    path("batch/", batches.put_in_batch, name="put_in_batch"),
-    path("water-point/", stabilization.record_water_point, name="record_water_point"),
-    path("call/", stabilization.record_call, name="record_call"),
-    path("anneal/", stabilization.record_anneal, name="record_anneal"),
-    path("anneal/set-aside/", stabilization.set_anneal_aside, name="set_anneal_aside"),
-    path("waive-annealing/", stabilization.waive_annealing, name="waive_annealing"),
-    path("points/<slug:point>/", measuring.record_point, name="record_point"),
-    path("points/<slug:point>/waive/", measuring.waive_point, name="waive_point"),
-    path("upload/", measuring.upload_results, name="upload_results"),
-    path("measurements/<int:measurement_id>/set-aside/", measuring.set_aside, name="set_aside"),
-    path("measurements/<int:measurement_id>/retype/", measuring.retype, name="retype"),
-    path("measure-again/", measuring.measure_again, name="measure_again"),
     path("analyse/", decisions.request_analysis, name="request_analysis"),
     path("concession/", decisions.grant_concession, name="grant_concession"),
     path("send-back/", decisions.send_back, name="send_back"),
-    path("uncertainty/<slug:page>/", uncertainty.study, name="uncertainty"),
-    path("monte-carlo/", uncertainty.start_monte_carlo, name="start_monte_carlo"),
     path("details/", reporting.report_details, name="report_details"),
     path("draft/", reporting.draft_again, name="draft_again"),
     path("amend/", reporting.amend, name="amend"),
@@ -57,44 +38,12 @@ urlpatterns = [
     path("jobs/", jobs.job_list, name="jobs"),
     path("jobs/new/", login.log_in, name="log_in"),
     path("jobs/<int:pk>/", include(_JOB)),
-    path("uploads/<int:pk>/", measuring.download_upload, name="download_upload"),
-    path("monte-carlo/<int:pk>/", uncertainty.monte_carlo_progress, name="monte_carlo_progress"),
     path("bench/", bench_page.bench_page, name="bench"),
-    path("bench/measure/", bench.measure, name="measure"),
-    path("bench/watch/", bench.watch, name="watch"),
-    path("bench/anneal/", bench.start_firing, name="start_firing"),
-    path("batches/", batches.batch_list, name="batches"),
-    path("batches/<int:pk>/", batches.batch_detail, name="batch"),
-    path("batches/<int:pk>/open/<slug:point>/", batches.open_plateau, name="open_plateau"),
-    path("plateaus/<int:pk>/close/", batches.close_plateau, name="close_plateau"),
-    path("plateaus/<int:pk>/water/", batches.check_water_point, name="check_water_point"),
-    path("plateaus/<int:pk>/abandon/", batches.abandon_plateau, name="abandon_plateau"),
-    path(
-        "jobs/<int:pk>/thermocouple/anneal/",
-        views.record_anneal,
-        name="record_couple_anneal",
-    ),
-    path("jobs/<int:pk>/thermocouple/emf/", views.record_emf, name="record_emf"),
-    path("jobs/<int:pk>/comparison/", record_comparison, name="record_comparison"),
-    path(
-        "jobs/<int:pk>/observations/set-aside/",
-        observations.set_aside,
-        name="set_observations_aside",
-    ),
     path("jobs/<int:pk>/reference/", references.make_reference, name="make_reference"),
-    path("observations/<int:pk>/file/", observations.download, name="download_observation"),
-    path("check-thermocouples/<int:pk>/emf/", views.record_check_emf, name="record_check_emf"),
-    path("bench/emf/", views.measure_emf, name="measure_emf"),
-    path("bench/comparison/", start_comparison, name="start_comparison"),
-    path("jobs/<int:pk>/cold/", cold.record, name="record_cold"),
-    path("jobs/<int:pk>/self-heating/", cold.record_heating, name="record_heating"),
-    path("bench/cryostat/", cold.start, name="start_cryostat"),
     path("thermometers/<int:pk>/certificates/new/", history.enter, name="enter_certificate"),
     path("earlier-certificates/<int:pk>/void/", history.void, name="void_certificate"),
     path("earlier-certificates/<int:pk>/file/", history.download, name="download_certificate"),
     path("thermometers/<int:pk>/converted/<slug:key>/", history.converted, name="converted"),
-    path("scans/<int:pk>/record/", observations.book_scan, name="book_scan"),
-    path("orders/<int:pk>/lot/", views.lot, name="lot"),
     path("orders/", records.order_list, name="orders"),
     path("orders/new/", login.enter_order, name="enter_order"),
     path("orders/<int:pk>/", records.order_detail, name="order"),
@@ -113,4 +62,6 @@ urlpatterns = [
     path("services/", settings.service_list, name="services"),
     path("services/confirm/", settings.confirm_services, name="confirm_services"),
     path("services/<int:pk>/", settings.edit_service, name="edit_service"),
+    path("", include("calibration.observations.urls")),
+    *(path("", include(module)) for module in procedure.modules_named("urls")),
 ]

@@ -84,13 +84,9 @@ def typed(kind: str, text: str) -> Conversion:
 def on_file(thermometer: Thermometer) -> Iterator[tuple[str, Conversion]]:
     """Newest first, with each current's own coefficients."""
     for entry in reversed(history.of(thermometer)):
-        source, sets = entry.source, [(entry.current_ma, entry.found)]
-        name = str(source)
-        if isinstance(source, Job) and source.approval:
-            name, results = f"report {source.approval}", source.approval.analysis.results
-            stated = [] if results.get("curve") else results["calibrations"][::-1]
-            sets = [(e["current_ma"], scales.of_set(entry.scale, e)) for e in stated] or sets
-        for index, (current_ma, found) in enumerate(sets):
+        source = entry.source
+        name = f"report {source.approval}" if isinstance(source, Job) else str(source)
+        for index, (current_ma, found) in enumerate(reversed(entry.stated.by_current)):
             title = f"{thermometer.lab_id}{_at(current_ma)}, {entry.scale}: {name}, {entry.day}"
             yield f"{entry.key}-{index}", _of(title, found, entry.range_c)
 

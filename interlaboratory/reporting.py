@@ -6,7 +6,7 @@ from accounts import audit
 from accounts.identity import Proof
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
-from calibration.courses import course_of
+from calibration.procedure import course_of
 from common.fingerprints import fingerprint
 from common.refusals import Refusal, link
 from interlaboratory import circulation, graphs, tables

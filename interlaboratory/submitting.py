@@ -10,8 +10,7 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from calibration.models import Job, Outcome
-from calibration.sprt.plan import Plan
-from calibration.sprt.procedure import SprtFixedPoints
+from calibration.procedure import course_of, names_giving_fixed_point_ratios
 from common import files
 from common.refusals import Refusal, refusing_bad_values
 from interlaboratory import circulation
@@ -80,7 +79,8 @@ def _values(rows: list[dict[str, Any]], **given: Any) -> dict[str, Any]:
 
 def jobs_for(stay: Stay) -> list[Job]:
     """Our issued calibrations of its thermometer."""
-    jobs = Job.objects.filter(outcome=Outcome.APPROVED, service__procedure=SprtFixedPoints.name)
+    procedures = names_giving_fixed_point_ratios()
+    jobs = Job.objects.filter(outcome=Outcome.APPROVED, service__procedure__in=procedures)
     jobs = jobs.filter(thermometer__serial_number__iexact=stay.artefact.serial_number)
     return [each for each in jobs.exclude(issued_document="") if not each.is_withdrawn]
 
@@ -93,7 +93,7 @@ def take_from_job(stay: Stay, job: Job, user: User) -> Submission:
         taken = other.submission
         if taken and taken.approval and taken.approval.analysis.job_id == job.pk:
             raise Refusal(f"{job} is already the result of another stay.", field="job")
-    analysis, plan = job.approval.analysis, Plan(job)
+    analysis = job.approval.analysis
     found, rows, budget = analysis.coefficient_sets[0], [], []
     if found.current_ma != 0:
         raise Refusal("A comparison is at zero power, and this job had one current.", field="job")
@@ -110,7 +110,7 @@ def take_from_job(stay: Stay, job: Job, user: User) -> Submission:
                     "degrees_of_freedom": degrees.get("degrees_of_freedom"),
                 }
             )
-    first = plan.stabilization[0].with_corrections()
+    first = course_of(job).water_points[0].with_corrections()
     values = _values(
         rows,
         budget=budget,

@@ -4,10 +4,9 @@ from typing import Any
 
 from accounts.models import Laboratory
 from calibration import releases
-from calibration.courses import course_of
 from calibration.models import Job
+from calibration.procedure import course_of
 from thermometry import formatting
-from thermometry.by_comparison.curves import SPRT
 
 _LABORATORY = (
     "name",
@@ -40,7 +39,7 @@ def of(job: Job) -> dict[str, Any]:
         "thermometer": {
             "lab_id": thermometer.lab_id,
             "kind": thermometer.get_kind_display()
-            if thermometer.curve_kind == SPRT
+            if thermometer.is_sprt or not thermometer.kind
             else thermometer.title,
             "manufacturer": thermometer.manufacturer,
             "model": thermometer.model,

@@ -10,9 +10,8 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import AuditHead, Laboratory, User
 from calibration import seals as calibration_seals
-from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from calibration.workflow import logout
 from common import files, qr
 from reports import keys, particulars, seals, signatures
@@ -108,9 +107,8 @@ def rejection_letter(job_id: int, number: str, user_id: int, day: str) -> None:
     if Document.objects.filter(**same).exists():
         return
     user, printed = User.objects.get(pk=user_id), particulars.of(job)
-    plan = Plan(job)
     if job.step == Step.STABILIZATION:
-        checks = [check for each in plan.stabilization for check in each.verdicts]
+        checks = course_of(job).stabilization_checks()
     else:
         checks = job.analysis.checks if job.analysis else []
     content = {

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from calibration import recomputation, releases
-from calibration.courses import course_of
+from calibration.procedure import course_of
 from reports import differences
 from reports.content import assembly
 from reports.models import Document

@@ -11,6 +11,7 @@ from accounts import audit, chain
 from accounts.models import AuditEntry, AuditHead
 from calibration import seals as calibration_seals
 from calibration.models import Upload
+from calibration.procedure import procedure_named
 from common import files
 from common.fingerprints import fingerprint
 from instruments import budgets
@@ -129,10 +130,9 @@ def _recompute(report: Document, broken: set[str], found: Findings) -> None:
     if analysis is None or audit.key(analysis) in broken:
         found.altered.append(f"{report} rests on an analysis that was altered")
         return
-    inputs, receipt = analysis.inputs, analysis.inputs.get("receipt") or {}
-    water_points = (inputs["tpw_before"], receipt.get("as_received"), receipt.get("annealed"))
-    used = [f"measurement:{m['id']}" for m in (*inputs["measurements"], *water_points) if m]
-    used += [f"observation:{each['id']}" for each in inputs.get("observations", [])]
+    records = procedure_named(analysis.procedure).records_used(analysis)
+    used = [f"measurement:{pk}" for pk in records.measurements]
+    used += [f"observation:{pk}" for pk in records.observations]
     content = report.attachments.filter(kind=Attachment.CONTENT).first()
     if audit.key(report) in broken or (
         content and files.intact(content.stored_name, content.sha256) is None

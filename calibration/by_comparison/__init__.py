@@ -1,0 +1,1 @@
+"""Any thermometer, by comparison with a reference in a bath or furnace."""

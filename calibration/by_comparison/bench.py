@@ -10,11 +10,9 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from calibration.by_comparison import workflow
-from calibration.by_comparison.course import named
-from calibration.by_comparison.procedure import ByComparison
-from calibration.courses import ComparisonCourse
+from calibration.by_comparison.course import ComparisonCourse, named
 from calibration.currents import usual_currents_ma
-from calibration.models import Job, Step
+from calibration.models import Job
 from calibration.observations.recording import Source
 from calibration.observations.sockets import Socket, bench_plan, benches_of, probe
 from calibration.workflow.transition import transition
@@ -33,10 +31,7 @@ _ROOM_C = 23.0
 
 
 def waiting() -> list[ComparisonCourse]:
-    jobs = Job.objects.filter(
-        service__procedure=ByComparison.name, step=Step.CALIBRATION, closed_at=None
-    )
-    courses = (ComparisonCourse(job) for job in jobs.order_by("id") if job.is_active)
+    courses = ComparisonCourse.at_calibration()
     return [each for each in courses if each.pending and not each.scan]
 
 
@@ -113,7 +108,7 @@ def _current_ma(course: ComparisonCourse) -> float | None:
     return 1.0 if nominal_ohm <= 100 else 0.2
 
 
-def book_set_point(scan: Scan, stage: int, probe: dict[str, Any]) -> None:
+def book(scan: Scan, stage: int, probe: Mapping[str, Any]) -> None:
     plan, result, job = scan.plan, scan.results[stage], Job.objects.get(pk=probe["job"])
     named = [("Reference", plan["reference"]["id"]), ("Bath", plan["bath"])]
     named += map(tuple, plan["reference"]["used"] + probe["used"])

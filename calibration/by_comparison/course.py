@@ -3,8 +3,9 @@
 from typing import Any
 
 from calibration.models import Analysis, Step, Thermometer
+from calibration.next_action import Action, Guidance, job_action
 from calibration.observations.course import ObservedCourse
-from common.refusals import Link, Refusal, link, refusing_bad_values
+from common.refusals import Refusal, link, refusing_bad_values
 from instruments.models import Furnace
 from thermometry import cvd, formatting
 from thermometry.by_comparison import fitting
@@ -87,11 +88,12 @@ class ComparisonCourse(ObservedCourse):
     def pending(self) -> list[str]:
         return [named(each) for each in self.pending_c]
 
-    def _measuring(self) -> tuple[str, list[Link]]:
-        is_automatic = Furnace.objects.filter(in_service=True).exclude(controller=None).exists()
-        start = [link("Start a comparison", "start_comparison")] * is_automatic
-        upload = link("Enter readings", "record_comparison", self.job.pk)
-        return f"Compare it at {', '.join(self.pending)}.", [*start, upload]
+    def _measuring(self) -> Guidance:
+        actions = []
+        if Furnace.objects.filter(in_service=True).exclude(controller=None).exists():
+            actions.append(Action(link("Start a comparison", "start_comparison")))
+        actions.append(job_action(self.job, "Enter readings", "record_comparison"))
+        return Guidance(f"Compare it at {', '.join(self.pending)}.", tuple(actions))
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         return super().is_basis_of(analysis) and (

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from calibration.by_comparison import bench, workflow
-from calibration.courses import ComparisonCourse
+from calibration.by_comparison.course import ComparisonCourse
 from calibration.observations.forms import TableForm, junction_field
 from calibration.observations.sockets import Socket
 from common.forms import Form, NumberField

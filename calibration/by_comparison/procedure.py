@@ -4,34 +4,25 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+from calibration.by_comparison.course import ComparisonCourse
+from calibration.by_comparison.service_form import ComparisonServiceForm
 from calibration.models import Service, Thermometer
-from calibration.observations.procedure import CAPABILITY, ObservedProcedure, check
-from calibration.procedure import Setting
+from calibration.observations.procedure import ObservedProcedure, check
+from calibration.procedure import (
+    ServiceSummary,
+)
 from thermometry import formatting
 from thermometry.by_comparison import analysis
 from thermometry.by_comparison.curves import Curve
 from thermometry.by_comparison.fitting import LARGEST_GAIN
 
-# All but the last two are standard uncertainties.
-SETTINGS = (
-    Setting("resistance_ppm", "Reading a resistance", "µΩ/Ω"),
-    Setting("emf_ppm", "Reading an emf: gain", "µV/V"),
-    Setting("emf_microv", "Reading an emf: offset", "µV"),
-    Setting("junction_mk", "Reference junction in ice", "mK"),
-    Setting("warm_junction_mk", "Reference junction at any other temperature", "mK"),
-    Setting("pure_metal_percent", "Inhomogeneity of Au/Pt and Pt/Pd", "% of t"),
-    Setting("noble_metal_percent", "Inhomogeneity of types B, R and S", "% of t"),
-    Setting("base_metal_percent", "Inhomogeneity of the other types", "% of t"),
-    Setting("equation_mk", "How far a sound PRT may be from its equation", "mK"),
-    Setting("outlier", "A residual is an outlier above", "standard uncertainties"),
-    CAPABILITY,
-)
-
 
 class ByComparison(ObservedProcedure):
     name = "comparison"
+    course = ComparisonCourse
+    service_form = ComparisonServiceForm
 
-    def describe(self, service: Service) -> dict[str, str]:
+    def describe(self, service: Service) -> ServiceSummary:
         return {
             "points": "none",
             "coefficients": "by least squares",

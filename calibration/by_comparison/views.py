@@ -8,8 +8,8 @@ from django.urls import reverse
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.by_comparison import bench, workflow
+from calibration.by_comparison.course import ComparisonCourse
 from calibration.by_comparison.forms import ComparisonForm, RunForm
-from calibration.courses import ComparisonCourse
 from calibration.observations import recording
 from calibration.observations.views import course_or_404, expect_choices
 from calibration.views.base import job_page

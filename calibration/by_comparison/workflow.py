@@ -7,8 +7,7 @@ from typing import Any
 
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.by_comparison.course import named
-from calibration.courses import ComparisonCourse
+from calibration.by_comparison.course import ComparisonCourse, named
 from calibration.models import Job, Observation, Step
 from calibration.observations import recording
 from calibration.observations.recording import Source

@@ -1,0 +1,1 @@
+"""SPRTs whose cold end comes from a standard SPRT, and every service on the IPTS-68."""

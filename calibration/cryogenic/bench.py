@@ -10,11 +10,9 @@ from django.utils import timezone
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.courses import ComparedCourse
 from calibration.cryogenic import workflow
-from calibration.cryogenic.course import HEATING, named
-from calibration.cryogenic.procedure import CapsuleIts90, SprtIpts68
-from calibration.models import Job, Step
+from calibration.cryogenic.course import HEATING, ComparedCourse, named
+from calibration.models import Job
 from calibration.observations import sockets
 from calibration.observations.recording import Source
 from calibration.observations.sockets import Socket
@@ -30,9 +28,7 @@ _WELLS_AT_OXYGEN, _WELLS_IN_CRYOSTAT = 6, 4
 
 
 def waiting() -> list[ComparedCourse]:
-    names = (SprtIpts68.name, CapsuleIts90.name)
-    jobs = Job.objects.filter(service__procedure__in=names, step=Step.CALIBRATION, closed_at=None)
-    courses = (ComparedCourse(job) for job in jobs.order_by("id") if job.is_active)
+    courses = ComparedCourse.at_calibration()
     return [c for c in courses if c.pending and c.is_out_of_cells and not (c.scan or c.leak)]
 
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 from accounts.models import User
-from calibration.cryogenic.procedure import stands_631_c
-from calibration.models import Analysis, Observation, Step
+from calibration.models import Analysis, Observation, Step, Thermometer
+from calibration.next_action import Action, Guidance, job_action
 from calibration.observations.course import ObservedCourse
-from calibration.procedures import procedure_of
 from calibration.releases import Use
+from calibration.sprt import in_cells
 from calibration.sprt.course import SprtCourse
 from common.refusals import Link, Refusal, link
 from instruments.models import Furnace, Hold
@@ -22,6 +22,7 @@ def named(set_point_k: float) -> str:
 class ComparedCourse(SprtCourse, ObservedCourse):
     template = "calibration/cryogenic/job.html"
     analysis_template = "calibration/cryogenic/analysis.html"
+    set_aside_template = "calibration/cryogenic/set_aside.html"
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -29,7 +30,7 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def set_points_k(self) -> tuple[float, ...]:
-        return procedure_of(self.job).set_points_k(self.job.ordered_service)
+        return in_cells.expect(self.job).set_points_k(self.job.ordered_service)
 
     @property
     def first_step(self) -> Step:
@@ -58,13 +59,14 @@ class ComparedCourse(SprtCourse, ObservedCourse):
             plan.pending_points or plan.open_plateau or plan.run[-1].point != "TPW"
         )
 
-    def next_step(self) -> tuple[str, list[Link]] | None:
+    def next_step(self) -> Guidance:
         if self.leak:
-            again = link("Set the test aside", "set_observations_aside", self.job.pk)
-            return self.leak, [link("Reject", "reject", self.job.pk), again]
+            reject = job_action(self.job, "Reject", "reject")
+            again = job_action(self.job, "Set the test aside", "set_observations_aside")
+            return Guidance(self.leak, (reject, again))
         if self.scan or (self.pending and self.is_out_of_cells):
             return ObservedCourse.next_step(self)
-        return None
+        return SprtCourse.next_step(self)
 
     def ways_to_repeat(self) -> list[Link]:
         ways = super().ways_to_repeat()
@@ -72,18 +74,23 @@ class ComparedCourse(SprtCourse, ObservedCourse):
             ways.append(link("Repeat cold readings", "set_observations_aside", self.job.pk))
         return ways
 
-    def _measuring(self) -> tuple[str, list[Link]]:
-        pk, pending = self.job.pk, [each for each in self.pending if each != HEATING]
-        cold = Furnace.objects.filter(in_service=True, lowest_c__lte=-182).exclude(controller=None)
-        actions = [link("Compare with the standard SPRTs", "start_cryostat")] * cold.exists()
+    def _measuring(self) -> Guidance:
+        actions = []
+        tasks = []
+        blocks = Furnace.objects.filter(in_service=True, lowest_c__lte=-182)
+        if blocks.exclude(controller=None).exists():
+            actions.append(Action(link("Compare with the standard SPRTs", "start_cryostat")))
         if HEATING in self.pending:
-            actions.append(link("Enter the self-heating", "record_heating", pk))
-        actions += [link("Enter readings", "record_cold", pk)] * bool(pending)
-        where = f"{len(pending)} temperatures" if len(pending) > 3 else ", ".join(pending)
-        tasks = ["test its self-heating in vacuum"] * (HEATING in self.pending)
-        tasks += [f"compare it with a standard SPRT at {where}"] * bool(pending)
+            actions.append(job_action(self.job, "Enter the self-heating", "record_heating"))
+            tasks.append("test its self-heating in vacuum")
+        if set_points := [name for name in self.pending if name != HEATING]:
+            actions.append(job_action(self.job, "Enter readings", "record_cold"))
+            where = ", ".join(set_points)
+            if len(set_points) > 3:
+                where = f"{len(set_points)} temperatures"
+            tasks.append(f"compare it with a standard SPRT at {where}")
         text = ", and ".join(tasks)
-        return f"{text[0].upper()}{text[1:]}.", actions
+        return Guidance(f"{text[0].upper()}{text[1:]}.", tuple(actions))
 
     @property
     def has_results(self) -> bool:
@@ -145,3 +152,10 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     def has_measured(self, user: User) -> bool:
         return SprtCourse.has_measured(self, user) or ObservedCourse.has_measured(self, user)
+
+
+def stands_631_c(thermometer: Thermometer) -> bool:
+    return thermometer.ceiling_c > 631 and thermometer.sheath in (
+        Thermometer.Sheath.FUSED_SILICA,
+        Thermometer.Sheath.INCONEL,
+    )

@@ -2,40 +2,47 @@
 the ITS-90 below argon (NBS SP 250-22 sections II.6.c and V.1).
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from calibration.cryogenic import analysis
-from calibration.models import Service, Thermometer
-from calibration.procedure import AnnealingRule, PlannedPoint, Setting
+from calibration.cryogenic import analysis, issued
+from calibration.cryogenic.course import ComparedCourse, stands_631_c
+from calibration.cryogenic.service_form import CryogenicServiceForm
+from calibration.migrations._services import COMPARED_SERVICES
+from calibration.models import Analysis, Service, Thermometer
+from calibration.observations import issued as observed_issued
+from calibration.observations import recomputation as observed_recomputation
+from calibration.procedure import (
+    RecordIds,
+    ServiceSummary,
+    StatedCalibration,
+    Tolerance,
+    lacking_certificates,
+)
+from calibration.sprt import issued as sprt_issued
+from calibration.sprt import recomputation as sprt_recomputation
+from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells
+from instruments.models import StandardSprt
 from thermometry import cryostat, its90
 
-SETTINGS = (
-    Setting("plateau_mk", "Limit of the check SPRT's change", "mK", 0.001, 10),
-    Setting("tpw_total_mk", "Limit of the total change of R(TPW)", "mK", 0, 10),
-    Setting("minus_b_e7", "Assumed −B", "10⁻⁷/°C²", 5.87, 5.882),
-    Setting("c4_e14", "Usual c4, assumed where it is not measured", "10⁻¹⁴/°C⁴", 0, 4),
-    Setting("c4_band_e14", "Limit of c4, from its usual value", "10⁻¹⁴/°C⁴"),
-    Setting("b_band_e10", "Half the band of B against A", "10⁻¹⁰/°C²"),
-    Setting("delta_band_e3", "Half the band of δ against α", "10⁻³ °C"),
-    Setting("second_mk", "Limit of the second standard", "mK"),
-    Setting("heating_mk", "Limit of the self-heating in vacuum", "mK/mA²", 0.01),
-    Setting("residual_mk", "Limit of a residual", "mK"),
-    Setting("readout_microohm", "Standard uncertainty of a cold reading", "µΩ", 0.001),
-)
-_Kind, _Sheath = Thermometer.Kind, Thermometer.Sheath
+# The paths of those results that come from a fit by least squares.
+_FITTED = re.compile(r"coefficients\.([a-d][1-3]|c[45])$|^comparison|^fit")
+_Kind = Thermometer.Kind
 _SET_POINTS_K = {"O2": (cryostat.OXYGEN_K,), "cryostat": cryostat.SET_POINTS_K}
 _BY = {"": "", "Ar": ", Ar", "O2": ", O2 by comparison", "cryostat": ", cryostat"}
 
 
-def stands_631_c(thermometer: Thermometer) -> bool:
-    return thermometer.ceiling_c > 631 and thermometer.sheath in (
-        _Sheath.FUSED_SILICA,
-        _Sheath.INCONEL,
-    )
+class _Compared(ProcedureInCells):
+    course = ComparedCourse
+    report = "cryogenic"
+    service_form = CryogenicServiceForm
+    reference_model = StandardSprt
 
+    def example_services(self) -> list[Service]:
+        listed = (fields for fields in COMPARED_SERVICES if fields["procedure"] == self.name)
+        return [Service(**fields) for fields in listed]
 
-class _Compared:
     def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
         (wanted,), kind = service.parameters["kinds"], thermometer.get_kind_display()
         if (thermometer.kind, thermometer.nominal_ohm) != (wanted, 25.5):
@@ -71,18 +78,42 @@ class _Compared:
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         return analysis.analyse(inputs)
 
-    def why_not_analysable(self, inputs: Mapping[str, Any]) -> list[str]:
-        try:
-            self.analyse(inputs)
-        except ValueError as error:
-            return [f"It cannot be analysed: {error}."]
-        return []
+    def cautions(self, analysis: Analysis) -> list[str]:
+        used = sprt_issued.equipment_used(analysis) + observed_issued.standards_used(analysis)
+        return sprt_issued.unnamed_equipment(analysis) + lacking_certificates(used)
+
+    def records_used(self, analysis: Analysis) -> RecordIds:
+        return RecordIds(
+            measurements=sprt_recomputation.records_used(analysis),
+            observations=observed_recomputation.records_used(analysis),
+        )
+
+    def completed_snapshot(self, analysis: Analysis) -> dict[str, Any]:
+        return sprt_recomputation.completed(analysis)
+
+    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
+        inputs = sprt_recomputation.with_readings_taken_again(analysis)
+        return inputs | {"observations": observed_recomputation.observations_read_again(analysis)}
+
+    def tolerance(self, path: str) -> Tolerance:
+        if "_mk" in path or not _FITTED.search(path):
+            return super().tolerance(path)
+        return Tolerance(relative=1e-6, absolute=1e-8 if path.startswith("comparison") else 1e-20)
+
+    def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
+        days = [sprt_issued.last_day(analysis)]
+        if analysis.inputs["observations"]:
+            days.append(observed_issued.last_day(analysis))
+        return sprt_issued.stated_calibration(analysis, max(days))
+
+    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+        return issued.as_standard(analysis, today)
 
 
 class SprtIpts68(_Compared):
     name = "sprt_ipts68"
 
-    def describe(self, service: Service) -> dict[str, str]:
+    def describe(self, service: Service) -> ServiceSummary:
         below, top_c = service.parameters["below"], service.parameters["top_c"]
         return {
             "points": ", ".join(["TPW", *service.parameters["points"][::-1]]) + _BY[below],
@@ -98,7 +129,7 @@ class SprtIpts68(_Compared):
 class CapsuleIts90(_Compared):
     name = "capsule_its90"
 
-    def describe(self, service: Service) -> dict[str, str]:
+    def describe(self, service: Service) -> ServiceSummary:
         subrange = its90.SUBRANGES[service.parameters["subrange"]]
         return {
             "points": "TPW, Hg, cryostat",

@@ -7,9 +7,8 @@ from django.urls import reverse
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from calibration.courses import ComparedCourse
 from calibration.cryogenic import bench, forms, workflow
-from calibration.cryogenic.course import HEATING
+from calibration.cryogenic.course import HEATING, ComparedCourse
 from calibration.observations import recording
 from calibration.observations.recording import Source
 from calibration.observations.views import course_or_404, expect_choices

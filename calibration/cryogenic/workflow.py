@@ -7,8 +7,7 @@ from typing import Any
 
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.courses import ComparedCourse
-from calibration.cryogenic.course import HEATING, named
+from calibration.cryogenic.course import HEATING, ComparedCourse, named
 from calibration.models import Job, Observation, SetAside, Step
 from calibration.observations import recording
 from calibration.observations.recording import Source

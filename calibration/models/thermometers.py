@@ -18,6 +18,11 @@ CONSTRUCTION_FIELDS = (
     "diameter_mm",
     "thermocouple_type",
 )
+_THERMOCOUPLE = "thermocouple"
+
+
+class UnknownKind(ValueError):
+    """A thermometer's curve or limits were asked for, and its kind does not give them."""
 
 
 class Thermometer(Versioned):
@@ -102,39 +107,68 @@ class Thermometer(Versioned):
         return f"{first} {self.get_kind_display()}"
 
     @property
+    def is_sprt(self) -> bool:
+        """False also for one that has not been inspected yet."""
+        return bool(self.kind) and self._family == SPRT
+
+    @property
+    def _family(self) -> str:
+        if self.kind not in _FAMILIES:
+            kind = (
+                f"is of the unknown kind {self.kind!r}" if self.kind else "has not been inspected"
+            )
+            raise UnknownKind(f"{self} {kind}")
+        return _FAMILIES[self.kind]
+
+    @property
     def curve_kind(self) -> str:
-        """As `Curve` names it."""
-        return self.thermocouple_type or (PRT if self.kind == self.Kind.INDUSTRIAL else SPRT)
+        """Its kind as `Curve` names it, which for a thermocouple is its type."""
+        if self._family != _THERMOCOUPLE:
+            return self._family
+        if not self.thermocouple_type:
+            raise UnknownKind(f"{self} is a thermocouple of no type")
+        return self.thermocouple_type
 
     @property
     def ceiling_c(self) -> float:
         """What its build can stand, where that is known (SP 250-81 Tables 4 and 5)."""
-        if self.curve_kind != SPRT:
+        if self._family != SPRT:
             return math.inf
+        if self.kind == self.Kind.CAPSULE:
+            return 232
         is_tender = self.support == self.Support.MICA or self.sheath == self.Sheath.STAINLESS_STEEL
-        return 232 if self.kind == self.Kind.CAPSULE else 500 if is_tender else 661
+        return 500 if is_tender else 661
 
     def misfits(self) -> dict[str, str]:
-        """By field, what its type needs and lacks, or has and cannot."""
-        is_couple, is_industrial = (
-            self.kind == each for each in (self.Kind.THERMOCOUPLE, self.Kind.INDUSTRIAL)
-        )
-        found = {
-            "thermocouple_type": bool(self.thermocouple_type) != is_couple
-            and "A thermocouple needs this, and nothing else has it.",
-            "support": not (self.support or is_couple or is_industrial) and "An SPRT needs this.",
-            "nominal_ohm": (
-                is_couple == bool(self.nominal_ohm)
-                or (not is_couple and is_industrial != ((self.nominal_ohm or 0) >= 100))
-            )
-            and (
+        """By field, what its kind needs and lacks, or has and cannot have."""
+        family = self._family
+        misfits = {}
+        if bool(self.thermocouple_type) != (family == _THERMOCOUPLE):
+            misfits["thermocouple_type"] = "A thermocouple needs this, and nothing else has it."
+        if family == SPRT and not self.support:
+            misfits["support"] = "An SPRT needs this."
+        if not self.nominal_ohm:
+            family_by_resistance = _THERMOCOUPLE
+        else:
+            family_by_resistance = PRT if self.nominal_ohm >= 100 else SPRT
+        if family != family_by_resistance:
+            misfits["nominal_ohm"] = (
                 "An SPRT has up to 25.5 Ω, an industrial PRT 100 Ω or more, and a "
                 "thermocouple none."
-            ),
-        }
-        return {name: text for name, text in found.items() if text}
+            )
+        return misfits
 
     def spelled_identity(self) -> str:
         """The same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
         maker, model = (re.sub(r"\W", "", each) for each in (self.manufacturer, self.model))
         return f"{maker}|{model}|{''.join(self.serial_number.split())}".casefold()
+
+
+# Every kind is listed, so that a new one is never taken for another.
+_FAMILIES: dict[str, str] = {
+    Thermometer.Kind.LONG_STEM: SPRT,
+    Thermometer.Kind.CAPSULE: SPRT,
+    Thermometer.Kind.HIGH_TEMPERATURE: SPRT,
+    Thermometer.Kind.INDUSTRIAL: PRT,
+    Thermometer.Kind.THERMOCOUPLE: _THERMOCOUPLE,
+}

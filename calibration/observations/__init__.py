@@ -1,0 +1,1 @@
+"""What the procedures share whose records are observations, taken by scans."""

@@ -1,5 +1,7 @@
-"""What a thermocouple bench could measure now, starting it, and booking any scan's results."""
+"""Turning a finished scan's results into observations."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -7,46 +9,52 @@ from django.core.exceptions import PermissionDenied
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.by_comparison.bench import book_set_point
-from calibration.cryogenic import bench as cold_runs
-from calibration.thermocouple.bench import book_emf
 from common.refusals import Refusal
 from instruments.models import Run, Scan
 
+# Books what a scan has not booked yet, for a user. Returns why anything was refused.
+Booker = Callable[[Scan, User], list[str]]
+_BOOKERS: dict[str, Booker] = {}
+
+
+def register(kind: Scan.Kind, booker: Booker) -> None:
+    """A procedure's `tasks` module says how the scans that it starts are booked."""
+    _BOOKERS[kind] = booker
+
 
 def book(scan_id: int, user: User | None = None) -> None:
-    """The task. What cannot be taken stays with the scan, and can be tried again."""
+    """The task. What is refused stays with the scan, and can be tried again."""
     with audit.exclusive():
-        scan, refused = Scan.objects.get(pk=scan_id), list[str]()
-        if scan.state == Run.State.CANCELLED and scan.kind == Scan.Kind.EMF:
-            return
-        booked = set(scan.observations.values_list("stage", "job"))
-        for stage, result in enumerate(scan.results):
-            probes = [p for p in scan.plan.get("probes", []) if p["item"] in result["rows"]]
-            for probe in [p for p in probes if (stage, p["job"]) not in booked] or [None] * (
-                scan.kind == Scan.Kind.EMF and not booked
-            ):
-                try:
-                    with audit.exclusive():
-                        _book(scan, stage, probe, user or scan.requested_by)
-                except (Refusal, PermissionDenied) as refusal:
-                    refused.append(_why_unbooked(refusal, probe))
-        rows = Scan.objects.filter(pk=scan_id)
-        rows.update(unbooked="\n".join(dict.fromkeys(refused)))
-        rows.filter(state=Run.State.MEASURED).update(state=Run.State.DONE)
+        scan = Scan.objects.get(pk=scan_id)
+        refusals = _BOOKERS[scan.kind](scan, user or scan.requested_by)
+        row = Scan.objects.filter(pk=scan_id)
+        row.update(unbooked="\n".join(dict.fromkeys(refusals)))
+        row.filter(state=Run.State.MEASURED).update(state=Run.State.DONE)
 
 
-def _why_unbooked(refusal: Exception, probe: dict[str, Any] | None) -> str:
-    if probe is None:
+def attempt(user: User, record: Callable[[], None]) -> str:
+    """Records one result whole, or not at all. Returns why it was refused, if it was."""
+    try:
+        with audit.exclusive():
+            user.require(Permission.WORK)
+            record()
+    except (Refusal, PermissionDenied) as refusal:
         return str(refusal)
-    return f"Job {probe['job']}: {refusal} It was on port {probe['port']}."
+    return ""
 
 
-def _book(scan: Scan, stage: int, probe: dict[str, Any] | None, user: User) -> None:
-    user.require(Permission.WORK)
-    if probe and scan.kind == Scan.Kind.CRYOSTAT:
-        cold_runs.book(scan, stage, probe)
-    elif probe:
-        book_set_point(scan, stage, probe)
-    else:
-        book_emf(scan)
+def by_stage_and_probe(record: Callable[[Scan, int, Mapping[str, Any]], None]) -> Booker:
+    """The booker of a scan that reads several thermometers at each of its stages."""
+
+    def book_all(scan: Scan, user: User) -> list[str]:
+        booked = set(scan.observations.values_list("stage", "job"))
+        refusals = []
+        for stage, result in enumerate(scan.results):
+            for probe in scan.plan["probes"]:
+                if probe["item"] not in result["rows"] or (stage, probe["job"]) in booked:
+                    continue
+                if reason := attempt(user, partial(record, scan, stage, probe)):
+                    refusals.append(f"Job {probe['job']}: {reason} It was on port {probe['port']}.")
+        return refusals
+
+    return book_all

@@ -2,14 +2,16 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from accounts import audit
 from accounts.models import User
 from calibration import limits
 from calibration.course import Course
-from calibration.models import Analysis, Observation
+from calibration.models import Analysis, Job, Observation, Step
+from calibration.next_action import Guidance, go_to_the_bench, job_action
 from calibration.observations import corrected
+from calibration.procedure import procedures
 from calibration.releases import Use
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
@@ -22,7 +24,15 @@ from thermometry.by_comparison.curves import Curve
 class ObservedCourse(Course):
     template = "calibration/observations/job.html"
     analysis_template = "calibration/observations/analysis.html"
+    set_aside_template = "calibration/observations/set_aside.html"
     repeat_route = "set_observations_aside"
+
+    @classmethod
+    def at_calibration(cls) -> list[Self]:
+        """The course of each job of this kind that is at step 3, and is not on hold."""
+        names = [name for name, procedure in procedures().items() if procedure.course is cls]
+        jobs = Job.objects.filter(service__procedure__in=names, step=Step.CALIBRATION)
+        return [cls(job) for job in jobs.filter(closed_at=None).order_by("id") if job.is_active]
 
     @cached_property
     def recorded(self) -> list[Observation]:
@@ -31,6 +41,10 @@ class ObservedCourse(Course):
     @cached_property
     def valid(self) -> list[Observation]:
         return [each for each in self.recorded if each.counts]
+
+    @property
+    def observations_set_aside(self) -> list[Observation]:
+        return [observation for observation in self.recorded if not observation.counts]
 
     @property
     def nominal(self) -> Curve:
@@ -46,14 +60,16 @@ class ObservedCourse(Course):
         """The points that are still to be measured."""
 
     @abstractmethod
-    def _measuring(self) -> tuple[str, list[Link]]: ...
+    def _measuring(self) -> Guidance:
+        """What to do while points are pending."""
 
-    def next_step(self) -> tuple[str, list[Link]] | None:
+    def next_step(self) -> Guidance:
         if scan := self.scan:
-            return f"It is being measured: {scan}.", [link("Go to the bench", "bench")]
+            return Guidance(f"It is being measured: {scan}.", (go_to_the_bench(),))
         if self.pending:
             return self._measuring()
-        return "Every point has been measured.", [link("Analyse", "request_analysis", self.job.pk)]
+        analyse = job_action(self.job, "Analyse", "request_analysis")
+        return Guidance("Every point has been measured.", (analyse,))
 
     @property
     def has_results(self) -> bool:

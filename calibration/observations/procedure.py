@@ -4,41 +4,50 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from calibration.models import Service, Thermometer
+from calibration.migrations._services import OBSERVED_SERVICES
+from calibration.models import Analysis, Service
 from calibration.models.analyses import LabelledCheck
-from calibration.procedure import AnnealingRule, PlannedPoint, Setting
+from calibration.observations import issued, recomputation
+from calibration.procedure import (
+    Procedure,
+    RecordIds,
+    StatedCalibration,
+    Tolerance,
+    lacking_certificates,
+)
+from instruments.models import ReferenceThermometer
 
-CAPABILITY = Setting("capability_mk", "Declared best capability at k = 2, or 0", "mK")
 
+class ObservedProcedure(Procedure):
+    """A procedure that fits a curve to observations."""
 
-class ObservedProcedure:
-    """It has no part in an SPRT's anneals, batches and plateaus."""
+    report = "curve"
+    reference_model = ReferenceThermometer
 
-    def annealing(self, service: Service, thermometer: Thermometer) -> AnnealingRule | None:
-        return None
+    def example_services(self) -> list[Service]:
+        listed = (fields for fields in OBSERVED_SERVICES if fields["procedure"] == self.name)
+        return [Service(**fields) for fields in listed]
 
-    def currents_ma(self, thermometer: Thermometer) -> tuple[float, float]:
-        return 1.0, 1.414
+    def cautions(self, analysis: Analysis) -> list[str]:
+        return lacking_certificates(issued.standards_used(analysis))
 
-    def plan(self, service: Service) -> list[PlannedPoint]:
-        return []
+    def records_used(self, analysis: Analysis) -> RecordIds:
+        return RecordIds(observations=recomputation.records_used(analysis))
 
-    def set_points_k(self, service: Service) -> tuple[float, ...]:
-        return ()
+    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
+        return {**analysis.inputs, "observations": recomputation.observations_read_again(analysis)}
 
-    def plateau_limit_mk(self, service: Service) -> float | None:
-        return None
+    def tolerance(self, path: str) -> Tolerance:
+        if "_mk" in path or not path.startswith(("curve", "fit", "points")):
+            return super().tolerance(path)
+        # These come from a fit by least squares.
+        return Tolerance(relative=1e-6, absolute=1e-8 if path.startswith("points") else 1e-20)
 
-    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
-        raise NotImplementedError
+    def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
+        return issued.stated_calibration(analysis)
 
-    def why_not_analysable(self, inputs: Mapping[str, Any]) -> list[str]:
-        """The analysis takes milliseconds, so it is simply tried."""
-        try:
-            self.analyse(inputs)
-        except ValueError as error:
-            return [f"It cannot be analysed: {error}."]
-        return []
+    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+        return issued.as_reference(analysis, today)
 
 
 def check(

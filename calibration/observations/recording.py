@@ -8,10 +8,16 @@ from typing import Any, TypeVar
 from accounts import audit
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
-from calibration.courses import course_of
 from calibration.models import Job, Observation, ObservationSetAside, Step
 from calibration.observations.course import ObservedCourse
-from calibration.workflow.transition import expect_step, require_text, transition
+from calibration.procedure import course_of
+from calibration.workflow.transition import (
+    expect_step,
+    not_part_of,
+    require_text,
+    start_again,
+    transition,
+)
 from common import files
 from common.refusals import Refusal, link
 from instruments.models import Equipment, Scan
@@ -36,7 +42,7 @@ class Source:
 def expect_course(job: Job, kind: type[_Course], *steps: Step) -> _Course:
     expect_step(job, *steps)
     if not isinstance(course := course_of(job), kind):
-        raise Refusal(f"That is not part of {job.service}.", link("See what is", "job", job.pk))
+        raise not_part_of(job)
     return course
 
 
@@ -131,6 +137,6 @@ def set_aside(
             )
             row.save()
             audit.seal_own(row)
-        job.step, job.analysis, job.analysis_request = course_of(job).first_step, None, None
+        start_again(job)
         summary = f"Set aside: {', '.join(dict.fromkeys(map(str, chosen)))}. {reason}"
         audit.record(user, "job.set_aside", job, summary, observations=list(ids))

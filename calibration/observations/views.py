@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from calibration.courses import course_of
 from calibration.models import Observation
 from calibration.observations import booking, forms, recording
 from calibration.observations.course import ObservedCourse
+from calibration.procedure import course_of
 from calibration.views.base import get_job, job_page
 from common import files
 from common.forms import Form

@@ -1,0 +1,1 @@
+"""SPRTs at the fixed points of the ITS-90, by NIST SP 250-81."""

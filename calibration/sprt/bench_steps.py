@@ -4,14 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from accounts import audit
-from calibration.cryogenic.procedure import CapsuleIts90, SprtIpts68
 from calibration.currents import usual_currents_ma
 from calibration.models import Batch, Job, Plateau, Step
 from calibration.models.jobs import UNDECIDED
-from calibration.procedures import procedure_of
-from calibration.sprt import prefetch
+from calibration.sprt import in_cells, prefetch
 from calibration.sprt.plan import BatchPlan, Plan
-from calibration.sprt.procedure import SprtFixedPoints
 from calibration.sprt.workflow import check_water, measuring, stabilization
 from calibration.sprt.workflow.stabilization import Need
 from instruments.measuring import runs
@@ -22,7 +19,6 @@ from thermometry import its90
 _SENSITIVITY_TOLERANCE, _DRIFT_TOLERANCE = 2e-3, 4e-4
 # Where nothing is known of it: one at room temperature reads 9 % high.
 _NOMINAL_TOLERANCE, _STATED_TOLERANCE = 0.05, 0.004
-_IN_CELLS = (SprtFixedPoints, SprtIpts68, CapsuleIts90)
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ def due() -> list[BenchStep]:
         for cell in prefetch.cells("TPW")
     ]
     here = Job.objects.filter(UNDECIDED, closed_at=None)
-    here = here.filter(service__procedure__in=[each.name for each in _IN_CELLS])
+    here = here.filter(service__procedure__in=in_cells.names())
     working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
     for job in working.filter(step=Step.STABILIZATION).select_related("thermometer", "service"):
         plan = Plan(job)
@@ -80,7 +76,7 @@ def _for_batch(batch: BatchPlan) -> Iterator[BenchStep]:
 def _for_job(verb: str, plan: Plan, point: str, cell: Cell | None = None) -> Iterator[BenchStep]:
     job, thermometer = plan.job, plan.job.thermometer
     nominal_ohm = thermometer.nominal_ohm or 0.0
-    water = [each for each in plan.stabilization + plan.run if each.point == "TPW"]
+    water = plan.water_points
     earlier = water[-1] if water else prefetch.last_water_point(job)
     known_ohm = (earlier and earlier.r_tpw_ohm) or job.customer_r_tpw_ohm
     tolerance = _DRIFT_TOLERANCE
@@ -93,7 +89,7 @@ def _for_job(verb: str, plan: Plan, point: str, cell: Cell | None = None) -> Ite
             audit.key(job),
             each.point,
             nominal_ohm,
-            procedure_of(job).currents_ma(thermometer),
+            in_cells.expect(job).currents_ma(thermometer),
             *_expected_ohm(known_ohm or nominal_ohm, each.point, tolerance),
             hands=_hands_after_anneal(plan) if verb == "water_point" else None,
         )

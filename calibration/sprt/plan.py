@@ -17,8 +17,7 @@ from calibration.models import (
     Step,
     Waiver,
 )
-from calibration.procedures import procedure_of
-from calibration.sprt import prefetch
+from calibration.sprt import in_cells, prefetch
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 
@@ -52,6 +51,11 @@ class Plan:
         return [m["id"] for m in analysis.inputs["measurements"]] == [m.pk for m in self.run]
 
     @property
+    def water_points(self) -> list[Measurement]:
+        """The measurements of R(TPW) that count, oldest first."""
+        return [measured for measured in self.stabilization + self.run if measured.point == "TPW"]
+
+    @property
     def unmeasured_anneal(self) -> Anneal | None:
         """The last anneal, if the R(TPW) after it is still to come."""
         measured = {each.anneal_id for each in self.stabilization}
@@ -66,7 +70,8 @@ class Plan:
     def items(self) -> list[Item]:
         places = {scale_point(each.point): index for index, each in enumerate(self.run)}
         items = []
-        for planned in procedure_of(self.job).plan(self.job.ordered_service):
+        procedure = in_cells.of(self.job)
+        for planned in procedure.plan(self.job.ordered_service) if procedure else []:
             place = places.get(planned.point)
             found = [] if place is None else self.run[place : place + 2]
             measurement, water = [*found, None, None][:2]
@@ -90,7 +95,8 @@ class Plan:
 
     @cached_property
     def _set_points_k(self) -> tuple[float, ...]:
-        return procedure_of(self.job).set_points_k(self.job.ordered_service)
+        procedure = in_cells.of(self.job)
+        return procedure.set_points_k(self.job.ordered_service) if procedure else ()
 
     @cached_property
     def visits_to_standard(self) -> list[Observation]:

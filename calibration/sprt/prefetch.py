@@ -6,11 +6,8 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 
-from accounts import audit
-from background import queue
-from background.models import Task
 from calibration.models import Anneal, Batch, Job, Measurement, Plateau, Waiver
-from calibration.models.jobs import OPEN
+from calibration.prefetch import is_fetched, open_jobs
 from common import request_cache
 from instruments.models import Bench, Cell, CheckSprt, Firing, Instrument, Run
 
@@ -29,29 +26,17 @@ def _by(name: str, rows: Iterable[Any]) -> dict[Any, list[Any]]:
 
 
 @request_cache.once
-def _jobs() -> dict[int, Job]:
-    """Those that are open, with the others of their batches."""
-    pks = dict(Job.objects.filter(OPEN).values_list("pk", "batch"))
-    rows = Job.objects.filter(pk__in=pks) | Job.objects.filter(batch__in={*pks.values()} - {None})
-    return {each.pk: each for each in rows.select_related("thermometer", "service").order_by("id")}
-
-
-def _is_fetched(job: Job) -> bool:
-    return request_cache.is_on() and job.pk in _jobs()
-
-
-@request_cache.once
 def _records() -> list[dict[Any, list[Any]]]:
     tables = (
         whole(Measurement.objects.all()),
         Anneal.objects.filter(set_aside=None),
         Waiver.objects,
     )
-    return [_by("job_id", each.filter(job__in=list(_jobs()))) for each in tables]
+    return [_by("job_id", each.filter(job__in=list(open_jobs()))) for each in tables]
 
 
 def records(job: Job) -> _Records:
-    if _is_fetched(job):
+    if is_fetched(job):
         measurements, anneals, waivers = (each[job.pk] for each in _records())
         return measurements, anneals, waivers
     anneals = list(job.anneals.filter(set_aside=None))
@@ -60,21 +45,11 @@ def records(job: Job) -> _Records:
 
 def jobs_of(batch: Batch) -> list[Job]:
     found = (
-        [each for each in _jobs().values() if each.batch_id == batch.pk]
+        [each for each in open_jobs().values() if each.batch_id == batch.pk]
         if request_cache.is_on()
         else []
     )
     return found or list(batch.jobs.select_related("thermometer", "service").order_by("id"))
-
-
-@request_cache.once
-def _tasks() -> dict[str, Task]:
-    tasks = Task.objects.filter(subject__in=map(audit.key, _jobs().values())).defer("arguments")
-    return {each.subject: each for each in tasks}
-
-
-def latest_task(job: Job) -> Task | None:
-    return _tasks().get(audit.key(job)) if _is_fetched(job) else queue.latest(job)
 
 
 def _water_points(jobs: Iterable[Job]) -> QuerySet[Measurement]:
@@ -86,7 +61,7 @@ def _water_points(jobs: Iterable[Job]) -> QuerySet[Measurement]:
 
 @request_cache.once
 def _all_water_points() -> dict[int, list[Measurement]]:
-    waiting = (job for job in _jobs().values() if not records(job)[0])
+    waiting = (job for job in open_jobs().values() if not records(job)[0])
     found = defaultdict(list)
     for each in whole(_water_points(waiting)):
         found[each.job and each.job.thermometer_id].append(each)
@@ -95,7 +70,7 @@ def _all_water_points() -> dict[int, list[Measurement]]:
 
 def last_water_point(job: Job) -> Measurement | None:
     """The thermometer's last R(TPW) of an earlier visit."""
-    if _is_fetched(job) and not records(job)[0]:
+    if is_fetched(job) and not records(job)[0]:
         found = _all_water_points()[job.thermometer_id]
         return next((each for each in found if (each.job_id or 0) < job.pk), None)
     return _water_points([job]).filter(job__lt=job.pk).first()

@@ -4,9 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from calibration.currents import usual_currents_ma
-from calibration.models import Service, Thermometer
-from calibration.procedure import AnnealingRule, PlannedPoint
-from calibration.sprt import analysis, elementary, job_uncertainty
+from calibration.models import Analysis, Service, Thermometer
+from calibration.procedure import (
+    RecordIds,
+    ServiceSummary,
+    StatedCalibration,
+    Tolerance,
+)
+from calibration.sprt import analysis, elementary, issued, job_uncertainty, recomputation, services
+from calibration.sprt.course import SprtCourse
+from calibration.sprt.forms.service import SprtServiceForm
+from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells
+from instruments.models import ReferenceThermometer
 from thermometry.its90 import FIXED_POINTS, Subrange
 from thermometry.its90.subranges import combine, defining_points
 
@@ -47,10 +56,18 @@ def _reach(thermometer: Thermometer) -> tuple[str, str] | None:
     return _REACH.get((thermometer.nominal_ohm, thermometer.sheath, thermometer.support))
 
 
-class SprtFixedPoints:
+class SprtFixedPoints(ProcedureInCells):
     name = "sprt_its90"
+    course = SprtCourse
+    report = "sprt"
+    service_form = SprtServiceForm
+    reference_model = ReferenceThermometer
+    gives_fixed_point_ratios = True
 
-    def describe(self, service: Service) -> dict[str, str]:
+    def example_services(self) -> list[Service]:
+        return services.examples(self.name)
+
+    def describe(self, service: Service) -> ServiceSummary:
         chosen = _subranges(service)
         return {
             "points": ", ".join(sorted(defining_points(chosen) | {"TPW"}, key=_t90_k)),
@@ -121,17 +138,36 @@ class SprtFixedPoints:
             for point in sorted(points, key=_t90_k, reverse=True)
         ]
 
-    def set_points_k(self, service: Service) -> tuple[float, ...]:
-        return ()
-
-    def plateau_limit_mk(self, service: Service) -> float | None:
-        return None
-
-    def why_not_analysable(self, inputs: Mapping[str, Any]) -> list[str]:
+    def why_not_analysable(self, inputs: Mapping[str, Any]) -> str:
         if job_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
-            return []
-        gaps = elementary.gaps(inputs)
-        return [f"This service uses the elementary budget, but {'; and '.join(gaps)}."] * bool(gaps)
+            return ""
+        if gaps := elementary.gaps(inputs):
+            return f"This service uses the elementary budget, but {'; and '.join(gaps)}."
+        return ""
 
     def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         return analysis.analyse(inputs)
+
+    def cautions(self, analysis: Analysis) -> list[str]:
+        return issued.cautions(analysis)
+
+    def records_used(self, analysis: Analysis) -> RecordIds:
+        return RecordIds(measurements=recomputation.records_used(analysis))
+
+    def completed_snapshot(self, analysis: Analysis) -> dict[str, Any]:
+        return recomputation.completed(analysis)
+
+    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
+        return recomputation.with_readings_taken_again(analysis)
+
+    def tolerance(self, path: str) -> Tolerance:
+        if not path.startswith("budget"):
+            return super().tolerance(path)
+        # The budget rests on numerical derivatives.
+        return Tolerance(relative=1e-3, absolute=1e-18 if "matrix" in path else 1e-5)
+
+    def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
+        return issued.stated_calibration(analysis, issued.last_day(analysis))
+
+    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+        return issued.as_reference(analysis, today)

@@ -1,0 +1,1 @@
+"""Thermocouples at fixed points, by NIST SP 260-134."""

@@ -6,14 +6,14 @@ from django.utils import timezone
 
 from accounts import audit
 from accounts.models import User
-from calibration.courses import ThermocoupleCourse
-from calibration.models import Job, Step
+from calibration.models import Job
+from calibration.observations import booking
 from calibration.observations.recording import Source
 from calibration.thermocouple import workflow
-from calibration.thermocouple.procedure import ThermocoupleFixedPoints
+from calibration.thermocouple.course import ThermocoupleCourse
 from common.refusals import Refusal
 from instruments.measuring import scans
-from instruments.models import Cell, CheckThermocouple, EmfBench, Equipment, Scan
+from instruments.models import Cell, CheckThermocouple, EmfBench, Equipment, Run, Scan
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,8 @@ def due() -> list[EmfStep]:
 
 
 def _steps() -> list[EmfStep]:
-    jobs = Job.objects.filter(
-        service__procedure=ThermocoupleFixedPoints.name, step=Step.CALIBRATION, closed_at=None
-    )
     steps: dict[str, EmfStep] = {}
-    for course in (ThermocoupleCourse(job) for job in jobs.order_by("id") if job.is_active):
+    for course in ThermocoupleCourse.at_calibration():
         found = [
             EmfStep(check, cell, cell.immersion_cm)
             for check, each in course.checks_due()
@@ -86,7 +83,15 @@ def start(bench: EmfBench, port: int, key: str, user: User) -> Scan:
     return scans.start(scan, bench.instruments, user)
 
 
-def book_emf(scan: Scan) -> None:
+def book(scan: Scan, user: User) -> list[str]:
+    """A scan at a fixed point has one result. That of a cancelled scan is not taken."""
+    if scan.state == Run.State.CANCELLED or not scan.results or scan.observations.exists():
+        return []
+    reason = booking.attempt(user, lambda: _record(scan))
+    return [reason] if reason else []
+
+
+def _record(scan: Scan) -> None:
     step = next((each for each in _steps() if each.key == scan.booking["step"]), None)
     if step is None:
         raise Refusal("It is no longer the next step, or the job is on hold.")

@@ -3,9 +3,10 @@
 from typing import Any
 
 from calibration.models import Observation, Step
+from calibration.next_action import Guidance, go_to_the_bench, job_action
 from calibration.observations.course import ObservedCourse
-from calibration.thermocouple.procedure import POINTS, PROFILED
-from common.refusals import Link, Refusal, link
+from calibration.thermocouple.analysis import POINTS, PROFILED
+from common.refusals import Refusal
 from instruments.models import Cell, CheckThermocouple, EmfBench
 from thermometry.thermocouples.immersion import LEAST_IMMERSION_CM
 from thermometry.uncertainty import water
@@ -61,7 +62,7 @@ class ThermocoupleCourse(ObservedCourse):
         is_begun = any(each.point == self.pending[0] for each in self.recorded)
         return OVERNIGHT_ANNEAL if self.valid[-1].kind == _Kind.EMF and not is_begun else ""
 
-    def next_step(self) -> tuple[str, list[Link]] | None:
+    def next_step(self) -> Guidance:
         return self._measuring() if self.anneal_due and not self.scan else super().next_step()
 
     def expect_complete(self) -> None:
@@ -69,20 +70,23 @@ class ThermocoupleCourse(ObservedCourse):
         if self.anneal_due:
             raise Refusal("Its first anneal has been set aside. Record it again.")
 
-    def _measuring(self) -> tuple[str, list[Link]]:
-        pk, point = self.job.pk, next(iter(self.pending), "")
-        if due := self.anneal_due:
-            first = f"for {HOT_H:g} h at 1000 °C, cool it over 3 h, and hold it " * (
-                due == FIRST_ANNEAL
-            )
-            situation = f"Anneal it {first}for {OVERNIGHT_H:g} h or more at 450 °C."
-            return situation, [link("Record the anneal", "record_couple_anneal", pk)]
+    def _measuring(self) -> Guidance:
+        job = self.job
+        if self.anneal_due:
+            protocol = f"for {OVERNIGHT_H:g} h or more at 450 °C"
+            if self.anneal_due == FIRST_ANNEAL:
+                protocol = f"for {HOT_H:g} h at 1000 °C, cool it over 3 h, and hold it {protocol}"
+            record = job_action(job, "Record the anneal", "record_couple_anneal")
+            return Guidance(f"Anneal it {protocol}.", (record,))
+        point = self.pending[0]
+        actions = []
+        if EmfBench.objects.exists():
+            actions.append(go_to_the_bench("Measure on the bench"))
+        actions.append(job_action(job, f"Record {point}", "record_emf"))
+        if self.observations_set_aside and not job.annealing_waiver:
+            actions.append(job_action(job, "Record an anneal before it", "record_couple_anneal"))
         what = f"the immersion profile at {point}" if point in PROFILED else f"its emf at {point}"
-        on_bench = [link("Measure on the bench", "bench")] * EmfBench.objects.exists()
-        actions = [*on_bench, link(f"Record {point}", "record_emf", pk)]
-        if any(not each.counts for each in self.recorded) and not self.job.annealing_waiver:
-            actions.append(link("Record an anneal before it", "record_couple_anneal", pk))
-        return f"Measure {what}.", actions
+        return Guidance(f"Measure {what}.", tuple(actions))
 
     def checks_due(self) -> list[tuple[CheckThermocouple, Observation]]:
         """Each check thermocouple that was not in the cell on the day of one of its results."""

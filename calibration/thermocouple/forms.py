@@ -7,7 +7,7 @@ from django import forms
 from calibration.observations.forms import TableForm, junction_field
 from calibration.observations.recording import Source
 from calibration.thermocouple import workflow
-from calibration.thermocouple.procedure import PROFILED
+from calibration.thermocouple.analysis import PROFILED
 from common.forms import Form, NoteField, NumberField, PastDayField
 from common.refusals import Refusal, refusing_bad_values
 from instruments.models import Cell

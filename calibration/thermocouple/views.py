@@ -9,13 +9,12 @@ from django.urls import reverse
 
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
-from calibration.courses import ThermocoupleCourse
 from calibration.models import Order
 from calibration.observations import recording
 from calibration.observations.recording import Source
 from calibration.observations.views import course_or_404, expect_choices
 from calibration.thermocouple import bench, lots, workflow
-from calibration.thermocouple.course import FIRST_ANNEAL
+from calibration.thermocouple.course import FIRST_ANNEAL, ThermocoupleCourse
 from calibration.thermocouple.forms import AnnealForm, EmfForm
 from calibration.views.base import job_page
 from common import charts

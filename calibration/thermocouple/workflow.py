@@ -8,18 +8,18 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from background import queue
-from calibration.courses import ThermocoupleCourse
 from calibration.models import Job, Observation, Step
 from calibration.observations import recording
 from calibration.observations.recording import Source
+from calibration.thermocouple.analysis import PROFILED, defined_c
 from calibration.thermocouple.course import (
     DEPTHS_EACH_WAY,
     FIRST_ANNEAL,
     HOT_H,
     OVERNIGHT_ANNEAL,
     OVERNIGHT_H,
+    ThermocoupleCourse,
 )
-from calibration.thermocouple.procedure import PROFILED, defined_c
 from calibration.workflow.transition import transition
 from common.refusals import Refusal, link, refusing_bad_values
 from instruments.models import Cell, CheckThermocouple

@@ -9,7 +9,7 @@ from background import queue
 from calibration.forms import closing as forms
 from calibration.forms.report import AnalysisForm
 from calibration.models import Job, Step
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from calibration.views.base import get_job, job_page
 from calibration.workflow import analysis, drafts, interruptions, logout
 from common.forms import Form, ReasonForm
@@ -165,10 +165,7 @@ def _evident_reason(job: Job) -> str:
         return job.condition
     if job.analysis and job.analysis.failed_checks:
         return "The results did not meet the laboratory's criteria."
-    plan = Plan(job)
-    if plan.anneals and not (plan.is_stable or plan.unmeasured_anneal):
-        return f"R(TPW) did not become stable in {len(plan.anneals)} anneals."
-    return ""
+    return course_of(job).reason_to_reject()
 
 
 @requires(Permission.INTERRUPT)

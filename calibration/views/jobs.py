@@ -8,14 +8,13 @@ from django.shortcuts import render
 
 from accounts import audit
 from accounts.access import StaffRequest, requires
+from accounts.models import User
 from accounts.roles import Permission
-from calibration.courses import course_of
+from calibration.course import Course
 from calibration.guidance import guide
-from calibration.models import Job, Measurement, Outcome, Step
+from calibration.models import Job, Outcome, Step
 from calibration.models.jobs import OPEN
-from calibration.sprt import prefetch
-from calibration.sprt.plan import Plan
-from calibration.sprt.workflow import stabilization
+from calibration.procedure import course_of
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
 from common.lists import list_page
@@ -85,19 +84,15 @@ def job_list(request: StaffRequest) -> HttpResponse:
 @requires(Permission.VIEW)
 def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    plan, in_run = Plan(job), Measurement.Purpose.CALIBRATION
-    guidance = guide(job, plan)
+    course = course_of(job)
+    guidance = guide(job, course)
     shown = {action.link.url for action in guidance.actions}
+    others = _other_actions(request.user, course)
     context = {
         "job": job,
-        "plan": plan,
-        "course": course_of(job),
+        "course": course,
         "guidance": guidance,
-        "other_actions": [a for a in _other_actions(request, job, plan) if a.url not in shown],
-        "annealing": stabilization.annealing_rule(job) if job.step > Step.LOGIN else None,
-        "stabilization_rows": [each for each in plan.recorded if each.purpose != in_run],
-        "calibration_rows": [each for each in plan.recorded if each.purpose == in_run],
-        "correctable": _correctable(plan) if request.user.may(Permission.WORK) else [],
+        "other_actions": [action for action in others if action.url not in shown],
         "outdated_drafts": [
             d for d in job.documents.filter(kind="draft") if d.standing == "superseded"
         ],
@@ -112,44 +107,39 @@ def progress(request: StaffRequest, pk: int) -> HttpResponse:
     return reload_when(not guide(get_job(pk)).in_progress)
 
 
-def _other_actions(request: StaffRequest, job: Job, plan: Plan) -> list[Link]:
-    may, active, here = request.user.may, job.is_active, not job.closed_at
-    work, desk = may(Permission.WORK) and active, may(Permission.ANALYSE) and active
-    stoppable = may(Permission.INTERRUPT) and (not job.outcome or job.is_withdrawn)
-    approved = may(Permission.APPROVE) and job.outcome == Outcome.APPROVED
-    issued, endable = approved and job.issued_document, here and stoppable
-    movable = here and job.step in (Step.STABILIZATION, Step.CALIBRATION) and plan.items
-    unmeasured = not course_of(job).is_order_fixed
-    offered = (
-        ("Change what was ordered", "amend_request", work and job.order and unmeasured),
-        ("Change batch" if job.batch else "Put in a batch", "put_in_batch", work and movable),
-        ("Measure again", "measure_again", work and here and plan.run and job.step < Step.LOGOUT),
-        ("Analyse again", "request_analysis", desk and job.step >= Step.ANALYSIS),
-        ("Details for the report", "report_details", desk and job.step > Step.LOGIN),
-        ("New draft", "draft_again", desk and job.step == Step.LOGOUT),
-        ("Amend the report", "amend", issued and not job.amendment_id),
-        ("Abandon the amendment", "abandon_amendment", issued and job.amendment_id),
-        ("Withdraw the report", "withdraw", approved and not job.is_withdrawn),
+def _other_actions(user: User, course: Course) -> list[Link]:
+    """What this user may do with the job, besides its next step."""
+    job = course.job
+    actions = []
+    if user.may(Permission.WORK) and job.is_active:
+        if course.can_go_on_the_bench:
+            actions.append(link("Measure on the bench", "bench"))
+        if job.order and not course.is_order_fixed:
+            actions.append(link("Change what was ordered", "amend_request", job.pk))
+        actions += course.other_actions()
+
+    is_here = not job.closed_at
+    is_approved = job.outcome == Outcome.APPROVED
+    may_analyse = user.may(Permission.ANALYSE) and job.is_active
+    may_amend = user.may(Permission.APPROVE) and is_approved and job.issued_document
+    may_interrupt = user.may(Permission.INTERRUPT)
+    may_end = may_interrupt and is_here and (not job.outcome or job.is_withdrawn)
+    report_stands = is_approved and not job.is_withdrawn
+    offers = (
+        ("Analyse again", "request_analysis", may_analyse and job.step >= Step.ANALYSIS),
+        ("Details for the report", "report_details", may_analyse and job.step > Step.LOGIN),
+        ("New draft", "draft_again", may_analyse and job.step == Step.LOGOUT),
+        ("Amend the report", "amend", may_amend and not job.amendment_id),
+        ("Abandon the amendment", "abandon_amendment", may_amend and job.amendment_id),
+        ("Withdraw the report", "withdraw", user.may(Permission.APPROVE) and report_stands),
         (
             "Use it as a reference",
             "make_reference",
-            may(Permission.SET_STANDARDS)
-            and job.outcome == Outcome.APPROVED
-            and not job.is_withdrawn,
+            user.may(Permission.SET_STANDARDS) and report_stands,
         ),
-        ("Print a label", "job_label", here),
-        ("Hold", "hold", may(Permission.INTERRUPT) and not (job.hold_reason or job.is_closed)),
-        ("Reject", "reject", endable and job.arrived_on),
-        ("Cancel", "cancel", endable),
+        ("Print a label", "job_label", is_here),
+        ("Hold", "hold", may_interrupt and not (job.hold_reason or job.is_closed)),
+        ("Reject", "reject", may_end and job.arrived_on),
+        ("Cancel", "cancel", may_end),
     )
-    links = [link(label, route, job.pk) for label, route, shown in offered if shown]
-    if work and movable and prefetch.has_a_bench():
-        links.insert(0, link("Measure on the bench", "bench"))
-    return links
-
-
-def _correctable(plan: Plan) -> list[Measurement]:
-    job = plan.job
-    if job.is_decided or job.step == Step.LOGOUT:
-        return []
-    return plan.run or ([] if plan.unmeasured_anneal else plan.stabilization[-1:])
+    return actions + [link(label, route, job.pk) for label, route, applies in offers if applies]

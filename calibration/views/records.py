@@ -13,7 +13,7 @@ from background.models import Mail
 from calibration.forms.login import CustomerForm
 from calibration.models import Customer, Order, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
-from calibration.sprt.plan import Plan
+from calibration.procedure import course_of
 from calibration.views import history
 from calibration.views.jobs import EXPORTED, RELATED
 from common.lists import list_page
@@ -87,8 +87,7 @@ def thermometer_detail(request: StaffRequest, pk: int) -> HttpResponse:
     thermometer = get_object_or_404(Thermometer, pk=pk)
     visits = []
     for job in thermometer.jobs.select_related("customer", "service"):
-        plan = Plan(job)
-        water = [each for each in plan.stabilization + plan.run if each.point == "TPW"]
+        water = course_of(job).water_points
         visits.append({"job": job, "first": water[:1], "last": water[-1:]})
     context = {"thermometer": thermometer, "visits": visits, "entries": audit.trail(thermometer)}
     return render(request, "calibration/thermometer.html", context | history.shown(thermometer))

@@ -12,10 +12,10 @@ from accounts.access import StaffRequest, requires
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from calibration.forms.settings import LimitsForm, ServiceForm
-from calibration.guidance import Action
 from calibration.limits import LIMITS
 from calibration.models import Limits, Service
-from calibration.procedures import PROCEDURES
+from calibration.next_action import Action
+from calibration.procedure import procedure_named
 from common import lists
 from common.forms import Form
 from common.pages import form_page, posted
@@ -93,7 +93,7 @@ def service_list(request: StaffRequest) -> HttpResponse:
         return lists.export(request, Service.objects.all(), "code name scale fee offered")
     services = Service.objects.exclude(procedure="")
     context = {
-        "rows": [(each, PROCEDURES[each.procedure].describe(each)) for each in services],
+        "rows": [(each, procedure_named(each.procedure).describe(each)) for each in services],
         "rejection": Service.for_rejection(),
         "any_unconfirmed": Service.objects.filter(confirmed_at=None).exists(),
     }
@@ -103,8 +103,10 @@ def service_list(request: StaffRequest) -> HttpResponse:
 @requires(Permission.SET_SERVICES)
 def edit_service(request: StaffRequest, pk: int) -> HttpResponse:
     service = get_object_or_404(Service, pk=pk)
-    form = ServiceForm(posted(request), instance=service)
-    if not service.procedure:
+    if service.procedure:
+        form = procedure_named(service.procedure).service_form(posted(request), instance=service)
+    else:  # the fee for a rejection, which is never ordered
+        form = ServiceForm(posted(request), instance=service)
         del form.fields["offered"]
 
     def act(data: dict[str, Any]) -> str:

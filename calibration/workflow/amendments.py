@@ -11,8 +11,8 @@ from accounts.identity import Proof
 from accounts.models import User
 from accounts.roles import Permission
 from calibration import emails, references, seals
-from calibration.courses import course_of
 from calibration.models import Amendment, Approval, Job, Outcome, Step, Withdrawal
+from calibration.procedure import course_of
 from calibration.workflow import drafts
 from calibration.workflow.transition import expect_not_held, require_text, transition
 from common.refusals import Refusal, link

@@ -9,10 +9,10 @@ from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from calibration import seals
-from calibration.courses import Course, course_of
+from calibration.course import Course
 from calibration.models import Analysis, Concession, Job, Step
 from calibration.models.jobs import UNDECIDED
-from calibration.procedures import PROCEDURES
+from calibration.procedure import course_of, procedure_named
 from calibration.workflow import drafts
 from calibration.workflow.transition import (
     automatic_transition,
@@ -44,14 +44,13 @@ def request_analysis(
         inputs = course.snapshot()
         if job.amendment:
             earlier = job.amendment.replaces.analysis.inputs
-            inputs = (
-                inputs | {"as_today": True}
-                if as_today
-                else course.with_issued_standards(earlier, inputs)
-            )
-        if reasons := PROCEDURES[job.ordered_service.procedure].why_not_analysable(inputs):
+            if as_today:
+                inputs = {**inputs, "as_today": True}
+            else:
+                inputs = course.with_issued_standards(earlier, inputs)
+        if reason := procedure_named(job.ordered_service.procedure).why_not_analysable(inputs):
             raise Refusal(
-                " ".join(reasons),
+                reason,
                 link("See the budgets", "register"),
                 link("See the services", "services"),
                 link("See the job", "job", job.pk),
@@ -78,7 +77,7 @@ def carry_out(
     awaited = Job.objects.filter(pk=job_id, analysis_request=request).filter(UNDECIDED)
     if not awaited.exists():
         return
-    results = PROCEDURES[procedure].analyse(inputs)
+    results = procedure_named(procedure).analyse(inputs)
     with automatic_transition(job_id) as job:
         if not awaited.exists():
             return

@@ -10,11 +10,10 @@ from calibration.workflow.transition import require_text
 from common import files
 from common.refusals import Refusal, refusing_bad_values
 from thermometry import scales
-from thermometry.by_comparison.curves import SPRT
 
 
 def expect_sprt(thermometer: Thermometer) -> None:
-    if not thermometer.kind or thermometer.curve_kind != SPRT:
+    if not thermometer.is_sprt:
         raise Refusal(
             "Earlier certificates can be entered only for an SPRT whose construction is on file."
         )

@@ -6,10 +6,9 @@ from datetime import date
 from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
-from calibration.courses import course_of
 from calibration.models import Customer, Job, Measurement, Observation, Step, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
-from calibration.procedures import procedure_of
+from calibration.procedure import course_of, procedure_of
 from calibration.workflow.transition import expect_step, require_text, transition
 from common.refusals import Link, Refusal, link
 from thermometry.sprt.plausibility import likely_cause
@@ -203,18 +202,12 @@ def correct_thermometer(thermometer: Thermometer, user: User) -> None:
     if measured.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
         raise Refusal("Its measurements rule out that resistance.", field="nominal_ohm")
     _require_coherent(thermometer)
-    stored = Thermometer.objects.get(pk=thermometer.pk)
-    is_same = (stored.curve_kind, stored.nominal_ohm) == (
-        thermometer.curve_kind,
-        thermometer.nominal_ohm,
-    )
-    if (
-        not is_same
-        and Observation.objects.filter(job__thermometer=thermometer, set_aside=None)
-        .exclude(kind=Observation.Kind.ANNEAL)
-        .exists()
-    ):
-        raise Refusal("Its readings were taken as those of its present type.", field="kind")
+    observed = Observation.objects.filter(job__thermometer=thermometer, set_aside=None)
+    if observed.exclude(kind=Observation.Kind.ANNEAL).exists():
+        stored = Thermometer.objects.get(pk=thermometer.pk)
+        is_same_curve = stored.curve_kind == thermometer.curve_kind
+        if not (is_same_curve and stored.nominal_ohm == thermometer.nominal_ohm):
+            raise Refusal("Its readings were taken as those of its present type.", field="kind")
     for job in thermometer.jobs.filter(outcome="", passed_inspection=True).exclude(order=None):
         job.thermometer = thermometer
         require_match(job, Link(f"See {job}", job.get_absolute_url()))

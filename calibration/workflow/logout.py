@@ -13,8 +13,8 @@ from accounts.models import Counter, Laboratory, User
 from accounts.roles import Permission
 from background import queue
 from calibration import emails, limits, references, seals
-from calibration.courses import course_of
 from calibration.models import Analysis, Approval, Job, Outcome, Step
+from calibration.procedure import course_of
 from calibration.workflow.drafts import expect_draft
 from calibration.workflow.transition import (
     automatic_transition,

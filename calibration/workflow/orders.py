@@ -13,13 +13,10 @@ from accounts import audit, lockout
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
 from calibration import emails
-from calibration.courses import course_of
 from calibration.models import Customer, Job, Order, Service, Step, Thermometer
-from calibration.procedures import AnnealingRule
-from calibration.sprt.plan import Plan
-from calibration.sprt.workflow import stabilization
+from calibration.procedure import course_of
 from calibration.workflow import drafts, login
-from calibration.workflow.transition import expect_undecided, transition
+from calibration.workflow.transition import expect_undecided, start_again, transition
 from common.refusals import Link, Refusal
 
 # Nothing that is misread over the phone or on paper.
@@ -112,43 +109,22 @@ def expect_amendable(job: Job) -> None:
 def amend_request(job: Job, request: Request, user: User) -> None:
     with transition(job, user, Permission.WORK):
         expect_amendable(job)
-        plan, before = Plan(job), _describe(job)
-        if plan.stabilization and request.customer_r_tpw_ohm != job.customer_r_tpw_ohm:
-            raise Refusal(
-                "The as-received value was judged against the present one. Set it aside first.",
-                field="customer_r_tpw_ohm",
-            )
-        annealed_by = stabilization.annealing_rule(job) if plan.anneals else None
-        is_measured = plan.recorded or course_of(job).has_results
-        if is_measured and request.service.procedure != job.ordered_service.procedure:
+        course = course_of(job)
+        earlier_service = job.ordered_service
+        earlier_order = _describe(job)
+        course.require_changeable(request.customer_r_tpw_ohm)
+        if course.has_any_record and request.service.procedure != earlier_service.procedure:
             raise Refusal(
                 "It has been measured for another procedure. Cancel, and enter a new job.",
                 field="service",
             )
         _apply(job, request)
-        if annealed_by:
-            _require_anneals_suffice(job, annealed_by)
-        audit.record(user, "job.amended", job, f"Changed from {before} to {_describe(job)}")
+        course.require_work_to_suffice(earlier_service)
+        audit.record(user, "job.amended", job, f"Changed from {earlier_order} to {_describe(job)}")
         drafts.apply_details(job, request.wishes, user)
         login.start_if_ready(job, user)
-        if not plan.stabilization and job.step > Step.LOGIN:
-            job.step, job.analysis, job.analysis_request = course_of(job).first_step, None, None
-        elif plan.stabilization and stabilization.need(plan) is not stabilization.Need.NOTHING:
-            job.step = Step.STABILIZATION
-        elif job.step == Step.STABILIZATION:
-            stabilization.finish_if_ready(job, user)
-
-
-def _require_anneals_suffice(job: Job, annealed_by: AnnealingRule) -> None:
-    rule = stabilization.annealing_rule(job)
-    if job.annealing_waiver:
-        raise Refusal("It has been annealed already.", field="waive_annealing")
-    if rule and rule.temperature_c > annealed_by.temperature_c:
-        raise Refusal(
-            f"That service needs annealing at {rule.temperature_c:g} °C, and it was annealed for "
-            f"a range that needs {annealed_by.temperature_c:g} °C. Cancel, and enter a new job.",
-            field="service",
-        )
+        if not course.go_on_after_change(user) and job.step > Step.LOGIN:
+            start_again(job)
 
 
 def _apply(job: Job, request: Request) -> None:

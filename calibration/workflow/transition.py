@@ -7,7 +7,7 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from calibration.models import Job, Step
-from calibration.procedures import procedure_of
+from calibration.procedure import course_of
 from common.refusals import Refusal, link
 
 
@@ -68,11 +68,16 @@ def expect_step(job: Job, *steps: Step) -> None:
         )
 
 
-def expect_step_in_cells(job: Job, *steps: Step) -> None:
-    """For anneals, batches and plateaus, which only a procedure that plans such points has."""
-    expect_step(job, *steps)
-    if not procedure_of(job).plan(job.ordered_service):
-        raise Refusal(f"That is not part of {job.service}.", link("See what is", "job", job.pk))
+def start_again(job: Job) -> None:
+    """Inside a transition: back to its course's first step, dropping any analysis."""
+    job.step = course_of(job).first_step
+    job.analysis = None
+    job.analysis_request = None
+
+
+def not_part_of(job: Job) -> Refusal:
+    """The refusal of work that belongs to another procedure than the job's."""
+    return Refusal(f"That is not part of {job.service}.", link("See what is", "job", job.pk))
 
 
 def require_text(text: str, what: str = "A reason", field: str = "reason") -> str:

@@ -3,30 +3,34 @@
 import base64
 import json
 from collections.abc import Mapping
-from typing import Any
+from importlib import import_module
+from typing import Any, Protocol, cast
 
 from django.utils import timezone
 
 from accounts import logo
-from calibration.by_comparison.procedure import ByComparison
-from calibration.cryogenic.procedure import CapsuleIts90, SprtIpts68
 from calibration.models import Amendment, Analysis
-from calibration.sprt.procedure import SprtFixedPoints
-from calibration.thermocouple.procedure import ThermocoupleFixedPoints
+from calibration.procedure import procedure_named
 from common import files
 from common.refusals import Refusal
 from reports import particulars
-from reports.content import cryogenic, curve, departures, sprt
+from reports.content import departures
 from reports.models import Attachment, Document
 
-# Each supplies `content`, `stated_results` and `change`.
-BY_PROCEDURE = {
-    SprtFixedPoints.name: sprt,
-    ThermocoupleFixedPoints.name: curve,
-    ByComparison.name: curve,
-    SprtIpts68.name: cryogenic,
-    CapsuleIts90.name: cryogenic,
-}
+
+class Report(Protocol):
+    """What the module of this package that a procedure names as its `report` supplies."""
+
+    def content(self, inputs: Any, results: Any, particulars: Any) -> dict[str, Any]: ...
+
+    def stated_results(self, content: Any) -> dict[str, str]: ...
+
+    def change(self, earlier: Any, later: Any) -> dict[str, Any]: ...
+
+
+def report_of(analysis: Analysis) -> Report:
+    name = procedure_named(analysis.procedure).report
+    return cast(Report, import_module(f"reports.content.{name}"))
 
 
 def report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
@@ -35,7 +39,7 @@ def report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
 
 def without_letterhead(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
     printed = particulars.completed(printed)
-    content = BY_PROCEDURE[analysis.procedure].content(analysis.inputs, analysis.results, printed)
+    content = report_of(analysis).content(analysis.inputs, analysis.results, printed)
     content["departures"] += departures.released(printed["releases"])
     content |= {"simulated": analysis.inputs["simulated"], "ambient_text": _ambient(printed)}
     if months := printed["recalibration_months"]:
@@ -72,7 +76,7 @@ def stored_with(document: Document) -> dict[str, Any]:
 def amendment(opened: Amendment, analysis: Analysis, content: dict[str, Any]) -> dict[str, Any]:
     """What changed and why (ISO/IEC 17025 section 7.8.8.1)."""
     replaced = opened.replaces.document
-    earlier, procedure = stored_with(replaced), BY_PROCEDURE[analysis.procedure]
+    earlier, procedure = stored_with(replaced), report_of(analysis)
     results = [procedure.stated_results(each) for each in (earlier, content)]
     was, now = _stated(earlier) | results[0], _stated(content) | results[1]
     return {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from calibration.models.analyses import LabelledCheck
-from calibration.thermocouple.procedure import SHORTER_CM
+from calibration.thermocouple.analysis import SHORTER_CM
 from reports.content import departures
 from reports.content.sprt import listed, sentence
 from reports.layout.curve import results as points_results

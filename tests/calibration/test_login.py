@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from calibration.models import Job, Service, Step, Thermometer
-from calibration.procedures import PROCEDURES
+from calibration.procedure import procedure_named
 from calibration.sprt.workflow import batches
 from calibration.workflow import interruptions, login, logout, orders
 from tests.helpers.laboratory import CAPSULE, HIGH_TEMPERATURE, refused
@@ -41,7 +41,7 @@ TABLE_5 = """
 def test_the_services_are_table_5(lab):
     lines = []
     for service in Service.objects.filter(procedure="sprt_its90"):
-        facts = PROCEDURES[service.procedure].describe(service)
+        facts = procedure_named(service.procedure).describe(service)
         line = f"{service.code} {facts['coefficients']} | {facts['points']} | {facts['range']}"
         lines.append(line.replace(",", "").replace(" °C", "").replace(" to", ""))
     assert lines == TABLE_5.strip().splitlines()

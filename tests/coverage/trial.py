@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibration.procedures import PROCEDURES
+from calibration.procedure import procedure_named
 
 CALIBRATIONS = 10_000
 ROOT_3 = math.sqrt(3)
@@ -67,7 +67,7 @@ def count(laboratory, runs, seed=1):
     for _ in range(runs):
         run = laboratory.run(rng)
         errors_mk, of_r_tpw_mk = laboratory.errors_mk(rng, run, each_run)
-        results = PROCEDURES[laboratory.procedure].analyse(
+        results = procedure_named(laboratory.procedure).analyse(
             laboratory.inputs(rng, run, errors_mk[0])
         )
         printed, others_mk = laboratory.printed(results), errors_mk - errors_mk[0]

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 from scipy.optimize import brentq
 
-from calibration.courses import course_of
 from calibration.cryogenic import workflow as cold
 from calibration.models import EarlierCertificate
 from calibration.observations.recording import Source
+from calibration.procedure import course_of
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow import measuring, stabilization
 from calibration.sprt.workflow.entries import Entry

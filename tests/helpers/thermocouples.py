@@ -3,8 +3,8 @@
 from background import queue
 from background.models import Task
 from calibration.by_comparison import workflow as comparisons
-from calibration.courses import course_of
 from calibration.observations.recording import Source
+from calibration.procedure import course_of
 from calibration.thermocouple import workflow as thermocouples
 from instruments.models import Cell, EmfBench, Furnace, Instrument, ReferenceThermometer
 from tests.helpers.assurance import table

@@ -7,8 +7,8 @@ import pytest
 from accounts import audit
 from assurance import enforcement, equipment_tests
 from assurance.subjects import Subject
-from calibration.courses import course_of
 from calibration.observations import recording
+from calibration.procedure import course_of
 from calibration.workflow import drafts
 from reports import particulars, verification
 from reports.content import assembly

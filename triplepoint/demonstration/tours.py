@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from accounts.roles import Permission
-from calibration.courses import course_of
-from calibration.guidance import Action
 from calibration.models import Job
+from calibration.next_action import Action
+from calibration.procedure import course_of
 from common.refusals import Link, link
 from instruments.measuring import scans
 from instruments.models import Cell, EmfBench

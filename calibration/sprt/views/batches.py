@@ -10,10 +10,10 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.currents import usual_currents_ma
-from calibration.guidance import batch_guidance
 from calibration.models import Batch, Plateau
 from calibration.sprt.forms import measuring as forms
 from calibration.sprt.forms.batches import BatchChoiceForm
+from calibration.sprt.guidance import batch_guidance
 from calibration.sprt.plan import BatchPlan
 from calibration.sprt.views.measuring import expect_cell, require_known
 from calibration.sprt.workflow import batches, check_water, plateaus

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.models import Measurement, Step, Upload
-from calibration.procedures import procedure_of
+from calibration.sprt import in_cells
 from calibration.sprt.forms import measuring as forms
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow import corrections, measuring, uploads
@@ -24,9 +24,10 @@ from thermometry import its90
 
 def starting_values(plan: Plan) -> dict[str, Any]:
     job, earlier = plan.job, plan.stabilization + plan.run
-    if job.step == Step.LOGIN:
+    procedure = in_cells.of(job)
+    if job.step == Step.LOGIN or not procedure:
         return {}
-    usual_ma = procedure_of(job).currents_ma(job.thermometer)
+    usual_ma = procedure.currents_ma(job.thermometer)
     return forms.like_last_time(earlier[-1] if earlier else None, usual_ma)
 
 
@@ -161,7 +162,7 @@ def set_aside(request: StaffRequest, pk: int, measurement_id: int) -> HttpRespon
 def retype(request: StaffRequest, pk: int, measurement_id: int) -> HttpResponse:
     job = get_job(pk)
     wrong = get_object_or_404(job.measurements, pk=measurement_id)
-    initial = forms.like_last_time(wrong, procedure_of(job).currents_ma(job.thermometer))
+    initial = forms.like_last_time(wrong, in_cells.expect(job).currents_ma(job.thermometer))
     for number, reading in enumerate(wrong.readings.order_by("current_ma"), 1):
         initial[f"resistance_{number}_ohm"] = reading.resistance_ohm
     form = forms.RetypeForm(

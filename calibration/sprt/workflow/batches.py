@@ -7,8 +7,9 @@ from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
 from calibration.models import Batch, Job, Step
+from calibration.sprt.in_cells import expect_step_in_cells
 from calibration.sprt.plan import Plan
-from calibration.workflow.transition import expect_step_in_cells, transition
+from calibration.workflow.transition import transition
 from common.refusals import Link, Refusal
 
 

@@ -8,11 +8,11 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration import seals
 from calibration.models import Anneal, Job, Measurement, SetAside, Step
+from calibration.sprt.in_cells import expect_step_in_cells
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow.entries import Entry, set_aside_rows
 from calibration.sprt.workflow.measuring import draft_in_run
 from calibration.workflow.transition import (
-    expect_step_in_cells,
     expect_undecided,
     require_text,
     transition,

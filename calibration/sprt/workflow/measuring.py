@@ -5,11 +5,11 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration import seals
 from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
-from calibration.procedures import procedure_of
-from calibration.sprt import prefetch
+from calibration.sprt import in_cells, prefetch
+from calibration.sprt.in_cells import expect_step_in_cells
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
-from calibration.workflow.transition import expect_step_in_cells, require_text, transition
+from calibration.workflow.transition import require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
 from thermometry import cryostat, sprt
 from thermometry.sprt.analysis import require_same_currents
@@ -115,7 +115,7 @@ def draft_in_run(plan: Plan, entry: Entry, others: list[Measurement]) -> Draft:
 
 
 def require_comparable(job: Job, measurement: sprt.Measurement) -> None:
-    is_compared = procedure_of(job).set_points_k(job.ordered_service)
+    is_compared = in_cells.expect(job).set_points_k(job.ordered_service)
     if is_compared and cryostat.CURRENT_MA not in measurement.sets_ma:
         raise Refusal("The comparison is at 1 mA, so the fixed points' first current must be too.")
 

@@ -8,7 +8,7 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration import limits
 from calibration.models import Batch, Job, Measurement, Plateau, SetAside
-from calibration.procedures import procedure_of
+from calibration.sprt import in_cells
 from calibration.sprt.plan import BatchPlan
 from calibration.sprt.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, set_aside_rows
 from calibration.workflow.transition import require_text
@@ -85,7 +85,7 @@ def _limit_mk(plateau: Plateau) -> float:
     """The tightest of any job on it."""
     usual_mk = limits.current()[f"plateau_{plateau.point}_mk"]
     jobs = Job.objects.filter(measurements__plateau=plateau, measurements__set_aside=None)
-    own_mk = (procedure_of(job).plateau_limit_mk(job.ordered_service) for job in jobs)
+    own_mk = (in_cells.expect(job).plateau_limit_mk(job.ordered_service) for job in jobs)
     return min((usual_mk if each is None else each for each in own_mk), default=usual_mk)
 
 

@@ -7,14 +7,13 @@ from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
 from calibration import emails, limits, seals
-from calibration.models import Anneal, Job, Measurement, Step
-from calibration.procedures import AnnealingRule, procedure_of
-from calibration.sprt import prefetch
+from calibration.models import Anneal, Job, Measurement, Service, Step
+from calibration.sprt import in_cells, prefetch
+from calibration.sprt.in_cells import AnnealingRule, expect_step_in_cells
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow.entries import Entry, draft_for
 from calibration.workflow import login
 from calibration.workflow.transition import (
-    expect_step_in_cells,
     expect_undecided,
     require_text,
     transition,
@@ -38,7 +37,8 @@ class Need(Enum):
 
 
 def annealing_rule(job: Job) -> AnnealingRule | None:
-    return procedure_of(job).annealing(job.ordered_service, job.thermometer)
+    procedure = in_cells.of(job)
+    return procedure.annealing(job.ordered_service, job.thermometer) if procedure else None
 
 
 def need(plan: Plan) -> Need:
@@ -198,6 +198,22 @@ def record_anneal(
         audit.seal(anneal, seals.anneal)
         notes = "".join(f". {each}" for each in (anneal.departure, anneal.consent) if each)
         audit.record(user, "job.annealed", job, f"Annealed for {anneal}{notes}")
+
+
+def require_anneals_to_suffice(job: Job, earlier_service: Service) -> None:
+    """For a job that was annealed for `earlier_service`, and has been given another order."""
+    annealed_by = in_cells.expect(job).annealing(earlier_service, job.thermometer)
+    if annealed_by is None:
+        return
+    if job.annealing_waiver:
+        raise Refusal("It has been annealed already.", field="waive_annealing")
+    rule = annealing_rule(job)
+    if rule and rule.temperature_c > annealed_by.temperature_c:
+        raise Refusal(
+            f"That service needs annealing at {rule.temperature_c:g} °C, and it was annealed for "
+            f"a range that needs {annealed_by.temperature_c:g} °C. Cancel, and enter a new job.",
+            field="service",
+        )
 
 
 def expect_waivable(job: Job) -> None:

@@ -8,9 +8,9 @@ import pytest
 
 from calibration import references
 from calibration.by_comparison import bench as comparison_runs
-from calibration.courses import course_of
 from calibration.observations import booking
 from calibration.observations.sockets import Socket
+from calibration.procedure import course_of
 from calibration.workflow import amendments, analysis, interruptions, orders
 from common.refusals import Refusal
 from instruments.forms.equipment import ReferenceThermometerForm

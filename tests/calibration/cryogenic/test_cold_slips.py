@@ -7,11 +7,11 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from calibration.courses import course_of
 from calibration.cryogenic import workflow as cold
 from calibration.guidance import guide
 from calibration.models import Service, Thermometer
 from calibration.observations import recording
+from calibration.procedure import course_of
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow import corrections
 from calibration.sprt.workflow.uploads import ResultsFile, upload_results

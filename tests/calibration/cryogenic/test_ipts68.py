@@ -9,12 +9,12 @@ from django.urls import reverse
 from assurance import affected
 from assurance.subjects import Subject
 from calibration import history, references
-from calibration.courses import course_of
 from calibration.cryogenic import bench as cold_runs
 from calibration.guidance import guide
 from calibration.models import Service
 from calibration.observations import recording
 from calibration.observations.sockets import Socket
+from calibration.procedure import course_of
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow import corrections, measuring, plateaus, stabilization
 from calibration.workflow import amendments, analysis, earlier, logout

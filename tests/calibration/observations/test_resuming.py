@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import pytest
 
 from calibration.by_comparison import bench as comparison_runs
-from calibration.courses import course_of
 from calibration.cryogenic import bench as cold_runs
 from calibration.observations.sockets import Socket
+from calibration.procedure import course_of
 from instruments.measuring import balancing, scans
 from instruments.models import Scan
 from tests.helpers.bench import PORTS, Rig

@@ -4,7 +4,7 @@ import pytest
 
 from background.models import Task
 from calibration.models import Analysis, Step
-from calibration.procedures import PROCEDURES
+from calibration.procedure import procedure_named
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow import corrections, measuring
 from calibration.workflow import analysis, interruptions
@@ -94,7 +94,7 @@ def test_limits_are_the_laboratorys_and_an_analysis_keeps_its_own(lab):
     lab.set_budget("Zn", 9)
     stored = Analysis.objects.get(pk=first.pk)
     assert stored.failed_checks[0].limit == 0.2
-    assert PROCEDURES[stored.procedure].analyse(stored.inputs) == stored.results
+    assert procedure_named(stored.procedure).analyse(stored.inputs) == stored.results
     assert lab.analyse(job).analysis.failed_checks == []
 
 

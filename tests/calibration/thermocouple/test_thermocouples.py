@@ -13,9 +13,9 @@ from django.db import connection
 from assurance import affected, check_thermocouples
 from assurance.subjects import Subject
 from calibration import references
-from calibration.courses import course_of
 from calibration.models import Job, Service
 from calibration.observations import recording
+from calibration.procedure import course_of
 from calibration.sprt.workflow import batches
 from calibration.thermocouple import bench as emf_bench
 from calibration.thermocouple import lots
@@ -281,7 +281,7 @@ def test_an_example_cells_figures_give_way_and_a_real_ones_stay(lab, couples):
 def test_a_mistyped_first_anneal_is_entered_again(lab, couples):
     job = couples.measure(couples.job())
     recording.set_aside(job, [course_of(job).valid[0].pk], "Mistyped.", lab.technician)
-    assert "1000 °C" in course_of(job).next_step()[0]
+    assert "1000 °C" in course_of(job).next_step().situation
     couples.anneal(job)
     text = pdf.text_of(pdf.read(lab.issue(lab.analyse(job))))
     assert "12 h at 450 °C and 5 times at 450 °C between the points" in text

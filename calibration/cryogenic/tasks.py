@@ -1,0 +1,5 @@
+from calibration.cryogenic import bench
+from calibration.observations import booking
+from instruments.models import Scan
+
+booking.register(Scan.Kind.CRYOSTAT, booking.by_stage_and_probe(bench.book))
