@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import TypedDict
 
 from thermometry import formatting
 from thermometry.sprt.measurements import equivalent_mk
@@ -48,6 +49,18 @@ class Limits:
     hg_extrapolation_mk: float = 1.5
 
 
+class StoredCheck(TypedDict):
+    """A `Check` as JSON. `Check(**stored)` reads it."""
+
+    name: str
+    value: float
+    limit: float
+    unit: str
+    passed: bool
+    relation: str
+    note: str
+
+
 @dataclass(frozen=True)
 class Check:
     name: str
@@ -57,6 +70,17 @@ class Check:
     passed: bool
     relation: str = "±"  # how the value must stand to the limit: "±", "≤" or "≥"
     note: str = ""
+
+    def as_json(self) -> StoredCheck:
+        return {
+            "name": self.name,
+            "value": self.value,
+            "limit": self.limit,
+            "unit": self.unit,
+            "passed": self.passed,
+            "relation": self.relation,
+            "note": self.note,
+        }
 
     @property
     def title(self) -> str:
