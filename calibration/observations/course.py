@@ -11,6 +11,7 @@ from calibration.course import Course
 from calibration.models import Analysis, Job, Observation, Step
 from calibration.next_action import Guidance, go_to_the_bench, job_action
 from calibration.observations import corrected
+from calibration.observations.types import ObservedSnapshot, SetAsideNote
 from calibration.procedure import procedures
 from calibration.releases import Use
 from common.fingerprints import fingerprint
@@ -84,6 +85,10 @@ class ObservedCourse(Course):
             raise Refusal(f"Still to be measured: {', '.join(self.pending)}.")
 
     def snapshot(self) -> dict[str, Any]:
+        return dict(self.observed_snapshot())
+
+    def observed_snapshot(self) -> ObservedSnapshot[Any, Any]:
+        """The part of its snapshot that every job with observations has."""
         job, service = self.job, self.job.ordered_service
         return {
             "service": {
@@ -95,10 +100,7 @@ class ObservedCourse(Course):
             "nominal_ohm": job.thermometer.nominal_ohm,
             "observations": [as_input(each) | corrected.figures_of(each) for each in self.valid],
             "set_aside": [
-                {"what": str(each), "reason": each.set_aside.reason}
-                | ({"is_retyped": True} if self._was_retyped(each) else {})
-                for each in self.recorded
-                if not each.counts
+                self._note_on(observation) for observation in self.observations_set_aside
             ],
             "examples": [each.label for each in self.unconfirmed()],
             "simulated": self.is_simulated,
@@ -106,6 +108,12 @@ class ObservedCourse(Course):
             "measurements": [],
             "tpw_before": None,
         }
+
+    def _note_on(self, observation: Observation) -> SetAsideNote:
+        note: SetAsideNote = {"what": str(observation), "reason": observation.set_aside.reason}
+        if self._was_retyped(observation):
+            note["is_retyped"] = True
+        return note
 
     def _was_retyped(self, wrong: Observation) -> bool:
         """It was a slip of entry, and the same day's readings have been typed in its place."""
