@@ -24,7 +24,8 @@ def from_report(job: Job) -> dict[str, Any]:
     identity = {
         "name": f"{thermometer.lab_id} · {thermometer.manufacturer} {thermometer.model}"[:100],
         "serial_number": thermometer.serial_number,
-        "certificate": _certificate(job.approval),
+        "certificate": f"Report {job.approval}",
+        "own_report": job.approval.report_number,
     }
     with refusing_bad_values():
         today = recomputation.as_today(analysis)
@@ -36,19 +37,17 @@ def coefficient_lines(coefficients: Mapping[str, float]) -> str:
     return "\n".join(f"{name} = {value!r}" for name, value in coefficients.items())
 
 
-def _certificate(approval: Approval) -> str:
-    return f"Report {approval}"
-
-
 def resting_on(approval: Approval) -> list[Equipment]:
-    return list(Equipment.objects.filter(certificate=_certificate(approval)))
+    return list(Equipment.objects.filter(own_report=approval))
 
 
 def hold_those_resting_on(approval: Approval, fate: str) -> None:
-    for each in resting_on(approval):
+    for reference in resting_on(approval):
         hold = Hold(
-            equipment=each, cause="its report", url=approval.analysis.job.get_absolute_url()
+            equipment=reference,
+            cause="its report",
+            url=approval.analysis.job.get_absolute_url(),
+            reason=f"Its certificate, report {approval}, is {fate}.",
+            doubtful_from=reference.calibrated_on,
         )
-        hold.reason = f"Its certificate, report {approval}, is {fate}."
-        hold.doubtful_from = each.calibrated_on
         holds.place(hold)

@@ -5,6 +5,7 @@ from django import forms
 
 from common.forms import ModelForm, NumberField
 from instruments.forms.choices import offer_instruments
+from instruments.forms.own_report import OwnReportForm
 from instruments.models import (
     BudgetVersion,
     Cell,
@@ -19,6 +20,7 @@ from instruments.models import (
 from thermometry.uncertainty import Budget, Component, published
 
 IDENTITY = ["name", "serial_number", "certificate", "calibrated_on", "due_on", "in_service"]
+_THERMOMETER = [*IDENTITY[:3], "own_report", *IDENTITY[3:]]
 _RESISTOR = [
     "resistance_ohm",
     "expanded_uncertainty_ppm",
@@ -89,13 +91,13 @@ class CheckThermocoupleForm(ModelForm):
         fields = ["name", "serial_number", "kind", "point", "in_service"]
 
 
-class ReferenceThermometerForm(ModelForm):
-    sections = {"Identity": IDENTITY, "Certificate": _CURVE}
+class ReferenceThermometerForm(OwnReportForm):
+    sections = {"Identity": _THERMOMETER, "Certificate": _CURVE}
     sometimes_required = ("current_ma",)
 
     class Meta(ModelForm.Meta):
         model = ReferenceThermometer
-        fields = [*IDENTITY, *_CURVE]
+        fields = [*_THERMOMETER, *_CURVE]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -103,13 +105,13 @@ class ReferenceThermometerForm(ModelForm):
         _require_certificate(self)
 
 
-class StandardSprtForm(ModelForm):
-    sections = {"Identity": [*IDENTITY, "drift_mk"], "Certificate": _ON_SCALES}
+class StandardSprtForm(OwnReportForm):
+    sections = {"Identity": [*_THERMOMETER, "drift_mk"], "Certificate": _ON_SCALES}
     sometimes_required = _ON_SCALES
 
     class Meta(ModelForm.Meta):
         model = StandardSprt
-        fields = [*IDENTITY, "drift_mk", *_ON_SCALES]
+        fields = [*_THERMOMETER, "drift_mk", *_ON_SCALES]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -118,12 +120,12 @@ class StandardSprtForm(ModelForm):
         _require_certificate(self)
 
 
-class CheckSprtForm(ModelForm):
-    sections = {"Identity": IDENTITY, "Use": ["point", "r_tpw_ohm"]}
+class CheckSprtForm(OwnReportForm):
+    sections = {"Identity": _THERMOMETER, "Use": ["point", "r_tpw_ohm"]}
 
     class Meta(ModelForm.Meta):
         model = CheckSprt
-        fields = [*IDENTITY, "point", "r_tpw_ohm"]
+        fields = [*_THERMOMETER, "point", "r_tpw_ohm"]
 
 
 class CellForm(ModelForm):

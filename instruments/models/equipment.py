@@ -47,6 +47,15 @@ class Equipment(Versioned):
     name = models.CharField(max_length=100, unique=True)
     serial_number = models.CharField(max_length=100, blank=True)
     certificate = models.CharField(max_length=200, blank=True, help_text="Its number and issuer.")
+    own_report = models.ForeignKey(
+        "calibration.Approval",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="equipment_resting_on_it",
+        verbose_name="report from this laboratory",
+        help_text="Its number, if the certificate is one. Withdrawing it puts this on hold.",
+    )
     calibrated_on = models.DateField(null=True, blank=True)
     due_on = models.DateField(
         "valid until", null=True, blank=True, help_text="It cannot be used after this day."

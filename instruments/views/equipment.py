@@ -67,6 +67,7 @@ def _exported() -> list[list[object]]:
             rows.append({"sort": kind} | {name: getattr(item, name) for name in names})
     every_name = dict.fromkeys(name for row in rows for name in row)
     columns = [name for name in every_name if name not in _INTERNAL]
+    columns.sort(key=lambda name: name == "own_report")  # the released columns keep their places
     table: list[list[object]] = [[*columns]]
     for row in rows:
         table.append([lists.cell(row.get(name)) for name in columns])

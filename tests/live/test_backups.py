@@ -76,6 +76,15 @@ def test_a_released_laboratory_finishes_its_open_work(tmp_path):
     assert ("The table would move" in done.stdout, "refused" in done.stdout) == (False, False)
     assert run(tmp_path, "backup", restored).returncode == 0
     assert_nothing_lost(OPEN_WORK, restored)
+    tables = rows_in(restored)
+    numbers = {
+        row["id"]: row["report_number"] for row in tables["tables/calibration_approval.jsonl"]
+    }
+    assert {
+        row["certificate"]: numbers[row["own_report_id"]]
+        for row in tables["tables/instruments_equipment.jsonl"]
+        if row["own_report_id"]
+    } == {"Report 2026-0005": "2026-0005"}
 
     env = environment(tmp_path) | {"DJANGO_SETTINGS_MODULE": "triplepoint.settings"}
     finishing = [sys.executable, "-m", "tests.live.finish_open_work"]
