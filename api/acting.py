@@ -1,15 +1,13 @@
-"""Carries a request to a page's view, and that view's answer back as JSON."""
+"""The view of every action: its permission, fields, version, idempotency and answer."""
 
 import hashlib
 import json
 from collections.abc import Callable
 from typing import Any
 
-from django.contrib import messages
 from django.core.serializers.json import DjangoJSONEncoder
-from django.forms import BaseForm, ChoiceField, Field
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
-from django.urls import resolve
+from django.forms import BaseForm
+from django.http import Http404, HttpResponse, QueryDict
 from django.utils.datastructures import MultiValueDict
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
@@ -18,71 +16,67 @@ from rest_framework.views import APIView
 
 from accounts import audit
 from accounts.models import User
-from api import fields
-from api.actions import ACTIONS, Action
+from accounts.roles import Permission
+from api import fields, records
+from api.actions import ACTIONS
 from api.models import Answer
-from api.records import RECORDS
-from calibration.sprt import bench_steps
-from calibration.thermocouple import bench
-from common.forms import Form
+from api.performing import Direct, ThroughPage
+from calibration.action_types import Action, DirectAction
 from common.refusals import Conflict, Refusal
-from instruments.models import Bench, EmfBench
 from thermometry.files import notes
 
-# Where a page leads afterwards, and the record that stands for it.
-_LANDINGS = {
-    "job": "jobs",
-    "order": "orders",
-    "customer": "customers",
-    "thermometer": "thermometers",
-    "batch": "batches",
-    "firing": "firings",
-}
-
-
-class _Told(list[tuple[int, str, str]]):
-    """Stands in for the store of a browser's messages."""
-
-    def add(self, level: int, message: object, extra_tags: str = "") -> None:
-        self.append((level, str(message), extra_tags))
+_LONGEST_KEY = 200
+_LARGEST_ID = 2**31 - 1
 
 
 class Acting(APIView):
+    """`name` is that of an action and of its page's route, and `page` is that page's view."""
+
     name = ""
     page: Callable[..., HttpResponse] | None = None
 
     @property
-    def offer(self) -> Action:
+    def declared(self) -> Action:
         return ACTIONS[self.name]
 
-    def get(self, request: Request, **place: Any) -> Response:
-        form, refusal, _ = self._unfilled(place)
+    @property
+    def permission(self) -> Permission:
+        """The page's, so that a token may do just what its owner may do in a browser."""
+        page: Any = self.page
+        return page.permission
+
+    def get(self, request: Request, **address_parts: Any) -> Response:
+        offer = self._performer(address_parts).offer()
         described = {
             name: {
                 **fields.schema(field),
                 "required": field.required,
-                "default": self._default(form, name),
-                "choices": [{"value": k, "label": label} for k, label in fields.choices(field)],
+                "default": self._default(offer.form, name),
+                "choices": [
+                    {"value": value, "label": label} for value, label in fields.choices(field)
+                ],
             }
-            for name, field in fields.offered(form.fields).items()
+            for name, field in fields.offered(offer.form.fields).items()
         }
-        return Response({"refusal": refusal and refusal.message, "fields": described})
+        refusal = offer.refusal.message if offer.refusal else None
+        return Response({"refusal": refusal, "fields": described})
 
-    def post(self, request: Request, **place: Any) -> Response:
-        sent, key = _sent(request), request.headers.get("Idempotency-Key", "")
-        if len(key) > 200 or not key.isprintable():
-            raise ValidationError({"Idempotency-Key": ["Give up to 200 printable characters."]})
+    def post(self, request: Request, **address_parts: Any) -> Response:
+        sent = _sent(request)
+        key = _idempotency_key(request)
         sha256 = _fingerprint(request, sent)
         with audit.exclusive():
-            earlier = key and Answer.objects.filter(user=self._user, key=key).first()
-            if earlier and earlier.request_sha256 != sha256:
-                raise Refusal("That Idempotency-Key was used for another request.")
-            if earlier:
+            if key and (earlier := Answer.objects.filter(user=self._user, key=key).first()):
+                if earlier.request_sha256 != sha256:
+                    raise Refusal("That Idempotency-Key was used for another request.")
                 return Response(earlier.body, headers={"Idempotent-Replayed": "true"})
-            body = self._act(sent, place)
+            body = self._act(sent, address_parts)
             if key:
-                kept = json.loads(json.dumps(body | {"credentials": None}, cls=DjangoJSONEncoder))
-                Answer.objects.create(user=self._user, key=key, request_sha256=sha256, body=kept)
+                # A password is given once, and never stored.
+                text = json.dumps(body | {"credentials": None}, cls=DjangoJSONEncoder)
+                Answer.objects.create(
+                    user=self._user, key=key, request_sha256=sha256, body=json.loads(text)
+                )
         return Response(body)
 
     @property
@@ -90,112 +84,86 @@ class Acting(APIView):
         assert isinstance(self.request.user, User), "the token has been checked"
         return self.request.user
 
-    def _visit(self, place: dict[str, Any], data: QueryDict | None = None) -> tuple[Any, _Told]:
-        page: Any = self.page
-        self._user.require(page.permission)
-        if any(isinstance(each, int) and each >= 2**31 for each in place.values()):
+    def _performer(self, address_parts: dict[str, Any]) -> Direct | ThroughPage:
+        """What carries the action out, for a user who has its permission."""
+        self._user.require(self.permission)
+        if any(isinstance(part, int) and part > _LARGEST_ID for part in address_parts.values()):
             raise Http404
-        inner: Any = HttpRequest()
-        inner.META, inner.user, inner.session = self.request.META, self._user, {}
-        inner.method, inner._messages = "GET", _Told()
-        if data is not None:
-            inner.method, inner.POST, inner.FILES = "POST", data, self.request.FILES
-        return page(inner, **place), inner._messages
-
-    def _unfilled(self, place: dict[str, Any]) -> tuple[BaseForm, Refusal | None, int]:
-        response, _ = self._visit(place)
-        if not self.offer.is_button:
-            shown = response.context_data
-            return shown["form"], shown["refusal"], shown["version"]
-        form = Form()
-        form.fields.update(_steps(self.name) or self.offer.fields())
-        return form, None, 0
+        if isinstance(self.declared, DirectAction):
+            return Direct(self.declared, self.request, self._user, address_parts)
+        assert self.page, "api.urls gives each action its page"
+        return ThroughPage(self.page, self.request, self._user, address_parts)
 
     def _default(self, form: BaseForm, name: str) -> Any:
-        """Never last time's current or corrections, which a person would see before saving."""
-        if self.offer.is_edit:
-            return form[name].value()
-        initial = form.fields[name].initial
-        return form.fields[name].prepare_value(initial() if callable(initial) else initial)
+        """The value of a field that is not sent.
 
-    def _act(self, sent: dict[str, Any], place: dict[str, Any]) -> dict[str, Any]:
-        blank, refusal, version = self._unfilled(place)
-        if refusal:
-            raise refusal
-        if sent.pop("version", version) not in (version, str(version)):
-            raise Conflict(f"The record has been changed since: its version is now {version}.")
-        offered, usual = fields.offered(blank.fields), self.offer.fields()
-        # A field that this job is not asked may be sent empty.
-        sent = {n: v for n, v in sent.items() if n in offered or v or n not in usual}
-        if unknown := {*sent, *self.request.FILES} - set(offered):
-            names = (each.encode(errors="replace").decode() for each in unknown)
-            raise ValidationError({name: ["There is no such field here."] for name in names})
-        defaults = {name: self._default(blank, name) for name in offered}
-        data = fields.as_posted(defaults | sent, offered)
-        if self.offer.is_button:
-            (checked := Form(data)).fields.update(offered)
-            _require_valid(checked)
-        with notes.collected() as said:
-            response, told = self._visit(place, data)
-        if shown := getattr(response, "context_data", None):
-            if shown["refusal"]:
-                raise shown["refusal"]
-            _require_valid(shown["form"])
-        for level, text, _ in told:
-            if self.offer.is_button and level == messages.ERROR:
-                raise Refusal(text)
+        A page starts with the last entry's currents and corrections, which a person sees before
+        saving. A program would not see them, so only an edit takes the form's starting values.
+        """
+        if self.declared.is_edit:
+            return form[name].value()
+        field = form.fields[name]
+        return field.prepare_value(field.initial() if callable(field.initial) else field.initial)
+
+    def _act(self, sent: dict[str, Any], address_parts: dict[str, Any]) -> dict[str, Any]:
+        performer = self._performer(address_parts)
+        offer = performer.offer()
+        if offer.refusal:
+            raise offer.refusal
+        if sent.pop("version", offer.version) not in (offer.version, str(offer.version)):
+            raise Conflict(
+                f"The record has been changed since: its version is now {offer.version}."
+            )
+        data = self._form_data(sent, offer.form)
+        with notes.collected() as reader_notes:
+            done = performer.perform(data)
         return {
-            "record": _record_at(response.url),
-            "notes": [*said, *(text for _, text, tag in told if not tag)],
-            "credentials": next((json.loads(text) for _, text, tag in told if tag), None),
+            "record": records.as_it_is_now(done.record) if done.record else None,
+            "notes": [*reader_notes, *done.notes],
+            "credentials": done.credentials,
         }
+
+    def _form_data(self, sent: dict[str, Any], form: BaseForm) -> QueryDict:
+        """What was sent, with the defaults of the rest. An unknown field is refused."""
+        offered = fields.offered(form.fields)
+        # A field that only other jobs are asked may be sent empty.
+        not_asked = set(self.declared.fields()) - set(offered)
+        given = {name: value for name, value in sent.items() if value or name not in not_asked}
+        if unknown := {*given, *self.request.FILES} - set(offered):
+            names = (name.encode(errors="replace").decode() for name in sorted(unknown))
+            raise ValidationError({name: ["There is no such field here."] for name in names})
+        defaults = {name: self._default(form, name) for name in offered}
+        return fields.as_posted(defaults | given, offered)
 
 
 def _sent(request: Request) -> dict[str, Any]:
+    """The request's fields, without its files."""
     data: Any = request.data
     if isinstance(data, MultiValueDict):
-        return {n: v if len(v) > 1 else v[0] for n, v in data.lists() if n not in request.FILES}
+        return {
+            name: values if len(values) > 1 else values[0]
+            for name, values in data.lists()
+            if name not in request.FILES
+        }
     if not isinstance(data, dict):
         raise ValidationError({"body": ["Send a JSON object."]})
     return dict(data)
 
 
+def _idempotency_key(request: Request) -> str:
+    key = request.headers.get("Idempotency-Key", "")
+    if len(key) > _LONGEST_KEY or not key.isprintable():
+        fault = f"Give up to {_LONGEST_KEY} printable characters."
+        raise ValidationError({"Idempotency-Key": [fault]})
+    return key
+
+
 def _fingerprint(request: Request, sent: dict[str, Any]) -> str:
-    found = hashlib.sha256(json.dumps([request.path, sent], sort_keys=True).encode())
-    for file in (each for _, files in request.FILES.lists() for each in files):
-        for chunk in file.chunks():
-            found.update(chunk)
-        file.seek(0)
-    return found.hexdigest()
-
-
-def _require_valid(form: BaseForm) -> None:
-    if form.errors:
-        raise ValidationError({name: [*map(str, each)] for name, each in form.errors.items()})
-
-
-def _steps(name: str) -> dict[str, Field]:
-    """What the bench page would offer."""
-    if name not in ("measure", "measure_emf"):
-        return {}
-    is_bridge = name == "measure"
-    steps: list[Any] = [*(bench_steps.due() if is_bridge else bench.due())]
-    benches: list[Any] = [*(Bench if is_bridge else EmfBench).objects.all()]
-    sockets = [(f"{b.pk}/{p}", f"{b}, port {p}") for b in benches for p in b.port_numbers]
-    return {
-        "step": ChoiceField(
-            choices=[
-                (each.key, each.request.label if is_bridge else str(each.item)) for each in steps
-            ]
-        ),
-        "socket": ChoiceField(choices=sockets),
-    }
-
-
-def _record_at(page: str) -> Any:
-    match = resolve(page)
-    if match.url_name not in _LANDINGS:
-        return None
-    records: Any = RECORDS[_LANDINGS[match.url_name]]
-    row = records.queryset.get(pk=match.kwargs["pk"])
-    return (records.detail_serializer or records.serializer_class)(row).data
+    """A hash of the address, fields and files, which tells a repeat from another request."""
+    digest = hashlib.sha256(json.dumps([request.path, sent], sort_keys=True).encode())
+    for _, files in request.FILES.lists():
+        for file in files:
+            for chunk in file.chunks():
+                digest.update(chunk)
+            file.seek(0)
+    return digest.hexdigest()

@@ -13,11 +13,13 @@ from common.searching import PAGE_SIZE, searched
 
 
 class Pages(pagination.PageNumberPagination):
-    page_size, page_size_query_param, max_page_size = PAGE_SIZE, "page_size", 500
+    page_size = PAGE_SIZE
+    page_size_query_param = "page_size"
+    max_page_size = 500
 
 
 class Search(filters.SearchFilter):
-    """As the box above a list does it."""
+    """Searches as the box above a page's list does."""
 
     search_param = "q"
 
@@ -29,15 +31,17 @@ class Search(filters.SearchFilter):
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
-    """Every refusal has a `detail`, and `errors` if it concerns fields."""
+    """Answer an exception with a `detail`, and with `errors` if it concerns fields."""
     if isinstance(error, Refusal):
-        about = {"errors": {error.field: [error.message]}} if error.field else {}
-        return Response({"detail": error.message, **about}, 409)
+        problem: dict[str, Any] = {"detail": error.message}
+        if error.field:
+            problem["errors"] = {error.field: [error.message]}
+        return Response(problem, 409)
     if isinstance(error, SuspiciousOperation):
         return Response({"detail": "The request is too large, or has too many fields."}, 400)
     response = views.exception_handler(error, context)
     if response and isinstance(error, exceptions.ValidationError):
-        errors = {name: [*map(str, each)] for name, each in response.data.items()}
-        detail = " ".join(f"{name}: {' '.join(each)}" for name, each in errors.items())
+        errors = {name: [str(fault) for fault in faults] for name, faults in response.data.items()}
+        detail = " ".join(f"{name}: {' '.join(faults)}" for name, faults in errors.items())
         response.data = {"detail": detail, "errors": errors}
     return response

@@ -5,7 +5,7 @@ from accounts.models import User
 
 
 class Token(models.Model):
-    """Lets a program act as its owner."""
+    """A token lets a program act as the token's owner."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     name = models.CharField(max_length=100)
@@ -25,7 +25,7 @@ class Token(models.Model):
 
 
 class Answer(models.Model):
-    """To a request with an idempotency key, for when it comes again."""
+    """The answer to a request with an idempotency key, kept in case the request comes again."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     key = models.CharField(max_length=200)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -10,8 +11,9 @@ from django.urls import reverse
 from accounts.access import StaffRequest, public, requires
 from accounts.forms import ProofForm
 from accounts.roles import Permission
-from api import schema, tokens
+from api import tokens
 from api.models import Token
+from api.reference import groups
 from common import lists
 from common.forms import Form
 from common.pages import form_page, posted
@@ -24,7 +26,8 @@ class TokenForm(ProofForm):
     field_order = ["name", "may_write"]
 
 
-def _visible(request: StaffRequest) -> Any:
+def _visible(request: StaffRequest) -> QuerySet[Token]:
+    """An administrator sees everyone's tokens, and others only their own."""
     rows = Token.objects.select_related("user")
     return rows if request.user.may(Permission.ADMINISTER) else rows.filter(user=request.user)
 
@@ -32,8 +35,8 @@ def _visible(request: StaffRequest) -> Any:
 @requires(Permission.VIEW)
 def token_list(request: StaffRequest) -> HttpResponse:
     columns = "name user may_write created_at last_used_at=minute_began_at revoked_at"
-    fields = ["name", "user__full_name"]
-    return lists.list_page(request, "api/tokens.html", _visible(request), fields, columns)
+    searched = ["name", "user__full_name"]
+    return lists.list_page(request, "api/tokens.html", _visible(request), searched, columns)
 
 
 @requires(Permission.VIEW)
@@ -42,8 +45,9 @@ def make_token(request: StaffRequest) -> HttpResponse:
     context = {"form": form, "title": "A new API token", "back": reverse("api_tokens")}
     try:
         if form.is_valid():
-            name, may_write = form.cleaned_data["name"], form.cleaned_data["may_write"]
-            secret = tokens.make(name, form.prove(request.user), may_write=may_write)
+            data = form.cleaned_data
+            proof = form.prove(request.user)
+            secret = tokens.make(data["name"], proof, may_write=data["may_write"])
             return render(request, "api/made.html", context | {"secret": secret})
     except Refusal as refusal:
         form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
@@ -52,7 +56,8 @@ def make_token(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def revoke_token(request: StaffRequest, pk: int) -> HttpResponse:
-    token, back = get_object_or_404(_visible(request), pk=pk), reverse("api_tokens")
+    token = get_object_or_404(_visible(request), pk=pk)
+    back = reverse("api_tokens")
 
     def act(data: dict[str, Any]) -> str:
         tokens.revoke(token, request.user)
@@ -64,4 +69,4 @@ def revoke_token(request: StaffRequest, pk: int) -> HttpResponse:
 
 @public
 def reference(request: StaffRequest) -> HttpResponse:
-    return render(request, "api/reference.html", {"groups": schema.for_reading()})
+    return render(request, "api/reference.html", {"groups": groups()})

@@ -1,4 +1,4 @@
-"""JSON, within limits."""
+"""Parses a request's JSON, unless it is too large or nested too deeply."""
 
 from typing import Any
 

@@ -33,7 +33,7 @@ _FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 
 @extend_schema_field(OpenApiTypes.INT)
 class _Id(filters.Filter):
-    """A plain number: an unknown one finds nothing."""
+    """Filters by a related record's id. An unknown id finds nothing, and is not an error."""
 
     field_class = forms.IntegerField
 
@@ -45,14 +45,16 @@ class Records(viewsets.ReadOnlyModelViewSet[Any]):
     detail_serializer: Any = None
 
     def get_serializer_class(self) -> Any:
-        return (self.action == "retrieve" and self.detail_serializer) or self.serializer_class
+        if self.action == "retrieve" and self.detail_serializer:
+            return self.detail_serializer
+        return self.serializer_class
 
     def filter_queryset(self, queryset: Any) -> Any:
-        """A misspelt filter would otherwise give every record."""
+        """Refuse an unknown filter, since a misspelt one would give every record."""
         if self.action != "list":
             return queryset
-        known = {*self.filterset_class.base_filters, "page", "page_size"}
-        if unknown := set(self.request.GET) - known - {"q"}:
+        known = {*self.filterset_class.base_filters, "page", "page_size", "q"}
+        if unknown := set(self.request.GET) - known:
             raise ValidationError({name: ["There is no such filter."] for name in unknown})
         if self.request.GET.get("q") and not self.search_fields:
             raise ValidationError({"q": ["These records have no text to search."]})
@@ -63,7 +65,8 @@ class WithFile(Records):
     @extend_schema(responses=_FILE, filters=False, summary="The file, as it was uploaded")
     @action(detail=True)
     def file(self, request: Request, pk: str) -> HttpResponse:
-        if not (row := self.get_object()).stored_name:
+        row = self.get_object()
+        if not row.stored_name:
             raise Http404
         name = getattr(row, "file_name", "") or str(row)
         return files.send(row.stored_name, row.sha256, name, "application/octet-stream")
@@ -80,19 +83,24 @@ class Documents(Records):
     )
     @action(detail=True)
     def file(self, request: Request, pk: str) -> HttpResponse:
-        if (kind := request.GET.get("kind", "pdf")) not in self._KINDS:
+        kind = request.GET.get("kind", "pdf")
+        if kind not in self._KINDS:
             raise ValidationError({"kind": [f"Choose from {', '.join(self._KINDS)}."]})
         return delivery.send(self.get_object(), kind)
 
 
 def _filter_set(model: Any, names: str) -> Any:
-    """A day or a moment is filtered by its two ends, as `name_from` and `name_until`."""
+    """Filters for `names`, each of which is a field's name or `name=path__to__field`.
+
+    A day or a moment is filtered by its two ends, as `name_from` and `name_until`.
+    """
     declared: dict[str, filters.Filter] = {}
     for spec in names.split():
-        name, path = spec.partition("=")[0], spec.rpartition("=")[2]
+        name, _, path = spec.partition("=")
+        path = path or name
         field = get_model_field(model, path)
         if isinstance(field, models.DateField):
-            day = "date__" * isinstance(field, models.DateTimeField)
+            day = "date__" if isinstance(field, models.DateTimeField) else ""
             for end, lookup in (("from", "gte"), ("until", "lte")):
                 declared[f"{name}_{end}"] = filters.DateFilter(path, day + lookup)
         elif field.is_relation:
@@ -111,6 +119,7 @@ def _records(
     base: type[Records] = Records,
     detail: Any = None,
 ) -> type[Records]:
+    """The view of one kind of record. `shown` is a serializer, or the names of its fields."""
     model = rows.model
     options = {
         "queryset": rows.order_by("-pk"),
@@ -127,10 +136,9 @@ def _flag() -> fields.BooleanField:
     return fields.BooleanField(read_only=True)
 
 
-_c, _i = calibration, instruments
 RECORDS = {
     "jobs": _records(
-        _c.Job.objects.select_related("thermometer", "approval__withdrawal"),
+        calibration.Job.objects.select_related("thermometer", "approval__withdrawal"),
         serializers.JobSerializer,
         """thermometer customer order batch service step outcome arrived_on created_at shipped_on
         lab_id=thermometer__lab_id serial_number=thermometer__serial_number""",
@@ -138,9 +146,9 @@ RECORDS = {
         detail=serializers.JobDetailSerializer,
     ),
     "orders": _records(
-        _c.Order.objects.all(),
+        calibration.Order.objects.all(),
         of(
-            _c.Order,
+            calibration.Order,
             """version customer number received_on estimated_completion report_name contact_name
             contact_phone return_address shipping_method shipping_account insurance""",
             contact_email=text(),
@@ -149,30 +157,32 @@ RECORDS = {
         "number customer__name contact_name",
     ),
     "customers": _records(
-        _c.Customer.objects.all(), "version name address", "name", "name address"
+        calibration.Customer.objects.all(), "version name address", "name", "name address"
     ),
     "thermometers": _records(
-        _c.Thermometer.objects.all(),
+        calibration.Thermometer.objects.all(),
         serializers.ThermometerSerializer,
         "lab_id manufacturer model serial_number kind",
         "lab_id manufacturer model serial_number",
     ),
     "services": _records(
-        _c.Service.objects.all(),
+        calibration.Service.objects.all(),
         "code name procedure parameters fee offered",
         "code offered",
         "code name",
     ),
-    "batches": _records(_c.Batch.objects.prefetch_related("jobs"), "code created_at jobs", "code"),
+    "batches": _records(
+        calibration.Batch.objects.prefetch_related("jobs"), "code created_at jobs", "code"
+    ),
     "plateaus": _records(
-        _c.Plateau.objects.all(),
+        calibration.Plateau.objects.all(),
         "batch cell check_sprt state opened_at closed_at change_mk limit_mk",
         "batch state",
     ),
     "measurements": _records(
-        _c.Measurement.objects.select_related("set_aside").prefetch_related("readings"),
+        calibration.Measurement.objects.select_related("set_aside").prefetch_related("readings"),
         of(
-            _c.Measurement,
+            calibration.Measurement,
             f"""job purpose sequence point measured_on cell resistor bridge plateau upload run
             already_corrected conditions checks simulated {_RECORDED}""",
             counts=_flag(),
@@ -181,18 +191,18 @@ RECORDS = {
         "job plateau cell purpose point measured_on",
     ),
     "anneals": _records(
-        _c.Anneal.objects.select_related("set_aside"),
+        calibration.Anneal.objects.select_related("set_aside"),
         of(
-            _c.Anneal,
+            calibration.Anneal,
             f"job temperature_c duration_h departure consent firing {_RECORDED}",
             set_aside_because=text("set_aside.reason"),
         ),
         "job",
     ),
     "observations": _records(
-        _c.Observation.objects.select_related("set_aside"),
+        calibration.Observation.objects.select_related("set_aside"),
         of(
-            _c.Observation,
+            calibration.Observation,
             f"job kind point measured_on values used scan file_name simulated {_RECORDED}",
             counts=_flag(),
         ),
@@ -200,10 +210,13 @@ RECORDS = {
         base=WithFile,
     ),
     "uploads": _records(
-        _c.Upload.objects.all(), f"job name sha256 warnings {_RECORDED}", "job", base=WithFile
+        calibration.Upload.objects.all(),
+        f"job name sha256 warnings {_RECORDED}",
+        "job",
+        base=WithFile,
     ),
     "analyses": _records(
-        _c.Analysis.objects.all(),
+        calibration.Analysis.objects.all(),
         "job created_at procedure format_version software_version inputs results",
         "job created_at",
     ),
@@ -215,9 +228,9 @@ RECORDS = {
         Documents,
     ),
     "earlier-certificates": _records(
-        _c.EarlierCertificate.objects.select_related("voiding"),
+        calibration.EarlierCertificate.objects.select_related("voiding"),
         of(
-            _c.EarlierCertificate,
+            calibration.EarlierCertificate,
             "thermometer issuer number calibrated_on scale current_ma coefficients points",
             void_because=text("voiding.reason"),
         ),
@@ -226,43 +239,43 @@ RECORDS = {
         WithFile,
     ),
     "equipment": _records(
-        _i.Equipment.objects.select_related(*KINDS),
+        instruments.Equipment.objects.select_related(*KINDS),
         serializers.EquipmentSerializer,
         "name serial_number in_service due_on",
         "name serial_number",
     ),
     "budgets": _records(
-        _i.BudgetVersion.objects.all(),
+        instruments.BudgetVersion.objects.all(),
         "subject number contents note approver_name approved_at in_force_on",
         "subject",
     ),
     "holds": _records(
-        _i.Hold.objects.all(),
+        instruments.Hold.objects.all(),
         "equipment cause reason doubtful_from placed_at released_at release_reason",
         "equipment placed_at",
     ),
-    "benches": _records(_i.Bench.objects.all(), "name bridge scanner ports"),
-    "emf-benches": _records(_i.EmfBench.objects.all(), "name voltmeter scanner ports"),
+    "benches": _records(instruments.Bench.objects.all(), "name bridge scanner ports"),
+    "emf-benches": _records(instruments.EmfBench.objects.all(), "name voltmeter scanner ports"),
     "runs": _records(
-        _i.Run.objects.all(),
+        instruments.Run.objects.all(),
         "bench label item port started_at state message simulated results",
         "bench item state started_at",
     ),
     "raw-readings": _records(
-        _i.RawReading.objects.all(),
+        instruments.RawReading.objects.all(),
         "run at sweep current_ma text resistance_ohm oil_bath_c counted",
         "run",
     ),
     "scans": _records(
-        _i.Scan.objects.all(),
+        instruments.Scan.objects.all(),
         "kind label items started_at state message simulated results",
         "kind state started_at",
     ),
     "scan-readings": _records(
-        _i.ScanReading.objects.all(), "scan at stage source text value counted", "scan"
+        instruments.ScanReading.objects.all(), "scan at stage source text value counted", "scan"
     ),
     "firings": _records(
-        _i.Firing.objects.all(),
+        instruments.Firing.objects.all(),
         "furnace label programme phase soak_started_at soaked_h stop_reason message simulated",
         "furnace phase",
     ),
@@ -279,7 +292,7 @@ RECORDS = {
         WithFile,
     ),
     "special-tests": _records(
-        _c.SpecialTest.objects.all(),
+        calibration.SpecialTest.objects.all(),
         """order kind manufacturer model serial_number wanted fee arrived_on shipped_on
         cancel_reason""",
         "order kind",
@@ -300,3 +313,11 @@ RECORDS = {
         "summary actor",
     ),
 }
+
+
+def as_it_is_now(row: models.Model) -> Any:
+    """A record, read again and given as a GET of its own address gives it."""
+    views: list[Any] = list(RECORDS.values())
+    (view,) = (view for view in views if view.queryset.model is type(row))
+    serializer = view.detail_serializer or view.serializer_class
+    return serializer(view.queryset.get(pk=row.pk)).data

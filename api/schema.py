@@ -1,6 +1,5 @@
-"""The OpenAPI schema, and the same for people to read."""
+"""The OpenAPI schema. docs/openapi.json is a copy, which tests/api holds to its promises."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -11,7 +10,10 @@ from drf_spectacular.utils import OpenApiParameter
 
 from accounts.access import public
 from api import fields
+from calibration.action_types import Action
 
+# OpenAPI 3.0 has no patternProperties, so fields whose names vary are under this extension.
+PATTERNED = "x-patternProperties"
 _TEXTS = {"type": "array", "items": {"type": "string"}}
 PROBLEM = {
     "type": "object",
@@ -57,11 +59,12 @@ _FORM = {
         "fields": {"type": "object", "description": "Each with its choices and its default."},
     },
 }
-_SOMETIMES_ASKED = ("cell", "emf_mv", "hot_h")
 _VERSION = {"type": "integer", "description": "The record's. If it has changed since, 409."}
 
 
 class Described(AutoSchema):
+    """Adds the refusals to each operation's responses."""
+
     problems = PROBLEMS
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
@@ -73,21 +76,33 @@ class Described(AutoSchema):
 
 
 class OfAnAction(Described):
+    """Describes an action from its declaration, since its view has no serializer."""
+
     view: Any
     problems = PROBLEMS | {"409": "The workflow refuses. Nothing was changed."}
 
+    @property
+    def _action(self) -> Action:
+        return self.view.declared
+
     def get_operation_id(self) -> str:
-        return f"{self.view.name}{'_form' * (self.method == 'GET')}"
+        if self.method == "GET":
+            return f"{self._action.name}_form"
+        return self._action.name
 
     def get_tags(self) -> list[str]:
-        return [self.view.offer.group]
+        return [self._action.group.value]
 
     def get_summary(self) -> str:
-        return f"{'The fields for: ' * (self.method == 'GET')}{self.view.offer.summary}"
+        if self.method == "GET":
+            return f"The fields for: {self._action.summary}"
+        return self._action.summary
 
     def get_description(self) -> str:  # type: ignore[override]
-        kept = " What is not sent stays as it is." * self.view.offer.is_edit
-        return f"For a {self.view.page.permission.who}.{kept}"
+        description = f"For a {self.view.permission.who}."
+        if self._action.is_edit:
+            description += " What is not sent stays as it is."
+        return description
 
     def get_override_parameters(self) -> list[Any]:
         text = "A request that comes again with the same key is not done again."
@@ -95,67 +110,46 @@ class OfAnAction(Described):
         return [key] if self.method == "POST" else []
 
     def get_request_serializer(self) -> Any:
-        offer = self.view.offer
-        offered = fields.offered(offer.fields())
-        properties = {name: fields.schema(each) for name, each in offered.items()}
-        body: dict[str, Any] = {"type": "object", "properties": properties | {"version": _VERSION}}
-        needed = [n for n, f in offered.items() if f.required and f.initial is None]
-        if needed := [n for n in needed if not offer.is_edit and n not in _SOMETIMES_ASKED]:
-            body["required"] = needed
-        texts = {n: p for n, p in body["properties"].items() if p.get("format") != "binary"}
-        with_file = {"multipart/form-data": body} if texts != body["properties"] else {}
-        return {"application/json": body | {"properties": texts}, **with_file}
+        body = _request_body(self._action)
+        without_files = {
+            name: field
+            for name, field in body["properties"].items()
+            if field.get("format") != "binary"
+        }
+        by_media_type = {"application/json": body | {"properties": without_files}}
+        if without_files != body["properties"]:
+            by_media_type["multipart/form-data"] = body
+        return by_media_type
 
     def get_response_serializers(self) -> Any:
         return {200: _DONE if self.method == "POST" else _FORM}
 
 
+def _request_body(action: Action) -> dict[str, Any]:
+    offered = fields.offered(action.fields())
+    properties = {name: fields.schema(field) for name, field in offered.items()}
+    body: dict[str, Any] = {"type": "object", "properties": properties | {"version": _VERSION}}
+    required = [
+        name
+        for name, field in offered.items()
+        if field.required and field.initial is None and name not in action.sometimes_required
+    ]
+    if required and not action.is_edit:
+        body["required"] = required
+    if action.patterned_fields:
+        body[PATTERNED] = {
+            pattern: fields.schema(field) for pattern, field in action.patterned_fields.items()
+        }
+    return body
+
+
 @cache
 def generated() -> dict[str, Any]:
-    found: dict[str, Any] = SchemaGenerator().get_schema(public=True)
-    found["components"]["schemas"]["Problem"] = PROBLEM
-    return found
+    document: dict[str, Any] = SchemaGenerator().get_schema(public=True)
+    document["components"]["schemas"]["Problem"] = PROBLEM
+    return document
 
 
 @public
 def schema(request: HttpRequest) -> JsonResponse:
     return JsonResponse(generated())
-
-
-def for_reading() -> list[tuple[str, list[dict[str, Any]]]]:
-    groups: dict[str, list[dict[str, Any]]] = {}
-    for path, operations in generated()["paths"].items():
-        method = "post" if "post" in operations else "get"
-        operation = operations[method]
-        asked = [each for each in operation.get("parameters", []) if each["in"] == "query"]
-        tables = {
-            "Filters": [_row(each["name"], each["schema"] | each) for each in asked],
-            "Send": list(_rows(operation.get("requestBody", {}), is_sent=True)),
-            "Answer": list(_rows(operation["responses"]["200"])),
-        }
-        shown = {"method": method.upper(), "path": path}
-        shown |= {name: operation.get(name, "") for name in ("summary", "description")}
-        filled = [(title, rows) for title, rows in tables.items() if rows]
-        groups.setdefault(operation["tags"][0], []).append(shown | {"tables": filled})
-    return sorted(groups.items())
-
-
-def _resolved(part: dict[str, Any]) -> dict[str, Any]:
-    part = part.get("allOf", part.get("oneOf", [part]))[0]
-    name = part.get("$ref", "").rpartition("/")[2]
-    return generated()["components"]["schemas"][name] if name else part
-
-
-def _rows(body: dict[str, Any], *, is_sent: bool = False) -> Iterator[dict[str, Any]]:
-    for content in list(body.get("content", {}).values())[-1:]:
-        found = _resolved(content["schema"])
-        for name, each in found.get("properties", {}).items():
-            yield _row(name, each) | {"is_required": is_sent and name in found.get("required", ())}
-
-
-def _row(name: str, part: dict[str, Any]) -> dict[str, Any]:
-    inner = _resolved(part)
-    listed = f" One of: {', '.join(map(str, inner['enum']))}." if "enum" in inner else ""
-    text = part.get("description", part.get("title", "")).partition("* `")[0]
-    kind = inner.get("format") if inner.get("type") == "string" else None
-    return {"name": name, "type": kind or inner.get("type", "JSON"), "text": text + listed}

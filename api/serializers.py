@@ -12,16 +12,27 @@ from calibration.models import Job, Reading, Thermometer
 from calibration.procedure import course_of
 from instruments.models import Equipment
 
-_IDENTITY = {"id", "version", "equipment_ptr", "confirmed_at", "address", "settings"}
+# The fields of a kind of equipment that are not among its `values`.
+_NOT_VALUES = {"id", "version", "equipment_ptr", "confirmed_at", "address", "settings"}
 
 
 def of(model: Any, names: str, **declared: Any) -> type[serializers.Serializer[Any]]:
+    """A read-only serializer of a model's id, the fields in `names`, and the `declared` ones."""
     stored = ["id", *names.split()]
-    blank = [f.name for f in model._meta.fields if f.choices and f.blank and not f.null]
-    options = {"model": model, "fields": [*stored, *declared], "read_only_fields": stored}
-    meta = type("Meta", (), options | {"extra_kwargs": {n: {"allow_blank": True} for n in blank}})
-    title = f"{model.__name__}Serializer"
-    return type(title, (serializers.ModelSerializer,), {"Meta": meta, **declared})
+    # Without this, the schema would leave "" out of the values of a choice that may be blank.
+    blank_choices = {
+        field.name: {"allow_blank": True}
+        for field in model._meta.fields
+        if field.choices and field.blank and not field.null
+    }
+    options = {
+        "model": model,
+        "fields": [*stored, *declared],
+        "read_only_fields": stored,
+        "extra_kwargs": blank_choices,
+    }
+    attributes = {"Meta": type("Meta", (), options), **declared}
+    return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), attributes)
 
 
 def text(source: str | None = None) -> serializers.CharField:
@@ -64,10 +75,12 @@ class JobDetailSerializer(JobSerializer):  # type: ignore[misc,valid-type]
     def get_next(self, job: Job) -> dict[str, Any]:
         course = course_of(job)
         guidance = guide(job, course)
-        links = [each.link for each in guidance.actions]
+        links = [action.link for action in guidance.actions]
         return asdict(guidance) | {
             "point": course.next_fixed_point,
-            "actions": [{"title": e.label, "url": actions.address_of(e.url)} for e in links],
+            "actions": [
+                {"title": link.label, "url": actions.address_of(link.url)} for link in links
+            ],
         }
 
 
@@ -77,15 +90,26 @@ class EquipmentSerializer(serializers.ModelSerializer[Equipment]):
 
     class Meta:
         model = Equipment
-        fields = read_only_fields = [
-            *("id", "kind", "name", "serial_number", "certificate", "calibrated_on", "due_on"),
-            *("in_service", "values"),
+        fields = [
+            "id",
+            "kind",
+            "name",
+            "serial_number",
+            "certificate",
+            "calibrated_on",
+            "due_on",
+            "in_service",
+            "values",
         ]
+        read_only_fields = fields
 
     def get_kind(self, item: Equipment) -> str:
         return str(item.as_its_kind()._meta.model_name)
 
     def get_values(self, item: Equipment) -> dict[str, Any]:
-        own = item.as_its_kind()
-        fields = [each for each in own._meta.local_fields if each.name not in _IDENTITY]
-        return {each.name: each.value_from_object(own) for each in fields}
+        of_its_kind = item.as_its_kind()
+        return {
+            field.name: field.value_from_object(of_its_kind)
+            for field in of_its_kind._meta.local_fields
+            if field.name not in _NOT_VALUES
+        }

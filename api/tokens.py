@@ -23,8 +23,9 @@ _MINUTE = timedelta(minutes=1)
 
 @audit.exclusive()
 def make(name: str, proof: Proof, *, may_write: bool) -> str:
-    """Only its hash is kept."""
-    secret, user = f"tp_{secrets.token_urlsafe(32)}", proof.user
+    """Make a token and return its secret, of which only the hash is kept."""
+    secret = f"tp_{secrets.token_urlsafe(32)}"
+    user = proof.user
     sha256 = files.digest(secret.encode())
     Token.objects.create(user=user, name=name, sha256=sha256, may_write=may_write)
     scope = "read and write" if may_write else "read"
@@ -47,7 +48,8 @@ class Bearer(authentication.BaseAuthentication):
         if kind.lower() != b"bearer":
             return None
         valid = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
-        if not (token := valid.filter(sha256=files.digest(secret.strip())).first()):
+        token = valid.filter(sha256=files.digest(secret.strip())).first()
+        if token is None:
             raise exceptions.AuthenticationFailed("The token is unknown, or has been revoked.")
         return token.user, token
 
@@ -56,7 +58,10 @@ class Bearer(authentication.BaseAuthentication):
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
-    target_class, name = Bearer, "token"
+    """Describes `Bearer` in the schema. drf-spectacular finds it by its base class."""
+
+    target_class = Bearer
+    name = "token"
 
     def get_security_definition(self, auto_schema: object) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
@@ -66,24 +71,26 @@ class WithinScope(permissions.BasePermission):
     message = "This token may only read."
 
     def has_permission(self, request: Request, view: object) -> bool:
-        if not isinstance(token := request.auth, Token):
+        token = request.auth
+        if not isinstance(token, Token):
             return False
         token.user.require(Permission.VIEW)
         return token.may_write or request.method in permissions.SAFE_METHODS
 
 
 class PerMinute(throttling.BaseThrottle):
+    """Counts a token's requests by conditional updates, which processes can make at once."""
+
     def allow_request(self, request: Request, view: object) -> bool:
         assert isinstance(request.auth, Token), "WithinScope has been checked"
-        now, row = timezone.now(), Token.objects.filter(pk=request.auth.pk)
-        is_over = Q(minute_began_at=None) | Q(minute_began_at__lte=now - _MINUTE)
+        now = timezone.now()
         self._wait = (request.auth.minute_began_at or now) + _MINUTE - now
-        return bool(
-            row.filter(is_over).update(minute_began_at=now, requests_since=1)
-            or row.filter(requests_since__lt=settings.API_REQUESTS_PER_MINUTE).update(
-                requests_since=F("requests_since") + 1
-            )
-        )
+        row = Token.objects.filter(pk=request.auth.pk)
+        minute_is_over = Q(minute_began_at=None) | Q(minute_began_at__lte=now - _MINUTE)
+        if row.filter(minute_is_over).update(minute_began_at=now, requests_since=1):
+            return True
+        under_the_limit = row.filter(requests_since__lt=settings.API_REQUESTS_PER_MINUTE)
+        return under_the_limit.update(requests_since=F("requests_since") + 1) > 0
 
     def wait(self) -> float:
         return max(self._wait.total_seconds(), 1)

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest, JsonResponse
-from django.urls import URLResolver, include, path, re_path, reverse
+from django.urls import URLPattern, URLResolver, include, path, re_path, reverse
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework.routers import SimpleRouter
 
@@ -15,14 +15,17 @@ from calibration import urls as calibration
 from instruments import urls as instruments
 
 
-def _actions(patterns: list[Any], above: str = "") -> Iterator[Any]:
-    for each in patterns:
-        route = above + str(each.pattern)
-        if isinstance(each, URLResolver):
-            yield from _actions(each.url_patterns, route)
-        elif each.name in ACTIONS:
-            view = Acting.as_view(name=each.name, page=each.callback, schema=schema.OfAnAction())
-            yield path(route, view, name=each.name)
+def _actions(patterns: list[Any], route_above: str = "") -> Iterator[URLPattern]:
+    """A route for each action, the same as that of its page."""
+    for pattern in patterns:
+        route = route_above + str(pattern.pattern)
+        if isinstance(pattern, URLResolver):
+            yield from _actions(pattern.url_patterns, route)
+        elif pattern.name in ACTIONS:
+            view = Acting.as_view(
+                name=pattern.name, page=pattern.callback, schema=schema.OfAnAction()
+            )
+            yield path(route, view, name=pattern.name)
 
 
 def _index(request: HttpRequest) -> JsonResponse:
@@ -44,8 +47,8 @@ _version_1: list[Any] = [
     *_router.urls,
     re_path("", _unknown, name="unknown"),
 ]
-for _each in _version_1:
-    public(_each.callback)  # a token decides, not a session
+for _pattern in _version_1:
+    public(_pattern.callback)  # a token decides, not a session
 
 urlpatterns = [
     path("settings/tokens/", pages.token_list, name="api_tokens"),
