@@ -9,26 +9,28 @@ from assurance import control_charts, enforcement, equipment_tests
 from assurance.methods.base import Outcome, shown
 from assurance.models import Trial
 from assurance.subjects import Subject
+from assurance.types import Facts
 from common.refusals import Refusal
 from instruments.models import CheckSprt, Hold
 
 
 def judge(check_sprt: CheckSprt, user: User | None) -> None:
-    """A verdict is recorded once, and again only if a mark or another point has changed it."""
+    """Record a verdict on each plateau, and again if a mark or another point has changed it."""
     charts = control_charts.charts_of(check_sprt)
-    dots = {dot.point.pk: dot for dot in charts.w.dots if dot.point.plateau_id}
-    newest = next(reversed(dots.values()), None)
+    to_judge = {dot.point.pk: dot for dot in charts.w.dots if dot.point.plateau_id}
+    newest = next(reversed(to_judge.values()), None)
     for trial in equipment_tests.of(Subject(check_sprt)).filter(method="chart", voiding=None):
-        dot = dots.get(trial.options["point"])
-        was_unscored = "check_sprt" not in trial.outcome["figures"]
-        if dot and trial.outcome["facts"] == _verdict(charts, dot):
-            if not (was_unscored and dot is newest and dot.score is not None):
-                del dots[dot.point.pk]
+        dot = to_judge.get(trial.options["point"])
+        was_unscored = "check_sprt" not in trial.typed_outcome["figures"]
+        if dot and trial.facts == _verdict(charts, dot):
+            gains_a_score = was_unscored and dot is newest and dot.score is not None
+            if not gains_a_score:
+                del to_judge[dot.point.pk]
                 continue
         elif user and trial.has_failed and not user.may(Permission.RELEASE):
             raise Refusal("This would clear an alarm, so the quality manager must record it.")
         equipment_tests.mark_void(trial, "The chart has changed, and is judged again.", user)
-    for dot in dots.values():
+    for dot in to_judge.values():
         evidence = equipment_tests.Evidence(dot.point.day, options={"point": dot.point.pk})
         outcome = _outcome(charts, dot)
         trial = equipment_tests.store(
@@ -39,25 +41,36 @@ def judge(check_sprt: CheckSprt, user: User | None) -> None:
 
 
 def _hold(check_sprt: CheckSprt, dot: control_charts.Dot, trial: Trial) -> None:
-    """Even where a later point is sound. Either the thermometer or the cell may have changed."""
-    new = [enforcement.hold_for(each) for each in trial.findings.filter(passed=False)]
+    """Hold what a failed point puts in doubt, even where a later point is sound.
+
+    After an alarm that includes the cell, since either it or the thermometer may have changed.
+    """
+    holds = [enforcement.hold_for(finding) for finding in trial.findings.filter(passed=False)]
     if dot.signals and dot.point.cell:
-        hold = Hold(equipment=dot.point.cell, cause=f"chart {check_sprt.pk}")
-        hold.reason = f"{check_sprt} raised an alarm in it on {dot.point.day}: {dot.signal_text}."
-        hold.url = trial.get_absolute_url()
-        hold.doubtful_from = date.fromisoformat(trial.outcome["doubtful_from"]["check_sprt"])
-        new.append(hold)
-    enforcement.hold(new)
+        holds.append(
+            Hold(
+                equipment=dot.point.cell,
+                cause=f"chart {check_sprt.pk}",
+                reason=f"{check_sprt} raised an alarm in it on {dot.point.day}: {dot.signal_text}.",
+                url=trial.get_absolute_url(),
+                doubtful_from=date.fromisoformat(
+                    trial.typed_outcome["doubtful_from"]["check_sprt"]
+                ),
+            )
+        )
+    enforcement.hold(holds)
 
 
-def _verdict(charts: control_charts.Charts, dot: control_charts.Dot) -> dict[str, object]:
+def _verdict(charts: control_charts.Charts, dot: control_charts.Dot) -> Facts:
     water = charts.waters.get(dot.point)
-    before = water and water.before
+    before = water.before if water else None
     return {"is_alarm": bool(dot.signals), "water_before": before.point.pk if before else None}
 
 
 def _outcome(charts: control_charts.Charts, dot: control_charts.Dot) -> Outcome:
-    outcome = Outcome({}, [(charts.w.title, f"{dot.value:.9f}")], facts=_verdict(charts, dot))
+    outcome = Outcome(
+        figures={}, details=[(charts.w.title, f"{dot.value:.9f}")], facts=_verdict(charts, dot)
+    )
     outcome.used = [dot.point.cell_id] if dot.point.cell_id else []
     if dot.score is None:
         outcome.notes.append("There were no control limits to judge it by.")
@@ -65,13 +78,14 @@ def _outcome(charts: control_charts.Charts, dot: control_charts.Dot) -> Outcome:
         outcome.figures["check_sprt"] = dot.score
         outcome.details.append(("From the centre line", shown(dot.offset_mk, "mK")))
     if dot.signals:
-        segment = next(each for each in charts.w.segments if dot in each.dots)
+        segment = next(segment for segment in charts.w.segments if dot in segment.dots)
         earlier = segment.dots[: segment.dots.index(dot)]
         outcome.failures["check_sprt"] = f"{charts.w.title}: {dot.signal_text}"
         outcome.doubtful_from["check_sprt"] = str(_last_sound(earlier, dot).point.day)
     if water := charts.waters.get(dot.point):
         outcome.details.append(("R(TPW)", f"{water.value:.7f} Ω"))
-        outcome.notes += [f"R(TPW): {water.signal_text}."] * bool(water.signals)
+        if water.signals:
+            outcome.notes.append(f"R(TPW): {water.signal_text}.")
         if water.before:
             outcome.figures["stability"] = water.mk - water.before.mk
             outcome.doubtful_from["stability"] = str(water.before.point.day)
@@ -87,4 +101,4 @@ def _last_sound(
     side = alarm.score or 0.0
     if "trend" in alarm.signals:
         earlier = earlier[:-4]
-    return next((each for each in reversed(earlier) if (each.score or 0.0) * side <= 0), alarm)
+    return next((dot for dot in reversed(earlier) if (dot.score or 0.0) * side <= 0), alarm)

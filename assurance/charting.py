@@ -29,10 +29,14 @@ def _uncharted() -> QuerySet[Plateau]:
 
 
 def catch_up() -> None:
-    """The task."""
+    """Chart and judge every closed plateau that is not charted yet. This is a task's handler."""
     while _uncharted().exists():
         with audit.exclusive():
-            if (plateau := _uncharted().first()) and _add(plateau).counts:
+            plateau = _uncharted().first()
+            if plateau is None:
+                continue
+            point = _add(plateau)
+            if point.counts:
                 alarms.judge(plateau.check_sprt, None)
 
 
@@ -41,17 +45,19 @@ def _add(plateau: Plateau) -> ChartPoint:
     water = plateau.measurements.filter(purpose=Measurement.Purpose.CHECK_WATER).first()
     if water:
         at_water = water.with_corrections()
-        r_tpw_ohm = {each: at_water.at(each).r_tpw_ohm for each in at_water.sets_ma}
+        r_tpw_ohm = {
+            current_ma: at_water.at(current_ma).r_tpw_ohm for current_ma in at_water.sets_ma
+        }
     else:
         r_tpw_ohm = _standing_in(plateau.check_sprt, opening.measured_on)
     at_point = opening.with_corrections()
     defined_wr = its90.reference_ratio(its90.FIXED_POINTS[plateau.point].t90_k)
-    values = [
-        [each, reduced.resistance_ohm / r_tpw_ohm[each] + defined_wr - reduced.wr, r_tpw_ohm[each]]
-        for each in at_point.sets_ma
-        if each in r_tpw_ohm
-        for reduced in [at_point.at(each)]
-    ]
+    values = []
+    for current_ma in at_point.sets_ma:
+        if current_ma in r_tpw_ohm:
+            reduced = at_point.at(current_ma)
+            w = reduced.resistance_ohm / r_tpw_ohm[current_ma] + defined_wr - reduced.wr
+            values.append([current_ma, w, r_tpw_ohm[current_ma]])
     is_real = not (opening.simulated or (water and water.simulated))
     return ChartPoint.objects.create(
         check_sprt=plateau.check_sprt,
@@ -70,10 +76,8 @@ def _standing_in(check_sprt: CheckSprt, day: date) -> dict[float | None, float]:
     if not charts.r_tpw.dots:
         return {}
     last = charts.r_tpw.dots[-1].point
-    bumps = (each.point for each in charts.marks if each.kind == _Kind.BUMP)
-    if any(
-        each and (last.day, last.pk) <= (each.day, each.pk) and each.day <= day for each in bumps
-    ):
+    bumped_after = [mark.point for mark in charts.marks if mark.kind == _Kind.BUMP and mark.point]
+    if any(last.position <= point.position and point.day <= day for point in bumped_after):
         return {}
     return {current_ma: r_tpw_ohm for current_ma, _, r_tpw_ohm in last.values}
 
@@ -85,13 +89,14 @@ def permission_for(kind: str) -> Permission:
 @audit.exclusive()
 def mark(new: ChartMark, user: User) -> None:
     user.require(permission_for(new.kind))
-    new.reason, new.by = require_text(new.reason), user
+    new.reason = require_text(new.reason)
+    new.by = user
     charts = control_charts.charts_of(new.check_sprt)
     if new.kind == _Kind.BASELINE:
         _require_baseline(charts, new)
     elif new.kind == _Kind.RETRACTION and new.retracted not in charts.marks:
         raise Refusal("That has been taken back already.")
-    elif any((each.kind, each.point) == (new.kind, new.point) for each in charts.marks):
+    elif any((other.kind, other.point) == (new.kind, new.point) for other in charts.marks):
         raise Refusal("That is on the chart already.")
     new.save()
     audit.record(user, f"chart.{new.kind}", new.check_sprt, f"{new}: {new.reason}", rules=new.rules)
@@ -101,7 +106,7 @@ def mark(new: ChartMark, user: User) -> None:
 def _require_baseline(charts: control_charts.Charts, new: ChartMark) -> None:
     for segment in charts.w.segments:
         points = [dot.point for dot in segment.dots]
-        ends = [points.index(each) for each in (new.point, new.last) if each in points]
+        ends = [points.index(end) for end in (new.point, new.last) if end in points]
         if len(ends) == 2 and ends[1] - ends[0] + 1 >= control_charts.LEAST_BASELINE:
             return
     raise Refusal(
@@ -115,10 +120,11 @@ def _require_baseline(charts: control_charts.Charts, new: ChartMark) -> None:
 def add_earlier(
     check_sprt: CheckSprt, content: bytes, current_ma: float, cell: Cell | None, user: User
 ) -> int:
-    """Values from before Triplepoint, so that a chart has limits from its first day."""
+    """Chart values from before Triplepoint, so that a chart has limits from its first day."""
     user.require(Permission.RELEASE)
     wr = its90.reference_ratio(its90.FIXED_POINTS[check_sprt.point].t90_k)
-    near_w, near_ohm = 2e-3 * abs(wr - 1), 0.01 * check_sprt.r_tpw_ohm
+    near_w = 2e-3 * abs(wr - 1)
+    near_ohm = 0.01 * check_sprt.r_tpw_ohm
     columns = (
         Column(("date",), "date"),
         Column(("w",), between=(wr - near_w, wr + near_w)),
@@ -136,7 +142,9 @@ def add_earlier(
         raise Refusal(f"The limit is {MOST_EARLIER_VALUES} rows.", field="file")
     first = ChartPoint.objects.filter(check_sprt=check_sprt, counts=True).first()
     before = first.day if first else timezone.localdate()
-    if rows[-1][0] >= before or rows[0][0].year < 1900:
+    first_day = min(table["date"])
+    last_day = max(table["date"])
+    if last_day >= before or first_day.year < 1900:
         raise Refusal(
             f"Earlier values must be from 1900 on, and from before {before}.", field="file"
         )
@@ -145,7 +153,7 @@ def add_earlier(
         for day, w, r_tpw_ohm in rows
     )
     stored_name = files.store(files.name_for("assurance", content), content)
-    summary = f"{len(rows)} earlier values charted, from {rows[0][0]} to {rows[-1][0]}"
+    summary = f"{len(rows)} earlier values charted, from {first_day} to {last_day}"
     audit.record(user, "chart.imported", check_sprt, summary, file=stored_name)
     alarms.judge(check_sprt, user)
     return len(rows)

@@ -25,38 +25,50 @@ _REMINDED_DAYS_BEFORE = (7, 30)
 
 
 def patrol() -> None:
-    """The scheduler's task."""
+    """Place the holds and send the reminders that are due. The scheduler calls this."""
     if not Laboratory.objects.exists():
         return
-    found = programme.standings(subjects.in_service())
-    # Looked at first without the lock, since nearly always there is nothing to do.
-    if _holds_due(found) or _reminders_due(found):
+    standings = programme.standings(subjects.in_service())
+    # The first look takes no lock, since nearly always there is nothing to do.
+    if _holds_due(standings) or _reminders_due(standings):
         with audit.exclusive():
-            found = programme.standings(subjects.in_service())
-            hold(_holds_due(found))
-            _remind(_reminders_due(found))
+            standings = programme.standings(subjects.in_service())
+            hold(_holds_due(standings))
+            _remind(_reminders_due(standings))
 
 
 def enforce(subject: Subject) -> None:
+    """Hold the subject for each of its checks that has failed or is late."""
     hold(_holds_due(programme.standings([subject])))
 
 
 def _holds_due(standings: Sequence[Standing]) -> list[Hold]:
-    due, today = [], timezone.localdate()
-    for each in (each for each in standings if each.is_out_of_control):
-        late = Hold(equipment=each.subject.row, cause=each.parameter.key, url=each.subject.url)
-        late.reason = f"{each.parameter.title} was due on {each.due_on}."
-        new = hold_for(each.failure) if each.failure else late
-        same = Hold.objects.filter(equipment=each.subject.row, cause=new.cause, url=new.url)
+    """The holds that are called for, and are neither in place nor excused."""
+    due = []
+    today = timezone.localdate()
+    for standing in standings:
+        if not standing.is_out_of_control:
+            continue
+        new = hold_for(standing.failure) if standing.failure else _hold_for_lateness(standing)
+        same = Hold.objects.filter(equipment=standing.subject.row, cause=new.cause, url=new.url)
         excused = same.filter(reason=new.reason, excused_until__gte=today)
         if not (same.filter(released_at=None) | excused).exists():
             due.append(new)
     return due
 
 
+def _hold_for_lateness(standing: Standing) -> Hold:
+    return Hold(
+        equipment=standing.subject.row,
+        cause=standing.parameter.key,
+        reason=f"{standing.parameter.title} was due on {standing.due_on}.",
+        url=standing.subject.url,
+    )
+
+
 def hold_for(failure: Finding) -> Hold:
     trial = failure.trial
-    why = trial.outcome["failures"].get(failure.parameter) or failure
+    why = trial.typed_outcome["failures"].get(failure.parameter) or failure
     return Hold(
         equipment=trial.subject.row,
         cause=failure.parameter,
@@ -69,7 +81,7 @@ def hold_for(failure: Finding) -> Hold:
 def _last_sound(failure: Finding) -> date:
     """The fault began some time after the last test that could have shown it, and did not."""
     trial = failure.trial
-    if since := trial.outcome["doubtful_from"].get(failure.parameter):
+    if since := trial.typed_outcome["doubtful_from"].get(failure.parameter):
         return date.fromisoformat(since)
     same = programme.counted(trial.day).filter(parameter=failure.parameter, passed=True)
     same = same.filter(trial__equipment=trial.equipment_id, trial__method=trial.method)
@@ -78,35 +90,45 @@ def _last_sound(failure: Finding) -> date:
 
 
 def hold(new: Sequence[Hold], user: User | None = None) -> None:
-    placed = [each for each in new if holds.place(each, user)]
+    placed = [candidate for candidate in new if holds.place(candidate, user)]
     if placed:
-        lines = [f"{each.equipment}: {each.reason}" for each in placed]
+        lines = [f"{placed_hold.equipment}: {placed_hold.reason}" for placed_hold in placed]
         _tell("Equipment on hold", "Nothing can be measured with this until you release it:", lines)
 
 
 def _reminders_due(standings: Sequence[Standing]) -> list[tuple[Standing, Reminder]]:
     due = []
-    for each in (each for each in standings if each.state == "due soon"):
-        days = next(n for n in _REMINDED_DAYS_BEFORE if each.due_on <= each.day + timedelta(n))
-        same = {"equipment": each.subject.row, "parameter": each.parameter.key}
-        same |= {"due_on": each.due_on, "days_before": days}
-        if not Reminder.objects.filter(**same).exists():
-            due.append((each, Reminder(**same)))
+    for standing in standings:
+        if standing.state != "due soon":
+            continue
+        days_left = (standing.due_on - standing.day).days
+        fields = {
+            "equipment": standing.subject.row,
+            "parameter": standing.parameter.key,
+            "due_on": standing.due_on,
+            "days_before": next(days for days in _REMINDED_DAYS_BEFORE if days_left <= days),
+        }
+        if not Reminder.objects.filter(**fields).exists():
+            due.append((standing, Reminder(**fields)))
     return due
 
 
 def _remind(due: Sequence[tuple[Standing, Reminder]]) -> None:
     if due:
         Reminder.objects.bulk_create(reminder for _, reminder in due)
-        lines = sorted(f"{each.due_on}  {each.subject}: {each.parameter.title}" for each, _ in due)
+        lines = sorted(
+            f"{standing.due_on}  {standing.subject}: {standing.parameter.title}"
+            for standing, _ in due
+        )
         _tell("Checks due", "The equipment goes on hold if these are not done by their day:", lines)
 
 
 def _tell(subject: str, opening: str, lines: Sequence[str]) -> None:
+    """Write to the quality managers or, if none has an address, to the laboratory."""
     laboratory = Laboratory.objects.get()
-    managers = (each for each in User.objects.exclude(email="") if each.may(Permission.RELEASE))
+    managers = (user for user in User.objects.exclude(email="") if user.may(Permission.RELEASE))
     body = "\n\n".join([opening, "\n".join(lines), laboratory.url_of(reverse("assurance"))])
-    for address in sorted({each.email for each in managers}) or [laboratory.email]:
+    for address in sorted({manager.email for manager in managers}) or [laboratory.email]:
         mail.write(address, f"Measurement assurance: {subject}", body.strip(), laboratory)
 
 
@@ -114,12 +136,14 @@ def _tell(subject: str, opening: str, lines: Sequence[str]) -> None:
 def hold_by_hand(subject: Subject, reason: str, doubtful_from: date | None, user: User) -> None:
     user.require(Permission.CHECK)
     new = Hold(equipment=subject.row, cause=f"by hand {Hold.objects.count()}", url=subject.url)
-    new.reason, new.doubtful_from = require_text(reason), doubtful_from
+    new.reason = require_text(reason)
+    new.doubtful_from = doubtful_from
     hold([new], user)
 
 
 def outstanding(*of: Subject) -> list[Standing]:
-    return [each for each in programme.standings(of) if each.is_out_of_control]
+    """The checks of these subjects that have failed or are late."""
+    return [standing for standing in programme.standings(of) if standing.is_out_of_control]
 
 
 @audit.exclusive()
@@ -128,15 +152,18 @@ def release(
 ) -> None:
     """While a check is still failed or late, a release lasts only `until` a day."""
     user.require(Permission.RELEASE)
-    today, left = timezone.localdate(), outstanding(subject)
-    if left and not (until and today <= until <= today + LONGEST_EXCUSE):
-        listed = ", ".join(f"{each.parameter.title} ({each.state})" for each in left)
+    today = timezone.localdate()
+    unresolved = outstanding(subject)
+    if unresolved and not (until and today <= until <= today + LONGEST_EXCUSE):
+        listed = ", ".join(
+            f"{standing.parameter.title} ({standing.state})" for standing in unresolved
+        )
         raise Refusal(
             f"Not put right yet: {listed}. Give the day, within {LONGEST_EXCUSE.days} days, after "
             "which the hold returns.",
             field="until",
         )
-    excused = {each.parameter.key: until for each in left if until}
+    excused = {standing.parameter.key: until for standing in unresolved if until}
     holds.release(subject.row, seen, reason, excused, user)
     enforce(subject)
 
@@ -145,7 +172,8 @@ def release(
 def set_rule(standing: Standing, limit: float | None, months: int, waiver: str, user: User) -> None:
     """A new limit applies to later tests. Earlier verdicts stand."""
     user.require(Permission.RELEASE)
-    subject, parameter = standing.subject, standing.parameter
+    subject = standing.subject
+    parameter = standing.parameter
     if (limit is None) != (parameter.example is None):
         raise Refusal("A measured parameter needs a limit, and a review has none.", field="limit")
     Rule.objects.create(
@@ -160,7 +188,9 @@ def set_rule(standing: Standing, limit: float | None, months: int, waiver: str, 
         f"{parameter.title} of {subject}: limit from {standing.limit_text} to "
         f"{parameter.limit_text(limit)}; interval from {standing.months} to {months} months"
     )
-    audit.record(user, "assurance.rule", subject.row, summary + (waiver and f"; waived: {waiver}"))
+    if waiver:
+        summary += f"; waived: {waiver}"
+    audit.record(user, "assurance.rule", subject.row, summary)
     enforce(subject)
 
 
@@ -169,5 +199,5 @@ def set_signal(name: str, limit: float, user: User) -> None:
     user.require(Permission.RELEASE)
     if (before := programme.signal_limit(name)) != limit:
         Rule.objects.create(parameter=name, limit=limit, by=user)
-        summary = audit.change(SIGNALS[name][0], before, limit)
+        summary = audit.change(SIGNALS[name].label, before, limit)
         audit.record(user, "assurance.rule", Laboratory.objects.get(), summary)

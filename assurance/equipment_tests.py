@@ -30,6 +30,8 @@ MOST_ATTACHED_BYTES = 20_000_000
 
 @dataclass(frozen=True)
 class Evidence:
+    """The readings or attachment of a test, and the circumstances in which it was made."""
+
     day: date
     file_name: str = ""
     content: bytes = b""
@@ -37,13 +39,13 @@ class Evidence:
     used: Sequence[Equipment] = ()
     note: str = ""
     simulated: bool = False
-    may_be_mistyped: bool = False
+    may_be_mistyped: bool = False  # if True, a failure is queried before it is recorded
     confirmed: bool = False  # someone has looked again at values that reject or hold
 
 
 def of(subject: Subject) -> QuerySet[Trial]:
-    found = Trial.objects.filter(**subject.field).select_related("voiding", "by")
-    return found.prefetch_related("findings")
+    trials = Trial.objects.filter(**subject.field).select_related("voiding", "by")
+    return trials.prefetch_related("findings")
 
 
 def expect_testable(subject: Subject, method: Method) -> None:
@@ -70,7 +72,7 @@ def record(subject: Subject, method: Method, evidence: Evidence, user: User) -> 
         subject.row.refresh_from_db()
         expect_testable(subject, method)
         _require_new(subject, method, evidence)
-        rejects = outcome.rejection and subject.owner == "job"
+        rejects = bool(outcome.rejection) and subject.owner == "job"
         if rejects and not evidence.confirmed:
             raise Refusal(
                 f"{outcome.rejection} Recording this rejects the thermometer. Check the "
@@ -86,8 +88,9 @@ def record(subject: Subject, method: Method, evidence: Evidence, user: User) -> 
 
 
 def _query_failures(subject: Subject, outcome: Outcome) -> None:
-    found = _findings(Trial(), subject, outcome, is_vouched_for=True)
-    if failed := [str(each) for each in found if not each.passed]:
+    """Ask for the readings to be confirmed before they put equipment on hold."""
+    findings = _findings(Trial(), subject, outcome, is_vouched_for=True)
+    if failed := [str(finding) for finding in findings if not finding.passed]:
         raise Refusal(
             f"{'; '.join(failed)}. Recording this puts {subject} on hold. Check the readings "
             "before you confirm it.",
@@ -115,16 +118,20 @@ def store(
     evidence: Evidence,
     user: User | None,
 ) -> Trial:
-    if not all(math.isfinite(each or 0) for each in outcome.figures.values()):
+    if not all(math.isfinite(figure or 0) for figure in outcome.figures.values()):
         raise Refusal("These readings give no result that is a number.")
     is_demonstration = Laboratory.objects.get().is_demonstration
     is_simulated = evidence.simulated or outcome.simulated
     others = [*evidence.used, *Equipment.objects.filter(pk__in=outcome.used)]
-    used = {each.pk: each for each in others if not (subject.is_own and each.pk == subject.row.pk)}
+    used = {equipment.pk: equipment for equipment in others}
+    if subject.is_own:
+        used.pop(subject.row.pk, None)
     held = holds.bearing_on(used)
-    outcome.notes += [f"{name} was on hold." for name in {str(h.equipment): 1 for h in held}]
+    for held_name in dict.fromkeys(str(hold.equipment) for hold in held):
+        outcome.notes.append(f"{held_name} was on hold.")
     is_vouched_for = method == "chart" or not held.exclude(doubtful_from=None).exists()
-    outcome.notes += ["So a pass puts nothing right, and moves no due date."] * (not is_vouched_for)
+    if not is_vouched_for:
+        outcome.notes.append("So a pass puts nothing right, and moves no due date.")
     stored = {}
     if content := evidence.content:
         name = files.store(files.name_for("assurance", content), content)
@@ -138,17 +145,19 @@ def store(
         day=date.fromisoformat(outcome.day) if outcome.day else evidence.day,
         options=dict(evidence.options),
         outcome=asdict(outcome),
-        used=[each.identity() for each in used.values()],
+        used=[equipment.identity() for equipment in used.values()],
         note=evidence.note,
         simulated=is_simulated or is_demonstration,
         counts=is_demonstration or not is_simulated or getattr(subject.row, "simulated", False),
         by=user,
     )
-    found = Finding.objects.bulk_create(_findings(trial, subject, outcome, is_vouched_for))
+    findings = Finding.objects.bulk_create(_findings(trial, subject, outcome, is_vouched_for))
     audit.seal_own(trial)
     verdicts = {True: ", passed", False: ", failed", None: ""}
-    said = "; ".join(f"{each}{verdicts[each.passed]}" for each in found)
-    audit.record(user, "assurance.tested", subject.row, f"{trial}. {said}".strip(), trial=trial.pk)
+    summary = "; ".join(f"{finding}{verdicts[finding.passed]}" for finding in findings)
+    audit.record(
+        user, "assurance.tested", subject.row, f"{trial}. {summary}".strip(), trial=trial.pk
+    )
     if subject.is_own and trial.counts:
         enforcement.enforce(subject)
     return trial
@@ -157,23 +166,25 @@ def store(
 def _findings(
     trial: Trial, subject: Subject, outcome: Outcome, is_vouched_for: bool
 ) -> list[Finding]:
-    found = []
+    findings = []
     for parameter in parameters.of(subject):
-        if (key := parameter.key) in outcome.figures:
-            value, limit = outcome.figures[key], programme.limit_for(subject, parameter)
-            is_within = value is None or limit is None or parameter.passes(value, limit)
-            passed = is_within and key not in outcome.failures
-            found.append(
-                Finding(
-                    trial=trial,
-                    parameter=key,
-                    value=value,
-                    limit=limit,
-                    passed=None if subject.owner == "special_test" else passed,
-                    renews=outcome.renews and (is_vouched_for or not passed),
-                )
+        if parameter.key not in outcome.figures:
+            continue
+        value = outcome.figures[parameter.key]
+        limit = programme.limit_for(subject, parameter)
+        is_within = value is None or limit is None or parameter.passes(value, limit)
+        passed = is_within and parameter.key not in outcome.failures
+        findings.append(
+            Finding(
+                trial=trial,
+                parameter=parameter.key,
+                value=value,
+                limit=limit,
+                passed=None if subject.owner == "special_test" else passed,
+                renews=outcome.renews and (is_vouched_for or not passed),
             )
-    return found
+        )
+    return findings
 
 
 @audit.exclusive()
@@ -182,7 +193,9 @@ def review(
 ) -> list[Trial]:
     user.require(Permission.RELEASE)
     parameter = PARAMETERS[key]
-    if parameter.example is not None or any(parameter not in parameters.of(s) for s in subjects):
+    if parameter.example is not None or any(
+        parameter not in parameters.of(subject) for subject in subjects
+    ):
         raise Refusal(f"{parameter.title} is not settled by a review of this equipment.")
     require_text(evidence.note, "What was found", "note")
     if not 0 < len(evidence.content) <= MOST_ATTACHED_BYTES:
@@ -190,14 +203,21 @@ def review(
         raise Refusal(f"A review needs an attachment, of up to {most_mb} MB.", field="file")
     failures = {} if is_in_order else {key: f"{parameter.title} is not in order"}
     return [
-        store(each, "review", "Review", Outcome({key: None}, failures=failures), evidence, user)
-        for each in subjects
+        store(
+            subject,
+            "review",
+            "Review",
+            Outcome(figures={key: None}, failures=failures),
+            evidence,
+            user,
+        )
+        for subject in subjects
     ]
 
 
 @audit.exclusive()
 def void(trial: Trial, reason: str, user: User) -> None:
-    """It stays on view, and no longer counts. A hold that it caused stays until it is released."""
+    """A void test stays on view, but does not count. A hold that it caused stays until released."""
     user.require(Permission.CHECK if trial.special_test_id else Permission.RELEASE)
     if Voiding.objects.filter(trial=trial).exists():
         raise Refusal("It is void already.")
@@ -206,9 +226,11 @@ def void(trial: Trial, reason: str, user: User) -> None:
     for signed in Certificate.objects.filter(decisions__is_withdrawal=False):
         if trial.pk in signed.basis["trials"] and signed.standing in ("issued", "being signed"):
             raise Refusal(f"{signed} rests on it. A signatory must withdraw that first.")
-    for each in Trial.objects.filter(method="certification", voiding=None):
-        if trial.pk in each.outcome["facts"]["trials"]:
-            raise Refusal(f"The {each} of {each.subject} rests on it. Void that first.")
+    for certification in Trial.objects.filter(method="certification", voiding=None):
+        if trial.pk in certification.facts["trials"]:
+            raise Refusal(
+                f"The {certification} of {certification.subject} rests on it. Void that first."
+            )
     mark_void(trial, require_text(reason), user)
     if trial.subject.is_own:
         enforcement.enforce(trial.subject)

@@ -18,15 +18,16 @@ def current_tests(bridge_id: int, until: date) -> list[CurrentTest]:
 
 
 def _currents_ma(test: Trial) -> Sequence[Sequence[float]]:
-    if pairs := test.outcome["facts"].get("true_currents_ma"):
+    if pairs := test.facts.get("true_currents_ma"):
         return list(pairs)
     # The first release kept them only as they were shown, to six digits.
-    shown = (f"{name} {text}" for name, text in test.outcome["details"])
+    shown = (f"{name} {text}" for name, text in test.typed_outcome["details"])
     matches = (re.fullmatch(r"True current for (\S+) mA (\S+) mA", line) for line in shown)
     return [[float(match[1]), float(match[2])] for match in matches if match]
 
 
 def was_cleared(hold: Hold, day: date, moment: datetime) -> bool:
+    """Whether the hold's test was made void, or a test up to `day` had passed by `moment`."""
     failed = _failed_test(hold)
     if failed and failed.is_void:
         return True

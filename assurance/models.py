@@ -1,4 +1,5 @@
-from typing import Any
+from datetime import date
+from typing import Any, cast
 
 from django.db import models
 from django.urls import reverse
@@ -7,13 +8,17 @@ from django.utils import timezone
 from accounts.models import User
 from assurance.parameters import PARAMETERS, Parameter
 from assurance.subjects import Subject
+from assurance.types import Facts, StoredOutcome
 from calibration.models import Job, Plateau, SpecialTest
 from common.fingerprints import fields_of
 from common.models import Immutable
 from instruments.models import Bench, Cell, CheckSprt, Equipment
+from instruments.types.equipment import Identity
 
 
 class Entered(Immutable):
+    """A record with who entered it, and when. `by` is None if Triplepoint made it."""
+
     by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     at = models.DateTimeField(default=timezone.now)
 
@@ -22,7 +27,7 @@ class Entered(Immutable):
 
 
 class About(models.Model):
-    """One of the three."""
+    """A record about equipment, a job or a special test. Exactly one of the three is set."""
 
     equipment = models.ForeignKey(Equipment, models.PROTECT, null=True, related_name="+")
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
@@ -39,7 +44,10 @@ class About(models.Model):
 
 
 class Rule(Entered):
-    """The laboratory's own limit and interval. The newest holds; with none, the example does."""
+    """The laboratory's own limit and interval for a parameter.
+
+    The newest rule applies. Where there is none, the parameter's example applies.
+    """
 
     equipment = models.ForeignKey(Equipment, models.PROTECT, null=True, related_name="+")
     parameter = models.CharField(max_length=30)
@@ -70,7 +78,8 @@ class Trial(About, Entered):
     stored_name = models.CharField(max_length=200, blank=True)
     sha256 = models.CharField(max_length=64, blank=True)
     simulated = models.BooleanField(default=False)
-    counts = models.BooleanField(default=True)  # a simulation vouches for nothing real
+    # False for a simulated test of real equipment, which vouches for nothing.
+    counts = models.BooleanField(default=True)
 
     class Meta:
         ordering = ["-day", "-id"]
@@ -86,8 +95,24 @@ class Trial(About, Entered):
             "equipment_id job_id special_test_id method title day options outcome used note "
             "file_name stored_name sha256 simulated counts by_id at"
         )
-        found = [fields_of(f, "parameter value limit passed renews") for f in self.findings.all()]
-        return [fields_of(self, names), found]
+        findings = [
+            fields_of(finding, "parameter value limit passed renews")
+            for finding in self.findings.all()
+        ]
+        return [fields_of(self, names), findings]
+
+    @property
+    def typed_outcome(self) -> StoredOutcome:
+        return cast(StoredOutcome, self.outcome)
+
+    @property
+    def facts(self) -> Facts:
+        return self.typed_outcome["facts"]
+
+    @property
+    def used_ids(self) -> set[int]:
+        """The ids of the other equipment that the test used."""
+        return {identity["id"] for identity in cast(list[Identity], self.used)}
 
     @property
     def is_void(self) -> bool:
@@ -95,15 +120,17 @@ class Trial(About, Entered):
 
     @property
     def has_failed(self) -> bool:
-        return any(each.passed is False for each in self.findings.all())
+        return any(finding.passed is False for finding in self.findings.all())
 
 
 class Finding(Immutable):
+    """A test's figure and verdict for one parameter."""
+
     trial = models.ForeignKey(Trial, models.PROTECT, related_name="findings")
     parameter = models.CharField(max_length=30, db_index=True)
     value = models.FloatField(null=True)
     limit = models.FloatField(null=True)
-    passed = models.BooleanField(null=True)  # a customer's cell or bridge is not judged
+    passed = models.BooleanField(null=True)  # None for a customer's cell or bridge: not judged
     renews = models.BooleanField(default=True)  # a spot check does not move the due date
 
     class Meta:
@@ -129,6 +156,8 @@ class Finding(Immutable):
 
 
 class Voiding(Entered):
+    """The record that a test was made void, and why."""
+
     trial = models.OneToOneField(Trial, models.PROTECT, related_name="voiding")
     reason = models.TextField()
 
@@ -149,7 +178,7 @@ class Sitting(About):
     port = models.PositiveIntegerField()
     thermometer = models.ForeignKey(CheckSprt, models.PROTECT, null=True, related_name="+")
     hours = models.FloatField(null=True)
-    run_ids = models.JSONField(default=dict)  # by step, the latest
+    run_ids = models.JSONField(default=dict)  # the id of each step's latest run, by its number
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
     message = models.TextField(blank=True)  # why its readings gave no result
@@ -167,7 +196,7 @@ class Sitting(About):
 
 
 class ChartPoint(Immutable):
-    """A check SPRT on one plateau; with none, a value from before Triplepoint."""
+    """A check SPRT's values on one plateau. A point with no plateau is from before Triplepoint."""
 
     check_sprt = models.ForeignKey(CheckSprt, models.PROTECT, related_name="+")
     plateau = models.OneToOneField(Plateau, models.PROTECT, null=True, related_name="chart_point")
@@ -183,8 +212,15 @@ class ChartPoint(Immutable):
     def __str__(self) -> str:
         return f"{self.day} (point {self.pk})"
 
+    @property
+    def position(self) -> tuple[date, int]:
+        """A key that sorts points in their order on the chart."""
+        return self.day, self.pk
+
 
 class ChartMark(Entered):
+    """What a person has noted on a check SPRT's control charts."""
+
     class Kind(models.TextChoices):
         BUMP = "bump"  # after `point`
         BASELINE = "baseline"  # from `point` to `last`
@@ -203,15 +239,17 @@ class ChartMark(Entered):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return {
-            "bump": f"Bump after {self.point}",
-            "baseline": f"Baseline from {self.point} to {self.last}",
-            "exclusion": f"{self.point} left out",
-        }.get(self.kind) or f"Taken back: {self.retracted}"
+        if self.kind == self.Kind.BUMP:
+            return f"Bump after {self.point}"
+        if self.kind == self.Kind.BASELINE:
+            return f"Baseline from {self.point} to {self.last}"
+        if self.kind == self.Kind.EXCLUSION:
+            return f"{self.point} left out"
+        return f"Taken back: {self.retracted}"
 
 
 class Reminder(Immutable):
-    """That it was sent."""
+    """The record that a reminder was sent, so that it is sent only once."""
 
     equipment = models.ForeignKey(Equipment, models.PROTECT, related_name="+")
     parameter = models.CharField(max_length=30)

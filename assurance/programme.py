@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 from django.db.models import F, QuerySet, Window
 from django.db.models.functions import RowNumber
@@ -18,7 +17,7 @@ from assurance.parameters import SIGNALS, Parameter
 from assurance.subjects import Subject
 
 SOON = timedelta(days=30)
-# From the worst, each with the style of its badge.
+# The states from worst to best, each with the style of its badge.
 STATES = {
     "failed": "bad",
     "overdue": "bad",
@@ -32,10 +31,12 @@ MARKS = dict(zip(STATES, "✗!◷○✓–", strict=True))
 
 @dataclass(frozen=True)
 class Standing:
+    """The state of one parameter of one piece of equipment on `day`."""
+
     subject: Subject
     parameter: Parameter
     rule: Rule | None
-    latest: Sequence[Finding]  # by each method, newest first
+    latest: Sequence[Finding]  # the latest by each method, newest first
     day: date
 
     @property
@@ -48,12 +49,14 @@ class Standing:
 
     @property
     def months(self) -> int:
-        return (self.rule and self.rule.months) or self.parameter.months
+        if self.rule and self.rule.months:
+            return self.rule.months
+        return self.parameter.months
 
     @property
     def failure(self) -> Finding | None:
         """Passing one kind of test does not undo the failure of another."""
-        return next((each for each in self.latest if each.passed is False), None)
+        return next((finding for finding in self.latest if finding.passed is False), None)
 
     @property
     def last(self) -> Finding | None:
@@ -61,14 +64,16 @@ class Standing:
 
     @property
     def due_on(self) -> date:
-        done = [each.trial.day for each in self.latest if each.renews]
-        return months_after(max(done, default=self.subject.row.registered_on), self.months)
+        renewed_on = [finding.trial.day for finding in self.latest if finding.renews]
+        return months_after(max(renewed_on, default=self.subject.row.registered_on), self.months)
 
     @property
     def last_text(self) -> str:
         if not (last := self.last):
             return "–"
-        return last.value_text + f" (then {last.limit_text})" * (last.limit != self.limit)
+        if last.limit != self.limit:
+            return f"{last.value_text} (then {last.limit_text})"
+        return last.value_text
 
     @property
     def due_text(self) -> str:
@@ -84,7 +89,7 @@ class Standing:
             return "overdue"
         if self.due_on <= self.day + SOON:
             return "due soon"
-        return "in control" if any(each.renews for each in self.latest) else "not checked yet"
+        return "in control" if any(finding.renews for finding in self.latest) else "not checked yet"
 
     @property
     def style(self) -> str:
@@ -108,34 +113,42 @@ def months_after(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
+def months_ago(months: int) -> date:
+    return months_after(timezone.localdate(), -months)
+
+
 def counted(day: date) -> QuerySet[Finding]:
     """The findings that stood at the end of that day."""
-    found = Finding.objects.filter(trial__counts=True, trial__day__lte=day)
-    return found.exclude(trial__voiding__at__date__lte=day)
+    findings = Finding.objects.filter(trial__counts=True, trial__day__lte=day)
+    return findings.exclude(trial__voiding__at__date__lte=day)
 
 
 def standings(subjects: Sequence[Subject], day: date | None = None) -> list[Standing]:
-    day, ids = day or timezone.localdate(), [each.row.pk for each in subjects]
+    day = day or timezone.localdate()
+    ids = [subject.row.pk for subject in subjects]
     set_by_then = Rule.objects.filter(equipment__in=ids, at__date__lte=day)
-    rules = {(each.equipment_id, each.parameter): each for each in set_by_then}
+    rules = {(rule.equipment_id, rule.parameter): rule for rule in set_by_then}
     newest_first = ["-trial__day", "-trial_id"]
     same = [F("trial__equipment"), F("parameter"), F("trial__method"), F("renews")]
     ranked = counted(day).filter(trial__equipment__in=ids)
     ranked = ranked.annotate(rank=Window(RowNumber(), partition_by=same, order_by=newest_first))
     chosen = Finding.objects.filter(pk__in=list(ranked.filter(rank=1).values_list("pk", flat=True)))
-    latest: dict[Any, list[Finding]] = defaultdict(list)
-    for each in chosen.select_related("trial").defer("trial__outcome").order_by(*newest_first):
-        latest[each.trial.equipment_id, each.parameter].append(each)
-    return [
-        Standing(subject, each, rules.get(key), latest[key], day)
-        for subject in subjects
-        for each in parameters.of(subject)
-        for key in [(subject.row.pk, each.key)]
-    ]
+    latest: dict[tuple[int | None, str], list[Finding]] = defaultdict(list)
+    for finding in chosen.select_related("trial").defer("trial__outcome").order_by(*newest_first):
+        latest[finding.trial.equipment_id, finding.parameter].append(finding)
+    all_standings = []
+    for subject in subjects:
+        for parameter in parameters.of(subject):
+            key = (subject.row.pk, parameter.key)
+            all_standings.append(Standing(subject, parameter, rules.get(key), latest[key], day))
+    return all_standings
 
 
 def limit_for(subject: Subject, parameter: Parameter) -> float | None:
-    """A job's thermometer is held to the examples; a customer's cell or bridge, to nothing."""
+    """The limit that a test is judged by.
+
+    A job's thermometer is held to the example. A customer's cell or bridge has no limit.
+    """
     if subject.owner == "special_test":
         return None
     rules = Rule.objects.filter(equipment=subject.row.pk, parameter=parameter.key)
@@ -145,4 +158,6 @@ def limit_for(subject: Subject, parameter: Parameter) -> float | None:
 
 def signal_limit(name: str) -> float:
     rule = Rule.objects.filter(equipment=None, parameter=name).last()
-    return (rule and rule.limit) or SIGNALS[name][1]
+    if rule and rule.limit:
+        return rule.limit
+    return SIGNALS[name].example

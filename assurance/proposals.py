@@ -18,9 +18,11 @@ from thermometry.uncertainty import Budget, Component, published
 
 @dataclass(frozen=True)
 class Proposal:
+    """A component that a test offers to the budget of `target`."""
+
     target: Equipment
     component: Component
-    present: Component | None  # of that name, in the draft or else in force
+    present: Component | None  # the component of that name in the draft, or else in force
 
     @property
     def unit(self) -> str:
@@ -31,10 +33,12 @@ class Proposal:
     @property
     def sizes(self) -> list[float | None]:
         """The standard uncertainty now, if it is in the same unit, and as proposed."""
-        new, old = self.component, self.present
+        new = self.component
+        old = self.present
         scale = 1e6 if new.size_in == "ppm" else 1
-        is_like = old and (old.acts_on, old.size_in) == (new.acts_on, new.size_in)
-        now = abs(old.standard_size * old.sensitivity) * scale if old and is_like else None
+        now = None
+        if old and (old.acts_on, old.size_in) == (new.acts_on, new.size_in):
+            now = abs(old.standard_size * old.sensitivity) * scale
         return [now, new.standard_size * scale]
 
 
@@ -44,50 +48,64 @@ def _starting_point(target: Equipment) -> Budget:
 
 
 def of(trial: Trial) -> list[Proposal]:
-    found = []
-    for each in trial.outcome["proposals"] if trial.counts and not trial.is_void else []:
-        target = Equipment.objects.get(pk=each["target"]).as_its_kind()
-        new = Component(**each["component"])
-        old = next((c for c in _starting_point(target).components if c.name == new.name), None)
+    if not trial.counts or trial.is_void:
+        return []
+    proposals = []
+    for stored in trial.typed_outcome["proposals"]:
+        target = Equipment.objects.get(pk=stored["target"]).as_its_kind()
+        new = Component(**stored["component"])
+        components = _starting_point(target).components
+        old = next((component for component in components if component.name == new.name), None)
         # Which model uses it, and what it is shared with, are the laboratory's decisions.
         like = old if old and old.acts_on == new.acts_on else None
         if not like and isinstance(target, Cell):
             like = published.cell_component(new.name, new.type, 0)
         if like:
             new = replace(new, scope=like.scope, used_in=like.used_in)
-        found.append(Proposal(target, new, old))
-    return found
+        proposals.append(Proposal(target, new, old))
+    return proposals
 
 
 @audit.exclusive()
 def draft(trial: Trial, chosen: Sequence[int], user: User) -> list[BudgetVersion]:
-    """Each replaces the component of its name, or is added. The drafts still need approving."""
+    """Put the chosen proposals into drafts, which still need approving.
+
+    Each replaces the component of its name, or is added.
+    """
     user.require(Permission.SET_STANDARDS)
-    offered, drafts = of(trial), {}
+    offered = of(trial)
+    drafts = {}
     if not chosen or not set(chosen) <= set(range(len(offered))):
         raise Refusal("Tick the components to take.")
-    for each in (offered[n] for n in chosen):
-        budget, seen = _starting_point(each.target), BudgetVersion.draft(each.target)
-        by_name = {c.name: c for c in [*budget.components, each.component]}
+    for index in chosen:
+        proposal = offered[index]
+        budget = _starting_point(proposal.target)
+        seen = BudgetVersion.draft(proposal.target)
+        by_name = {
+            component.name: component for component in [*budget.components, proposal.component]
+        }
         with refusing_bad_values():
             changed = Budget(list(by_name.values()), budget.coverage)
-        note = f"{seen.note if seen else ''}\n{each.component.name}: {trial}, {trial.subject}."
-        drafts[each.target] = budgets.save_draft(each.target, seen, changed, note.strip(), user)
+        note = f"{seen.note if seen else ''}\n{proposal.component.name}: {trial}, {trial.subject}."
+        drafts[proposal.target] = budgets.save_draft(
+            proposal.target, seen, changed, note.strip(), user
+        )
     return list(drafts.values())
 
 
 def register_changes(trial: Trial) -> dict[str, Any]:
-    """What the register would take from it, and does not have."""
+    """By field, the values of this test that the register could take and does not have."""
     if not trial.subject.is_own or not trial.counts or trial.is_void:
         return {}
-    offered = dict(trial.outcome["register"])
+    offered: dict[str, Any] = dict(trial.typed_outcome["register"])
     if issued := certifying.issued_for(trial):
         name = f"{issued}, {issued.content['laboratory']['name']}"
         offered = {"certificate": name[:200], "calibrated_on": str(trial.day)}
     row = trial.subject.row
-    if offered:
-        offered["calibrated_on"] = date.fromisoformat(offered["calibrated_on"])
-    if offered and row.calibrated_on and row.calibrated_on > offered["calibrated_on"]:
+    if not offered:
+        return {}
+    offered["calibrated_on"] = date.fromisoformat(offered["calibrated_on"])
+    if row.calibrated_on and row.calibrated_on > offered["calibrated_on"]:
         return {}
     return {name: value for name, value in offered.items() if getattr(row, name) != value}
 

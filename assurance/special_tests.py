@@ -13,7 +13,7 @@ from calibration.workflow.transition import require_text
 from common.refusals import Refusal
 from reports import certificates
 
-# What its results were worked out with.
+# The fields that a test's results were worked out with.
 _FIXED_ONCE_TESTED = ("kind", "point", "immersion_cm", "pressure_kpa", "arrived_on")
 
 
@@ -42,13 +42,13 @@ def ship(
     audit.claim(test)
     expect_shippable(test)
     last = Trial.objects.filter(special_test=test).first()
-    if shipped_on < (earliest := last.day if last else test.arrived_on or shipped_on):
+    earliest = last.day if last else test.arrived_on
+    if earliest and shipped_on < earliest:
         raise Refusal(f"It was still here on {earliest}.", field="shipped_on")
-    test.shipped_on, test.closed_at = shipped_on, timezone.now()
-    test.carrier, test.tracking_number = (
-        require_text(carrier, "The carrier", "carrier"),
-        tracking_number,
-    )
+    test.shipped_on = shipped_on
+    test.closed_at = timezone.now()
+    test.carrier = require_text(carrier, "The carrier", "carrier")
+    test.tracking_number = tracking_number
     test.save()
     audit.record(user, "specialtest.shipped", test, f"Shipped on {shipped_on} by {carrier}")
 
@@ -56,7 +56,10 @@ def ship(
 def expect_cancellable(test: SpecialTest) -> None:
     if test.closed_at or test.cancel_reason:
         raise Refusal(f"It is too late: {test.status.lower()}.")
-    if any(each.standing in ("issued", "being signed") for each in test.certificates.all()):
+    if any(
+        certificate.standing in ("issued", "being signed")
+        for certificate in test.certificates.all()
+    ):
         raise Refusal("A signatory must first withdraw its report.")
 
 

@@ -44,7 +44,9 @@ _BY_MODEL: dict[Any, str] = {
 
 @dataclass(frozen=True)
 class Subject:
-    row: Any
+    """One thing that is tested, with the same questions answered for each sort of row."""
+
+    row: Any  # a model of one kind of equipment, a Job or a SpecialTest
 
     @classmethod
     def of(cls, row: Equipment | Job | SpecialTest) -> "Subject":
@@ -55,15 +57,17 @@ class Subject:
 
     @property
     def owner(self) -> str:
-        """A key of OWNERS, and the field by which a record points at it."""
+        """The subject's key in OWNERS, which is also the field by which a record points at it."""
         return next(name for name, model in OWNERS.items() if isinstance(self.row, model))
 
     @property
     def is_own(self) -> bool:
+        """Whether it is the laboratory's own equipment."""
         return self.owner == "equipment"
 
     @property
     def field(self) -> dict[str, Any]:
+        """The keyword argument that creates or selects records about this subject."""
         return {f"{self.owner}_id": self.row.pk}
 
     @property
@@ -72,7 +76,9 @@ class Subject:
             return self.row.driver_class.kind
         if isinstance(self.row, Job):
             thermometer = self.row.thermometer
-            return thermometer.curve_kind if thermometer.kind else ""  # not inspected yet
+            if not thermometer.kind:  # it has not been inspected yet
+                return ""
+            return thermometer.curve_kind
         return str(_BY_MODEL.get(type(self.row)) or self.row.kind)
 
     @property
@@ -87,20 +93,25 @@ class Subject:
 
     @property
     def nominal_ohm(self) -> float:
-        """Of a thermometer."""
+        """The nominal R(TPW) of a subject that is a thermometer."""
         return float(self.row.r_tpw_ohm if self.is_own else self.row.thermometer.nominal_ohm)
 
     @property
     def url(self) -> str:
-        route = {"equipment": "assurance_of", "job": "assurance_of_job"}.get(self.owner)
-        return reverse(route or "special_test", args=[self.row.pk])
+        routes = {
+            "equipment": "assurance_of",
+            "job": "assurance_of_job",
+            "special_test": "special_test",
+        }
+        return reverse(routes[self.owner], args=[self.row.pk])
 
 
 def in_service() -> list[Subject]:
+    """The equipment that the programme covers, by kind, and then from the hottest point down."""
     models = (Cell, Furnace, CheckSprt, CheckThermocouple, ManualBridge, Instrument, Resistor)
-    found = [Subject(row) for model in models for row in model.objects.filter(in_service=True)]
+    subjects = [Subject(row) for model in models for row in model.objects.filter(in_service=True)]
     order = list(KINDS)
     return sorted(
-        (each for each in found if each.kind in KINDS),
-        key=lambda each: (order.index(each.kind), -each.t90_k if each.point else 0),
+        (subject for subject in subjects if subject.kind in KINDS),
+        key=lambda subject: (order.index(subject.kind), -subject.t90_k if subject.point else 0),
     )

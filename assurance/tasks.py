@@ -10,6 +10,6 @@ queue.handler("assurance.book")(guided_tests.book)
 
 @shared_task(name="assurance.patrol")
 def patrol() -> None:
-    """It has no row, since it works only from what is due, and the next one does the same."""
+    """This task has no row, since it works only from what is due, and the next does the same."""
     enforcement.patrol()
     charting.catch_up()

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
 from statistics import fmean, stdev
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from assurance import programme
-from assurance.methods.base import plot, series
+from assurance.plots import plot, series
+from assurance.types import Plot, Series
 from calibration.models import Analysis, Job, Outcome, Service, Thermometer, Withdrawal
 from calibration.procedure import course_of, names_giving_fixed_point_ratios
 from thermometry import assurance, its90
@@ -17,78 +18,116 @@ from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import CoefficientSet, Measurement
 from thermometry.sprt.measurements import change_mk
 
-LEAST_POPULATION, _MOST_POPULATION = 8, 300
-_kept: dict[tuple[int, datetime], tuple[bool, Any]] = {}
+LEAST_POPULATION = 8
+_MOST_POPULATION = 300
+
+
+class _StoredSet(TypedDict):
+    """The keys of a stored coefficient set that are read here."""
+
+    current_ma: float | None
+    coefficients: dict[str, float]
+
+
+class _Fit(NamedTuple):
+    simulated: bool
+    sets: list[_StoredSet]
+
+
+# By the id and the time of the analysis.
+_cached_fits: dict[tuple[int, datetime], _Fit] = {}
 
 
 @dataclass(frozen=True)
 class Visit:
+    """A thermometer's R(TPW) during one job."""
+
     job: Job
-    days: tuple[date, date]
-    changes_mk: tuple[float, float]  # as received and as it left, from the first ever
+    days: tuple[date, date]  # of its first and last water points
+    changes_mk: tuple[float, float]  # at those two, from the thermometer's first ever
     since_calibration_mk: float | None  # as received, from the end of the last calibration
     needs_recalibration: bool
 
 
 def visits(thermometer: Thermometer) -> list[Visit]:
-    found, limit_mk = [], programme.signal_limit("recalibration")
+    all_visits = []
+    limit_mk = programme.signal_limit("recalibration")
     origin: Measurement | None = None
     calibrated: Measurement | None = None
     for job in thermometer.jobs.order_by("id"):
         if not (water := course_of(job).water_points):
             continue
-        first, last = water[0].with_corrections(), water[-1].with_corrections()
+        first = water[0].with_corrections()
+        last = water[-1].with_corrections()
         origin = origin or first
         since_mk = change_mk(calibrated, first) if calibrated else None
         days = (water[0].measured_on, water[-1].measured_on)
         changes_mk = (change_mk(origin, first), change_mk(origin, last))
-        found.append(Visit(job, days, changes_mk, since_mk, abs(since_mk or 0) > limit_mk))
+        all_visits.append(
+            Visit(
+                job,
+                days,
+                changes_mk,
+                since_calibration_mk=since_mk,
+                needs_recalibration=abs(since_mk or 0) > limit_mk,
+            )
+        )
         if job.outcome == Outcome.APPROVED and not job.is_withdrawn:
             calibrated = last
-    return found
+    return all_visits
 
 
-def visits_plot(found: list[Visit]) -> dict[str, Any]:
-    limit_mk, lines = programme.signal_limit("recalibration"), list[Any]()
-    for before, each in pairwise(found):
-        if each.since_calibration_mk is not None:
-            centre_mk = each.changes_mk[0] - each.since_calibration_mk
-            for mk in (centre_mk - limit_mk, centre_mk + limit_mk):
-                lines += [[before.days[1].toordinal(), mk], [each.days[0].toordinal(), mk], None]
-    signals = [each for each in found if each.needs_recalibration]
+def visits_plot(all_visits: list[Visit]) -> Plot:
+    limit_mk = programme.signal_limit("recalibration")
+    limits: list[list[float] | None] = []
+    for before, visit in pairwise(all_visits):
+        if visit.since_calibration_mk is not None:
+            left_on = before.days[1].toordinal()
+            returned_on = visit.days[0].toordinal()
+            centre_mk = visit.changes_mk[0] - visit.since_calibration_mk
+            for level_mk in (centre_mk - limit_mk, centre_mk + limit_mk):
+                limits += [[left_on, level_mk], [returned_on, level_mk], None]
+    signals = [visit for visit in all_visits if visit.needs_recalibration]
     return plot(
         "Date",
         "R(TPW) / mK",
         series(
             "In and out",
             "dots",
-            [d.toordinal() for e in found for d in e.days],
-            [mk for e in found for mk in e.changes_mk],
+            [day.toordinal() for visit in all_visits for day in visit.days],
+            [mk for visit in all_visits for mk in visit.changes_mk],
         ),
-        {"label": f"± {limit_mk:g} mK", "style": "dashes", "points": lines},
+        Series(label=f"± {limit_mk:g} mK", style="dashes", points=limits),
         series(
             "Signal",
             "crosses",
-            [e.days[0].toordinal() for e in signals],
-            [e.changes_mk[0] for e in signals],
+            [visit.days[0].toordinal() for visit in signals],
+            [visit.changes_mk[0] for visit in signals],
         ),
         is_dated=True,
     )
 
 
-def gallium_history(thermometer: Thermometer) -> tuple[list[date], list[float], list[float]]:
+class GalliumHistory(NamedTuple):
+    days: list[date]
+    r_tpw_ohm: list[float]
+    w: list[float]
+
+
+def gallium_history(thermometer: Thermometer) -> GalliumHistory:
     """The day, R(TPW) and W(Ga) of each calibration, all at the newest one's lowest current."""
-    days, r_tpw_ohm, w = list[date](), list[float](), list[float]()
+    history = GalliumHistory([], [], [])
     jobs = thermometer.jobs.filter(analysis__procedure__in=names_giving_fixed_point_ratios())
     analyses = [job.analysis for job in jobs.order_by("id") if job.analysis]
     for analysis in analyses:
-        for each in analysis.coefficient_sets:
-            gallium = [name for name in each.ratios if scale_point(name) == "Ga"]
-            if gallium and each.current_ma == analyses[-1].coefficient_sets[0].current_ma:
-                days.append(date.fromisoformat(analysis.inputs["measurements"][-1]["measured_on"]))
-                r_tpw_ohm.append(each.r_tpw_ohm)
-                w.append(each.ratio_at(gallium[0], its90.FIXED_POINTS["Ga"].t90_k))
-    return days, r_tpw_ohm, w
+        for fitted in analysis.coefficient_sets:
+            gallium = [name for name in fitted.ratios if scale_point(name) == "Ga"]
+            if gallium and fitted.current_ma == analyses[-1].coefficient_sets[0].current_ma:
+                last_measurement = analysis.inputs["measurements"][-1]
+                history.days.append(date.fromisoformat(last_measurement["measured_on"]))
+                history.r_tpw_ohm.append(fitted.r_tpw_ohm)
+                history.w.append(fitted.ratio_at(gallium[0], its90.FIXED_POINTS["Ga"].t90_k))
+    return history
 
 
 @dataclass(frozen=True)
@@ -101,10 +140,19 @@ class Place:
     count: int
     score: float | None
     is_unusual: bool
-    plot: dict[str, Any] | None
+    plot: Plot | None
+
+
+class _Band(NamedTuple):
+    """The usual range of a coefficient, at one x of its plot."""
+
+    x: float
+    centre: float
+    half_width: float
 
 
 def population(job: Job) -> list[Place]:
+    """Each of the job's coefficients, among those of the latest approved thermometers."""
     procedures = names_giving_fixed_point_ratios()
     if not job.analysis or job.analysis.procedure not in procedures:
         return []
@@ -115,66 +163,90 @@ def population(job: Job) -> list[Place]:
     withdrawn = list(Withdrawal.objects.values_list("approval", flat=True))
     approved = approved.exclude(approval__in=withdrawn).exclude(thermometer=job.thermometer)
     rows = list(approved.values_list("thermometer", "analysis")[: 2 * _MOST_POPULATION])
-    fitted = _fitted([pk for _, pk in rows if pk])
-    like = [
-        (thermometer, fitted[pk][1])
-        for thermometer, pk in rows
-        if pk and fitted[pk][0] == job.analysis.inputs["simulated"]
+    fits = _fits([analysis_id for _, analysis_id in rows if analysis_id])
+    alike = [
+        (thermometer_id, fits[analysis_id].sets)
+        for thermometer_id, analysis_id in rows
+        if analysis_id and fits[analysis_id].simulated == job.analysis.inputs["simulated"]
     ]
-    newest = dict(reversed(like[:_MOST_POPULATION]))
+    # The rows are newest first, so this keeps each thermometer's newest calibration.
+    newest = dict(reversed(alike[:_MOST_POPULATION]))
     others = [
-        e["coefficients"]
+        stored["coefficients"]
         for sets in newest.values()
-        for e in sets
-        if e["current_ma"] == own.current_ma
+        for stored in sets
+        if stored["current_ma"] == own.current_ma
     ]
-    limit, found = programme.signal_limit("population"), []
+    limit = programme.signal_limit("population")
+    places = []
     for subrange in job.analysis.results["subranges"]:
         names = its90.SUBRANGES[subrange].coefficients
-        same = [each for each in others if all(name in each for name in names)]
-        found += [_place(name, names[0], own.coefficients, same, limit) for name in names]
-    return found
+        comparable = [other for other in others if all(name in other for name in names)]
+        places += [_place(name, names[0], own.coefficients, comparable, limit) for name in names]
+    return places
 
 
-def _fitted(pks: list[int]) -> dict[int, tuple[bool, Any]]:
-    """Whether each analysis is simulated, and its sets. Unpacking them is slow, and they never
-    change, so they are kept.
-    """
-    keys = list(Analysis.objects.filter(pk__in=pks).values_list("pk", "created_at"))
-    found = {key: kept for key in keys if (kept := _kept.get(key))}
-    absent = Analysis.objects.filter(pk__in=[key[0] for key in keys if key not in found])
+def _fits(analysis_ids: list[int]) -> dict[int, _Fit]:
+    """The fits, by analysis. Unpacking them is slow, and they never change, so they are cached."""
+    keys = list(Analysis.objects.filter(pk__in=analysis_ids).values_list("pk", "created_at"))
+    fits = {key: cached for key in keys if (cached := _cached_fits.get(key))}
+    absent = Analysis.objects.filter(pk__in=[pk for pk, at in keys if (pk, at) not in fits])
     columns = ("pk", "created_at", "inputs__simulated", "results__calibrations")
-    found |= {(pk, at): (bool(flag), sets) for pk, at, flag, sets in absent.values_list(*columns)}
-    if len(_kept) > 10 * _MOST_POPULATION:
-        _kept.clear()
-    _kept.update(found)
-    return {key[0]: each for key, each in found.items()}
+    for pk, created_at, simulated, sets in absent.values_list(*columns):
+        fits[pk, created_at] = _Fit(bool(simulated), sets)
+    if len(_cached_fits) > 10 * _MOST_POPULATION:
+        _cached_fits.clear()
+    _cached_fits.update(fits)
+    return {pk: fit for (pk, _), fit in fits.items()}
 
 
 def _place(
     name: str, first: str, own: dict[str, float], others: list[dict[str, float]], limit: float
 ) -> Place:
-    x, y = ([1e6 * each[key] for each in others] for key in (first, name))
-    own_x, own_y, score, chart = 1e6 * own[first], 1e6 * own[name], None, None
+    """Score the coefficient `name`, where `first` is the first coefficient of its subrange.
+
+    The first is compared with the others' mean. A later one depends on the first, so it is
+    compared with the others' straight line against that.
+    """
+    x = [1e6 * other[first] for other in others]
+    y = [1e6 * other[name] for other in others]
+    own_x = 1e6 * own[first]
+    own_y = 1e6 * own[name]
+    score = None
+    chart = None
     is_enough = len(x) >= LEAST_POPULATION and len(set(x)) > 1
     if is_enough and name == first:
-        score = (own_x - fmean(x)) / (stdev(x) * (1 + 1 / len(x)) ** 0.5)
-        mean, half = fmean(x), limit * stdev(x) * (1 + 1 / len(x)) ** 0.5
-        x, own_x = [float(n) for n in range(1, len(y) + 1)], len(y) + 1.0
-        band = [(n, mean, half) for n in (1, own_x)]
+        mean = fmean(x)
+        widening = (1 + 1 / len(x)) ** 0.5
+        score = (own_x - mean) / (stdev(x) * widening)
+        half_width = limit * stdev(x) * widening
+        # The thermometers are plotted side by side, with this one last.
+        x = [float(number) for number in range(1, len(y) + 1)]
+        own_x = len(y) + 1.0
+        bands = [_Band(at, mean, half_width) for at in (1, own_x)]
     elif is_enough and (line := assurance.straight_line(x, y)).deviation:
         score = (own_y - line.at(own_x)) / line.prediction_deviation(own_x)
-        low, high = min(*x, own_x), max(*x, own_x)
-        steps = [low + (high - low) * n / 10 for n in range(11)]
-        band = [(each, line.at(each), limit * line.prediction_deviation(each)) for each in steps]
+        low = min(*x, own_x)
+        high = max(*x, own_x)
+        steps = [low + (high - low) * step / 10 for step in range(11)]
+        bands = [_Band(at, line.at(at), limit * line.prediction_deviation(at)) for at in steps]
     if score is not None:
-        edges = [[[at, centre + side * half] for at, centre, half in band] for side in (-1, 1)]
+        lower = [[band.x, band.centre - band.half_width] for band in bands]
+        upper = [[band.x, band.centre + band.half_width] for band in bands]
         chart = plot(
             "Thermometer" if name == first else f"{first} × 10⁶",
             f"{name} × 10⁶",
             series("Others", "dots", x, y),
-            {"label": f"± {limit:g} s", "style": "dashes", "points": [*edges[0], None, *edges[1]]},
+            Series(label=f"± {limit:g} s", style="dashes", points=[*lower, None, *upper]),
             series("This one", "crosses", [own_x], [own_y]),
         )
     against = "" if name == first else first
-    return Place(name, against, own[name], len(others), score, abs(score or 0) > limit, chart)
+    return Place(
+        name,
+        against,
+        value=own[name],
+        count=len(others),
+        score=score,
+        is_unusual=abs(score or 0) > limit,
+        plot=chart,
+    )

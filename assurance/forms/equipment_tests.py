@@ -23,17 +23,23 @@ _LONGEST_TYPED = 200_000
 
 
 class MethodForm(Form):
+    """A form that starts with the fields of its method's options."""
+
     def __init__(self, *args: Any, subject: Subject, method: Method, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.subject, self.method = subject, method
-        own = method.options(subject)
-        self._option_names, self.fields = list(own), own | self.fields
+        self.subject = subject
+        self.method = method
+        option_fields = method.options(subject)
+        self._option_names = list(option_fields)
+        self.fields = option_fields | self.fields
 
     def options(self) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in self._option_names}
 
 
 class TrialForm(MethodForm):
+    """The readings of a test, uploaded or typed in."""
+
     day = PastDayField(label="Day of the test")
     file = BoundedFileField(columns.MOST_BYTES, label="A CSV file or workbook", required=False)
     table = forms.CharField(label="Or type or paste it", required=False, max_length=_LONGEST_TYPED)
@@ -51,25 +57,34 @@ class TrialForm(MethodForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        kind, fields = self.subject.kind, self.fields
+        kind = self.subject.kind
+        fields = self.fields
         self.sections = {
             "Test": [*self._option_names, "day"],
             "Readings": ["file", "table", "confirmed"],
             "Measured with": ["bridge", "resistor", "thermometer"],
         }
-        for name, other in (("bridge", "bridge"), ("resistor", ""), ("thermometer", "sprt")):
-            if kind in (other, "resistor", "voltmeter") or not self.method.columns:
-                del fields[name]
+        # A test of a resistor or voltmeter names no other equipment, and no test names another
+        # piece of the kind that is tested.
+        needs_equipment = bool(self.method.columns) and kind not in ("resistor", "voltmeter")
+        if kind == "bridge" or not needs_equipment:
+            del fields["bridge"]
+        if not needs_equipment:
+            del fields["resistor"]
+        if kind == "sprt" or not needs_equipment:
+            del fields["thermometer"]
         if not self.method.columns:
             del fields["file"], fields["table"], fields["day"]
             return
         if self.method.is_cumulative:  # its rows have their own dates
             del fields["day"]
-        start = fields["table"].initial = self._starting_table()
+        start = self._starting_table()
+        fields["table"].initial = start
         fields["table"].widget = forms.Textarea({"rows": min(start.count("\n") + 4, 16)})
         fields["file"].help_text = f"Its columns: {_described(self.method.columns)}."
 
     def _starting_table(self) -> str:
+        """The text to start typing from: the last cumulative table, or the method's own rows."""
         earlier = equipment_tests.of(self.subject).filter(method=self.method.key, voiding=None)
         if self.method.is_cumulative and (last := earlier.order_by("-id").first()):
             content = files.intact(last.stored_name, last.sha256)
@@ -78,9 +93,13 @@ class TrialForm(MethodForm):
                 return _as_csv([list(table), *zip(*table.values(), strict=True)])
         rows = self.method.rows(self.subject)
         filled = len(rows[0]) if rows else 0
-        shown = [c for n, c in enumerate(self.method.columns) if n < filled or not c.is_optional]
+        shown = [
+            column
+            for index, column in enumerate(self.method.columns)
+            if index < filled or not column.is_optional
+        ]
         padded = ([*row, *[""] * (len(shown) - filled)] for row in rows)
-        return _as_csv([[each.names[0] for each in shown], *padded])
+        return _as_csv([[column.names[0] for column in shown], *padded])
 
     def clean(self) -> dict[str, Any] | None:
         typed = self.cleaned_data.get("table", "").split()
@@ -91,13 +110,22 @@ class TrialForm(MethodForm):
     def evidence(self) -> equipment_tests.Evidence:
         data = self.cleaned_data
         file = data.get("file")
+        if file:
+            file_name = file.name
+            content = file.read()
+        elif "table" in data:
+            file_name = f"{self.method.key}.csv"
+            content = data["table"].encode()
+        else:  # the method works from the laboratory's records
+            file_name = ""
+            content = b""
         return equipment_tests.Evidence(
             data.get("day") or timezone.localdate(),
-            file.name if file else f"{self.method.key}.csv" * ("table" in data),
-            file.read() if file else data.get("table", "").encode(),
-            self.options(),
-            [data[name] for name in self.sections["Measured with"] if data.get(name)],
-            data["note"],
+            file_name=file_name,
+            content=content,
+            options=self.options(),
+            used=[data[name] for name in self.sections["Measured with"] if data.get(name)],
+            note=data["note"],
             confirmed=data["confirmed"],
             may_be_mistyped="table" in data,
         )
@@ -110,15 +138,20 @@ def _as_csv(rows: Sequence[Sequence[object]]) -> str:
 
 
 def _described(listed: Sequence[columns.Column]) -> str:
-    return "; ".join(
-        " or ".join(each.names)
-        + (f" ({', '.join(each.choices)})" if each.choices else "")
-        + " if wanted" * each.is_optional
-        for each in listed
-    )
+    descriptions = []
+    for column in listed:
+        description = " or ".join(column.names)
+        if column.choices:
+            description += f" ({', '.join(column.choices)})"
+        if column.is_optional:
+            description += " if wanted"
+        descriptions.append(description)
+    return "; ".join(descriptions)
 
 
 class SittingForm(MethodForm):
+    """Where, and with what, a guided test is made."""
+
     socket = forms.ChoiceField(label="Port")
     thermometer = forms.ModelChoiceField(CheckSprt.objects.filter(in_service=True))
     hours = NumberField(
@@ -175,7 +208,7 @@ class ReviewForm(Form):
 
     def __init__(self, *args: Any, others: Sequence[Subject], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        rows = Equipment.objects.filter(pk__in=[each.row.pk for each in others])
+        rows = Equipment.objects.filter(pk__in=[other.row.pk for other in others])
         self.fields["others"].queryset = rows  # type: ignore[attr-defined]
         if not others:
             del self.fields["others"]
@@ -183,5 +216,5 @@ class ReviewForm(Form):
     def evidence(self) -> equipment_tests.Evidence:
         data = self.cleaned_data
         return equipment_tests.Evidence(
-            data["day"], data["file"].name, data["file"].read(), note=data["note"]
+            data["day"], file_name=data["file"].name, content=data["file"].read(), note=data["note"]
         )

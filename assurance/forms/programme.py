@@ -34,8 +34,8 @@ class RuleForm(Form):
 class SignalsForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name, (label, _) in SIGNALS.items():
-            self.fields[name] = NumberField(label=label, min_value=0.01, max_value=1000)
+        for name, signal in SIGNALS.items():
+            self.fields[name] = NumberField(label=signal.label, min_value=0.01, max_value=1000)
 
 
 class HoldForm(Form):
@@ -71,6 +71,7 @@ class MarkForm(Form):
         self._mark = ChartMark(check_sprt=check_sprt, kind=kind)
         charts = control_charts.charts_of(check_sprt)
         points = [dot.point for dot in reversed(charts.w.dots)]
+        # For each kind of mark, the label and the choices of each of its fields.
         asked: dict[str, dict[str, tuple[str, Any]]] = {
             "bump": {"point": ("The last point before it", points)},
             "baseline": {"point": ("First point", points), "last": ("Last point", points)},
@@ -78,8 +79,8 @@ class MarkForm(Form):
             "retraction": {"retracted": ("Mark", charts.marks)},
         }
         for name, (label, rows) in asked[kind].items():
-            by_id: dict[str, Any] = {str(each.pk): each for each in rows}
-            choices = [("", "Choose"), *((key, str(each)) for key, each in by_id.items())]
+            by_id: dict[str, Any] = {str(row.pk): row for row in rows}
+            choices = [("", "Choose"), *((key, str(row)) for key, row in by_id.items())]
             self.fields[name] = forms.TypedChoiceField(
                 label=label, choices=choices, coerce=by_id.__getitem__
             )

@@ -30,4 +30,6 @@ class SpecialOrderForm(CustomerChoice, SpecialTestForm):
         self.fields.update(OrderForm().fields)
 
     def order(self, customer: Customer) -> Order:
-        return Order(customer=customer, **{n: self.cleaned_data[n] for n in OrderForm.Meta.fields})
+        return Order(
+            customer=customer, **{name: self.cleaned_data[name] for name in OrderForm.Meta.fields}
+        )

@@ -1,1 +1,1 @@
-"""The tests. `catalogue` lists them."""
+"""The methods of testing equipment. `catalogue` lists them."""

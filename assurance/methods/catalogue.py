@@ -1,3 +1,5 @@
+"""Every method of testing, in the order in which pages list them."""
+
 from assurance.methods import (
     bridges,
     cells,
@@ -11,8 +13,8 @@ from assurance.methods.base import Method
 from assurance.subjects import Subject
 
 _MODULES = (cells, certification, furnaces, thermometers, bridges, electrical, records)
-METHODS = {each.key: each for module in _MODULES for each in module.METHODS}
+METHODS = {method.key: method for module in _MODULES for method in module.METHODS}
 
 
 def for_subject(subject: Subject) -> list[Method]:
-    return [each for each in METHODS.values() if each.suits(subject)]
+    return [method for method in METHODS.values() if method.suits(subject)]

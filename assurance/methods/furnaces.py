@@ -11,12 +11,11 @@ from assurance.methods.base import (
     Step,
     Table,
     hours,
-    plot,
     require_covering,
-    series,
     shown,
     temperatures_mk,
 )
+from assurance.plots import plot, series
 from assurance.subjects import Subject
 from thermometry.files.columns import Column
 
@@ -24,59 +23,63 @@ _HEIGHTS_CM = range(0, 19, 3)
 
 
 def _gradient(furnace: Subject, table: Table, options: Options) -> Outcome:
-    height_cm, change_mk = table["height_cm"], temperatures_mk(table, furnace.t90_k)
+    height_cm = table["height_cm"]
+    change_mk = temperatures_mk(table, furnace.t90_k)
     if len(set(height_cm)) < 4 or np.ptp(height_cm) < 10:
         raise ValueError("it needs at least four heights, over at least 10 cm")
     return Outcome(
-        {"gradient": float(np.ptp(change_mk))},
-        [
+        figures={"gradient": float(np.ptp(change_mk))},
+        details=[
             ("Over", shown(np.ptp(height_cm), "cm")),
             ("Warmest at", f"{height_cm[change_mk.argmax()]:g} cm"),
         ],
-        plot("Height / cm", "Change / mK", series("Readings", "dots", height_cm, change_mk)),
+        plot=plot("Height / cm", "Change / mK", series("Readings", "dots", height_cm, change_mk)),
     )
 
 
 def _stability(furnace: Subject, table: Table, options: Options) -> Outcome:
-    time_h, change_mk = hours(table), temperatures_mk(table, furnace.t90_k)
+    time_h = hours(table)
+    change_mk = temperatures_mk(table, furnace.t90_k)
     require_covering(time_h, 15)
     return Outcome(
-        {"set_point": float(np.ptp(change_mk)) / 2},
-        [
+        figures={"set_point": float(np.ptp(change_mk)) / 2},
+        details=[
             ("Over", shown(time_h[-1], "h")),
             ("Standard deviation", shown(change_mk.std(ddof=1), "mK")),
         ],
-        plot("Time / h", "Change / mK", series("Readings", "dots", time_h, change_mk)),
+        plot=plot("Time / h", "Change / mK", series("Readings", "dots", time_h, change_mk)),
     )
 
 
 METHODS = (
     Method(
-        "gradient",
-        "Vertical gradient",
-        "furnace",
-        ("gradient",),
-        "With the cell all solid or all liquid, the thermometer is raised along the crucible.",
-        _gradient,
-        (Column(("height_cm",), between=(0, 100)), TEMPERATURE),
+        key="gradient",
+        title="Vertical gradient",
+        kind="furnace",
+        parameters=("gradient",),
+        guide="With the cell all solid or all liquid, the thermometer is raised along the "
+        "crucible.",
+        evaluate=_gradient,
+        columns=(Column(("height_cm",), between=(0, 100)), TEMPERATURE),
         steps=lambda furnace, options: [
             Step(
-                f"Hold the thermometer {cm} cm above the bottom, and let it settle.",
-                {"height_cm": cm},
+                f"Hold the thermometer {height_cm} cm above the bottom, and let it settle.",
+                row={"height_cm": height_cm},
             )
-            for cm in _HEIGHTS_CM
+            for height_cm in _HEIGHTS_CM
         ],
-        rows=lambda furnace: [[each] for each in _HEIGHTS_CM],
+        rows=lambda furnace: [[height_cm] for height_cm in _HEIGHTS_CM],
         is_steady=False,
     ),
     Method(
-        "stability",
-        "Stability over 15 hours",
-        "furnace",
-        ("set_point",),
-        "With the cell all solid or all liquid, the temperature is recorded for 15 h or more.",
-        _stability,
-        (TIME, TEMPERATURE),
+        key="stability",
+        title="Stability over 15 hours",
+        kind="furnace",
+        parameters=("set_point",),
+        guide="With the cell all solid or all liquid, the temperature is recorded for 15 h or "
+        "more.",
+        evaluate=_stability,
+        columns=(TIME, TEMPERATURE),
         steps=lambda furnace, options: [
             Step("Put the thermometer in, and let it settle.", watches=True)
         ],

@@ -1,130 +1,154 @@
 """Figures that the ordinary calibrations already hold."""
 
 import math
-from typing import Any
+from datetime import date
+from typing import NamedTuple
 
 from django.utils import timezone
 
 from assurance import control_charts, programme, trends
-from assurance.methods.base import Method, Options, Outcome, Table, plot, proposal, series, type_a
+from assurance.methods.base import (
+    Method,
+    Options,
+    Outcome,
+    Table,
+    proposal,
+    type_a,
+)
 from assurance.methods.thermometers import contamination_outcome
 from assurance.models import ChartPoint
+from assurance.plots import plot, series
 from assurance.subjects import Subject
 from instruments.models import CheckSprt, Instrument, Run
 from thermometry import assurance
 
 
-def _since(months: int) -> Any:
-    return programme.months_after(timezone.localdate(), -months)
+class _Scatter(NamedTuple):
+    """The scatter of a run's readings at one current."""
+
+    day: date
+    deviation_microhm: float  # scaled to a 25.5 Ω SPRT
+    degrees_of_freedom: int
+    simulated: bool
 
 
 def _repeatability(cell: Subject, table: Table, options: Options) -> Outcome:
-    watched = ChartPoint.objects.filter(cell=cell.row, day__gte=_since(24))
+    since = programme.months_ago(24)
+    watched = ChartPoint.objects.filter(cell=cell.row, day__gte=since)
     check_sprts = CheckSprt.objects.filter(pk__in=watched.values("check_sprt"))
-    groups = [
-        [
-            dot
-            for dot in segment.dots
-            if dot.point.cell_id == cell.row.pk and dot.point.day >= _since(24)
-        ]
-        for each in check_sprts
-        for segment in control_charts.charts_of(each).w.segments
-    ]
-    groups = [each for each in groups if len(each) > 1]
-    if (degrees := sum(len(each) - 1 for each in groups)) < 3:
+    groups = []
+    for check_sprt in check_sprts:
+        for segment in control_charts.charts_of(check_sprt).w.segments:
+            in_cell = [dot for dot in segment.dots if dot.point.cell_id == cell.row.pk]
+            group = [dot for dot in in_cell if dot.point.day >= since]
+            if len(group) > 1:
+                groups.append(group)
+    degrees = sum(len(group) - 1 for group in groups)
+    if degrees < 3:
         raise ValueError("the control charts have under four plateaus of this cell in two years")
-    pooled_mk = assurance.pooled_standard_deviation([dot.mk for dot in each] for each in groups)
-    dots = [(dot, sum(d.mk for d in each) / len(each)) for each in groups for dot in each]
-    newest = max(dot.point.day for dot, _ in dots)
+    pooled_mk = assurance.pooled_standard_deviation([dot.mk for dot in group] for group in groups)
+    days = []
+    offsets_mk = []
+    for group in groups:
+        mean_mk = sum(dot.mk for dot in group) / len(group)
+        days += [dot.point.day for dot in group]
+        offsets_mk += [dot.mk - mean_mk for dot in group]
     return Outcome(
-        {"repeatability": pooled_mk},
-        [("Plateaus", str(len(dots))), ("Segments", str(len(groups)))],
-        plot(
+        figures={"repeatability": pooled_mk},
+        details=[("Plateaus", str(len(days))), ("Segments", str(len(groups)))],
+        plot=plot(
             "Date",
             "W, from its mean / mK",
-            series(
-                "Plateaus",
-                "dots",
-                [d.point.day.toordinal() for d, _ in dots],
-                [d.mk - mean for d, mean in dots],
-            ),
+            series("Plateaus", "dots", [day.toordinal() for day in days], offsets_mk),
             is_dated=True,
         ),
-        proposal(cell, "Repeatability of the realization", pooled_mk, **type_a(degrees)),
-        used=[each.pk for each in check_sprts],
-        day=str(newest),
+        proposals=proposal(cell, "Repeatability of the realization", pooled_mk, **type_a(degrees)),
+        used=[check_sprt.pk for check_sprt in check_sprts],
+        day=str(max(days)),
     )
 
 
 def _contamination(sprt: Subject, table: Table, options: Options) -> Outcome:
     if not sprt.is_own:
-        return contamination_outcome(*trends.gallium_history(sprt.row.thermometer), "Ga")
+        history = trends.gallium_history(sprt.row.thermometer)
+        return contamination_outcome(history.days, history.r_tpw_ohm, history.w, "Ga")
     charts = control_charts.charts_of(sprt.row)
-    # A bump moves both too, so only what has come since the last one counts.
-    dots = [
-        dot
-        for dot in (charts.w.segments[-1].dots if charts.w.segments else [])
-        if dot.point.has_own_water
-    ]
+    # A bump also moves both R(TPW) and W, so only the points since the last bump count.
+    since_bump = charts.w.segments[-1].dots if charts.w.segments else []
+    dots = [dot for dot in since_bump if dot.point.has_own_water]
     r_tpw_ohm = {dot.point: dot.value for dot in charts.r_tpw.dots}
-    days, w = [dot.point.day for dot in dots], [dot.value for dot in dots]
+    days = [dot.point.day for dot in dots]
+    w = [dot.value for dot in dots]
     return contamination_outcome(days, [r_tpw_ohm[dot.point] for dot in dots], w, sprt.point)
 
 
+def _last_years_scatters(bridge: Instrument) -> list[_Scatter]:
+    runs = Run.objects.filter(bench__bridge=bridge, started_at__date__gte=programme.months_ago(12))
+    scatters = []
+    for run in runs.filter(state=Run.State.DONE)[:500]:
+        plan = run.typed_plan
+        if not plan.get("is_steady", True) or plan["instruments"][0]["id"] != bridge.pk:
+            continue
+        scatters += [
+            _Scatter(
+                day=timezone.localdate(run.started_at),
+                deviation_microhm=1e6 * result["deviation_ohm"] * 25.5 / plan["nominal_ohm"],
+                degrees_of_freedom=result["count"] - 1,
+                simulated=run.simulated,
+            )
+            for result in run.typed_results
+        ]
+    return scatters
+
+
 def _scatter(bridge: Subject, table: Table, options: Options) -> Outcome:
-    runs = Run.objects.filter(bench__bridge=bridge.row, started_at__date__gte=_since(12))
-    found = [
-        (run, 1e6 * each["deviation_ohm"] * 25.5 / run.plan["nominal_ohm"], each["count"] - 1)
-        for run in runs.filter(state=Run.State.DONE)[:500]
-        if run.plan.get("is_steady", True) and run.plan["instruments"][0]["id"] == bridge.row.pk
-        for each in run.results
-    ]
-    if len(found) < 4:
+    scatters = _last_years_scatters(bridge.row)
+    if len(scatters) < 4:
         raise ValueError("it has made too few measurements in the last year")
-    degrees = sum(n for _, _, n in found)
-    days = [timezone.localdate(run.started_at) for run, _, _ in found]
+    degrees = sum(scatter.degrees_of_freedom for scatter in scatters)
+    squares = sum(scatter.degrees_of_freedom * scatter.deviation_microhm**2 for scatter in scatters)
+    days = [scatter.day for scatter in scatters]
+    deviations_microhm = [scatter.deviation_microhm for scatter in scatters]
     return Outcome(
-        {"readings": math.sqrt(sum(n * s**2 for _, s, n in found) / degrees)},
-        [("Results at one current", str(len(found)))],
-        plot(
+        figures={"readings": math.sqrt(squares / degrees)},
+        details=[("Results at one current", str(len(scatters)))],
+        plot=plot(
             "Date",
             "s, for 25.5 Ω / µΩ",
-            series(
-                "Results", "dots", [each.toordinal() for each in days], [s for _, s, _ in found]
-            ),
+            series("Results", "dots", [day.toordinal() for day in days], deviations_microhm),
             is_dated=True,
         ),
-        simulated=any(run.simulated for run, _, _ in found),
+        simulated=any(scatter.simulated for scatter in scatters),
         day=str(max(days)),
     )
 
 
 METHODS = (
     Method(
-        "charted_repeatability",
-        "Repeatability, from the control charts",
-        "cell",
-        ("repeatability",),
-        "The pooled standard deviation of the check SPRTs' W in this cell, over two years.",
-        _repeatability,
+        key="charted_repeatability",
+        title="Repeatability, from the control charts",
+        kind="cell",
+        parameters=("repeatability",),
+        guide="The pooled standard deviation of the check SPRTs' W in this cell, over two years.",
+        evaluate=_repeatability,
         applies=lambda cell: cell.is_own and cell.point != "TPW",
     ),
     Method(
-        "charted_contamination",
-        "Contamination, from the records",
-        "sprt",
-        ("contamination",),
-        "The trends of R(TPW) and W: for a check SPRT, at its own point since its last bump; for a "
-        "customer's thermometer, at gallium over its calibrations.",
-        _contamination,
+        key="charted_contamination",
+        title="Contamination, from the records",
+        kind="sprt",
+        parameters=("contamination",),
+        guide="The trends of R(TPW) and W: for a check SPRT, at its own point since its last bump; "
+        "for a customer's thermometer, at gallium over its calibrations.",
+        evaluate=_contamination,
     ),
     Method(
-        "measured_scatter",
-        "Scatter, from the measurements",
-        "bridge",
-        ("readings",),
-        "The pooled standard deviation of the last year's readings on its bench.",
-        _scatter,
+        key="measured_scatter",
+        title="Scatter, from the measurements",
+        kind="bridge",
+        parameters=("readings",),
+        guide="The pooled standard deviation of the last year's readings on its bench.",
+        evaluate=_scatter,
         applies=lambda bridge: isinstance(bridge.row, Instrument),
     ),
 )

@@ -19,18 +19,17 @@ from assurance.methods.base import (
     chosen_cell,
     in_mk,
     means_by,
-    plot,
     proposal,
-    series,
     shown,
 )
+from assurance.plots import numbered, plot, series
 from assurance.subjects import Subject
 from calibration.currents import usual_currents_ma
 from thermometry import assurance, its90
 from thermometry.files.columns import Column
 from thermometry.sprt.measurements import equivalent_mk
 
-# By the usual current, five that an AC bridge has.
+# For each usual current, five currents around it that an AC bridge has.
 _FIVE_MA = {
     1.0: (0.5, 0.7071, 1, 1.4142, 2),
     5.0: (2, 2.8284, 5, 7.0711, 10),
@@ -38,15 +37,19 @@ _FIVE_MA = {
 }
 _WETNESS_STEPS = ("after_5_min", "first", "higher", "second", "dry_ice")
 # Section 6.3.5, for 25.5 Ω. It gives no figure for dry ice, which takes that of the settling.
-_REPEAT_MICROHM, _WET_MICROHM, _SETTLED_MK, _DRY_ICE_MK = 2.0, 10.0, 0.1, 0.1
+_REPEAT_MICROHM = 2.0
+_WET_MICROHM = 10.0
+_SETTLED_MK = 0.1
+_DRY_ICE_MK = 0.1
 
 
 def _require_its_own(sprt: Subject, resistances_ohm: Sequence[float], point: str) -> None:
+    """Refuse readings that cannot be of this thermometer at this point."""
     expected_ohm = sprt.nominal_ohm * its90.reference_ratio(its90.FIXED_POINTS[point].t90_k)
-    for each in resistances_ohm:
-        if abs(each / expected_ohm - 1) > 0.05:
+    for read_ohm in resistances_ohm:
+        if abs(read_ohm / expected_ohm - 1) > 0.05:
             raise ValueError(
-                f"{each:g} Ω is not this thermometer at {point}, about {expected_ohm:.3g} Ω"
+                f"{read_ohm:g} Ω is not this thermometer at {point}, about {expected_ohm:.3g} Ω"
             )
 
 
@@ -55,24 +58,28 @@ def _five_ma(sprt: Subject) -> tuple[float, ...]:
 
 
 def _self_heating(sprt: Subject, table: Table, options: Options) -> Outcome:
-    cell, current_ma, read_ohm = chosen_cell(options), table["current_ma"], table["resistance_ohm"]
+    cell = chosen_cell(options)
+    current_ma = table["current_ma"]
+    read_ohm = table["resistance_ohm"]
     _require_its_own(sprt, read_ohm, cell.point)
     if len(set(current_ma)) < 5:
         raise ValueError("it needs five different currents")
-    mk_per_ohm, squares = in_mk(1, read_ohm[0], cell), np.square(current_ma)
+    mk_per_ohm = in_mk(1, read_ohm[0], cell)
+    squares = np.square(current_ma)
     range_mk = float(np.ptp(assurance.zero_power_values_ohm(current_ma, read_ohm))) * mk_per_ohm
     line = assurance.straight_line(squares, read_ohm)
-    slope_mk, top = line.slope * mk_per_ohm, squares.max()
+    slope_mk = line.slope * mk_per_ohm
+    top = squares.max()
     return Outcome(
-        {"self_heating": range_mk},
-        [("In", str(cell)), ("Self-heating", shown(slope_mk, "mK/mA²"))],
-        plot(
+        figures={"self_heating": range_mk},
+        details=[("In", str(cell)), ("Self-heating", shown(slope_mk, "mK/mA²"))],
+        plot=plot(
             "Current squared / mA²",
             "Above zero power / mK",
             series("Readings", "dots", squares, (np.array(read_ohm) - line.at(0)) * mk_per_ohm),
             series("Straight line", "line", [0, top], [0, slope_mk * top]),
         ),
-        proposal(cell, "Self-heating correction", range_mk / 2, **RECTANGULAR)
+        proposals=proposal(cell, "Self-heating correction", range_mk / 2, **RECTANGULAR)
         if sprt.is_own
         else [],
         used=[cell.pk],
@@ -80,19 +87,25 @@ def _self_heating(sprt: Subject, table: Table, options: Options) -> Outcome:
 
 
 def _self_heating_steps(sprt: Subject, options: Options) -> list[Step]:
-    cell, usual_ma = chosen_cell(options), usual_currents_ma(sprt.nominal_ohm)[0]
-    currents = tuple(each / usual_ma for each in _five_ma(sprt))
-    return [Step(f"Put it into {cell}, and let it settle.", {}, (f"IN {cell.point}",), currents)]
+    cell = chosen_cell(options)
+    usual_ma = usual_currents_ma(sprt.nominal_ohm)[0]
+    currents = tuple(current_ma / usual_ma for current_ma in _five_ma(sprt))
+    return [
+        Step(
+            f"Put it into {cell}, and let it settle.",
+            hands=(f"IN {cell.point}",),
+            currents=currents,
+        )
+    ]
 
 
 def _wetness(sprt: Subject, table: Table, options: Options) -> Outcome:
-    means_ohm = early, first, _, second, dried = means_by(table, "step", _WETNESS_STEPS)
+    means_ohm = means_by(table, "step", _WETNESS_STEPS)
     _require_its_own(sprt, means_ohm, "TPW")
-    fall_microhm = 1e6 * (first - second) * 25.5 / first
-    settling_mk, dry_ice_mk = (
-        equivalent_mk(early - first, first),
-        equivalent_mk(dried - second, first),
-    )
+    early_ohm, first_ohm, _, second_ohm, dry_ice_ohm = means_ohm
+    fall_microhm = 1e6 * (first_ohm - second_ohm) * 25.5 / first_ohm
+    settling_mk = equivalent_mk(early_ohm - first_ohm, first_ohm)
+    dry_ice_mk = equivalent_mk(dry_ice_ohm - second_ohm, first_ohm)
     signs = {
         "its resistance fell after a higher current": fall_microhm >= _WET_MICROHM,
         "it had not settled after five minutes": abs(settling_mk) > _SETTLED_MK,
@@ -100,10 +113,10 @@ def _wetness(sprt: Subject, table: Table, options: Options) -> Outcome:
     }
     shares = (fall_microhm / _REPEAT_MICROHM, settling_mk / _SETTLED_MK, dry_ice_mk / _DRY_ICE_MK)
     worst = max(map(abs, shares))
-    changes_mk = [equivalent_mk(each - first, first) for each in means_ohm]
+    changes_mk = [equivalent_mk(mean_ohm - first_ohm, first_ohm) for mean_ohm in means_ohm]
     outcome = Outcome(
-        {"wetness": worst},
-        [
+        figures={"wetness": worst},
+        details=[
             (
                 f"Fall after the higher current, for 25.5 Ω (bound {_REPEAT_MICROHM:g} µΩ)",
                 shown(fall_microhm, "µΩ"),
@@ -111,15 +124,11 @@ def _wetness(sprt: Subject, table: Table, options: Options) -> Outcome:
             (f"From equilibrium after 5 min (bound {_SETTLED_MK:g} mK)", shown(settling_mk, "mK")),
             (f"Change with dry ice (bound {_DRY_ICE_MK:g} mK)", shown(dry_ice_mk, "mK")),
         ],
-        plot(
-            "Step",
-            "From the settled value / mK",
-            series("Readings", "dots", range(1, 6), changes_mk),
-        ),
+        plot=plot("Step", "From the settled value / mK", numbered("Readings", changes_mk)),
     )
     if seen := [sign for sign, is_seen in signs.items() if is_seen]:
         outcome.rejection = f"The thermometer is wet: {', and '.join(seen)}."
-        outcome.failures["wetness"] = outcome.rejection[:-1]
+        outcome.failures["wetness"] = outcome.rejection.removesuffix(".")
     elif worst > 1:
         outcome.notes.append(
             f"It did not repeat, but only a fall of {_WET_MICROHM:g} µΩ shows water. Test it again."
@@ -128,21 +137,21 @@ def _wetness(sprt: Subject, table: Table, options: Options) -> Outcome:
 
 
 def _wetness_steps(sprt: Subject, options: Options) -> list[Step]:
-    early, first, higher, second, dried = ({"step": each} for each in _WETNESS_STEPS)
+    early, first, higher, second, dried = ({"step": name} for name in _WETNESS_STEPS)
     return [
         Step(
             "Take it from the room into the water cell, and start at once.",
-            early,
-            ("ENTERS TPW",),
+            row=early,
+            hands=("ENTERS TPW",),
             ends_after_h=5 / 60,
         ),
-        Step("Let it settle for half an hour.", first, ("WAITS",)),
-        Step("Leave it there, for the higher current.", higher, currents=(2**0.5,)),
-        Step("Leave it there, for the usual current again.", second),
+        Step("Let it settle for half an hour.", row=first, hands=("WAITS",)),
+        Step("Leave it there, for the higher current.", row=higher, currents=(2**0.5,)),
+        Step("Leave it there, for the usual current again.", row=second),
         Step(
             "Fill a cup round the top of its sheath with dry ice, and let it settle.",
-            dried,
-            ("DRY_ICE",),
+            row=dried,
+            hands=("DRY_ICE",),
         ),
     ]
 
@@ -154,22 +163,22 @@ def contamination_outcome(
         raise ValueError("a trend needs values from at least three days")
     if max(days) > timezone.localdate():
         raise ValueError(f"{max(days)} is in the future")
-    x = [each.toordinal() for each in days]
-    found = assurance.contamination(x, r_tpw_ohm, w, point)
+    ordinals = [day.toordinal() for day in days]
+    tpw_changes_mk = [equivalent_mk(read_ohm - r_tpw_ohm[0], read_ohm) for read_ohm in r_tpw_ohm]
+    w_changes_mk = [equivalent_mk(ratio - w[0], 1, point) for ratio in w]
+    trend = assurance.contamination(ordinals, r_tpw_ohm, w, point)
     return Outcome(
-        {"contamination": found.sign_mk},
-        [
+        figures={"contamination": trend.sign_mk},
+        details=[
             ("Over", f"{min(days)} to {max(days)}"),
-            ("Rise of R(TPW)", shown(found.tpw_rise_mk, "mK")),
-            (f"Loss of sensitivity at {point}", shown(found.sensitivity_loss_mk, "mK")),
+            ("Rise of R(TPW)", shown(trend.tpw_rise_mk, "mK")),
+            (f"Loss of sensitivity at {point}", shown(trend.sensitivity_loss_mk, "mK")),
         ],
-        plot(
+        plot=plot(
             "Date",
             "Change / mK",
-            series("R(TPW)", "dots", x, [equivalent_mk(r - r_tpw_ohm[0], r) for r in r_tpw_ohm]),
-            series(
-                f"W({point})", "crosses", x, [equivalent_mk(each - w[0], 1, point) for each in w]
-            ),
+            series("R(TPW)", "dots", ordinals, tpw_changes_mk),
+            series(f"W({point})", "crosses", ordinals, w_changes_mk),
             is_dated=True,
         ),
         day=str(max(days)),
@@ -182,68 +191,69 @@ def _contamination(sprt: Subject, table: Table, options: Options) -> Outcome:
 
 
 def _light_piping(sprt: Subject, table: Table, options: Options) -> Outcome:
-    cell, read_ohm = chosen_cell(options), table["resistance_ohm"]
+    cell = chosen_cell(options)
+    read_ohm = table["resistance_ohm"]
     _require_its_own(sprt, read_ohm, cell.point)
     on_ohm, off_ohm = means_by(table, "lights", ("on", "off"))
     change_mk = in_mk(on_ohm - off_ohm, off_ohm, cell)
-    changes_mk = [in_mk(each - off_ohm, off_ohm, cell) for each in read_ohm]
+    changes_mk = [in_mk(reading_ohm - off_ohm, off_ohm, cell) for reading_ohm in read_ohm]
     return Outcome(
-        {"light_piping": change_mk},
-        [("In", str(cell))],
-        plot(
-            "Reading",
-            "From lights off / mK",
-            series("Readings", "dots", range(1, len(read_ohm) + 1), changes_mk),
-        ),
-        proposal(cell, "Light piping", change_mk, **RECTANGULAR) if sprt.is_own else [],
+        figures={"light_piping": change_mk},
+        details=[("In", str(cell))],
+        plot=plot("Reading", "From lights off / mK", numbered("Readings", changes_mk)),
+        proposals=proposal(cell, "Light piping", change_mk, **RECTANGULAR) if sprt.is_own else [],
         used=[cell.pk],
     )
 
 
 def _light_steps(sprt: Subject, options: Options) -> list[Step]:
-    place = f"IN {(cell := chosen_cell(options)).point}"
+    cell = chosen_cell(options)
+    place = f"IN {cell.point}"
     return [
-        Step(f"Put it into {cell}, with the room's lights on.", {"lights": "on"}, (place,)),
-        Step("Turn the lights off, and let it settle.", {"lights": "off"}, ("DARK",)),
-        Step("Turn them on again, and let it settle.", {"lights": "on"}, ("LIT",)),
+        Step(
+            f"Put it into {cell}, with the room's lights on.", row={"lights": "on"}, hands=(place,)
+        ),
+        Step("Turn the lights off, and let it settle.", row={"lights": "off"}, hands=("DARK",)),
+        Step("Turn them on again, and let it settle.", row={"lights": "on"}, hands=("LIT",)),
     ]
 
 
 METHODS = (
     Method(
-        "self_heating",
-        "Self-heating at five currents",
-        "sprt",
-        ("self_heating",),
-        "On a plateau. Each pair of currents gives a zero-power value; give them to five digits.",
-        _self_heating,
-        (CURRENT, RESISTANCE),
-        any_cell,
-        _self_heating_steps,
-        rows=lambda sprt: [[each] for each in _five_ma(sprt)],
+        key="self_heating",
+        title="Self-heating at five currents",
+        kind="sprt",
+        parameters=("self_heating",),
+        guide="On a plateau. Each pair of currents gives a zero-power value; give them to five "
+        "digits.",
+        evaluate=_self_heating,
+        columns=(CURRENT, RESISTANCE),
+        options=any_cell,
+        steps=_self_heating_steps,
+        rows=lambda sprt: [[current_ma] for current_ma in _five_ma(sprt)],
     ),
     Method(
-        "wetness",
-        "Wetness test",
-        "sprt",
-        ("wetness",),
-        "In the water cell: 5 min after it came from the room; settled; at √2 times the current; "
-        "at the usual current again; and with dry ice round the top of its sheath. A customer's "
-        "thermometer that is wet is rejected.",
-        _wetness,
-        (Column(("step",), "text", choices=_WETNESS_STEPS), RESISTANCE),
+        key="wetness",
+        title="Wetness test",
+        kind="sprt",
+        parameters=("wetness",),
+        guide="In the water cell: 5 min after it came from the room; settled; at √2 times the "
+        "current; at the usual current again; and with dry ice round the top of its sheath. A "
+        "customer's thermometer that is wet is rejected.",
+        evaluate=_wetness,
+        columns=(Column(("step",), "text", choices=_WETNESS_STEPS), RESISTANCE),
         steps=_wetness_steps,
-        rows=lambda sprt: [[each] for each in _WETNESS_STEPS],
+        rows=lambda sprt: [[name] for name in _WETNESS_STEPS],
         is_steady=False,
     ),
     Method(
-        "contamination",
-        "Contamination, from a table",
-        "sprt",
-        ("contamination",),
-        "R(TPW) and W at gallium's melting point over time, at one current.",
-        _contamination,
-        (
+        key="contamination",
+        title="Contamination, from a table",
+        kind="sprt",
+        parameters=("contamination",),
+        guide="R(TPW) and W at gallium's melting point over time, at one current.",
+        evaluate=_contamination,
+        columns=(
             Column(("date",), "date"),
             Column(("r_tpw_ohm",)),
             Column(("w_ga",), between=(1.117, 1.119)),
@@ -251,15 +261,15 @@ METHODS = (
         is_cumulative=True,
     ),
     Method(
-        "light_piping",
-        "Light piping",
-        "sprt",
-        ("light_piping",),
-        "On a plateau, with the room's lights on, off and on again.",
-        _light_piping,
-        (Column(("lights",), "text", choices=("on", "off")), RESISTANCE),
-        any_cell,
-        _light_steps,
+        key="light_piping",
+        title="Light piping",
+        kind="sprt",
+        parameters=("light_piping",),
+        guide="On a plateau, with the room's lights on, off and on again.",
+        evaluate=_light_piping,
+        columns=(Column(("lights",), "text", choices=("on", "off")), RESISTANCE),
+        options=any_cell,
+        steps=_light_steps,
         rows=lambda sprt: [["on"], ["off"], ["on"]],
     ),
 )

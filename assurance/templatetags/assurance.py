@@ -16,12 +16,18 @@ register = template.Library()
 
 @register.inclusion_tag("assurance/parts/summary.html")
 def assurance_summary() -> dict[str, Any]:
-    states = [each.state for each in programme.standings(subjects.in_service())]
+    states = [standing.state for standing in programme.standings(subjects.in_service())]
     unsigned = Certificate.objects.filter(decisions=None)
     return {
         "held": Hold.objects.filter(released_at=None).values("equipment").distinct().count(),
-        "counts": [(s, states.count(s)) for s in ("failed", "overdue", "due soon") if s in states],
-        "certificates": [each for each in unsigned if each.standing == "awaiting approval"],
+        "counts": [
+            (state, states.count(state))
+            for state in ("failed", "overdue", "due soon")
+            if state in states
+        ],
+        "certificates": [
+            certificate for certificate in unsigned if certificate.standing == "awaiting approval"
+        ],
         "special_tests": SpecialTest.objects.filter(closed_at=None),
     }
 
@@ -33,8 +39,9 @@ def job_signals(job: Job) -> dict[str, Any]:
 
 @register.inclusion_tag("assurance/parts/visits.html")
 def visits_chart(thermometer: Thermometer) -> dict[str, Any]:
-    found = trends.visits(thermometer)
-    return {"visits": found, "chart": found and charts.scatter_chart(**trends.visits_plot(found))}
+    visits = trends.visits(thermometer)
+    chart = charts.scatter_chart(**trends.visits_plot(visits)) if visits else ""
+    return {"visits": visits, "chart": chart}
 
 
 @register.inclusion_tag("assurance/parts/bench.html")

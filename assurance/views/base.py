@@ -38,16 +38,19 @@ def get_parameter(subject: Subject, key: str) -> parameters.Parameter:
 
 
 def bench_url(subject: Subject, method: Method) -> str:
+    """The address that begins this test on a bench, or "" if no bench can make it."""
     if not guided_tests.benches_for(subject, method).exists():
         return ""
     return reverse("begin_sitting", args=[subject.owner, subject.row.pk, method.key])
 
 
 def tests_of(request: StaffRequest, subject: Subject) -> dict[str, Any]:
-    """For assurance/parts/tests.html."""
+    """The context of assurance/parts/tests.html."""
     return {
         "subject": subject,
-        "methods": [(each, bench_url(subject, each)) for each in catalogue.for_subject(subject)],
+        "methods": [
+            (method, bench_url(subject, method)) for method in catalogue.for_subject(subject)
+        ],
         "sittings": Sitting.objects.filter(**subject.field, is_open=True),
         "page": search_page(request, equipment_tests.of(subject), _SEARCHED),
     }

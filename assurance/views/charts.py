@@ -18,6 +18,7 @@ from common.pages import form_page, posted
 from common.searching import PAGE_SIZE
 from instruments.models import CheckSprt
 
+# The title and the introduction of the page for each kind of mark.
 _MARKING = {
     "bump": ("Record a bump", "The points after it get a centre line of their own."),
     "baseline": ("Choose the baseline", "Its mean and scatter give the limits for later points."),
@@ -32,16 +33,21 @@ _MARKING = {
 @requires(Permission.VIEW)
 def control_charts(request: StaffRequest, pk: int) -> HttpResponse:
     check_sprt = get_object_or_404(CheckSprt, pk=pk)
-    found = control.charts_of(check_sprt)
-    rows = [(dot, found.waters.get(dot.point)) for dot in reversed(found.w.dots)]
+    sprt_charts = control.charts_of(check_sprt)
+    rows = [(dot, sprt_charts.waters.get(dot.point)) for dot in reversed(sprt_charts.w.dots)]
     if lists.wants_export(request):
-        table = [[d.point.day, d.value, w and w.value, d.score, d.signal_text] for d, w in rows]
+        table = [
+            [dot.point.day, dot.value, water.value if water else None, dot.score, dot.signal_text]
+            for dot, water in rows
+        ]
         header = ["date", "w", "r_tpw_ohm", "score", "signal"]
         return lists.send(request, [header, *table], f"Chart-{check_sprt}")
     context = {
         "check_sprt": check_sprt,
-        "charts": found,
-        "drawn": [(each, charts.scatter_chart(**each.plot)) for each in found.both if each.dots],
+        "charts": sprt_charts,
+        "drawn": [
+            (chart, charts.scatter_chart(**chart.plot)) for chart in sprt_charts.both if chart.dots
+        ],
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
         "holds": check_sprt.blocking_holds(),
     }
@@ -53,7 +59,8 @@ def mark(request: StaffRequest, pk: int, kind: str) -> HttpResponse:
     check_sprt = get_object_or_404(CheckSprt, pk=pk)
     request.user.require(charting.permission_for(kind))
     form = MarkForm(posted(request), check_sprt=check_sprt, kind=kind)
-    (title, intro), back = _MARKING[kind], reverse("control_charts", args=[pk])
+    (title, intro) = _MARKING[kind]
+    back = reverse("control_charts", args=[pk])
 
     def act(data: dict[str, Any]) -> str:
         charting.mark(form.mark(), request.user)
@@ -64,10 +71,13 @@ def mark(request: StaffRequest, pk: int, kind: str) -> HttpResponse:
 
 @requires(Permission.RELEASE)
 def add_earlier(request: StaffRequest, pk: int) -> HttpResponse:
-    check_sprt, back = get_object_or_404(CheckSprt, pk=pk), reverse("control_charts", args=[pk])
+    check_sprt = get_object_or_404(CheckSprt, pk=pk)
+    back = reverse("control_charts", args=[pk])
 
     def act(data: dict[str, Any]) -> str:
-        content, current_ma, cell = data["file"].read(), data["current_ma"], data["cell"]
+        content = data["file"].read()
+        current_ma = data["current_ma"]
+        cell = data["cell"]
         count = charting.add_earlier(check_sprt, content, current_ma, cell, request.user)
         messages.success(request, f"{count} values are on the charts.")
         return back

@@ -13,9 +13,10 @@ from accounts.roles import Permission
 from assurance import affected, enforcement, equipment_tests, programme
 from assurance.forms.programme import HoldForm, ReleaseForm, RuleForm, SpanForm
 from assurance.methods import catalogue
-from assurance.methods.base import plot, series
 from assurance.models import Finding, Rule
+from assurance.plots import plot, series
 from assurance.subjects import Subject
+from assurance.types import Series
 from assurance.views.base import (
     EXPORTED_TRIALS,
     exported_tests,
@@ -45,7 +46,9 @@ def detail(request: StaffRequest, pk: int) -> HttpResponse:
 
 def _standing(subject: Subject, key: str) -> programme.Standing:
     parameter = get_parameter(subject, key)
-    return next(each for each in programme.standings([subject]) if each.parameter == parameter)
+    return next(
+        standing for standing in programme.standings([subject]) if standing.parameter == parameter
+    )
 
 
 @requires(Permission.VIEW)
@@ -60,7 +63,7 @@ def history(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
         "subject": subject,
         "standing": standing,
         "methods": [
-            each for each in catalogue.for_subject(subject) if parameter in each.parameters
+            method for method in catalogue.for_subject(subject) if parameter in method.parameters
         ],
         "chart": _history_chart(
             standing, list(counted.exclude(value=None).select_related("trial"))
@@ -71,31 +74,42 @@ def history(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     return render(request, "assurance/history.html", context)
 
 
-def _history_chart(standing: programme.Standing, found: list[Finding]) -> str:
-    if not found:
+def _history_chart(standing: programme.Standing, findings: list[Finding]) -> str:
+    if not findings:
         return ""
 
-    def marks(label: str, style: str, passed: bool) -> dict[str, Any]:
-        own = [each for each in found if each.passed == passed]
-        days = [each.trial.day.toordinal() for each in own]
-        return series(label, style, days, [abs(each.value or 0) for each in own])
+    def marks(label: str, style: str, *, passed: bool) -> Series:
+        marked = [finding for finding in findings if finding.passed == passed]
+        days = [finding.trial.day.toordinal() for finding in marked]
+        return series(label, style, days, [abs(finding.value or 0) for finding in marked])
 
-    ends = [min(each.trial.day for each in found).toordinal(), standing.day.toordinal()]
-    limit = series("Limit today", "dashes", ends, [standing.limit or 0] * 2)
-    label = " / ".join(filter(None, ("Size", standing.parameter.unit)))
-    both = marks("Passed", "dots", True), marks("Failed", "crosses", False)
-    return charts.scatter_chart(**plot("Date", label, *both, limit, is_dated=True))
+    ends = [min(finding.trial.day for finding in findings).toordinal(), standing.day.toordinal()]
+    unit = standing.parameter.unit
+    history_plot = plot(
+        "Date",
+        f"Size / {unit}" if unit else "Size",
+        marks("Passed", "dots", passed=True),
+        marks("Failed", "crosses", passed=False),
+        series("Limit today", "dashes", ends, [standing.limit or 0] * 2),
+        is_dated=True,
+    )
+    return charts.scatter_chart(**history_plot)
 
 
 @requires(Permission.RELEASE)
 def edit_rule(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     subject = get_subject(pk)
     standing = _standing(subject, parameter)
-    initial = {"limit": standing.limit, "months": standing.months}
-    initial["waiver"] = standing.rule and standing.rule.waiver  # type: ignore[assignment]
+    initial = {
+        "limit": standing.limit,
+        "months": standing.months,
+        "waiver": standing.rule.waiver if standing.rule else None,
+    }
 
     def act(data: dict[str, Any]) -> str:
-        limit, months, waiver = data.get("limit"), data["months"], data["waiver"]
+        limit = data.get("limit")
+        months = data["months"]
+        waiver = data["waiver"]
         enforcement.set_rule(standing, limit, months, waiver, request.user)
         messages.success(request, "Saved. Tests already made keep the verdict of their day.")
         return subject.url
@@ -132,9 +146,10 @@ def hold(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.RELEASE)
 def release(request: StaffRequest, pk: int) -> HttpResponse:
     subject = get_subject(pk)
-    holds, left = list(subject.row.holds.filter(released_at=None)), enforcement.outstanding(subject)
-    form = ReleaseForm(posted(request), initial={"seen": " ".join(str(h.pk) for h in holds)})
-    if not left:
+    holds = list(subject.row.holds.filter(released_at=None))
+    unresolved = enforcement.outstanding(subject)
+    form = ReleaseForm(posted(request), initial={"seen": " ".join(str(hold.pk) for hold in holds)})
+    if not unresolved:
         form.asked_on_refusal = ("until",)
 
     def guard() -> None:
@@ -142,7 +157,8 @@ def release(request: StaffRequest, pk: int) -> HttpResponse:
             raise Refusal(f"{subject} is not on hold.")
 
     def act(data: dict[str, Any]) -> str:
-        seen = [int(each[:18]) for each in data["seen"].split()]
+        # Any 18 digits fit in the database's integer.
+        seen = [int(digits[:18]) for digits in data["seen"].split()]
         enforcement.release(subject, seen, data["reason"], data["until"], request.user)
         return subject.url
 
@@ -155,24 +171,29 @@ def release(request: StaffRequest, pk: int) -> HttpResponse:
         submit="Release it",
         template="assurance/release.html",
         holds=holds,
-        left=left,
+        left=unresolved,
         back=subject.url,
     )
 
 
 @requires(Permission.VIEW)
 def affected_reports(request: StaffRequest, pk: int) -> HttpResponse:
-    subject, today = get_subject(pk), timezone.localdate()
+    subject = get_subject(pk)
+    today = timezone.localdate()
     doubts = subject.row.holds.filter(released_at=None).exclude(doubtful_from=None)
-    usual = min((each.doubtful_from for each in doubts), default=programme.months_after(today, -12))
+    usual = min((hold.doubtful_from for hold in doubts), default=programme.months_ago(12))
     asked = {"first": request.GET.get("first", usual), "last": request.GET.get("last", today)}
     form = SpanForm(asked)
-    found = affected.rows(subject, **form.cleaned_data) if form.is_valid() else []
+    rows = affected.rows(subject, **form.cleaned_data) if form.is_valid() else []
     if form.is_valid() and "csv" in request.GET:
-        content = spreadsheets.written(affected.table(found), "csv")
+        content = spreadsheets.written(affected.table(rows), "csv")
         return files.download(content, f"Reports-{subject}.csv", spreadsheets.CONTENT_TYPES["csv"])
     if form.is_valid() and lists.wants_export(request):
-        return lists.send(request, affected.table(found), f"Reports-{subject}")
-    context = {"subject": subject, "form": form, "rows": found}
-    context["customers"] = affected.customers(found)
+        return lists.send(request, affected.table(rows), f"Reports-{subject}")
+    context = {
+        "subject": subject,
+        "form": form,
+        "rows": rows,
+        "customers": affected.customers(rows),
+    }
     return render(request, "assurance/affected.html", context)

@@ -29,12 +29,15 @@ def enter(request: StaffRequest, owner: str, pk: int, method: str) -> HttpRespon
     subject = get_subject(pk, owner)
     chosen = get_method(subject, method)
     form = TrialForm(posted(request), request.FILES or None, subject=subject, method=chosen)
+
+    def act(data: dict[str, Any]) -> str:
+        trial = equipment_tests.record(subject, chosen, form.evidence(), request.user)
+        return trial.get_absolute_url()
+
     return form_page(
         request,
         form,
-        lambda _: equipment_tests.record(
-            subject, chosen, form.evidence(), request.user
-        ).get_absolute_url(),
+        act,
         guard=lambda: equipment_tests.expect_testable(subject, chosen),
         title=f"{chosen.title}: {subject}",
         intro=chosen.guide,
@@ -51,7 +54,11 @@ def review(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
     reviewed = get_parameter(subject, parameter)
     if reviewed.example is not None:
         raise Http404
-    others = [s for s in subjects.in_service() if s != subject and reviewed in parameters.of(s)]
+    others = [
+        other
+        for other in subjects.in_service()
+        if other != subject and reviewed in parameters.of(other)
+    ]
     form = ReviewForm(posted(request), request.FILES or None, others=others)
 
     def act(data: dict[str, Any]) -> str:
@@ -76,16 +83,17 @@ def review(request: StaffRequest, pk: int, parameter: str) -> HttpResponse:
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     trial = get_object_or_404(Trial, pk=pk)
-    outcome, subject = trial.outcome, trial.subject
+    subject = trial.subject
+    plots = [trial.typed_outcome["record"], trial.typed_outcome["plot"]]
     is_certification = trial.method == "certification" and subject.is_own
     context = {
         "trial": trial,
         "subject": subject,
         "method": METHODS.get(trial.method),
-        "charts": [charts.scatter_chart(**outcome[n]) for n in ("record", "plot") if outcome[n]],
+        "charts": [charts.scatter_chart(**plot) for plot in plots if plot],
         "proposals": proposals.of(trial),
         "register_changes": proposals.register_changes(trial),
-        "parts": Trial.objects.filter(pk__in=outcome["facts"].get("trials", [])),
+        "parts": Trial.objects.filter(pk__in=trial.facts.get("trials", [])),
         "is_certifiable": is_certification and not (trial.is_void or trial.has_failed),
         "certificates": Certificate.objects.filter(about=audit.key(trial)),
         "holds": subject.row.blocking_holds() if subject.is_own else [],
@@ -126,10 +134,14 @@ def take_proposals(request: StaffRequest, pk: int) -> HttpResponse:
     later = equipment_tests.of(trial.subject).filter(
         method=trial.method, day__gt=trial.day, voiding=None
     )
-    offered, form = proposals.of(trial), Form(posted(request))
+    intro = "Each replaces the component of its name in the budget's draft, or is added to it."
+    if later.exists():
+        intro += " There is a later test of this kind."
+    offered = proposals.of(trial)
+    form = Form(posted(request))
     form.fields["chosen"] = forms.TypedMultipleChoiceField(
         label="Components",
-        choices=[(n, _described(each)) for n, each in enumerate(offered)],
+        choices=[(index, _described(proposal)) for index, proposal in enumerate(offered)],
         coerce=int,
         initial=list(range(len(offered))),
         widget=forms.CheckboxSelectMultiple,
@@ -150,15 +162,14 @@ def take_proposals(request: StaffRequest, pk: int) -> HttpResponse:
         act,
         guard=guard,
         title="Take into the next version of the budget",
-        intro="Each replaces the component of its name in the budget's draft, or is added to it."
-        + " There is a later test of this kind." * later.exists(),
+        intro=intro,
         submit="Put them in the drafts",
         back=trial.get_absolute_url(),
     )
 
 
 def _described(proposal: proposals.Proposal) -> str:
-    now, new = ("none" if each is None else formatting.uncertainty(each) for each in proposal.sizes)
+    now, new = ("none" if size is None else formatting.uncertainty(size) for size in proposal.sizes)
     return f"{proposal.target}: {proposal.component.name}, from {now} to {new} {proposal.unit}"
 
 

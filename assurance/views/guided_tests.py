@@ -45,18 +45,16 @@ def begin(request: StaffRequest, owner: str, pk: int, method: str) -> HttpRespon
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     sitting = get_object_or_404(Sitting, pk=pk)
-    steps = [
-        (step, run, guided_tests.is_done(step, run)) for step, run in guided_tests.steps_of(sitting)
-    ]
-    latest = max((run for _, run, _ in steps if run), key=lambda run: run.pk, default=None)
-    waiting = [n for n, (_, _, is_done) in enumerate(steps) if not is_done]
+    steps = guided_tests.steps_of(sitting)
+    latest = max((run for _, run in steps if run), key=lambda run: run.pk, default=None)
+    waiting = [number for number, step in enumerate(steps) if not step.is_done]
     context = {
         "sitting": sitting,
         "subject": sitting.subject,
         "method": METHODS[sitting.method],
-        "steps": steps,
-        "next": {"number": waiting[0], "step": steps[waiting[0]][0]} if waiting else None,
-        "shown": latest and progress.of(latest),
+        "steps": [(taken.step, taken.run, taken.is_done) for taken in steps],
+        "next": {"number": waiting[0], "step": steps[waiting[0]].step} if waiting else None,
+        "shown": progress.of(latest) if latest else None,
         "is_free": sitting.is_open and not (latest and latest.state in Run.ACTIVE),
     }
     return render(request, "assurance/sitting.html", context)
@@ -64,7 +62,8 @@ def detail(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.WORK)
 def take_step(request: StaffRequest, pk: int) -> HttpResponse:
-    sitting, step = get_object_or_404(Sitting, pk=pk), request.POST.get("step", "")
+    sitting = get_object_or_404(Sitting, pk=pk)
+    step = request.POST.get("step", "")
     with refusal_as_message(request):
         if step == "conclude":
             guided_tests.conclude(sitting, request.user)

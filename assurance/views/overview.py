@@ -6,7 +6,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 
 from accounts import audit
 from accounts.access import StaffRequest, requires
@@ -29,20 +28,25 @@ def overview(request: StaffRequest) -> HttpResponse:
         columns = """equipment=subject parameter=parameter.title last=last_text limit=limit_text
             months due=due_text state"""
         return lists.export(request, standings, columns, "assurance")
-    states = [each.state for each in standings]
+    states = [standing.state for standing in standings]
     holds = list(Hold.objects.filter(released_at=None).select_related("equipment"))
-    kinds: dict[str, list[Any]] = {}
-    for subject, own in groupby(standings, lambda each: each.subject):
-        is_held = any(each.equipment_id == subject.row.pk for each in holds)
-        kinds.setdefault(subjects.KINDS[subject.kind], []).append((subject, list(own), is_held))
+    # By heading: each subject, its standings, and whether it is on hold.
+    kinds: dict[str, list[tuple[subjects.Subject, list[programme.Standing], bool]]] = {}
+    for subject, of_subject in groupby(standings, lambda standing: standing.subject):
+        is_held = any(hold.equipment_id == subject.row.pk for hold in holds)
+        heading = subjects.KINDS[subject.kind]
+        kinds.setdefault(heading, []).append((subject, list(of_subject), is_held))
     order = list(programme.STATES)
-    pressing = [each for each in standings if each.style in ("bad", "warn")]
+    pressing = [standing for standing in standings if standing.style in ("bad", "warn")]
     context = {
-        "is_in_control": not holds and not any(each.is_out_of_control for each in standings),
+        "is_in_control": not holds
+        and not any(standing.is_out_of_control for standing in standings),
         "unchecked": states.count("not checked yet"),
         "tallies": [(state, states.count(state), programme.MARKS[state]) for state in order],
         "holds": holds,
-        "pressing": sorted(pressing, key=lambda each: (order.index(each.state), each.due_on)),
+        "pressing": sorted(
+            pressing, key=lambda standing: (order.index(standing.state), standing.due_on)
+        ),
         "kinds": kinds.items(),
         "sittings": Sitting.objects.filter(is_open=True),
         "owing": check_water.owing(),
@@ -60,7 +64,9 @@ def edit_signals(request: StaffRequest) -> HttpResponse:
 
     return form_page(
         request,
-        SignalsForm(posted(request), initial={n: programme.signal_limit(n) for n in SIGNALS}),
+        SignalsForm(
+            posted(request), initial={name: programme.signal_limit(name) for name in SIGNALS}
+        ),
         act,
         title="Signals about customers' thermometers",
         intro="They are shown on the job and to the signatory, and stop nothing.",
@@ -70,10 +76,10 @@ def edit_signals(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def for_assessor(request: StaffRequest) -> HttpResponse:
-    year_ago = programme.months_after(timezone.localdate(), -12)
-    form = SpanForm(posted(request), initial={"first": year_ago})
+    form = SpanForm(posted(request), initial={"first": programme.months_ago(12)})
     if form.is_valid():
-        first, last = form.cleaned_data["first"], form.cleaned_data["last"]
+        first = form.cleaned_data["first"]
+        last = form.cleaned_data["last"]
         return printed(assessor.content(first, last), f"Assurance-{first}-to-{last}")
     context = {"form": form, "back": reverse("assurance"), "submit": "Print it (PDF)"}
     return render(request, "form.html", context | {"title": "The programme, for an assessor"})

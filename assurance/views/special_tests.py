@@ -59,7 +59,8 @@ def enter_order(request: StaffRequest) -> HttpResponse:
         tell_credentials(request, order, password)
         return test.get_absolute_url()
 
-    title, back = "Enter an order for a cell or bridge", reverse("special_tests")
+    title = "Enter an order for a cell or bridge"
+    back = reverse("special_tests")
     return form_page(request, form, act, title=title, submit="Enter the order", back=back)
 
 

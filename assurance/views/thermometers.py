@@ -19,8 +19,8 @@ def of_job(request: StaffRequest, pk: int) -> HttpResponse:
     context = tests_of(request, subject) | {
         "job": job,
         "places": [
-            (each, each.plot and charts.scatter_chart(**each.plot))
-            for each in trends.population(job)
+            (place, charts.scatter_chart(**place.plot) if place.plot else None)
+            for place in trends.population(job)
         ],
         "least": trends.LEAST_POPULATION,
     }
