@@ -1,3 +1,3 @@
-"""What spans the records: search, the calculator, and moving in."""
+"""The pages that span the records: search, the calculator, and imports."""
 
 __all__: list[str] = []

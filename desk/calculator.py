@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 from django import forms
@@ -30,6 +30,27 @@ from thermometry.files.table import read_table
 MOST_ROWS = 50_000
 _READING = "reading"
 _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+class _Converted(NamedTuple):
+    readings: Array  # in Ω or mV
+    temperatures_c: Array
+
+
+class _Answer(TypedDict):
+    """One converted value, as the page shows it."""
+
+    conversion: Conversion
+    reading: str
+    temperatures: list[str]  # in each unit
+
+
+class _ConvertedFile(TypedDict):
+    """The user's table, with one column added."""
+
+    header: list[str]
+    rows: list[list[object]]
+    notes: list[str]
 
 
 class ConversionForm(FileForm):
@@ -73,10 +94,12 @@ class ConversionForm(FileForm):
         super().__init__(*args, **kwargs)
         self.on_file = on_file
         typed = [(scale, f"SPRT on the {scale}") for scale in scales.YEARS]
-        typed += [(PRT, "Industrial PRT"), *((k, f"{n} thermocouple") for k, n in type_choices())]
-        listed = [(key, each.title) for key, each in on_file.items()]
-        groups = [("On file", listed), ("With typed coefficients", typed)]
-        self.fields["calibration"].choices = [each for each in groups if each[1]]  # type: ignore[attr-defined]
+        typed.append((PRT, "Industrial PRT"))
+        typed += [(key, f"{name} thermocouple") for key, name in type_choices()]
+        listed = [(key, conversion.title) for key, conversion in on_file.items()]
+        groups = [("On file", listed)] if listed else []
+        groups.append(("With typed coefficients", typed))
+        self.fields["calibration"].choices = groups  # type: ignore[attr-defined]
         self.fields["file"].help_text = "With a column resistance_ohm or emf_mv; or t90_c or t68_c."
 
     def clean(self) -> dict[str, Any] | None:
@@ -91,14 +114,15 @@ class ConversionForm(FileForm):
         return None
 
     def conversion(self) -> Conversion:
-        key, text = self.cleaned_data["calibration"], self.cleaned_data["coefficients"]
+        key = self.cleaned_data["calibration"]
+        text = self.cleaned_data["coefficients"]
         if key in self.on_file and text:
             raise Refusal("A calibration on file is chosen, so clear these.", field="coefficients")
         with refusing_bad_values(field="coefficients"):
-            found = self.on_file.get(key) or conversions.typed(key, text)
-        if self.cleaned_data["junction_c"] and not found.couple:
+            conversion = self.on_file.get(key) or conversions.typed(key, text)
+        if self.cleaned_data["junction_c"] and not conversion.couple:
             raise Refusal("Only a thermocouple has one.", field="junction_c")
-        return found
+        return conversion
 
 
 @requires(Permission.VIEW)
@@ -115,31 +139,33 @@ def convert(request: StaffRequest) -> HttpResponse:
         if form.is_valid() and not form.content:
             context["answer"] = _of_a_value(form)
         elif form.is_valid():
-            context["looked"] = found = _of_a_file(form)
+            converted = _of_a_file(form)
+            context["looked"] = converted
             if "download" in request.POST and not form.is_remembered:
                 form.remember()
-                return _as_csv(found, form.name)
+                return _as_csv(converted, form.name)
     except Refusal as refusal:
         form.add_error(refusal.field, refusal.message)
     return render(request, "desk/calculator.html", context)
 
 
-def _both(form: ConversionForm, conversion: Conversion, given: Array) -> tuple[Array, Array]:
-    """Readings and temperatures."""
+def _converted(form: ConversionForm, conversion: Conversion, given: Array) -> _Converted:
     junction_c = form.cleaned_data["junction_c"] or 0.0
     if form.cleaned_data["given"] == _READING:
-        return given, conversion.temperatures_c(given, junction_c)
-    return conversion.readings(given, junction_c), given
+        return _Converted(given, conversion.temperatures_c(given, junction_c))
+    return _Converted(conversion.readings(given, junction_c), given)
 
 
-def _of_a_value(form: ConversionForm) -> dict[str, Any]:
-    conversion, unit = form.conversion(), form.cleaned_data["given"]
+def _of_a_value(form: ConversionForm) -> _Answer:
+    conversion = form.conversion()
+    unit = form.cleaned_data["given"]
     given = np.array([form.cleaned_data["value"]])
     if unit not in (_READING, "C"):
         given = units.from_kelvin(units.to_kelvin(given, unit), "C")
     with refusing_bad_values(field="value"):
-        reading, t_c = (float(each[0]) for each in _both(form, conversion, given))
-    t_k = units.to_kelvin(t_c, "C")
+        converted = _converted(form, conversion, given)
+    reading = float(converted.readings[0])
+    t_k = units.to_kelvin(float(converted.temperatures_c[0]), "C")
     return {
         "conversion": conversion,
         "reading": f"{formatting.fixed(reading, 8)} {'mV' if conversion.couple else 'Ω'}",
@@ -150,42 +176,49 @@ def _of_a_value(form: ConversionForm) -> dict[str, Any]:
     }
 
 
-def _of_a_file(form: ConversionForm) -> dict[str, Any]:
-    conversion, is_reading = form.conversion(), form.cleaned_data["given"] == _READING
-    names = (conversion.reading_column, conversion.temperature_column)
-    source, added = names if is_reading else names[::-1]
+def _of_a_file(form: ConversionForm) -> _ConvertedFile:
+    conversion = form.conversion()
     unit = form.cleaned_data["given"]
-    with refusing_bad_values(field="file"), notes.collected() as said:
+    is_reading = unit == _READING
+    source = conversion.reading_column if is_reading else conversion.temperature_column
+    added = conversion.temperature_column if is_reading else conversion.reading_column
+    with refusing_bad_values(field="file"), notes.collected() as file_notes:
         if unit not in (_READING, "C"):
             raise ValueError(
                 f"a file's unit is in its heading, such as “{source[:3]} (K)”: choose °C"
             )
-        layout = form.chosen and Layout(
-            [each * (each == source) for each in form.chosen.columns], form.chosen.first_row
-        )
+        layout = None
+        if form.chosen:
+            only_source = [name if name == source else "" for name in form.chosen.columns]
+            layout = Layout(only_source, form.chosen.first_row)
         table = read_table(form.content, [source], MOST_BYTES, MOST_ROWS, layout=layout)
         given = np.array(table.numbers([source])[source], dtype=np.float64)
         try:
-            found = _both(form, conversion, given)[is_reading]
+            converted = _converted(form, conversion, given)
         except RangeError as error:
             raise ValueError(f"row {table.rows[error.index].number}: {error}") from None
-    rows = [
-        [*row.cells, None if np.isnan(value) else round(value, 7 if is_reading else 9)]
-        for row, value in zip(table.rows, found.tolist(), strict=True)
+    values = converted.temperatures_c if is_reading else converted.readings
+    decimals = 7 if is_reading else 9
+    rows: list[list[object]] = [
+        [*row.cells, None if np.isnan(value) else round(value, decimals)]
+        for row, value in zip(table.rows, values.tolist(), strict=True)
     ]
-    return {"header": [*table.header, added], "rows": rows, "notes": said}
+    return {"header": [*table.header, added], "rows": rows, "notes": file_notes}
 
 
-def _as_csv(found: dict[str, Any], name: str) -> HttpResponse:
-    # As numbers, or a negative one would get the apostrophe that keeps text from being a formula.
-    rows = [
-        [
-            Decimal(each) if isinstance(each, str) and _NEGATIVE.fullmatch(each) else each
-            for each in row
-        ]
-        for row in (found["header"], *found["rows"])
-    ]
-    if found["notes"]:
-        rows[0], rows[1] = [*rows[0], "note"], [*rows[1], "; ".join(found["notes"])]
-    content, kind = spreadsheets.written(rows, "csv"), spreadsheets.CONTENT_TYPES["csv"]
+def _for_export(cell: object) -> object:
+    """A negative number left as text would get the apostrophe that guards against formulas."""
+    if isinstance(cell, str) and _NEGATIVE.fullmatch(cell):
+        return Decimal(cell)
+    return cell
+
+
+def _as_csv(converted: _ConvertedFile, name: str) -> HttpResponse:
+    rows = [[_for_export(cell) for cell in converted["header"]]]
+    rows += [[_for_export(cell) for cell in row] for row in converted["rows"]]
+    if converted["notes"]:
+        rows[0].append("note")
+        rows[1].append("; ".join(converted["notes"]))
+    content = spreadsheets.written(rows, "csv")
+    kind = spreadsheets.CONTENT_TYPES["csv"]
     return files.download(content, f"{name.rpartition('.')[0]}-converted.csv", kind)

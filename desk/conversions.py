@@ -14,17 +14,19 @@ from thermometry.by_comparison.curves import PRT, Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
-_ROUNDING_K = 1e-4  # of a printed table's end
+_ROUNDING_K = 1e-4  # allowed beyond a range, since a printed table's ends are rounded
 
 
 @dataclass(frozen=True)
 class Conversion:
+    """One thermometer's calibration, in both directions."""
+
     title: str
     scale: str
     range_c: tuple[float, float]
-    forward: Callable[[Array], Array]
+    forward: Callable[[Array], Array]  # from °C to Ω or mV
     inverse: Callable[[Array], Array]
-    couple: str = ""  # its type, if it is one
+    couple: str = ""  # the type, if it is a thermocouple
 
     @property
     def reading_column(self) -> str:
@@ -46,30 +48,34 @@ class Conversion:
 
     def _within(self, t_c: Array) -> Array:
         low_c, high_c = self.range_c
-        for index in np.flatnonzero((t_c < low_c - _ROUNDING_K) | (t_c > high_c + _ROUNDING_K)):
+        outside = np.flatnonzero((t_c < low_c - _ROUNDING_K) | (t_c > high_c + _ROUNDING_K))
+        if outside.size:
+            index = int(outside[0])
             text = f"{t_c[index]:.7g} °C is outside the calibration's {low_c:g} °C to {high_c:g} °C"
-            raise RangeError(text, int(index))
+            raise RangeError(text, index)
         return t_c
 
 
-def _of(title: str, found: scales.Calibration | Curve, range_c: tuple[float, float]) -> Conversion:
-    if isinstance(found, Curve):
-        couple = "" if found.is_resistance else found.kind
-        return Conversion(title, scales.ITS_90, range_c, *found.both_ways, couple)
+def _of(
+    title: str, calibration: scales.Calibration | Curve, range_c: tuple[float, float]
+) -> Conversion:
+    if isinstance(calibration, Curve):
+        couple = "" if calibration.is_resistance else calibration.kind
+        return Conversion(title, scales.ITS_90, range_c, *calibration.both_ways, couple)
     return Conversion(
         title,
-        found.scale,
+        calibration.scale,
         range_c,
-        lambda t_c: found.resistance_ohm(t_c + ZERO_CELSIUS_K),
-        lambda ohm: found.temperature_k(ohm) - ZERO_CELSIUS_K,
+        lambda t_c: calibration.resistance_ohm(t_c + ZERO_CELSIUS_K),
+        lambda ohm: calibration.temperature_k(ohm) - ZERO_CELSIUS_K,
     )
 
 
 def typed(kind: str, text: str) -> Conversion:
-    """`kind` is a scale for an SPRT, PRT, or a type of thermocouple."""
+    """`kind` is the scale of an SPRT, or PRT, or a type of thermocouple."""
     if kind in scales.YEARS:
-        found = read_sprt(kind, text)
-        return _of("An SPRT with the typed coefficients", found, found.range_c)
+        calibration = read_sprt(kind, text)
+        return _of("An SPRT with the typed coefficients", calibration, calibration.range_c)
     named = parse_coefficients(text)
     nominal = Curve.nominal(kind, named.get("r0_ohm"))
     curve = Curve(kind, named) if named or kind == PRT else nominal
@@ -82,20 +88,27 @@ def typed(kind: str, text: str) -> Conversion:
 
 
 def on_file(thermometer: Thermometer) -> Iterator[tuple[str, Conversion]]:
-    """Newest first, with each current's own coefficients."""
+    """The thermometer's calibrations, newest first, each with a key. Each current has its own."""
     for entry in reversed(history.of(thermometer)):
         source = entry.source
         name = f"report {source.approval}" if isinstance(source, Job) else str(source)
-        for index, (current_ma, found) in enumerate(reversed(entry.stated.by_current)):
+        for index, (current_ma, calibration) in enumerate(reversed(entry.stated.by_current)):
             title = f"{thermometer.lab_id}{_at(current_ma)}, {entry.scale}: {name}, {entry.day}"
-            yield f"{entry.key}-{index}", _of(title, found, entry.range_c)
+            yield f"{entry.key}-{index}", _of(title, calibration, entry.range_c)
 
 
 def references() -> Iterator[tuple[str, Conversion]]:
-    for each in ReferenceThermometer.objects.filter(in_service=True):
-        title = f"{each}{_at(each.current_ma)}, {each.calibrated_on}"
-        yield f"reference-{each.pk}", _of(title, each.curve, (each.low_c, each.high_c))
+    for reference in ReferenceThermometer.objects.filter(in_service=True):
+        title = f"{reference}{_at(reference.current_ma)}, {reference.calibrated_on}"
+        yield (
+            f"reference-{reference.pk}",
+            _of(title, reference.curve, (reference.low_c, reference.high_c)),
+        )
 
 
 def _at(current_ma: float | None) -> str:
-    return "" if current_ma is None else f", {current_ma:g} mA" if current_ma else ", zero power"
+    if current_ma is None:
+        return ""
+    if current_ma == 0:
+        return ", zero power"
+    return f", {current_ma:g} mA"

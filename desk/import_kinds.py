@@ -27,7 +27,7 @@ from thermometry.uncertainty import Budget, published
 
 _COEFFICIENTS = [
     "r_tpw_ohm",
-    *(name for each in its90.SUBRANGES.values() for name in each.coefficients),
+    *(name for subrange in its90.SUBRANGES.values() for name in subrange.coefficients),
     *("r0_ohm", "alpha", "delta", "a4", "c4", *COLD_NAMES),
 ]
 
@@ -92,27 +92,34 @@ def _thermometer(form: _ThermometerForm, user: User) -> object:
 
 
 def _calibration(form: _CalibrationForm, user: User) -> object:
-    data, certificate = form.cleaned_data, form.instance
-    named = {f"{n}__iexact": data[n] for n in ("lab_id", "serial_number") if data[n]}
-    found = list(Thermometer.objects.filter(**named)[:2]) if named else []
-    if len(found) != 1:
-        which = "Several thermometers have" if found else "No thermometer on file has"
+    data = form.cleaned_data
+    certificate = form.instance
+    lookups = {f"{name}__iexact": data[name] for name in ("lab_id", "serial_number") if data[name]}
+    matches = list(Thermometer.objects.filter(**lookups)[:2]) if lookups else []
+    if len(matches) != 1:
+        which = "Several thermometers have" if matches else "No thermometer on file has"
         raise Refusal(f"{which} that lab_id and serial_number.")
     given = {name: data[name] for name in _COEFFICIENTS if data[name] is not None}
-    certificate.thermometer, certificate.points = found[0], data["points"]
+    certificate.thermometer = matches[0]
+    certificate.points = data["points"]
     certificate.coefficients = "\n".join(f"{name} = {value!r}" for name, value in given.items())
     earlier.enter(certificate, b"", user)
-    about = f"{found[0].lab_id}: {certificate}, {certificate.calibrated_on}, {certificate.scale}"
+    about = f"{matches[0].lab_id}: {certificate}, {certificate.calibrated_on}, {certificate.scale}"
     return f"{about}; {', '.join(certificate.coefficients.splitlines())}"
 
 
 def _equipment(form: ModelForm, user: User) -> object:
-    audit.save(item := form.instance, user, Permission.SET_STANDARDS)
+    item = form.instance
+    audit.save(item, user, Permission.SET_STANDARDS)
     if isinstance(item, Cell):
         size_mk = form.cleaned_data["standard_uncertainty_mk"]
         budgets.adopt(item, Budget([published.cell_component("Combined", "B", size_mk)]), user)
-    stated = {n: v for n, v in form.cleaned_data.items() if v not in (None, "") and n != "name"}
-    return f"{item}: {', '.join(f'{name} {value}' for name, value in stated.items())}"
+    stated = [
+        f"{name} {value}"
+        for name, value in form.cleaned_data.items()
+        if value not in (None, "") and name != "name"
+    ]
+    return f"{item}: {', '.join(stated)}"
 
 
 _of_the_register = partial(Kind, add=_equipment, permission=Permission.SET_STANDARDS)

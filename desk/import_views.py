@@ -1,6 +1,6 @@
-"""The pages for moving in."""
+"""The pages that import a laboratory's existing records."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -20,12 +20,22 @@ from thermometry.files import notes
 _ROUTES = {Permission.WORK: "import_records", Permission.SET_STANDARDS: "import_equipment"}
 
 
+class _Column(TypedDict):
+    """A column of the file, as the page describes it."""
+
+    name: str
+    label: str
+    choices: list[str]
+    is_needed: bool
+    default: object
+
+
 @requires(Permission.VIEW)
 def overview(request: StaffRequest) -> HttpResponse:
-    kinds = [
-        (kind, request.user.may(kind.permission) and reverse(_ROUTES[kind.permission], args=[key]))
-        for key, kind in KINDS.items()
-    ]
+    kinds = []
+    for key, kind in KINDS.items():
+        may_import = request.user.may(kind.permission)
+        kinds.append((kind, reverse(_ROUTES[kind.permission], args=[key]) if may_import else ""))
     rows = Import.objects.select_related("recorded_by")
     columns = "recorded_at recorded_by kind file_name row_count sha256"
     fields = ["file_name", "kind"]
@@ -49,7 +59,8 @@ def _page(request: StaffRequest, key: str, permission: Permission) -> HttpRespon
     if lists.wants_export(request):
         return lists.send(request, [list(fields)], key)
     form = FileForm(posted(request), request.FILES or None)
-    form.purpose, form.meanings = key, {name: name for name in fields}
+    form.purpose = key
+    form.meanings = {name: name for name in fields}
 
     def take(*, keep: bool) -> list[tuple[int, str]]:
         return imports.take(key, form.name, form.content, form.chosen, request.user, keep=keep)
@@ -60,8 +71,8 @@ def _page(request: StaffRequest, key: str, permission: Permission) -> HttpRespon
         return reverse("imports")
 
     def look() -> dict[str, Any]:
-        with notes.collected() as said:
-            return {"header": ["Row", "Record"], "rows": take(keep=False), "notes": said}
+        with notes.collected() as file_notes:
+            return {"header": ["Row", "Record"], "rows": take(keep=False), "notes": file_notes}
 
     return form_page(
         request,
@@ -77,16 +88,20 @@ def _page(request: StaffRequest, key: str, permission: Permission) -> HttpRespon
     )
 
 
-def _described(name: str, field: Any) -> dict[str, Any]:
+def _described(name: str, field: Any) -> _Column:
     is_related = hasattr(field, "queryset")
-    choices = [str(e[is_related]) for e in getattr(field, "choices", ()) if e[0]][:20]
-    default = {True: "yes", False: "no"}[field.initial] if isinstance(field.initial, bool) else None
+    choices = [
+        str(label if is_related else key) for key, label in getattr(field, "choices", ()) if key
+    ]
+    default = field.initial
+    if isinstance(default, bool):
+        default = "yes" if default else "no"
     return {
         "name": name,
         "label": field.label if field.label != name else "A coefficient",
-        "choices": choices,
+        "choices": choices[:20],
         "is_needed": imports.is_needed(field),
-        "default": default or field.initial,
+        "default": default,
     }
 
 

@@ -4,7 +4,9 @@ import json
 import secrets
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from django.contrib.auth.hashers import check_password
 from django.db import transaction
@@ -28,8 +30,14 @@ from triplepoint.first_run import found_laboratory
 CHECK_SPRT_OHM = 25.48
 
 
-def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[tuple[str, str, str]]:
-    """Build it on first use. Returns each account's sign-in page, username and password."""
+class Account(NamedTuple):
+    page: str  # where to sign in
+    username: str
+    password: str
+
+
+def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[Account]:
+    """Build the demonstration on first use, and return its accounts."""
     laboratory = Laboratory.objects.first()
     if laboratory and not laboratory.is_demonstration:
         raise CommandError("--demo: this database holds a real laboratory")
@@ -37,8 +45,12 @@ def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[tu
         print("Building the demonstration laboratory…", file=sys.stderr)
         build(site)
     instruments.register(simulated)
+    return _accounts(folder)
 
-    # Kept readable so that every start can print them; nothing real is behind them.
+
+def _accounts(folder: Path) -> list[Account]:
+    """Any password that the file does not have is replaced."""
+    # The passwords are kept readable so that every start can print them. They guard nothing real.
     file = folder / "passwords.json"
     passwords: dict[str, str] = json.loads(file.read_text() or "{}") if file.exists() else {}
     accounts = []
@@ -48,13 +60,14 @@ def prepare(folder: Path, simulated: list[dict[str, str]], site: str) -> list[tu
                 passwords[user.username] = secrets.token_hex(8)
                 user.set_password(passwords[user.username])
                 user.save(update_fields=["password"])
-            accounts.append(("/", user.username, passwords[user.username]))
+            accounts.append(Account("/", user.username, passwords[user.username]))
     order = Order.objects.earliest("id")
     if not check_password(passwords.get(order.portal_username, ""), order.portal_password):
-        clerk = next((u for u in User.objects.all() if u.may(Permission.WORK)), None)
+        clerk = next((user for user in User.objects.all() if user.may(Permission.WORK)), None)
         if clerk:
             passwords[order.portal_username] = orders.replace_portal_password(order, clerk)
-    accounts.append(("/portal/", order.portal_username, passwords.get(order.portal_username, "")))
+    portal_password = passwords.get(order.portal_username, "")
+    accounts.append(Account("/portal/", order.portal_username, portal_password))
     data_folder.write_private(file, json.dumps(passwords))
     return accounts
 
@@ -126,19 +139,21 @@ def _equip(manager: User) -> None:
 
 
 def _with_depth_and_pressure(cell: Cell) -> Budget:
-    """The elementary model takes them as inputs, with the sizes of Gaiță and Iliescu's Table 1."""
-    components = [
-        replace(each, used_in="tabulated") if each.name.startswith(("Hydro", "Gas")) else each
-        for each in cell.budget.components
-    ]
-    own = [
-        ("Immersion", 0.3, "immersion", "measurement"),
-        ("Head coefficient", 6e-4, "head_coefficient", "shared"),
-    ]
+    """The cell's budget, with depth and pressure as inputs of the elementary model.
+
+    Their sizes are those of Gaiță and Iliescu's Table 1.
+    """
+    components = []
+    for component in cell.budget.components:
+        if component.name.startswith(("Hydro", "Gas")):
+            components.append(replace(component, used_in="tabulated"))
+        else:
+            components.append(component)
+    elementary = partial(Component, used_in="elementary")
+    components.append(elementary("Immersion", 0.3, acts_on="immersion", scope="measurement"))
+    components.append(
+        elementary("Head coefficient", 6e-4, acts_on="head_coefficient", scope="shared")
+    )
     if cell.pressure_kpa is not None:
-        own.append(("Pressure", 0.1, "pressure", "measurement"))
-    components += [
-        Component(name, size, acts_on=acts_on, scope=scope, used_in="elementary")
-        for name, size, acts_on, scope in own
-    ]
+        components.append(elementary("Pressure", 0.1, acts_on="pressure", scope="measurement"))
     return Budget(components)

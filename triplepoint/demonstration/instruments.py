@@ -26,17 +26,20 @@ _KEYS = {driver.model: key for key, driver in DRIVERS.items()}
 
 @audit.exclusive()
 def register(simulated: Sequence[Mapping[str, str]]) -> None:
-    """Their ports are new at every start."""
-    # Two models occur twice, and their second ones have names of several words.
-    names = [f"Simulated {each['name' if ' ' in each['name'] else 'model']}" for each in simulated]
+    """Enter the simulated instruments in the register, or update them.
+
+    Their ports are new at every start.
+    """
+    names = [_name_in_register(instrument) for instrument in simulated]
     # An old address may be another instrument's new one.
     for name in names:
         Instrument.objects.filter(name=name).update(address=name)
-    for name, each in zip(names, simulated, strict=True):
-        driver, anneals = _KEYS[each["model"]], each["name"] in _FURNACES
+    for name, instrument in zip(names, simulated, strict=True):
+        driver = _KEYS[instrument["model"]]
+        anneals = instrument["name"] in _FURNACES
         at_every_start = {
             "driver": driver,
-            "address": each["address"],
+            "address": instrument["address"],
             "clock_speed": DEMONSTRATION_ANNEALING_SPEED if anneals else DEMONSTRATION_SPEED,
         }
         at_first = {
@@ -53,6 +56,17 @@ def register(simulated: Sequence[Mapping[str, str]]) -> None:
         _add_cryostat()
 
 
+def _name_in_register(instrument: Mapping[str, str]) -> str:
+    # Two models occur twice, and the second of each has a name of several words.
+    if " " in instrument["name"]:
+        return f"Simulated {instrument['name']}"
+    return f"Simulated {instrument['model']}"
+
+
+def _simulated(name: str) -> Instrument:
+    return Instrument.objects.get(name=f"Simulated {name}")
+
+
 def _settings(driver: str) -> dict[str, float]:
     """The simulators need no pauses."""
     known = DRIVERS[driver].Settings
@@ -60,16 +74,12 @@ def _settings(driver: str) -> dict[str, float]:
 
 
 def _add_bench() -> None:
-    bridge, scanner, oil_bath = (
-        Instrument.objects.get(name=f"Simulated {model}")
-        for model in ("ASL F900", "HP 3488A", "Fluke 1504")
-    )
     resistor = Resistor.objects.earliest("id")
     Bench.objects.create(
         name="Simulated bench",
-        bridge=bridge,
-        scanner=scanner,
-        oil_bath=oil_bath,
+        bridge=_simulated("ASL F900"),
+        scanner=_simulated("HP 3488A"),
+        oil_bath=_simulated("Fluke 1504"),
         ports={str(port): [99 + port] for port in range(1, 11)},
         resistors={str(resistor.pk): [202]},
         moves_simulated=True,
@@ -77,14 +87,10 @@ def _add_bench() -> None:
 
 
 def _add_for_thermocouples_and_comparisons() -> None:
-    voltmeter, scanner, controller = (
-        Instrument.objects.get(name=f"Simulated {name}")
-        for name in ("HP 3458A", "thermocouple scanner", "comparison bath")
-    )
     EmfBench.objects.create(
         name="Simulated thermocouple bench",
-        voltmeter=voltmeter,
-        scanner=scanner,
+        voltmeter=_simulated("HP 3458A"),
+        scanner=_simulated("thermocouple scanner"),
         shorts=[101, 108],
         ports={"1": [103, 104, 105], "2": [106, 107], "3": [109, 110]},
         hold_channel=112,
@@ -101,7 +107,7 @@ def _add_for_thermocouples_and_comparisons() -> None:
         highest_c=300,
         uniformity_mk=3,
         stability_mk=2,
-        controller=controller,
+        controller=_simulated("comparison bath"),
     )
     CheckThermocouple.objects.create(name="Ag check thermocouple", point="Ag")
     deviation = enumerate(World().couples[3].deviation_microv)
@@ -129,7 +135,7 @@ def _add_cryostat() -> None:
         highest_c=-150,
         uniformity_mk=0.1,
         stability_mk=0.05,
-        controller=Instrument.objects.get(name="Simulated Lake Shore 336"),
+        controller=_simulated("Lake Shore 336"),
     )
     for number in (1, 2):
         StandardSprt.objects.create(
@@ -145,7 +151,7 @@ def _add_cryostat() -> None:
 
 
 def certified(name: str, scale: str) -> str:
-    """A faultless certificate of a simulated thermometer, at 1 mA."""
+    """The coefficients of a faultless certificate of a simulated thermometer, at 1 mA."""
     thermometer = World().thermometers[name]
 
     def resistance_ohm(t90_k: float) -> float:
@@ -154,12 +160,18 @@ def certified(name: str, scale: str) -> str:
 
     fitted: scales.Calibration
     if scale == scales.ITS_90:
-        unit_ohm, points = resistance_ohm(273.16), its90.SUBRANGES["eH2-TPW"].points
-        ratios = {p: resistance_ohm(its90.FIXED_POINTS[p].t90_k) / unit_ohm for p in points}
+        unit_ohm = resistance_ohm(273.16)
+        points = its90.SUBRANGES["eH2-TPW"].points
+        ratios = {
+            point: resistance_ohm(its90.FIXED_POINTS[point].t90_k) / unit_ohm for point in points
+        }
         fitted = its90.fit("eH2-TPW", ratios, unit_ohm)
     else:
-        unit_ohm, at_k = resistance_ohm(273.15), ipts68.FIXED_POINTS_K.items()
-        ratios = {p: resistance_ohm(ipts68.to_its90_k(t68_k)) / unit_ohm for p, t68_k in at_k}
+        unit_ohm = resistance_ohm(273.15)
+        ratios = {
+            point: resistance_ohm(ipts68.to_its90_k(t68_k)) / unit_ohm
+            for point, t68_k in ipts68.FIXED_POINTS_K.items()
+        }
         fitted = ipts68.fit(ratios, unit_ohm)
     named = {scales.UNIT_OF_W[scale][0]: unit_ohm, **fitted.coefficients}
     return "\n".join(f"{key} = {value:.10g}" for key, value in named.items())

@@ -70,7 +70,7 @@ def create(
 
 
 def _run_tasks() -> None:
-    """The workers have not started yet."""
+    """Run every waiting task here, since the workers have not started yet."""
     while task := Task.objects.exclude(state=Task.State.DONE).first():
         if task.error:
             raise RuntimeError(f"{task.title} failed: {task.error}")

@@ -49,7 +49,7 @@ def request_for(service_code: str, **options: Any) -> orders.Request:
 
 
 def r_tpw_ohm_of(thermometer: Thermometer) -> float:
-    """One that is on a port of the simulated bench has what the bench would read, as received."""
+    """A thermometer on a port of the simulated bench has what the bench would read, as received."""
     if simulated := _SIMULATED.get(thermometer.serial_number):
         return simulated.r_tpw_ohm * _SHAPE.ratio(273.16 + simulated.strain_mk / 1000)
     return random.Random(thermometer.serial_number).uniform(25.3, 25.7)
@@ -76,7 +76,9 @@ class Technician:
         return order
 
     def log_in(self, thermometer: Thermometer, customer: Customer) -> Job:
-        inspection = login.Inspection(self._today, True, "Sheath, sensor and leads are sound.")
+        inspection = login.Inspection(
+            arrived_on=self._today, passed=True, condition="Sheath, sensor and leads are sound."
+        )
         return login.log_in(thermometer, customer, inspection, self.user)
 
     def receive(self, order: Order, thermometer: Thermometer, request: orders.Request) -> Job:
@@ -87,7 +89,7 @@ class Technician:
         stabilization.record_water_point(job, self._entry_of(job, _cell("TPW")), self.user)
 
     def stabilize(self, order: Order, code: str) -> Job:
-        """A new long-stem SPRT, from its order to the end of its annealing."""
+        """Take a new long-stem SPRT from its order to the end of its annealing."""
         thermometer = long_stem()
         customers_ohm = round(r_tpw_ohm_of(thermometer) + 0.00015, 5)
         request = request_for(code, customer_r_tpw_ohm=customers_ohm)
@@ -146,9 +148,9 @@ class Technician:
         return Entry(
             readings,
             cell,
-            False,
-            self._today,
-            Resistor.objects.get(),
+            already_corrected=False,
+            measured_on=self._today,
+            resistor=Resistor.objects.get(),
             bridge=ManualBridge.objects.get(),
         )
 

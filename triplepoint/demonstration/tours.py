@@ -25,7 +25,7 @@ class Tour:
     title: str
     summary: str
     steps: tuple[str, ...]
-    action: Action | None  # its first step, or the way back into it; none once it is done
+    action: Action | None  # its first step, or the way back into it; None once it is done
     subjects: list[Link]
 
 
@@ -144,7 +144,7 @@ _CALIBRATIONS = (
 
 
 def offered() -> list[Tour]:
-    """Nothing if an earlier version built this demonstration, since it has other jobs."""
+    """There are no tours if an earlier version built this demonstration: it has other jobs."""
     cell = Cell.objects.filter(name=old_cell.CELL_NAME).first()
     if cell is None:
         return []

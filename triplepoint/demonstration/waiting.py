@@ -3,7 +3,7 @@
 from datetime import date
 
 from calibration.models import EarlierCertificate, Order, Thermometer
-from calibration.workflow import earlier
+from calibration.workflow import earlier, orders
 from thermometry import scales
 from triplepoint.demonstration.instruments import certified
 from triplepoint.demonstration.technician import Technician, long_stem, r_tpw_ohm_of, request_for
@@ -34,7 +34,7 @@ def create(institute: Order, maker: Order, technician: Technician) -> None:
 
 
 def _add_a_capsule(order: Order, technician: Technician) -> None:
-    """It has an earlier certificate on each scale."""
+    """The capsule has an earlier certificate on each scale."""
     capsule = Thermometer(
         manufacturer="Example Sensors",
         model="C-25",
@@ -65,26 +65,21 @@ def _add_a_capsule(order: Order, technician: Technician) -> None:
 
 
 def _add_other_kinds(order: Order, technician: Technician) -> None:
-    couple = {"kind": "thermocouple", "sheath": "alumina"}
-    class_a = {"tolerance": "A", "decision_rule": "guard_band"}
-    for serial_number, build, request in (
-        ("AuPt-1", couple | {"thermocouple_type": "Au/Pt"}, request_for("TC-AUPT")),
-        (
-            "K-2",
-            couple | {"thermocouple_type": "K"},
-            request_for("COMPARE", set_points_c=_SET_POINTS_C),
-        ),
-        (
-            "Pt100-10",
-            {"kind": "industrial", "sheath": "fused_silica", "nominal_ohm": 100.0},
-            request_for("COMPARE", set_points_c=_SET_POINTS_C, **class_a),
-        ),
-    ):
+    def receive(serial_number: str, request: orders.Request, **construction: object) -> None:
         thermometer = Thermometer(
             manufacturer="Example Sensors",
             model=serial_number.partition("-")[0],
             serial_number=serial_number,
             diameter_mm=6.0,
-            **build,
+            **construction,
         )
         technician.receive(order, thermometer, request)
+
+    couple = {"kind": "thermocouple", "sheath": "alumina"}
+    receive("AuPt-1", request_for("TC-AUPT"), thermocouple_type="Au/Pt", **couple)
+    compared = request_for("COMPARE", set_points_c=_SET_POINTS_C)
+    receive("K-2", compared, thermocouple_type="K", **couple)
+    class_a = request_for(
+        "COMPARE", set_points_c=_SET_POINTS_C, tolerance="A", decision_rule="guard_band"
+    )
+    receive("Pt100-10", class_a, kind="industrial", sheath="fused_silica", nominal_ohm=100.0)
