@@ -1,7 +1,7 @@
 """What a cell's certificate and the report of a special test say, and when they may be signed."""
 
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypedDict, cast
 
 from accounts import audit
 from accounts.identity import Proof
@@ -13,146 +13,212 @@ from common import charts
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments import holds
-from reports import approval, certificates
+from reports import certificates
+from reports.certificate_models import Basis, CertificateContent
 from reports.models import Certificate
 from thermometry import formatting, its90
 
+# These methods are meant to be repeated.
+_REPEATABLE = ("freeze", "melt", "comparison")
+
+
+class Section(TypedDict):
+    """What a certificate prints about one test."""
+
+    title: str
+    method: str
+    rows: list[list[str]]  # each has a name and a value
+    notes: list[str]
+    plot: object  # the arguments of `charts.scatter_chart` until it is drawn, and then its SVG
+
+
+class Statement(TypedDict):
+    """What the records say. A certificate's `drawn_from` is the fingerprint of this."""
+
+    template: str
+    title: str
+    particulars: list[list[str]]
+    sections: list[Section]
+    equipment: list[object]  # the items of each test's `used`
+    is_judged: bool
+    simulated: bool
+
+
+class Content(Statement, CertificateContent):
+    """Everything that certificate.html prints."""
+
 
 def issued_for(trial: Trial) -> Certificate | None:
-    found = certificates.last_approved(audit.key(trial))
-    return found if found and found.standing == "issued" else None
+    certificate = certificates.last_approved(audit.key(trial))
+    if certificate and certificate.standing == "issued":
+        return certificate
+    return None
 
 
 def _trials_of(about: Trial | SpecialTest) -> list[Trial]:
+    """The tests to report, with any certification first."""
     if isinstance(about, SpecialTest):
-        if about.cancel_reason:
-            raise Refusal("These tests were cancelled.")
-        found = list(Trial.objects.filter(special_test=about, voiding=None).order_by("day", "id"))
-        if not found:
-            raise Refusal("No test has been recorded yet.")
-        if not about.ambient:
-            raise Refusal(
-                "Record the ambient conditions first.", link("Edit", "edit_special_test", about.pk)
-            )
-        _require_no_rivals(found)
-        return sorted(found, key=lambda each: each.method != "certification")
+        trials = _trials_of_special_test(about)
+    else:
+        trials = _trials_of_certification(about)
+    for trial in trials:
+        if not audit.is_as_it_sealed(trial):
+            raise Refusal(f"The stored {trial} has been altered. Run `triplepoint verify`.")
+    return trials
+
+
+def _trials_of_special_test(test: SpecialTest) -> list[Trial]:
+    if test.cancel_reason:
+        raise Refusal("These tests were cancelled.")
+    trials = list(Trial.objects.filter(special_test=test, voiding=None).order_by("day", "id"))
+    if not trials:
+        raise Refusal("No test has been recorded yet.")
+    if not test.ambient:
+        raise Refusal(
+            "Record the ambient conditions first.", link("Edit", "edit_special_test", test.pk)
+        )
+    _require_no_duplicates(trials)
+    return sorted(trials, key=lambda trial: trial.method != "certification")
+
+
+def _trials_of_certification(certification: Trial) -> list[Trial]:
     if (
-        about.method != "certification"
-        or not about.equipment_id
-        or about.is_void
-        or about.has_failed
+        certification.method != "certification"
+        or not certification.equipment_id
+        or certification.is_void
+        or certification.has_failed
     ):
         raise Refusal(
             "Only a certification that one of the laboratory's cells has passed gives one."
         )
-    return [
-        about,
-        *Trial.objects.filter(pk__in=about.outcome["facts"]["trials"]).order_by("day", "id"),
-    ]
+    supporting = Trial.objects.filter(pk__in=certification.outcome["facts"]["trials"])
+    return [certification, *supporting.order_by("day", "id")]
 
 
-def _require_no_rivals(trials: list[Trial]) -> None:
-    """Only curves and comparisons are meant to be repeated."""
-    seen: dict[str, Trial] = {}
-    for each in (t for t in trials if t.method not in ("freeze", "melt", "comparison")):
-        other = seen.setdefault(fingerprint([each.method, each.options.get("cell")]), each)
-        if other != each:
+def _require_no_duplicates(trials: list[Trial]) -> None:
+    first_of_its_kind: dict[str, Trial] = {}
+    for trial in trials:
+        if trial.method in _REPEATABLE:
+            continue
+        kind = fingerprint([trial.method, trial.options.get("cell")])
+        first = first_of_its_kind.setdefault(kind, trial)
+        if first != trial:
             raise Refusal(
-                f"There are two of “{each.title}”. Make the one that does not hold void.",
-                *(Link(f"{t}, no. {t.pk}", t.get_absolute_url()) for t in (other, each)),
+                f"There are two of “{trial.title}”. Make the one that does not hold void.",
+                Link(f"{first}, no. {first.pk}", first.get_absolute_url()),
+                Link(f"{trial}, no. {trial.pk}", trial.get_absolute_url()),
             )
 
 
-def _particulars(about: Trial | SpecialTest) -> list[list[str]]:
-    row: Any = about if isinstance(about, SpecialTest) else about.subject.row
-    listed = [["Item", str(row)], ["Serial number", row.serial_number]]
-    if row.point:
-        pressure = "" if row.pressure_kpa is None else f"; {formatting.plain(row.pressure_kpa)} kPa"
-        listed.append(
-            ["Fixed point", f"{its90.FIXED_POINTS[row.point].description.capitalize()}, ITS-90"]
-        )
-        listed.append(
-            ["Corrected for", f"An immersion of {formatting.plain(row.immersion_cm)} cm{pressure}"]
-        )
+def _item_particulars(about: Trial | SpecialTest) -> list[list[str]]:
+    item: Any = about if isinstance(about, SpecialTest) else about.subject.row
+    rows = [["Item", str(item)], ["Serial number", item.serial_number]]
+    if item.point:
+        corrected_for = f"An immersion of {formatting.plain(item.immersion_cm)} cm"
+        if item.pressure_kpa is not None:
+            corrected_for += f"; {formatting.plain(item.pressure_kpa)} kPa"
+        rows += [
+            ["Fixed point", f"{its90.FIXED_POINTS[item.point].description.capitalize()}, ITS-90"],
+            ["Corrected for", corrected_for],
+        ]
     if isinstance(about, SpecialTest):
         order = about.order
-        listed += [
+        rows += [
             ["Customer", f"{order.report_name or order.customer.name}\n{order.customer.address}"],
             ["Purchase order", order.number],
             ["Condition on arrival", about.condition],
             ["Date of receipt", str(about.arrived_on)],
             ["Ambient conditions", about.ambient],
         ]
-    return [each for each in listed if each[1]]
+    return [[name, value] for name, value in rows if value]
 
 
-def _section(trial: Trial) -> dict[str, Any]:
+def _section(trial: Trial) -> Section:
     outcome = trial.outcome
-    figures = [
-        [
-            each.about.figure,
-            each.value_text + ("" if each.limit is None else f" (limit {each.limit_text})"),
-        ]
-        for each in trial.findings.all()
-    ]
+    figures = dict(outcome["details"])
+    for finding in trial.findings.all():
+        text = finding.value_text
+        if finding.limit is not None:
+            text += f" (limit {finding.limit_text})"
+        figures[finding.about.figure] = text
+    notes = list(outcome["notes"])
+    if trial.note:
+        notes.append(trial.note)
     return {
         "title": str(trial),
         "method": METHODS[trial.method].guide,
-        "rows": [list(each) for each in (dict(outcome["details"]) | dict(figures)).items()],
-        "notes": outcome["notes"] + [trial.note] * bool(trial.note),
+        "rows": [[name, value] for name, value in figures.items()],
+        "notes": notes,
         "plot": outcome["plot"],
     }
 
 
-def _drawn_up(about: Trial | SpecialTest) -> tuple[dict[str, Any], dict[str, list[int]]]:
+def _period(trials: list[Trial]) -> str:
+    first_day = min(trial.day for trial in trials)
+    last_day = max(trial.day for trial in trials)
+    if first_day == last_day:
+        return str(first_day)
+    return f"{first_day} to {last_day}"
+
+
+@dataclass(frozen=True)
+class _DrawnUp:
+    statement: Statement
+    basis: Basis
+
+
+def _draw_up(about: Trial | SpecialTest) -> _DrawnUp:
+    """What a certificate would say today. Refuses if none can be prepared."""
     trials = _trials_of(about)
-    if altered := [each for each in trials if not audit.is_as_it_sealed(each)]:
-        raise Refusal(f"The stored {altered[0]} has been altered. Run `triplepoint verify`.")
-    days = sorted(each.day for each in trials)
-    used = {fingerprint(item): item for each in trials for item in each.used}
-    period = " to ".join(dict.fromkeys(map(str, (days[0], days[-1]))))
-    measurers = {each.by_id: each.by.full_name for each in trials if each.by and each.by_id}
-    content = {
+    # An item that served in several tests is listed once, unless its record changed between them.
+    used = {fingerprint(item): item for trial in trials for item in trial.used}
+    measurers = {trial.by.pk: trial.by.full_name for trial in trials if trial.by}
+    statement: Statement = {
         "template": "certificate.html",
         "title": "Report of Test" if isinstance(about, SpecialTest) else "Cell Certificate",
         "particulars": [
-            *_particulars(about),
-            ["Date of the tests", f"{period}, on the laboratory's premises"],
+            *_item_particulars(about),
+            ["Date of the tests", f"{_period(trials)}, on the laboratory's premises"],
             ["Recorded by", ", ".join(measurers.values())],
         ],
-        "sections": [_section(each) for each in trials],
+        "sections": [_section(trial) for trial in trials],
         "equipment": list(used.values()),
         "is_judged": not isinstance(about, SpecialTest),
-        "simulated": any(each.simulated for each in trials),
+        "simulated": any(trial.simulated for trial in trials),
     }
-    own = {each.equipment_id for each in trials if each.equipment_id}
-    basis = {
-        "trials": [each.pk for each in trials],
+    used_ids = {item["id"] for item in used.values()}
+    tested_ids = {trial.equipment_id for trial in trials if trial.equipment_id}
+    basis: Basis = {
+        "trials": [trial.pk for trial in trials],
         "measurers": sorted(measurers),
-        "equipment": sorted({*(each["id"] for each in used.values()), *own}),
+        "equipment": sorted(used_ids | tested_ids),
     }
-    return content, basis
+    return _DrawnUp(statement, basis)
 
 
-def _with_charts(content: dict[str, Any]) -> dict[str, Any]:
-    sections = [
-        each | {"plot": each["plot"] and charts.scatter_chart(**each["plot"])}
-        for each in content["sections"]
-    ]
-    return content | {"sections": sections}
+def _with_chart(section: Section) -> Section:
+    if not section["plot"]:
+        return section
+    arguments = cast(dict[str, Any], section["plot"])  # as stored in the test's outcome
+    return {**section, "plot": charts.scatter_chart(**arguments)}
 
 
 def expect_preparable(about: Trial | SpecialTest) -> None:
-    _drawn_up(about)
+    _draw_up(about)
 
 
 @audit.exclusive()
 def prepare(about: Trial | SpecialTest, change: str, user: User) -> Certificate:
-    content, basis = _drawn_up(about)
-    content = _with_charts(content) | {"drawn_from": fingerprint(content)}
+    drawn_up = _draw_up(about)
+    statement = drawn_up.statement
+    content: Content = {
+        **statement,
+        "sections": [_with_chart(section) for section in statement["sections"]],
+        "drawn_from": fingerprint(statement),
+    }
     special_test = about if isinstance(about, SpecialTest) else None
     return certificates.prepare(
-        audit.key(about), content, basis, user, special_test=special_test, change=change
+        audit.key(about), content, drawn_up.basis, user, special_test=special_test, change=change
     )
 
 
@@ -160,20 +226,21 @@ def about_of(certificate: Certificate) -> Trial | SpecialTest:
     return certificate.special_test or Trial.objects.get(pk=certificate.about.partition(":")[2])
 
 
-def expect_approvable(certificate: Certificate, user: User) -> None:
-    certificates.expect_approvable(certificate, user)
-    if fingerprint(_drawn_up(about_of(certificate))[0]) != certificate.content["drawn_from"]:
+def _check_records(certificate: Certificate) -> None:
+    statement = _draw_up(about_of(certificate)).statement
+    if fingerprint(statement) != certificate.content["drawn_from"]:
         raise Refusal("Its tests or particulars have changed since this draft. Prepare a new one.")
-    equipment: Sequence[int] = certificate.basis["equipment"]
-    if hold := holds.bearing_on(equipment).exclude(doubtful_from=None).first():
+    hold = holds.bearing_on(certificate.basis["equipment"]).exclude(doubtful_from=None).first()
+    if hold:
         raise Refusal(
             f"It rests on {hold.equipment}, which is on hold: {hold.reason}",
             link("See the hold", "assurance_of", hold.equipment_id),
         )
 
 
+def expect_approvable(certificate: Certificate, user: User) -> None:
+    certificates.expect_approvable(certificate, _check_records, user)
+
+
 def approve(certificate: Certificate, proof: Proof, site: str) -> None:
-    approval.expect_printable_name(proof.user)
-    with audit.exclusive():
-        expect_approvable(certificate, proof.user)
-        certificates.approve(certificate, proof, site)
+    certificates.approve(certificate, _check_records, proof, site)

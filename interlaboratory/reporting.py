@@ -1,6 +1,6 @@
 """Draft A, Draft B and the final report: frozen, approved, and released to the participants."""
 
-from typing import Any
+from typing import Any, cast
 
 from accounts import audit
 from accounts.identity import Proof
@@ -13,6 +13,7 @@ from interlaboratory import circulation, graphs, tables
 from interlaboratory.models import Comparison, Release
 from interlaboratory.study import Study
 from reports import certificates
+from reports.certificate_models import CertificateContent
 from reports.models import Certificate
 from thermometry.comparisons import METHODS
 
@@ -123,10 +124,10 @@ def prepare(comparison: Comparison, stage: str, change: str, user: User) -> Cert
     measurers = [
         u.pk for u in User.objects.all() if any(course_of(j).has_measured(u) for j in jobs)
     ]
+    content |= {"title": stage, "is_draft": stage in STAGES[:2], "drawn_from": fingerprint(content)}
     return certificates.prepare(
         audit.key(comparison),
-        content
-        | {"title": stage, "is_draft": stage in STAGES[:2], "drawn_from": fingerprint(content)},
+        cast(CertificateContent, content),
         {"trials": [], "equipment": [], "measurers": measurers, "jobs": [job.pk for job in jobs]},
         user,
         change=change,
@@ -137,8 +138,7 @@ def comparison_of(report: Certificate) -> Comparison:
     return Comparison.objects.get(pk=report.about.partition(":")[2])
 
 
-def expect_approvable(report: Certificate, user: User) -> None:
-    certificates.expect_approvable(report, user)
+def _check_records(report: Certificate) -> None:
     study = _expect_sound(comparison_of(report))
     if fingerprint(_drawn_up(study)) != report.content["drawn_from"]:
         raise Refusal("The comparison has changed since this was prepared. Prepare it again.")
@@ -148,10 +148,12 @@ def expect_approvable(report: Certificate, user: User) -> None:
         )
 
 
-@audit.exclusive()
+def expect_approvable(report: Certificate, user: User) -> None:
+    certificates.expect_approvable(report, _check_records, user)
+
+
 def approve(report: Certificate, proof: Proof, site: str) -> None:
-    expect_approvable(report, proof.user)
-    certificates.approve(report, proof, site)
+    certificates.approve(report, _check_records, proof, site)
 
 
 def expect_releasable(report: Certificate) -> None:

@@ -1,6 +1,7 @@
 """Signed documents about anything but a job: a cell, a special test, a comparison."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NotRequired, TypedDict
 
 from django.db import models
 from django.urls import reverse
@@ -13,15 +14,46 @@ from common.fingerprints import fields_of
 from common.models import Immutable
 
 
-class Certificate(Immutable):
-    """Everything that it prints. A later one `about` the same thing replaces it."""
+class Basis(TypedDict):
+    """The ids of the records that a certificate rests on."""
 
-    about = models.CharField(max_length=60, db_index=True)  # as in the audit trail
+    trials: list[int]  # the tests that it reports
+    measurers: list[int]  # the users whose work it is
+    equipment: list[int]
+    jobs: NotRequired[list[int]]  # for a comparison, those that gave this laboratory's results
+
+
+class Replaced(TypedDict):
+    number: str
+    reason: str
+
+
+class CertificateContent(TypedDict):
+    """What every kind of certificate prints. Each kind adds the keys that its template reads."""
+
+    template: str
+    title: str
+    particulars: list[list[str]]  # each row has a name and a value
+    simulated: bool
+    drawn_from: str  # a fingerprint of what its records said, to show whether they have changed
+
+
+class StoredContent(CertificateContent):
+    """A certificate's content, with what `certificates.prepare` adds."""
+
+    laboratory: dict[str, Any]
+    replaces: NotRequired[Replaced]
+
+
+class Certificate(Immutable):
+    """A document and everything that it prints. A later one `about` the same thing replaces it."""
+
+    about = models.CharField(max_length=60, db_index=True)  # its subject's key in the audit trail
     special_test = models.ForeignKey(
         SpecialTest, models.PROTECT, null=True, related_name="certificates"
     )
-    content = models.JSONField()
-    basis = models.JSONField()  # the ids of what it reports, of who measured, and of what with
+    content: "models.JSONField[Mapping[str, object], StoredContent]" = models.JSONField()
+    basis: "models.JSONField[Basis, Basis]" = models.JSONField()
     prepared_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -58,8 +90,9 @@ class Certificate(Immutable):
     def standing(self) -> str:
         later = Certificate.objects.filter(about=self.about, pk__gt=self.pk)
         if not self.approval:
-            waiting = "awaiting approval" if self.draft else "being rendered"
-            return "superseded" if later.exists() else waiting
+            if later.exists():
+                return "superseded"
+            return "awaiting approval" if self.draft else "being rendered"
         if self.withdrawal:
             return "withdrawn"
         if later.filter(files__is_signed=True).exists():
@@ -68,10 +101,12 @@ class Certificate(Immutable):
 
 
 class CertificateDecision(Decision):
+    """A certificate's approval, or its withdrawal."""
+
     certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="decisions")
     is_withdrawal = models.BooleanField(default=False)
     reason = models.TextField(blank=True)
-    # An approval's.
+    # Only an approval has these.
     number = models.CharField(max_length=40, blank=True)
     draft_sha256 = models.CharField(max_length=64, blank=True)
     token = models.CharField(max_length=32, blank=True, db_index=True)
@@ -91,6 +126,8 @@ class CertificateDecision(Decision):
 
 
 class CertificateFile(Immutable):
+    """A certificate's PDF: the draft, or the signed document."""
+
     certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="files")
     is_signed = models.BooleanField()
     stored_name = models.CharField(max_length=200)

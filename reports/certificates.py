@@ -1,25 +1,26 @@
 """A certificate from draft to signature, under the rules that a job's report has."""
 
-import secrets
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from django.http import Http404, HttpResponse
-from django.urls import reverse
-from django.utils import timezone
 
 from accounts import audit
 from accounts.identity import Proof
-from accounts.models import AuditHead, Laboratory, User
+from accounts.models import User
 from accounts.roles import Permission
 from background import queue
+from background.models import Task
 from calibration.models import SpecialTest
-from calibration.workflow.logout import next_report_number
 from calibration.workflow.transition import require_text
-from common import files, qr
+from common import files
 from common.refusals import Refusal
-from reports import approval, keys, particulars
-from reports.content import assembly
+from reports import authorization, particulars
+from reports.certificate_models import Basis, CertificateContent, Replaced
 from reports.models import Certificate, CertificateDecision, CertificateFile
+
+# A function that refuses if the records that a certificate reports have changed, or are in doubt.
+RecordsCheck = Callable[[Certificate], None]
 
 
 def last_approved(about: str) -> Certificate | None:
@@ -27,27 +28,31 @@ def last_approved(about: str) -> Certificate | None:
 
 
 def current(special_test: SpecialTest) -> Certificate | None:
-    return next((c for c in special_test.certificates.all() if c.standing == "issued"), None)
+    """The special test's report that is issued, and neither replaced nor withdrawn."""
+    for certificate in special_test.certificates.all():
+        if certificate.standing == "issued":
+            return certificate
+    return None
 
 
 @audit.exclusive()
 def prepare(
     about: str,
-    content: dict[str, Any],
-    basis: dict[str, list[int]],
+    content: CertificateContent,
+    basis: Basis,
     user: User,
     *,
     special_test: SpecialTest | None = None,
     change: str = "",
 ) -> Certificate:
-    """`change` says what differs from the one that was issued before, and why."""
+    """Store a certificate and queue its draft. `change` says why it replaces an approved one."""
     user.require(Permission.PREPARE)
-    content = content | {"laboratory": particulars.of_laboratory()}
+    stored = {**content, "laboratory": particulars.of_laboratory()}
     if earlier := last_approved(about):
         reason = require_text(change, "What has changed, and why,", "change")
-        content["replaces"] = {"number": str(earlier.approval), "reason": reason}
+        stored["replaces"] = Replaced(number=str(earlier.approval), reason=reason)
     certificate = Certificate.objects.create(
-        about=about, special_test=special_test, content=content, basis=basis, prepared_by=user
+        about=about, special_test=special_test, content=stored, basis=basis, prepared_by=user
     )
     audit.seal_own(certificate)
     audit.record(user, "certificate.drafted", certificate, f"{certificate} prepared")
@@ -55,42 +60,71 @@ def prepare(
     return certificate
 
 
-def expect_approvable(certificate: Certificate, user: User) -> CertificateFile:
-    draft = certificate.draft
-    if certificate.standing != "awaiting approval" or draft is None:
-        raise Refusal(f"It is {certificate.standing}, so it cannot be approved.")
-    may_approve_own = Laboratory.objects.get().measurer_may_approve
-    if user.pk in certificate.basis["measurers"] and not may_approve_own:
-        raise Refusal("You made these tests, so another signatory must approve.")
-    if certificate.content["laboratory"] != particulars.of_laboratory():
-        raise Refusal("The laboratory's details have changed since. Prepare a new draft.")
-    is_intact = files.intact(draft.stored_name, draft.sha256)
-    if not (is_intact and audit.is_as_it_sealed(certificate) and audit.is_as_it_sealed(draft)):
-        raise Refusal("The stored draft is missing or has been altered. Prepare a new one.")
-    if draft.missing_glyphs:
-        raise Refusal(approval.no_font_has(draft.missing_glyphs))
-    keys.expect_usable()
-    return draft
+@dataclass(frozen=True)
+class _Candidate:
+    """A certificate, as an `authorization.Candidate`."""
+
+    certificate: Certificate
+    check_records: RecordsCheck
+
+    def expect_awaiting_approval(self) -> None:
+        standing = self.certificate.standing
+        if standing != "awaiting approval":
+            raise Refusal(f"It is {standing}, so it cannot be approved.")
+
+    def is_work_of(self, user: User) -> bool:
+        return user.pk in self.certificate.basis["measurers"]
+
+    def current_draft(self) -> CertificateFile:
+        if self.certificate.content["laboratory"] != particulars.of_laboratory():
+            raise Refusal("The laboratory's details have changed since. Prepare a new draft.")
+        return self._draft()
+
+    def is_as_sealed(self) -> bool:
+        return audit.is_as_it_sealed(self.certificate) and audit.is_as_it_sealed(self._draft())
+
+    def expect_unchanged(self) -> None:
+        self.check_records(self.certificate)
+
+    def own_work_refusal(self) -> Refusal:
+        return Refusal("You made these tests, so another signatory must approve.")
+
+    def altered_draft_refusal(self) -> Refusal:
+        return Refusal("The stored draft is missing or has been altered. Prepare a new one.")
+
+    def missing_glyphs_refusal(self, sentence: str) -> Refusal:
+        return Refusal(sentence)
+
+    def _draft(self) -> CertificateFile:
+        return self.certificate.files.get(is_signed=False)
 
 
-@audit.exclusive()
-def approve(certificate: Certificate, proof: Proof, site: str) -> None:
-    """A certificate has one draft, so that is what the signatory was shown."""
+def expect_approvable(certificate: Certificate, check_records: RecordsCheck, user: User) -> None:
+    """Raise what `approve` would raise, without approving."""
+    candidate = _Candidate(certificate, check_records)
+    authorization.expect_approvable(candidate, authorization.Signatory(user))
+
+
+def approve(certificate: Certificate, check_records: RecordsCheck, proof: Proof, site: str) -> None:
+    """Approve the certificate's one draft, and queue its signing."""
     user = proof.user
-    user.require(Permission.APPROVE)
-    draft, token = expect_approvable(certificate, user), secrets.token_urlsafe(16)
-    decision = CertificateDecision.by(
-        user,
-        certificate=certificate,
-        number=next_report_number(),
-        draft_sha256=draft.sha256,
-        token=token,
-        check_url=Laboratory.objects.get().url_of(reverse("check", args=[token]), site),
-    )
-    audit.seal_own(decision)
-    summary = f"{certificate} approved, signed with {proof}"
-    audit.record(user, "certificate.approved", certificate, summary, draft_sha256=draft.sha256)
-    _queue(certificate, "Issuing the certificate", is_signed=True)
+    signatory = authorization.Signatory(user)
+    with audit.exclusive():
+        granted = authorization.authorize(_Candidate(certificate, check_records), signatory, site)
+        decision = CertificateDecision.by(
+            user,
+            certificate=certificate,
+            number=granted.number,
+            draft_sha256=granted.draft_sha256,
+            token=granted.token,
+            check_url=granted.check_url,
+        )
+        audit.seal_own(decision)
+        summary = f"{certificate} approved, signed with {proof}"
+        audit.record(
+            user, "certificate.approved", certificate, summary, draft_sha256=granted.draft_sha256
+        )
+        _queue(certificate, "Issuing the certificate", is_signed=True)
 
 
 @audit.exclusive()
@@ -98,11 +132,10 @@ def withdraw(certificate: Certificate, reason: str, proof: Proof) -> None:
     proof.user.require(Permission.APPROVE)
     if certificate.standing not in ("issued", "being signed"):
         raise Refusal(f"It is {certificate.standing}, so it cannot be withdrawn.")
-    audit.seal_own(
-        CertificateDecision.by(
-            proof.user, certificate=certificate, is_withdrawal=True, reason=require_text(reason)
-        )
+    withdrawal = CertificateDecision.by(
+        proof.user, certificate=certificate, is_withdrawal=True, reason=require_text(reason)
     )
+    audit.seal_own(withdrawal)
     summary = f"{certificate} withdrawn, signed with {proof}: {reason}"
     audit.record(proof.user, "certificate.withdrawn", certificate, summary)
 
@@ -118,45 +151,33 @@ def _queue(certificate: Certificate, title: str, *, is_signed: bool) -> None:
     )
 
 
-def render(certificate_id: int, sign: bool) -> None:
-    """The task."""
-    from reports import rendering, signatures  # these take a second
-    from reports.layout import pdf
+def is_with_a_worker(certificate: Certificate) -> bool:
+    return certificate.standing in ("being rendered", "being signed")
 
-    certificate = Certificate.objects.get(pk=certificate_id)
-    same = certificate.files.filter(is_signed=sign)
-    if same.exists():
-        return
-    content = certificate.content | assembly.letterhead(certificate.content["laboratory"])
-    decision, key = certificate.approval, keys.current() if sign else None
-    if decision and key:
-        if not (audit.is_as_it_sealed(certificate) and audit.is_as_it_sealed(decision)):
-            raise ValueError("what was approved has been altered since, so it is not signed")
-        day = str(timezone.localdate(decision.at))
-        content |= {
-            "number": decision.number,
-            "approval": {"name": decision.name, "job_title": decision.job_title, "day": day},
-            "signature": rendering.signature_text(key),
-            "check_url": decision.check_url,
-            "qr": decision.check_url and qr.svg(decision.check_url),
-        }
-    rendered = pdf.render(content | {"mark": "" if key else "DRAFT"})
-    data = rendered.data
-    if key:
-        if rendered.missing_glyphs:
-            raise ValueError(f"no font on the worker's machine has {rendered.missing_glyphs!a}")
-        data = signatures.sign(data, keys.path_of(key).read_bytes(), AuditHead.objects.get().sha256)
-    stored = rendering.stored(data, "pdf")
-    with audit.exclusive():
-        if not same.exists():
-            file = certificate.files.create(
-                is_signed=sign, missing_glyphs=rendered.missing_glyphs, signed_with=key, **stored
-            )
-            audit.seal_own(file)
+
+def worker_failure(certificate: Certificate) -> str:
+    """The error with which the certificate's latest task failed for good, if it did."""
+    task = queue.latest(certificate)
+    if task and task.state == Task.State.FAILED:
+        return task.error
+    return ""
+
+
+def page_context(certificate: Certificate, about: object) -> dict[str, object]:
+    """The context of reports/certificate.html, and of the templates that extend it."""
+    return {
+        "certificate": certificate,
+        "about": about,
+        "is_moving": is_with_a_worker(certificate),
+        "failure": worker_failure(certificate),
+        "entries": audit.trail(certificate),
+    }
 
 
 def send(certificate: Certificate) -> HttpResponse:
-    if not (file := certificate.signed or certificate.draft):
+    """Send the signed PDF, or else the draft. Unless it is current, the file's name says so."""
+    file = certificate.signed or certificate.draft
+    if file is None:
         raise Http404
     mark = "" if certificate.standing == "issued" else f"{certificate.standing.upper()} "
     name = f"{mark}{certificate}.pdf".replace(" ", "-")

@@ -1,11 +1,11 @@
-"""Imports `rendering` only when a task runs: the web server has no use for WeasyPrint."""
+"""The package's tasks. Each imports `rendering` as it runs, to spare the web server WeasyPrint."""
 
 from typing import Any
 
 from celery import shared_task
 
 from background import queue
-from reports import certificates, rechecks
+from reports import rechecks
 
 
 @queue.handler("reports.draft")
@@ -29,10 +29,14 @@ def rejection_letter(**arguments: Any) -> None:
     rendering.rejection_letter(**arguments)
 
 
-queue.handler("reports.certificate")(certificates.render)
+@queue.handler("reports.certificate")
+def certificate(**arguments: Any) -> None:
+    from reports import rendering
+
+    rendering.certificate(**arguments)
 
 
 @shared_task(name="reports.recheck")
 def recheck() -> None:
-    """It has no row, since the next one takes up whatever is left."""
+    """This periodic task needs no `Task` row, since its next run takes up whatever is left."""
     rechecks.catch_up()

@@ -12,14 +12,12 @@ from accounts.forms import ProofForm, SignedReasonForm
 from accounts.roles import Permission
 from assurance import certifying
 from assurance.models import Trial
-from background import queue
 from calibration.models import SpecialTest
 from common.forms import Form, NoteField
 from common.pages import form_page, posted, reload_when, site_of
 from reports import certificates
 from reports.models import Certificate
 
-_WITH_A_WORKER = ("being rendered", "being signed")
 _OF_TESTS = Certificate.objects.exclude(about__startswith="comparison:")
 
 
@@ -37,12 +35,15 @@ def _prepare(request: StaffRequest, about: Trial | SpecialTest, what: str) -> Ht
     form = Form(posted(request))
     if earlier := certificates.last_approved(audit.key(about)):
         form.fields["change"] = NoteField(label=f"What has changed since {earlier}, and why")
+
+    def act(data: dict[str, Any]) -> str:
+        certificate = certifying.prepare(about, data.get("change", ""), request.user)
+        return certificate.get_absolute_url()
+
     return form_page(
         request,
         form,
-        lambda data: certifying.prepare(
-            about, data.get("change", ""), request.user
-        ).get_absolute_url(),
+        act,
         guard=lambda: certifying.expect_preparable(about),
         title=f"Prepare the {what}",
         intro="It gathers the tests as they stand now. A signatory then reads and approves it.",
@@ -51,28 +52,18 @@ def _prepare(request: StaffRequest, about: Trial | SpecialTest, what: str) -> Ht
     )
 
 
-def _failure(certificate: Certificate) -> str:
-    task = queue.latest(certificate)
-    return task.error if task and task.state == "failed" else ""
-
-
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(_OF_TESTS, pk=pk)
-    context = {
-        "certificate": certificate,
-        "about": certifying.about_of(certificate),
-        "is_moving": certificate.standing in _WITH_A_WORKER,
-        "failure": _failure(certificate),
-        "entries": audit.trail(certificate),
-    }
+    context = certificates.page_context(certificate, certifying.about_of(certificate))
     return render(request, "reports/certificate.html", context)
 
 
 @requires(Permission.VIEW)
 def progress(request: StaffRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    return reload_when(certificate.standing not in _WITH_A_WORKER or bool(_failure(certificate)))
+    has_failed = bool(certificates.worker_failure(certificate))
+    return reload_when(has_failed or not certificates.is_with_a_worker(certificate))
 
 
 @requires(Permission.VIEW)
@@ -92,7 +83,8 @@ def approve(request: StaffRequest, pk: int) -> HttpResponse:
 
     about = certifying.about_of(certificate)
     subject = about.subject.field if isinstance(about, Trial) else {"special_test": about}
-    others = Trial.objects.filter(**subject).exclude(pk__in=certificate.basis["trials"])
+    # The signatory is shown the subject's void tests, which the draft leaves out.
+    left_out = Trial.objects.filter(**subject).exclude(pk__in=certificate.basis["trials"])
     return form_page(
         request,
         form,
@@ -102,7 +94,7 @@ def approve(request: StaffRequest, pk: int) -> HttpResponse:
         submit="Approve it",
         template="assurance/approve.html",
         certificate=certificate,
-        page=others.exclude(voiding=None),
+        page=left_out.exclude(voiding=None),
         back=certificate.get_absolute_url(),
     )
 

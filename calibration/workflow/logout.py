@@ -1,15 +1,14 @@
 """Step 5: approval and shipment."""
 
-import secrets
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 
-from django.urls import reverse
 from django.utils import timezone
 
-from accounts import audit, numbering
+from accounts import audit
 from accounts.identity import Proof
-from accounts.models import Counter, Laboratory, User
+from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from calibration import emails, limits, references, seals
@@ -23,11 +22,21 @@ from calibration.workflow.transition import (
     require_text,
     transition,
 )
-from common.fingerprints import fingerprint
 from common.refusals import Refusal, link
 
 
+@dataclass(frozen=True)
+class Authorization:
+    """What a draft is given once it has passed every guard of an approval."""
+
+    draft_sha256: str
+    number: str
+    token: str  # of the public page that says whether the document is current
+    check_url: str  # the address of that page, which the QR code holds
+
+
 def expect_approvable(job: Job) -> Analysis:
+    """The job's analysis, if it still follows from the records and nothing puts it in doubt."""
     analysis = expect_draft(job)
     course = course_of(job)
     if not course.is_basis_of(analysis):
@@ -35,11 +44,11 @@ def expect_approvable(job: Job) -> Analysis:
             "Its measurements or its description have been corrected since this analysis.",
             link("Analyse again", "request_analysis", job.pk),
         )
-    if remaining := course.unconfirmed():
+    if unconfirmed := course.unconfirmed():
         raise Refusal(
             "The report rests on figures that are still a published example. The quality manager "
             "must enter or confirm the laboratory's own, and the job must then be analysed again.",
-            *remaining,
+            *unconfirmed,
         )
     if analysis.inputs["examples"]:
         raise Refusal(
@@ -66,45 +75,43 @@ def expect_approvable(job: Job) -> Analysis:
     return analysis
 
 
-def has_measured(job: Job, user: User) -> bool:
-    return course_of(job).has_measured(user)
+def approve(job: Job, proof: Proof, authorize: Callable[[], Authorization]) -> Approval:
+    """Record a signatory's approval, and queue the issue of the report.
 
-
-def expect_independent(job: Job, user: User) -> None:
-    if has_measured(job, user) and not Laboratory.objects.get().measurer_may_approve:
-        raise Refusal(
-            "You measured this thermometer, so another signatory must approve its report. An "
-            "administrator can turn that rule off, under Settings, Rules of access."
-        )
-
-
-def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str) -> Approval:
-    """`check_draft`, which `reports` supplies, gives the SHA-256 of the draft that was shown, or
-    refuses. `site` is where the QR code leads if the laboratory has set no address.
+    `reports` supplies `authorize`, which is called once the job has been claimed. It runs every
+    guard, `expect_approvable` among them, and takes the report's number.
     """
     user = proof.user
     with transition(job, user, Permission.APPROVE):
-        analysis = expect_approvable(job)
-        expect_independent(job, user)
-        token = secrets.token_urlsafe(16)
-        job.approval = approval = Approval.by(
+        authorization = authorize()
+        analysis = expect_draft(job)
+        approval = Approval.by(
             user,
             analysis=analysis,
             amendment=job.amendment,
-            draft_sha256=check_draft(job),
-            report_number=next_report_number(),
-            token=token,
-            check_url=Laboratory.objects.get().url_of(reverse("check", args=[token]), site),
+            draft_sha256=authorization.draft_sha256,
+            report_number=authorization.number,
+            token=authorization.token,
+            check_url=authorization.check_url,
         )
+        job.approval = approval
         audit.seal(approval, seals.approval)
         summary = f"Report {approval} approved, signed with {proof}"
         if job.amendment:
             summary += f"; it replaces {job.amendment.replaces}"
-        if has_measured(job, user):
+        if course_of(job).has_measured(user):
             summary += "; the signatory also measured, as the laboratory allows"
-        shown = approval.draft_sha256
-        audit.record(user, "job.approved", job, summary, analysis=analysis.pk, draft_sha256=shown)
-        job.outcome, job.amendment, job.issued_document = Outcome.APPROVED, None, ""
+        audit.record(
+            user,
+            "job.approved",
+            job,
+            summary,
+            analysis=analysis.pk,
+            draft_sha256=approval.draft_sha256,
+        )
+        job.outcome = Outcome.APPROVED
+        job.amendment = None
+        job.issued_document = ""
         queue.enqueue(
             "reports.issue",
             "Issuing the report",
@@ -115,19 +122,8 @@ def approve(job: Job, proof: Proof, check_draft: Callable[[Job], str], site: str
     return approval
 
 
-def next_report_number() -> str:
-    pattern, year = Laboratory.objects.get().number_pattern, timezone.localdate().year
-    while True:
-        count = Counter.take(numbering.counter_name(pattern, year))
-        number = numbering.number(pattern, year, count)
-        # An earlier pattern may have given it out.
-        is_new = Counter.take(f"#{fingerprint(number)[:32]}") == 1
-        if is_new and not Approval.objects.filter(report_number=number).exists():
-            return number
-
-
 def note_issued(job_id: int, number: str) -> None:
-    """The report or letter is stored, so the thermometer may leave."""
+    """Record that the report or letter has been stored, so that the thermometer may be shipped."""
     with automatic_transition(job_id) as job:
         job.issued_document = number
         amendment = job.approval.amendment if job.approval else None
@@ -140,7 +136,8 @@ def note_issued(job_id: int, number: str) -> None:
 def send_back(job: Job, reason: str, user: User) -> None:
     with transition(job, user, Permission.APPROVE):
         expect_draft(job)
-        job.step, job.sent_back_reason = Step.ANALYSIS, require_text(reason)
+        job.sent_back_reason = require_text(reason)
+        job.step = Step.ANALYSIS
         audit.record(user, "job.sent_back", job, f"Draft sent back: {reason}")
 
 
@@ -168,12 +165,15 @@ def expect_shippable(job: Job) -> None:
 def ship(job: Job, shipped_on: date, carrier: str, tracking_number: str, user: User) -> None:
     with transition(job, user, Permission.WORK):
         expect_shippable(job)
-        earliest, event = job.arrived_on, "The thermometer arrived"
+        earliest = job.arrived_on
+        event = "The thermometer arrived"
         if job.outcome == Outcome.APPROVED and job.approval:
-            earliest, event = timezone.localdate(job.approval.at), "It was approved"
+            earliest = timezone.localdate(job.approval.at)
+            event = "It was approved"
         if earliest and shipped_on < earliest:
             raise Refusal(f"{event} only on {earliest}.", field="shipped_on")
-        job.shipped_on, job.closed_at = shipped_on, timezone.now()
+        job.shipped_on = shipped_on
+        job.closed_at = timezone.now()
         job.carrier = require_text(carrier, "The carrier", "carrier")
         job.tracking_number = tracking_number
         tracking = f", tracking number {tracking_number}" if tracking_number else ""

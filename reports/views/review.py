@@ -12,7 +12,6 @@ from accounts.roles import Permission
 from calibration.models import Job
 from calibration.procedure import course_of, procedure_named
 from calibration.views.base import get_job, job_page
-from calibration.workflow import logout
 from common.pages import posted, site_of
 from reports import approval, restatement
 from reports.content import assembly
@@ -26,16 +25,11 @@ class SigningForm(ProofForm):
 
 @requires(Permission.APPROVE)
 def review(request: StaffRequest, pk: int) -> HttpResponse:
-    job, user = get_job(pk), request.user
+    job = get_job(pk)
+    user = request.user
     draft = approval.draft_of(job)
-    form = SigningForm.of(user, posted(request), initial={"shown_sha256": draft and draft.sha256})
-
-    def guard() -> None:
-        logout.expect_approvable(job)
-        logout.expect_independent(job, user)
-        approval.expect_current_draft(job)
-        approval.expect_printable_name(user)
-
+    shown_sha256 = draft.sha256 if draft else ""
+    form = SigningForm.of(user, posted(request), initial={"shown_sha256": shown_sha256})
     return job_page(
         request,
         job,
@@ -43,7 +37,7 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
         lambda data: approval.approve(
             job, data["shown_sha256"], form.prove(user), site_of(request)
         ),
-        guard=guard,
+        guard=lambda: approval.expect_approvable(job, shown_sha256, user),
         title="Review and approve",
         submit="Approve the report",
         template="reports/review.html",
@@ -57,6 +51,7 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
 
 
 def _changes(job: Job, draft: Document | None) -> list[Any] | None:
+    """What an amendment changes in the issued report, or None if this is no amendment."""
     if not (job.amendment_id and draft):
         return None
     try:
@@ -66,22 +61,25 @@ def _changes(job: Job, draft: Document | None) -> list[Any] | None:
 
 
 def _restated(draft: Document | None) -> restatement.Restatement | None:
-    """Of a draft whose analysis is from before an upgrade, if it would print otherwise now."""
+    """What today's software would print differently, if another version made the analysis."""
     if not (draft and draft.analysis and draft.analysis.is_of_another_version):
         return None
-    found = restatement.of(draft)
-    return found if found.printed else None
+    restated = restatement.of(draft)
+    return restated if restated.printed else None
 
 
 def _since_last_time(job: Job) -> dict[str, Any]:
+    """The thermometer's last current report by this procedure, and how it has changed since."""
+    if not job.analysis:
+        return {}
     earlier = Document.objects.filter(
-        kind=Document.Kind.REPORT, job__thermometer=job.thermometer, job__lt=job.pk
-    )
-    earlier = earlier.filter(analysis__procedure=job.analysis.procedure if job.analysis else "")
-    last = next(
-        (each for each in earlier.order_by("-job", "-id") if each.standing == "issued"), None
-    )
-    if not (last and last.analysis and job.analysis):
+        kind=Document.Kind.REPORT,
+        job__thermometer=job.thermometer,
+        job__lt=job.pk,
+        analysis__procedure=job.analysis.procedure,
+    ).order_by("-job", "-id")
+    last = next((report for report in earlier if report.standing == "issued"), None)
+    if not (last and last.analysis):
         return {}
     procedure = assembly.report_of(job.analysis)
     return {"last": last, "change": procedure.change(last.analysis.results, job.analysis.results)}

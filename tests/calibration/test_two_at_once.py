@@ -12,7 +12,7 @@ from accounts import chain
 from accounts.models import AuditEntry, AuditHead
 from calibration.models import Approval, Job, Limits, Thermometer
 from calibration.sprt.workflow import batches
-from calibration.workflow import interruptions, logout
+from calibration.workflow import interruptions
 from common.refusals import Refusal
 from tests.helpers.laboratory import Lab, everything_stored
 
@@ -82,9 +82,9 @@ def race(*actions):
 
 
 def test_one_of_several_approvals_wins(shared_lab):
-    job = shared_lab.analysed("33260C")
+    job = shared_lab.analysed("33260C", render=True)
     copies = [Job.objects.get(pk=job.pk) for _ in range(4)]
-    refusals = race(*(lambda c=c: logout.approve(c, shared_lab.proof(), str, "") for c in copies))
+    refusals = race(*(lambda c=c: shared_lab.approve(c) for c in copies))
     assert len(refusals) == 3
     assert all("approved" in message for message in refusals)
     assert list(chain.faults(AuditEntry.objects.order_by("id"), AuditHead.objects.get())) == []
