@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+from django.db.models import Max
 from django.utils import timezone
 
 from accounts import audit
@@ -12,7 +13,8 @@ from background import mail
 from common.refusals import Refusal
 from interlaboratory.models import Artefact, Comparison, Participant, Stay, new_token
 
-MOST_PARTICIPANTS, MOST_ARTEFACTS = 40, 6
+MOST_PARTICIPANTS = 40
+MOST_ARTEFACTS = 6
 
 
 @audit.exclusive()
@@ -23,8 +25,10 @@ def set_up(
     schedule: tuple[date, int] | None,
     user: User,
 ) -> None:
-    """The first participant is the pilot. `schedule` is the first day, and the days of each stay:
-    every thermometer goes from the pilot to each of the others, and back.
+    """Store a new comparison, whose pilot is the first participant.
+
+    `schedule` is the first day, and the length of each stay in days. With one, every thermometer
+    is planned to go from the pilot to each of the others, and back.
     """
     audit.save(comparison, user, Permission.PILOT)
     participants[0].is_pilot = True
@@ -43,7 +47,8 @@ def set_up(
             stay = Stay(
                 artefact=artefact, participant=participant, loop=str(loop), place=10 * index + 10
             )
-            stay.due_from, stay.due_until = start, start + timedelta(days - 1)
+            stay.due_from = start
+            stay.due_until = start + timedelta(days - 1)
             save_stay(stay, user)
 
 
@@ -52,7 +57,7 @@ def save_artefact(artefact: Artefact, user: User) -> None:
     others = artefact.comparison.artefacts.exclude(pk=artefact.pk)
     if others.count() >= MOST_ARTEFACTS:
         raise Refusal(f"The limit is {MOST_ARTEFACTS} thermometers.")
-    if artefact.serial_number.casefold() in (each.serial_number.casefold() for each in others):
+    if artefact.serial_number.casefold() in (other.serial_number.casefold() for other in others):
         raise Refusal(f"There is a {artefact} already.", field="serial_number")
     audit.save(artefact, user, Permission.PILOT)
 
@@ -61,11 +66,18 @@ def save_artefact(artefact: Artefact, user: User) -> None:
 def save_participant(participant: Participant, user: User) -> None:
     comparison = participant.comparison
     others = comparison.participants.exclude(pk=participant.pk)
-    if others.count() >= (most := 2 if comparison.is_programme else MOST_PARTICIPANTS):
+    most = 2 if comparison.is_programme else MOST_PARTICIPANTS
+    if others.count() >= most:
         raise Refusal(f"A {comparison.get_kind_display()} has at most {most} laboratories.")
-    if participant.name.casefold() in (each.name.casefold() for each in others):
+    if participant.name.casefold() in (other.name.casefold() for other in others):
         raise Refusal(f"{participant} takes part already.", field="name")
     audit.save(participant, user, Permission.PILOT)
+
+
+def next_place(comparison: Comparison) -> int:
+    """The place of a stay after all the others. Places go in tens, to leave room between them."""
+    last_place: int = comparison.stays.aggregate(last=Max("place"))["last"] or 0
+    return last_place + 10
 
 
 @audit.exclusive()
@@ -74,8 +86,10 @@ def save_stay(stay: Stay, user: User) -> None:
     in_loop = stay.artefact.comparison.stays.filter(loop=stay.loop).exclude(pk=stay.pk)
     if other := in_loop.exclude(artefact=stay.artefact).first():
         raise Refusal(f"Loop {stay.loop} is that of {other.artefact}.", field="loop")
-    same = Stay.objects.filter(pk=stay.pk, artefact=stay.artefact, participant=stay.participant)
-    if stay.pk and stay.submissions.exists() and not same.exists():
+    unchanged = Stay.objects.filter(
+        pk=stay.pk, artefact=stay.artefact, participant=stay.participant
+    )
+    if stay.pk and stay.submissions.exists() and not unchanged.exists():
         raise Refusal("It has results, so its thermometer and laboratory cannot change.")
     audit.save(stay, user, Permission.PILOT)
 
@@ -85,16 +99,18 @@ def _require_dates(stay: Stay) -> None:
         raise Refusal("That is before its planned arrival.", field="due_until")
     if stay.left_on and not (stay.arrived_on and stay.arrived_on <= stay.left_on):
         raise Refusal("It must have arrived first.", field="left_on")
-    for name in ("arrived_on", "left_on"):
-        if (day := getattr(stay, name)) and day > timezone.localdate():
+    for name, day in (("arrived_on", stay.arrived_on), ("left_on", stay.left_on)):
+        if day and day > timezone.localdate():
             raise Refusal(f"{day} is in the future.", field=name)
 
 
 @audit.exclusive()
 def report_dates(stay: Stay, arrived_on: date | None, left_on: date | None) -> None:
-    """By the participant itself."""
+    """Record the dates that a participant gives on its own page."""
     stay.refresh_from_db()
-    stay.arrived_on, stay.left_on, stay.version = arrived_on, left_on, stay.version + 1
+    stay.arrived_on = arrived_on
+    stay.left_on = left_on
+    stay.version += 1
     _require_dates(stay)
     stay.save()
     summary = f"{stay}: arrived on {arrived_on or '–'}, left on {left_on or '–'}"
@@ -103,7 +119,7 @@ def report_dates(stay: Stay, arrived_on: date | None, left_on: date | None) -> N
 
 def whereabouts(artefact: Artefact) -> str:
     stays = list(artefact.stays.filter(withdrawn_because="").select_related("participant"))
-    last = next((each for each in reversed(stays) if each.arrived_on), None)
+    last = next((stay for stay in reversed(stays) if stay.arrived_on), None)
     if last is None:
         return "No arrival has been reported."
     if not last.left_on:
@@ -115,7 +131,7 @@ def whereabouts(artefact: Artefact) -> str:
 
 @audit.exclusive()
 def send_link(participant: Participant, site: str, user: User, *, is_new: bool = False) -> None:
-    """A new link closes the old one."""
+    """Mail a participant its private link. With `is_new`, a new link replaces the old one."""
     user.require(Permission.PILOT)
     if participant.is_pilot:
         raise Refusal("The pilot needs no link.")
@@ -129,6 +145,7 @@ def send_link(participant: Participant, site: str, user: User, *, is_new: bool =
 
 
 def tell(participant: Participant, subject: str, text: str, site: str) -> None:
+    """Mail the text, with the participant's private link, if it has an e-mail address."""
     if participant.email:
         laboratory = Laboratory.objects.get()
         body = f"{text}\n\n{laboratory.url_of(participant.path, site)}\n\n{laboratory.name}\n"

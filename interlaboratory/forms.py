@@ -1,27 +1,20 @@
-"""The pilot's forms, and the form of a submission."""
+"""The forms that set up a comparison and follow its thermometers."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.core.validators import validate_email
 
-from common import spreadsheets
 from common.forms import (
     BoundedFileField,
     DayField,
     Form,
     ModelForm,
     NoteField,
-    NumberField,
     PastDayField,
 )
-from common.refusals import refusing_bad_values
 from interlaboratory.models import Artefact, Comparison, Participant, Stay
-from interlaboratory.study import READERS
-from thermometry import formatting
-from thermometry.comparisons.submissions import CORRECTIONS, SIGNS
-from thermometry.files import columns, submissions
+from thermometry.files import columns, comparisons
 
 POINTS = ("Ag", "Al", "Zn", "Cd", "Sn", "In", "Ga", "Hg", "Ar")
 _SETTINGS = ["name", "points", "protocol", "report_days", "step_mk", "method"]
@@ -30,12 +23,15 @@ _STAY = {
     "When": ["due_from", "due_until", "arrived_on", "left_on"],
     "Results": ["is_reopened", "withdrawn_because"],
 }
-_LONGEST_TABLE = 200_000
+_TABLES = ("links", "parent_results", "loops")  # the fields of a Comparison that hold CSV
+LONGEST_TABLE = 200_000  # characters
 
 
 class SettingsForm(ModelForm):
     points = forms.MultipleChoiceField(
-        label="Fixed points", choices=[(p, p) for p in POINTS], widget=forms.CheckboxSelectMultiple
+        label="Fixed points",
+        choices=[(point, point) for point in POINTS],
+        widget=forms.CheckboxSelectMultiple,
     )
 
     class Meta(ModelForm.Meta):
@@ -43,7 +39,7 @@ class SettingsForm(ModelForm):
         fields = _SETTINGS
 
     def clean_points(self) -> list[str]:
-        return [each for each in POINTS if each in self.cleaned_data["points"]]
+        return [point for point in POINTS if point in self.cleaned_data["points"]]
 
 
 class SetUpForm(SettingsForm):
@@ -73,30 +69,30 @@ class SetUpForm(SettingsForm):
     class Meta(SettingsForm.Meta):
         fields = [*_SETTINGS, "kind"]
 
-    def _pairs(self, name: str, longest: tuple[int, int]) -> list[tuple[str, str]]:
-        lines = [
-            each.partition(";") for each in self.cleaned_data[name].splitlines() if each.strip()
-        ]
-        found = [(first.strip(), second.strip()) for first, _, second in lines]
-        for first, second in found:
-            if not 0 < len(first) <= longest[0] or len(second) > longest[1]:
+    def _lines(self, field: str, longest_name: int, longest_detail: int) -> list[tuple[str, str]]:
+        """Split each line of a field into a name, and the detail that follows its semicolon."""
+        lines = []
+        for line in self.cleaned_data[field].splitlines():
+            if not line.strip():
+                continue
+            name, _, detail = (part.strip() for part in line.partition(";"))
+            if not 0 < len(name) <= longest_name or len(detail) > longest_detail:
                 raise forms.ValidationError(
-                    f"“{first[:40]}” needs a name of 1 to {longest[0]} characters."
+                    f"“{name[:40]}” needs a name of 1 to {longest_name} characters."
                 )
-        return found
+            lines.append((name, detail))
+        return lines
 
     def clean_artefacts(self) -> list[Artefact]:
-        pairs = self._pairs("artefacts", (100, 200))
-        return [Artefact(serial_number=number, description=what) for number, what in pairs]
+        lines = self._lines("artefacts", longest_name=100, longest_detail=200)
+        return [Artefact(serial_number=number, description=what) for number, what in lines]
 
     def clean_participants(self) -> list[Participant]:
-        found = [
-            Participant(name=n, email=email) for n, email in self._pairs("participants", (20, 254))
-        ]
-        for each in found:
-            if each.email:
-                validate_email(each.email)
-        return found
+        lines = self._lines("participants", longest_name=20, longest_detail=254)
+        for _, email in lines:
+            if email:
+                validate_email(email)
+        return [Participant(name=name, email=email) for name, email in lines]
 
 
 class TablesForm(ModelForm):
@@ -114,30 +110,45 @@ class TablesForm(ModelForm):
 
     class Meta(ModelForm.Meta):
         model = Comparison
-        fields = ["parent", "shares_parent", *READERS]
+        fields = ["parent", "shares_parent", *_TABLES]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in READERS:
-            given = self.fields[name]
-            options = {"label": given.label, "help_text": given.help_text, "required": False}
-            self.fields[name] = NoteField(max_length=_LONGEST_TABLE, **options)
+        for name in _TABLES:
+            model_field = self.fields[name]
+            self.fields[name] = NoteField(
+                label=model_field.label,
+                help_text=model_field.help_text,
+                max_length=LONGEST_TABLE,
+                required=False,
+            )
             self.fields[f"{name}_file"] = BoundedFileField(
-                columns.MOST_BYTES, label=f"{given.label}, from a file", required=False
+                columns.MOST_BYTES, label=f"{model_field.label}, from a file", required=False
             )
 
+    def _check_links(self, content: bytes) -> None:
+        taking_part = {participant.name for participant in self.instance.participants.all()}
+        linking = {link.lab for link in comparisons.read_links(content)}
+        if unknown := linking - taking_part:
+            raise ValueError(f"{min(unknown)} does not take part")
+
+    def _check_loops(self, content: bytes) -> None:
+        entered = {loop for loop, _ in comparisons.read_loops(content)}
+        if unknown := entered - {stay.loop for stay in self.instance.stays}:
+            raise ValueError(f"no stay is in loop {min(unknown)}")
+
     def clean(self) -> dict[str, Any] | None:
-        data, labs = self.cleaned_data, {each.name for each in self.instance.participants.all()}
-        for name, read in READERS.items():
+        data = self.cleaned_data
+        for name, check in (
+            ("links", self._check_links),
+            ("parent_results", comparisons.read_parent_results),
+            ("loops", self._check_loops),
+        ):
             try:
                 if file := data.get(f"{name}_file"):
                     data[name] = columns.as_text(file.read())
-                rows = read(data[name].encode()) if data.get(name) else []
-                if name == "links" and (unknown := {each.lab for each in rows} - labs):
-                    raise ValueError(f"{min(unknown)} does not take part")
-                known = {each.loop for each in self.instance.stays}
-                if name == "loops" and (unknown := {loop for loop, _ in rows} - known):
-                    raise ValueError(f"no stay is in loop {min(unknown)}")
+                if data.get(name):
+                    check(data[name].encode())
             except ValueError as error:
                 self.add_error(name, f"It cannot be used: {error}.")
         if not data.get("parent") and (data.get("links") or data.get("parent_results")):
@@ -166,8 +177,12 @@ class StayForm(ModelForm):
 
     def __init__(self, *args: Any, comparison: Comparison, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choosers: Any = (self.fields["artefact"], self.fields["participant"])
-        choosers[0].queryset, choosers[1].queryset = comparison.artefacts, comparison.participants
+        artefact = self.fields["artefact"]
+        participant = self.fields["participant"]
+        assert isinstance(artefact, forms.ModelChoiceField)
+        assert isinstance(participant, forms.ModelChoiceField)
+        artefact.queryset = comparison.artefacts.all()
+        participant.queryset = comparison.participants.all()
 
 
 class DatesForm(Form):
@@ -177,91 +192,3 @@ class DatesForm(Form):
 
 class WorkbookForm(Form):
     file = BoundedFileField(columns.MOST_BYTES, label="The filled-in template")
-
-
-class SubmissionForm(Form):
-    HEADINGS = (
-        *(f"{n} / Ω" for n in ("Measured", "Self-heating", "Hydrostatic", "Pressure", "Corrected")),
-        *("W", "U / mK", "k"),
-    )
-    _PASTED = {
-        "budget": (
-            "Uncertainty budget",
-            "Leave the degrees of freedom empty if they are infinite.",
-        ),
-        "immersion": (
-            "Immersion curves",
-            "The change of temperature at each height above the bottom.",
-        ),
-        "plateaus": ("Plateau curves", "The change of temperature with time."),
-    }
-    arrival_ohm = NumberField(label="R(TPW) on arrival (Ω)", min_value=0.1, max_value=1000)
-    departure_ohm = NumberField(label="R(TPW) on departure (Ω)", min_value=0.1, max_value=1000)
-    equipment = NoteField(
-        max_length=4000, required=False, help_text="Bridge, resistor, cells and furnaces."
-    )
-    sections = {
-        "Your sign convention": list(CORRECTIONS),
-        "The water point, corrected and at zero power": ["arrival_ohm", "departure_ohm"],
-        "Type or paste these": [*_PASTED, "equipment"],
-    }
-
-    def __init__(self, data: Any, points: Sequence[str], earlier: dict[str, Any] | None) -> None:
-        super().__init__(data, initial=_initial(earlier) if earlier else {})
-        self._rows = [(f"{point}_{name}", name) for point in points for name in (point, "TPW")]
-        for name, words in CORRECTIONS.items():
-            choices = [("", "Choose"), *((each, each) for each in SIGNS)]
-            self.fields[name] = forms.ChoiceField(
-                label=f"The {words} correction is", choices=choices
-            )
-        for name, (label, note) in self._PASTED.items():
-            self.fields[name] = NoteField(
-                label=label, help_text=note, max_length=_LONGEST_TABLE, required=False
-            )
-            self.fields[name].widget.attrs["rows"] = 6
-            self.fields[name].initial = ",".join(submissions.header(name)) + "\n"
-        for prefix, point in self._rows:
-            where = point if point != "TPW" else f"TPW after {prefix.partition('_')[0]}"
-            figures = zip(submissions.TABLES["measurements"][1:], self.HEADINGS, strict=True)
-            for column, heading in list(figures)[: 5 if point == "TPW" else None]:
-                field = self.fields[f"{prefix}_{column.names[0]}"] = NumberField(
-                    label=f"{where}: {heading}",
-                    required=False,
-                    min_value=column.between[0],
-                    max_value=column.between[1],
-                )
-                field.widget.attrs["aria-label"] = field.label
-
-    def layout(self) -> Any:
-        return [(heading, fields) for heading, fields in super().layout() if heading]
-
-    def grid(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [
-            (point, [f for f in self if f.name.startswith(f"{key}_")]) for key, point in self._rows
-        ]
-
-    def values(self) -> dict[str, Any]:
-        data, names = self.cleaned_data, submissions.header("measurements")[1:]
-        rows = [{"point": p} | {n: data.get(f"{key}_{n}") for n in names} for key, p in self._rows]
-        found = {name: data[name] for name in ("arrival_ohm", "departure_ohm", "equipment")}
-        found["measurements"] = list(filter(submissions.is_filled, rows))
-        for name in self._PASTED:
-            with refusing_bad_values(field=name):
-                found[name] = submissions.read_part(name, data[name].encode()) if data[name] else []
-        return found | {"signs": {name: data[name] for name in CORRECTIONS}}
-
-
-def _initial(earlier: dict[str, Any]) -> dict[str, Any]:
-    found, last = earlier | earlier["signs"], ""
-    for row in earlier["measurements"]:
-        last = last if row["point"] == "TPW" else row["point"]
-        found |= {f"{last}_{row['point']}_{name}": value for name, value in row.items()}
-    for name in SubmissionForm._PASTED:
-        header = submissions.header(name)
-        rows = [[_written(row[each]) for each in header] for row in earlier[name]]
-        found[name] = spreadsheets.plain_csv([header, *rows])
-    return found
-
-
-def _written(value: Any) -> str:
-    return formatting.plain(value) if isinstance(value, float) else value or ""

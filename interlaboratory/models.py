@@ -1,6 +1,8 @@
+"""A comparison, its thermometers and laboratories, and what they submit."""
+
 import secrets
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, TypedDict
 
 from django.db import models
 from django.urls import reverse
@@ -13,6 +15,7 @@ from common.models import Immutable, Versioned
 from instruments.models.equipment import between
 from reports.models import Certificate
 from thermometry.comparisons import METHODS, submissions
+from thermometry.comparisons.submissions import Submitted
 
 
 def new_token() -> str:
@@ -23,6 +26,14 @@ def _table(label: str, columns: str) -> "models.TextField[str, str]":
     return models.TextField(label, blank=True, help_text=f"Its columns: {columns}")
 
 
+class Exclusion(TypedDict):
+    """A laboratory's result at one point, which is left out of the reference value."""
+
+    participant: int  # its id
+    point: str
+    reason: str
+
+
 class Comparison(Versioned):
     class Kind(models.TextChoices):
         CIRCULATION = "circulation", "comparison between laboratories"
@@ -31,7 +42,8 @@ class Comparison(Versioned):
     name = models.CharField(max_length=100, unique=True)
     kind = models.CharField(max_length=12, choices=Kind, default=Kind.CIRCULATION)
     protocol = models.TextField(blank=True, help_text="Participants see it, and the report has it.")
-    points = models.JSONField(default=list)  # hottest first
+    # The fixed points, hottest first.
+    points: "models.JSONField[list[str], list[str]]" = models.JSONField(default=list)
     report_days = models.PositiveSmallIntegerField(
         "results are due after (days)", default=42, validators=between(1, 730)
     )
@@ -61,7 +73,9 @@ class Comparison(Versioned):
         "loop uncertainties",
         "loop, point, expanded_uncertainty_mk. Any that is not here is calculated from R(TPW).",
     )
-    exclusions = models.JSONField(default=list)  # each with participant, point and reason
+    exclusions: "models.JSONField[list[Exclusion], list[Exclusion]]" = models.JSONField(
+        default=list
+    )
 
     class Meta:
         ordering = ["-id"]
@@ -82,8 +96,8 @@ class Comparison(Versioned):
 
     @property
     def stays(self) -> "models.QuerySet[Stay]":
-        own = Stay.objects.filter(artefact__comparison=self)
-        return own.select_related("artefact__comparison", "participant")
+        stays = Stay.objects.filter(artefact__comparison=self)
+        return stays.select_related("artefact__comparison", "participant")
 
     @property
     def reports(self) -> "models.QuerySet[Certificate]":
@@ -162,28 +176,36 @@ class Stay(Versioned):
     @property
     def results_due_on(self) -> date | None:
         left_on = self.left_on or self.due_until
-        return left_on and left_on + timedelta(self.artefact.comparison.report_days)
+        if left_on is None:
+            return None
+        return left_on + timedelta(self.artefact.comparison.report_days)
 
     @property
     def lateness(self) -> str:
-        today, is_done = timezone.localdate(), self.submissions.exists()
+        """A phrase about the latest step that is overdue, or "" if none is."""
         if self.withdrawn_because:
             return ""
-        for what, due_on, is_met in (
-            ("Its results are", self.results_due_on, is_done),
-            ("It is to be sent on,", self.due_until, self.left_on or not self.arrived_on),
-            ("Its arrival is", self.due_from, self.arrived_on or is_done),
-        ):
-            if due_on and due_on < today and not is_met:
-                return f"{what} {(today - due_on).days} days late"
+        has_results = self.submissions.exists()
+        if not has_results and (days := _days_late(self.results_due_on)):
+            return f"Its results are {days} days late"
+        if self.arrived_on and not self.left_on and (days := _days_late(self.due_until)):
+            return f"It is to be sent on, {days} days late"
+        if not (self.arrived_on or has_results) and (days := _days_late(self.due_from)):
+            return f"Its arrival is {days} days late"
         return ""
 
 
+def _days_late(due_on: date | None) -> int:
+    if due_on is None:
+        return 0
+    return max((timezone.localdate() - due_on).days, 0)
+
+
 class Submission(Immutable):
-    """The newest of a stay counts."""
+    """A laboratory's results from one stay. If there are several, the newest counts."""
 
     stay = models.ForeignKey(Stay, models.PROTECT, related_name="submissions")
-    values = models.JSONField()
+    values: "models.JSONField[Submitted, Submitted]" = models.JSONField()
     at = models.DateTimeField(default=timezone.now)
     entered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approval = models.ForeignKey(Approval, models.PROTECT, null=True, related_name="+")
@@ -200,7 +222,7 @@ class Submission(Immutable):
 
     @property
     def missing(self) -> list[str]:
-        """Of what its laboratory was asked for."""
+        """The parts that it lacks. Results that came from a job or an import need none."""
         was_asked = not (self.approval_id or self.values.get("is_imported"))
         return submissions.missing(self.values) if was_asked else []
 

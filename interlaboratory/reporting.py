@@ -1,19 +1,21 @@
 """Draft A, Draft B and the final report: frozen, approved, and released to the participants."""
 
-from typing import Any, cast
+from typing import cast
 
 from accounts import audit
 from accounts.identity import Proof
 from accounts.models import Laboratory, User
 from accounts.roles import Permission
+from calibration.models import Approval
 from calibration.procedure import course_of
 from common.fingerprints import fingerprint
 from common.refusals import Refusal, link
 from interlaboratory import circulation, graphs, tables
+from interlaboratory.content import Content, Section, Statement
 from interlaboratory.models import Comparison, Release
 from interlaboratory.study import Study
 from reports import certificates
-from reports.certificate_models import CertificateContent
+from reports.certificate_models import Basis
 from reports.models import Certificate
 from thermometry.comparisons import METHODS
 
@@ -22,23 +24,31 @@ _PROGRAMME = "Report of a Measurement Assurance Programme"
 
 
 def stages_open(comparison: Comparison) -> list[str]:
-    """The stage of the last approved report again, or the next."""
+    """The stages that can be prepared: the next, and then that of the last approved report."""
     if comparison.is_programme:
         return [_PROGRAMME]
     last = certificates.last_approved(audit.key(comparison))
     if last is None:
         return [STAGES[0]]
-    index = STAGES.index(last.content["title"])
-    return list(reversed(STAGES[index : index + 1 + (last.standing != "withdrawn")]))
+    last_stage = last.content["title"]
+    index = STAGES.index(last_stage)
+    if last.standing == "withdrawn" or last_stage == STAGES[-1]:
+        return [last_stage]
+    return [STAGES[index + 1], last_stage]
 
 
-def sections_of(study: Study) -> list[dict[str, Any]]:
-    drawn = graphs.of(study)
-    return [
-        {"title": title, "tables": own, "graphs": drawn.get(title, [])}
-        for title, own in tables.of(study).items()
-        if own or drawn.get(title)
+def sections_of(study: Study) -> list[Section]:
+    graphs_by_title = graphs.of(study)
+    sections = [
+        Section(title=title, tables=its_tables, graphs=graphs_by_title.get(title, []))
+        for title, its_tables in tables.of(study).items()
     ]
+    return [section for section in sections if section["tables"] or section["graphs"]]
+
+
+def frozen_sections(report: Certificate) -> list[Section]:
+    """The sections as they were when the report was prepared."""
+    return cast(Content, report.content)["sections"]
 
 
 def _method(comparison: Comparison) -> list[str]:
@@ -73,30 +83,43 @@ def _method(comparison: Comparison) -> list[str]:
     ]
 
 
-def _drawn_up(study: Study) -> dict[str, Any]:
+def _approvals(study: Study) -> list[Approval]:
+    """The approvals of this laboratory's own reports, from which results were taken."""
+    return [run.submission.approval for run in study.runs if run.submission.approval]
+
+
+def _statement(study: Study) -> Statement:
     comparison = study.comparison
-    approvals = [each.submission.approval for each in study.runs if each.submission.approval]
-    thermometers = "\n".join(f"{each.description} {each}".strip() for each in study.artefacts)
-    particulars = [
-        ("Programme" if comparison.is_programme else "Comparison", comparison.name),
-        ("Pilot", study.pilot),
-        (
-            "Participants",
-            ", ".join(dict.fromkeys(e.lab for e in study.runs if e.lab != study.pilot)),
-        ),
-        ("Thermometers", thermometers),
-        ("Fixed points", f"{', '.join(comparison.points)}, on the ITS-90"),
-    ]
+    participants = dict.fromkeys(run.lab for run in study.runs if run.lab != study.pilot)
+    thermometers = [f"{artefact.description} {artefact}".strip() for artefact in study.artefacts]
+    is_simulated = Laboratory.objects.get().is_demonstration or any(
+        approval.analysis.inputs["simulated"] for approval in _approvals(study)
+    )
     return {
         "template": "comparison_report.html",
-        "particulars": [list(each) for each in particulars],
+        "particulars": [
+            ["Programme" if comparison.is_programme else "Comparison", comparison.name],
+            ["Pilot", study.pilot],
+            ["Participants", ", ".join(participants)],
+            ["Thermometers", "\n".join(thermometers)],
+            ["Fixed points", f"{', '.join(comparison.points)}, on the ITS-90"],
+        ],
         "protocol": comparison.protocol,
         "method": _method(comparison),
         "notes": study.notes,
         "sections": sections_of(study),
-        "simulated": Laboratory.objects.get().is_demonstration
-        or any(each.analysis.inputs["simulated"] for each in approvals),
+        "simulated": is_simulated,
     }
+
+
+def _basis(study: Study) -> Basis:
+    jobs = [approval.analysis.job for approval in _approvals(study)]
+    measurers = [
+        user.pk
+        for user in User.objects.all()
+        if any(course_of(job).has_measured(user) for job in jobs)
+    ]
+    return {"trials": [], "equipment": [], "measurers": measurers, "jobs": [job.pk for job in jobs]}
 
 
 def _expect_sound(comparison: Comparison) -> Study:
@@ -119,19 +142,14 @@ def prepare(comparison: Comparison, stage: str, change: str, user: User) -> Cert
     if stage not in stages_open(comparison):
         raise Refusal(f"The next is {stages_open(comparison)[0]}.", field="stage")
     study = _expect_sound(comparison)
-    content = _drawn_up(study)
-    jobs = [e.submission.approval.analysis.job for e in study.runs if e.submission.approval]
-    measurers = [
-        u.pk for u in User.objects.all() if any(course_of(j).has_measured(u) for j in jobs)
-    ]
-    content |= {"title": stage, "is_draft": stage in STAGES[:2], "drawn_from": fingerprint(content)}
-    return certificates.prepare(
-        audit.key(comparison),
-        cast(CertificateContent, content),
-        {"trials": [], "equipment": [], "measurers": measurers, "jobs": [job.pk for job in jobs]},
-        user,
-        change=change,
-    )
+    statement = _statement(study)
+    content: Content = {
+        **statement,
+        "title": stage,
+        "is_draft": stage in STAGES[:2],
+        "drawn_from": fingerprint(statement),
+    }
+    return certificates.prepare(audit.key(comparison), content, _basis(study), user, change=change)
 
 
 def comparison_of(report: Certificate) -> Comparison:
@@ -140,9 +158,9 @@ def comparison_of(report: Certificate) -> Comparison:
 
 def _check_records(report: Certificate) -> None:
     study = _expect_sound(comparison_of(report))
-    if fingerprint(_drawn_up(study)) != report.content["drawn_from"]:
+    if fingerprint(_statement(study)) != report.content["drawn_from"]:
         raise Refusal("The comparison has changed since this was prepared. Prepare it again.")
-    for approval in filter(None, (each.submission.approval for each in study.runs)):
+    for approval in _approvals(study):
         course_of(approval.analysis.job).expect_no_blocking_hold(
             f"So report {approval} is in doubt."
         )
@@ -170,5 +188,5 @@ def release(report: Certificate, site: str, user: User) -> None:
     comparison = comparison_of(report)
     audit.seal_own(Release.objects.create(comparison=comparison, report=report, released_by=user))
     audit.record(user, "comparison.released", comparison, f"{report} released to the participants")
-    for each in comparison.participants.filter(is_pilot=False):
-        circulation.tell(each, report.content["title"], f"{report} is on your page.", site)
+    for participant in comparison.participants.filter(is_pilot=False):
+        circulation.tell(participant, report.content["title"], f"{report} is on your page.", site)

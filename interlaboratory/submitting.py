@@ -1,33 +1,26 @@
 """Taking a laboratory's results: from itself, from the pilot's desk, or from one of our jobs."""
 
-from collections.abc import Mapping
-from itertools import groupby
-from typing import Any
-
-from django.db.models import Max
-
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
-from calibration.models import Job, Outcome
+from calibration.models import Approval, Job, Outcome
 from calibration.procedure import course_of, names_giving_fixed_point_ratios
 from common import files
 from common.refusals import Refusal, refusing_bad_values
 from interlaboratory import circulation
-from interlaboratory.models import Comparison, Participant, Stay, Submission
+from interlaboratory.models import Artefact, Comparison, Participant, Stay, Submission
 from reports.content.sprt import equipment
 from thermometry import its90
-from thermometry.comparisons import submissions
+from thermometry.comparisons import Result, submissions
+from thermometry.comparisons.submissions import BudgetLine, Measurement, Submitted
 from thermometry.files import comparisons as comparison_files
-from thermometry.files.submissions import TABLES, header
 from thermometry.its90.fixed_points import scale_point
 
 _MOST_SUBMISSIONS = 50
-_Stored = Mapping[str, Any]
 
 
 def expect_open(stay: Stay) -> None:
-    """To the participant, who must not change a result after seeing the others'."""
+    """Refuse unless the participant may submit, which it may not after seeing others' results."""
     if stay.withdrawn_because:
         raise Refusal("The pilot has dropped this stay.")
     if stay.artefact.comparison.releases.exists() and not stay.is_reopened:
@@ -37,12 +30,16 @@ def expect_open(stay: Stay) -> None:
 @audit.exclusive()
 def submit(
     stay: Stay,
-    values: _Stored,
+    values: Submitted,
     user: User | None,
     file: tuple[str, bytes] | None = None,
-    **fields: Any,
+    approval: Approval | None = None,
 ) -> Submission:
-    """`user` is None for the participant itself."""
+    """Store a stay's results. `user` is None when the participant itself submits them.
+
+    Results come from a form, from a `file` (its name and content), or from this laboratory's
+    report that has the `approval`.
+    """
     stay.refresh_from_db()
     comparison = stay.artefact.comparison
     if user:
@@ -53,36 +50,62 @@ def submit(
         raise Refusal(f"The limit is {_MOST_SUBMISSIONS} submissions for one stay.")
     with refusing_bad_values():
         submissions.require_sound(values, comparison.points)
-    if file:
-        stored_name = files.store(files.name_for("uploads", file[1]), file[1])
-        fields |= {"file_name": file[0][-255:], "stored_name": stored_name}
-        fields["sha256"] = files.digest(file[1])
-    submission = Submission.objects.create(
+    submission = Submission(
         stay=stay,
         values=values,
         entered_by=user,
+        approval=approval,
         is_after_release=comparison.releases.exists(),
-        **fields,
     )
+    if file:
+        file_name, content = file
+        submission.file_name = file_name[-255:]
+        submission.stored_name = files.store(files.name_for("uploads", content), content)
+        submission.sha256 = files.digest(content)
+    submission.save()
     Stay.objects.filter(pk=stay.pk).update(is_reopened=False, version=stay.version + 1)
     audit.seal_own(submission)
     audit.record(user, "stay.submitted", stay, str(submission), actor=stay.participant.name)
     return submission
 
 
-def _values(rows: list[dict[str, Any]], **given: Any) -> dict[str, Any]:
-    found: dict[str, Any] = {name: [] for name in TABLES}
-    found["measurements"] = [dict.fromkeys(header("measurements")) | row for row in rows]
-    found |= {"arrival_ohm": None, "departure_ohm": None, "equipment": ""}
-    return found | {"signs": dict.fromkeys(submissions.CORRECTIONS, "added")} | given
+def _result_row(
+    point: str, w: float, expanded_uncertainty_mk: float, k: float | None
+) -> Measurement:
+    """A row that has a result, and none of the resistances behind it."""
+    return {
+        "point": point,
+        "measured_ohm": None,
+        "self_heating_ohm": None,
+        "hydrostatic_ohm": None,
+        "pressure_ohm": None,
+        "corrected_ohm": None,
+        "w": w,
+        "expanded_uncertainty_mk": expanded_uncertainty_mk,
+        "k": k,
+    }
+
+
+def _with_only(measurements: list[Measurement]) -> Submitted:
+    """A submission whose other parts are all blank."""
+    return {
+        "measurements": measurements,
+        "budget": [],
+        "immersion": [],
+        "plateaus": [],
+        "arrival_ohm": None,
+        "departure_ohm": None,
+        "equipment": "",
+        "signs": dict.fromkeys(submissions.CORRECTIONS, "added"),
+    }
 
 
 def jobs_for(stay: Stay) -> list[Job]:
-    """Our issued calibrations of its thermometer."""
+    """This laboratory's issued calibrations of the stay's thermometer."""
     procedures = names_giving_fixed_point_ratios()
     jobs = Job.objects.filter(outcome=Outcome.APPROVED, service__procedure__in=procedures)
     jobs = jobs.filter(thermometer__serial_number__iexact=stay.artefact.serial_number)
-    return [each for each in jobs.exclude(issued_document="") if not each.is_withdrawn]
+    return [job for job in jobs.exclude(issued_document="") if not job.is_withdrawn]
 
 
 @audit.exclusive()
@@ -93,58 +116,83 @@ def take_from_job(stay: Stay, job: Job, user: User) -> Submission:
         taken = other.submission
         if taken and taken.approval and taken.approval.analysis.job_id == job.pk:
             raise Refusal(f"{job} is already the result of another stay.", field="job")
-    analysis = job.approval.analysis
-    found, rows, budget = analysis.coefficient_sets[0], [], []
-    if found.current_ma != 0:
-        raise Refusal("A comparison is at zero power, and this job had one current.", field="job")
-    for name, size_mk, k in reversed(analysis.uncertainties_mk):
-        if (point := scale_point(name)) in stay.artefact.comparison.points:
-            w = found.ratio_at(name, its90.FIXED_POINTS[point].t90_k)
-            rows.append({"point": point, "w": w, "expanded_uncertainty_mk": size_mk, "k": k})
-            degrees = analysis.results.get("budget", {}).get("points", {}).get(name, {})
-            budget.append(
-                {
-                    "point": point,
-                    "component": f"Combined, as in report {job.approval}",
-                    "standard_uncertainty_mk": size_mk / k,
-                    "degrees_of_freedom": degrees.get("degrees_of_freedom"),
-                }
-            )
-    first = course_of(job).water_points[0].with_corrections()
-    values = _values(
-        rows,
-        budget=budget,
-        arrival_ohm=first.at(0.0).r_tpw_ohm if 0 in first.sets_ma else None,
-        departure_ohm=found.r_tpw_ohm,
-        equipment="\n".join(f"{use}: {item['name']}" for use, item in equipment(analysis.inputs)),
-    )
+    values = _values_of_report(job.approval, stay.artefact.comparison.points)
+    first_water = course_of(job).water_points[0].with_corrections()
+    if 0 in first_water.sets_ma:
+        values["arrival_ohm"] = first_water.at(0.0).r_tpw_ohm
     return submit(stay, values, user, approval=job.approval)
+
+
+def _values_of_report(approval: Approval, points: list[str]) -> Submitted:
+    """What an approved analysis gives at these points. It does not give R(TPW) on arrival."""
+    analysis = approval.analysis
+    calibration = analysis.coefficient_sets[0]
+    if calibration.current_ma != 0:
+        raise Refusal("A comparison is at zero power, and this job had one current.", field="job")
+    budgets = analysis.results.get("budget", {}).get("points", {})
+    values = _with_only([])
+    for name, size_mk, k in reversed(analysis.uncertainties_mk):
+        point = scale_point(name)
+        if point not in points:
+            continue
+        w = calibration.ratio_at(name, its90.FIXED_POINTS[point].t90_k)
+        values["measurements"].append(_result_row(point, w, size_mk, k))
+        line = BudgetLine(
+            point=point,
+            component=f"Combined, as in report {approval}",
+            standard_uncertainty_mk=size_mk / k,
+            degrees_of_freedom=budgets.get(name, {}).get("degrees_of_freedom"),
+        )
+        values["budget"].append(line)
+    values["departure_ohm"] = calibration.r_tpw_ohm
+    values["equipment"] = "\n".join(
+        f"{use}: {item['name']}" for use, item in equipment(analysis.inputs)
+    )
+    return values
 
 
 @audit.exclusive()
 def import_results(comparison: Comparison, name: str, content: bytes, user: User) -> None:
     """Each run of the file becomes a stay of the one thermometer, after those that it has."""
-    artefacts = list(comparison.artefacts.all())
-    if len(artefacts) != 1:
-        raise Refusal("Results can be imported only into a comparison of one thermometer.")
-    if Submission.objects.filter(
-        stay__artefact=artefacts[0], sha256=files.digest(content)
-    ).exists():
+    artefact = _only_artefact(comparison)
+    if Submission.objects.filter(stay__artefact=artefact, sha256=files.digest(content)).exists():
         raise Refusal("This file has been imported already.")
     with refusing_bad_values():
         results = comparison_files.read_results(content)
-    order = list(dict.fromkeys((each.lab, each.run, each.loop) for each in results))
-    results.sort(key=lambda each: order.index((each.lab, each.run, each.loop)))
-    place = comparison.stays.aggregate(last=Max("place"))["last"] or 0
-    for (lab, run, loop), own in groupby(results, lambda each: (each.lab, each.run, each.loop)):
-        if max(len(lab), len(run), 2 * len(loop)) > 20 or (place := place + 10) > 990:
+    by_run: dict[tuple[str, str, str], list[Result]] = {}
+    for result in results:
+        by_run.setdefault((result.lab, result.run, result.loop), []).append(result)
+    for (lab, run, loop), its_results in by_run.items():
+        place = circulation.next_place(comparison)
+        if len(lab) > 20 or len(run) > 20 or len(loop) > 10 or place > 990:
             raise Refusal("A name has at most 20 characters, a loop 10, and a file 99 runs.")
-        known = (p for p in comparison.participants.all() if p.name.casefold() == lab.casefold())
-        if not (participant := next(known, None)):
-            participant = Participant(comparison=comparison, name=lab)
-            circulation.save_participant(participant, user)
-        stay = Stay(artefact=artefacts[0], participant=participant, loop=loop, place=place)
-        stay.run = run * (run != lab)
+        stay = Stay(
+            artefact=artefact,
+            participant=_participant_named(lab, comparison, user),
+            loop=loop,
+            run="" if run == lab else run,
+            place=place,
+        )
         circulation.save_stay(stay, user)
-        rows = [{n: getattr(e, n) for n in ("point", "w", "expanded_uncertainty_mk")} for e in own]
-        submit(stay, _values(rows, is_imported=True), user, (name, content))
+        rows = [
+            _result_row(result.point, result.w, result.expanded_uncertainty_mk, k=None)
+            for result in its_results
+        ]
+        submit(stay, {**_with_only(rows), "is_imported": True}, user, (name, content))
+
+
+def _only_artefact(comparison: Comparison) -> Artefact:
+    artefacts = list(comparison.artefacts.all())
+    if len(artefacts) != 1:
+        raise Refusal("Results can be imported only into a comparison of one thermometer.")
+    return artefacts[0]
+
+
+def _participant_named(name: str, comparison: Comparison, user: User) -> Participant:
+    """The laboratory of this name, which is added if it does not take part yet."""
+    for participant in comparison.participants.all():
+        if participant.name.casefold() == name.casefold():
+            return participant
+    participant = Participant(comparison=comparison, name=name)
+    circulation.save_participant(participant, user)
+    return participant

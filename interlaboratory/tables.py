@@ -1,258 +1,328 @@
 """Every table of a comparison, already rounded. Pages, reports and exports all take these."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from interlaboratory.study import Run, Study
+from interlaboratory.content import Table
+from interlaboratory.study import Study
 from thermometry import comparisons, formatting
 from thermometry.comparisons import Difference, round_trip, stability, submissions
-from thermometry.files.submissions import header as columns_of
 
-Table = dict[str, Any]
 _MOST_COLUMNS = 12
 
 
+def of(study: Study) -> dict[str, list[Table]]:
+    """The tables under the title of each section. A table with no rows is left out."""
+    sections: dict[str, Iterable[Table]] = {
+        "Circulation": [_circulation(study)],
+        "Results as submitted": _submitted(study),
+        "Stability of the thermometers": [*_water(study), _sensitivities(study), _loops(study)],
+        "Reference values": [_pilot(study), _links(study), _reference(study), _exclusions(study)],
+        "Degrees of equivalence": [_equivalence(analysis) for analysis in study.points.values()],
+        "Bilateral differences": _bilateral(study),
+        "Differences": _programme(study),
+        "What is missing, or does not add up": [_remarks(study)],
+        "Appendix": [_resistances(study), _budgets(study), _equipment(study)],
+    }
+    return {
+        title: [table for table in tables if table["rows"]] for title, tables in sections.items()
+    }
+
+
+def as_cells(table: Table) -> list[Sequence[str | float]]:
+    """The header and the rows for a spreadsheet, with the numbers as numbers."""
+
+    def cell(column: int, text: str) -> str | float:
+        is_number = column >= table["words"] and text[-1:].isdigit()
+        return float(text) if is_number else text
+
+    rows = [[cell(column, text) for column, text in enumerate(row)] for row in table["rows"]]
+    return [table["header"], *rows]
+
+
 def _table(
-    key: str, title: str, header: Sequence[str], rows: Iterable[Sequence[str]], **more: Any
+    key: str, title: str, header: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1
 ) -> Table:
-    """The first `words` columns are text, and the others numbers."""
-    listed = [list(each) for each in rows]
-    return {"key": key, "title": title, "header": list(header), "rows": listed, "words": 1} | more
+    listed = [list(row) for row in rows]
+    return {"key": key, "title": title, "header": list(header), "rows": listed, "words": words}
 
 
-def _mk(value: float | None, decimals: int = 2) -> str:
+def _fixed(value: float | None, decimals: int = 2) -> str:
     return "" if value is None else formatting.fixed(value, decimals)
 
 
-def _both(each: Difference | None) -> list[str]:
-    return [_mk(each.difference_mk), _mk(each.expanded_uncertainty_mk)] if each else ["", ""]
+def _value_and_u(difference: Difference | None) -> list[str]:
+    if difference is None:
+        return ["", ""]
+    return [_fixed(difference.difference_mk), _fixed(difference.expanded_uncertainty_mk)]
 
 
-def _judged(each: Difference) -> list[str]:
-    return [*_both(each), _mk(each.ratio), "*" * (abs(each.ratio) > 1)]
-
-
-def of(study: Study) -> dict[str, list[Table]]:
-    """By section."""
-    sections = {
-        "Circulation": [_circulation(study)],
-        "Results as submitted": list(_submitted(study)),
-        "Stability of the thermometers": list(_stability(study)),
-        "Reference values": list(_references(study)),
-        "Degrees of equivalence": [_equivalence(each) for each in study.points.values()],
-        "Bilateral differences": [
-            t for each in study.points.values() for t in _bilateral(study, each)
-        ],
-        "Differences": list(_programme(study)),
-        "What is missing, or does not add up": list(_remarks(study)),
-        "Appendix": list(_appendix(study.runs)),
-    }
-    return {title: [each for each in tables if each["rows"]] for title, tables in sections.items()}
+def _judged(difference: Difference) -> list[str]:
+    """Four cells: the difference, its U, their ratio, and a star if the difference exceeds U."""
+    star = "*" if abs(difference.ratio) > 1 else ""
+    return [*_value_and_u(difference), _fixed(difference.ratio), star]
 
 
 def _circulation(study: Study) -> Table:
-    runs = {each.stay.pk: each for each in study.runs}
-    rows = [
-        (
-            stay.artefact.serial_number,
-            run.name if run else stay.participant.name,
-            stay.loop,
-            *(str(day or "") for day in (stay.arrived_on, stay.left_on)),
-            " ".join(p for p in study.comparison.points if p in run.rows) if run else "none",
-        )
-        for stay in study.stays
-        for run in [runs.get(stay.pk)]
-    ]
+    run_of_stay = {run.stay.pk: run for run in study.runs}
+    rows = []
+    for stay in study.stays:
+        if run := run_of_stay.get(stay.pk):
+            name = run.name
+            points = " ".join(point for point in study.comparison.points if point in run.results)
+        else:
+            name = stay.participant.name
+            points = "none"
+        days = [str(stay.arrived_on or ""), str(stay.left_on or "")]
+        rows.append([stay.artefact.serial_number, name, stay.loop, *days, points])
     header = ("Thermometer", "Laboratory", "Loop", "Arrived", "Left", "Results")
     return _table("circulation", "The order of circulation", header, rows, words=6)
 
 
 def _submitted(study: Study) -> Iterator[Table]:
     points = study.comparison.points
-    for key, title, name, decimals in (
-        ("ratios", "W", "w", 8),
-        ("uncertainties", "Expanded uncertainty of W, in mK", "expanded_uncertainty_mk", 2),
-    ):
-        rows = (
-            [run.name, *(_mk(run.rows.get(p, {}).get(name), decimals) for p in points)]
-            for run in study.runs
-        )
-        yield _table(key, title, ["Run", *points], rows)
+    ratios = []
+    uncertainties = []
+    for run in study.runs:
+        results = [run.results.get(point) for point in points]
+        ratios.append([run.name, *(_fixed(result.w, 8) if result else "" for result in results)])
+        sizes = [_fixed(result.expanded_uncertainty_mk) if result else "" for result in results]
+        uncertainties.append([run.name, *sizes])
+    header = ["Run", *points]
+    yield _table("ratios", "W", header, ratios)
+    yield _table("uncertainties", "Expanded uncertainty of W, in mK", header, uncertainties)
 
 
-def _stability(study: Study) -> Iterator[Table]:
-    limit_mk, points = study.comparison.step_mk, list(study.points)
+def _water(study: Study) -> Iterator[Table]:
+    limit_mk = study.comparison.step_mk
+    header = ("Run", "On", "Loop", "R(TPW) / Ω", "From the first / mK", "Step / mK")
+    note = f"A step of over {limit_mk:g} mK is a candidate for a boundary between loops."
     for number, artefact in enumerate(study.artefacts, 1):
-        water = study.water_of(artefact)
-        values_ohm = [each[2] for each in water]
-        moved_mk, steps = (
-            stability.from_first_mk(values_ohm),
-            comparisons.steps(values_ohm, limit_mk),
-        )
+        water_points = study.water_points_of(artefact)
+        water_ohm = [water.r_tpw_ohm for water in water_points]
+        changes_mk = stability.from_first_mk(water_ohm)
+        steps_mk = comparisons.steps(water_ohm, limit_mk)
         rows = [
-            (run.name, end, run.stay.loop, _mk(ohm, 7), _mk(moved_mk[n]), _mk(steps.get(n)))
-            for n, (run, end, ohm) in enumerate(water)
+            (
+                water.run.name,
+                water.end,
+                water.run.stay.loop,
+                _fixed(water.r_tpw_ohm, 7),
+                _fixed(changes_mk[index]),
+                _fixed(steps_mk.get(index)),
+            )
+            for index, water in enumerate(water_points)
         ]
-        header = ("Run", "On", "Loop", "R(TPW) / Ω", "From the first / mK", "Step / mK")
-        note = f"A step of over {limit_mk:g} mK is a candidate for a boundary between loops."
-        yield _table(f"water-{number}", f"R(TPW) of {artefact}", header, rows, words=3, note=note)
-    rows_of = [
-        [each.serial_number, *(_mk(study.sensitivities.get((each.pk, p))) for p in points)]
-        for each in study.artefacts
-        if any(pk == each.pk for pk, _ in study.sensitivities)
-    ]
+        table = _table(f"water-{number}", f"R(TPW) of {artefact}", header, rows, words=3)
+        yield {**table, "note": note}
+
+
+def _sensitivities(study: Study) -> Table:
+    rows = []
+    for artefact in study.artefacts:
+        if any(artefact_id == artefact.pk for artefact_id, _ in study.sensitivities):
+            values = [study.sensitivities.get((artefact.pk, point)) for point in study.points]
+            rows.append([artefact.serial_number, *map(_fixed, values)])
+    title = "Change of W for a change of R(TPW), in mK/mK"
     note = (
         "From the pilot's first and last runs; where R(TPW) moved by under "
         f"{stability.LEAST_CHANGE_MK:g} mK between them, it is taken as −0.5 (W − 1)."
     )
-    title = "Change of W for a change of R(TPW), in mK/mK"
-    yield _table("sensitivities", title, ["Thermometer", *points], rows_of, note=note)
-    loops = dict.fromkeys(loop for each in study.points.values() for loop in each.pilot_w)
-    entered = {loop for loop, _ in study.given("loops")}
-    yield _table(
-        "loops",
-        "Expanded uncertainty of each loop, in mK",
-        ["Loop", *points],
-        ([loop, *(_mk(study.loops_mk.get((loop, p))) for p in points)] for loop in loops),
-        note="Twice the standard deviation of the loop's R(TPW), times the sensitivity"
-        + (", except where the pilot entered it." if entered else "."),
-    )
+    return {**_table("sensitivities", title, ["Thermometer", *study.points], rows), "note": note}
 
 
-def _references(study: Study) -> Iterator[Table]:
-    found = study.points
-    loops = dict.fromkeys(loop for each in found.values() for loop in each.pilot_w)
-    yield _table(
-        "pilot",
-        "The pilot's W in each loop",
-        ["Loop", *found],
-        ([loop, *(_mk(each.pilot_w.get(loop), 8) for each in found.values())] for loop in loops),
-        note="The mean of its runs, weighted by 1/U².",
-    )
-    links = [(p, lab, *_both(own)) for p, each in found.items() for lab, own in each.links.items()]
+def _loop_names(study: Study) -> list[str]:
+    names = (loop for analysis in study.points.values() for loop in analysis.pilot_w)
+    return list(dict.fromkeys(names))
+
+
+def _loops(study: Study) -> Table:
+    rows = [
+        [loop, *(_fixed(study.loops_mk.get((loop, point))) for point in study.points)]
+        for loop in _loop_names(study)
+    ]
+    title = "Expanded uncertainty of each loop, in mK"
+    note = "Twice the standard deviation of the loop's R(TPW), times the sensitivity"
+    note += ", except where the pilot entered it." if study.entered_loops_mk else "."
+    return {**_table("loops", title, ["Loop", *study.points], rows), "note": note}
+
+
+def _pilot(study: Study) -> Table:
+    rows = [
+        [loop, *(_fixed(analysis.pilot_w.get(loop), 8) for analysis in study.points.values())]
+        for loop in _loop_names(study)
+    ]
+    table = _table("pilot", "The pilot's W in each loop", ["Loop", *study.points], rows)
+    return {**table, "note": "The mean of its runs, weighted by 1/U²."}
+
+
+def _links(study: Study) -> Table:
+    rows = [
+        (point, lab, *_value_and_u(difference))
+        for point, analysis in study.points.items()
+        for lab, difference in analysis.links.items()
+    ]
     title = f"The reference value of {study.comparison.parent} less the pilot, by each link"
-    yield _table("links", title, ("Point", "Through", "ΔT / mK", "U / mK"), links, words=2)
-    header, rows = (
-        ["Point", "ΔT / mK", "U / mK"],
-        [[p, *_both(e.reference)] for p, e in found.items()],
-    )
-    if not study.comparison.parent:
+    return _table("links", title, ("Point", "Through", "ΔT / mK", "U / mK"), rows, words=2)
+
+
+def _reference(study: Study) -> Table:
+    has_consensus = not study.comparison.parent
+    header = ["Point", "ΔT / mK", "U / mK"]
+    if has_consensus:
         header += ["χ²", "ν", "Probability", "Birge ratio", "τ / mK"]
-        for row, own in zip(rows, (each.consensus for each in found.values()), strict=True):
-            assert own is not None, "there is no link"
-            row += [_mk(own.chi_squared), str(own.degrees_of_freedom), _mk(own.probability, 3)]
-            row += [_mk(own.birge_ratio), _mk(own.dark_uncertainty)]
-    yield _table("reference", "The reference value less the pilot", header, rows)
-    title = "Results that are left out of the reference value"
-    yield _table("exclusions", title, ("Laboratory", "Point", "Why"), study.excluded, words=3)
-
-
-def _equivalence(found: comparisons.PointAnalysis) -> Table:
-    header = (
-        "Laboratory",
-        "Less the pilot / mK",
-        "Own U / mK",
-        "ΔT / mK",
-        "U / mK",
-        "ΔT/U",
-        "Over U",
-    )
-    rows = (
-        [lab, *_both(found.to_pilot[lab]), *_judged(own)] for lab, own in found.equivalence.items()
-    )
-    title = f"{found.point}: each laboratory less the reference value"
-    return _table(f"equivalence-{found.point}", title, header, rows)
-
-
-def _bilateral(study: Study, found: comparisons.PointAnalysis) -> Iterator[Table]:
-    labs, parents = list(found.to_pilot), study.given("parent_results")
-    within = {a: {b: found.bilateral(a, b) for b in labs if b != a} for a in labs}
-    beyond = {lab: found.to_parents(lab, parents) for lab in labs if lab not in found.links}
-    for key, whom, matrix, others in (
-        ("bilateral", "each other", within, labs),
-        ("parent", study.comparison.parent, beyond, list(next(iter(beyond.values()), []))),
-    ):
-        for start in range(0, len(matrix), _MOST_COLUMNS):
-            shown = list(matrix)[start : start + _MOST_COLUMNS]
-            rows = [
-                [other, name, *(_both(matrix[lab].get(other))[index] for lab in shown)]
-                for other in others
-                for index, name in enumerate(("ΔT", "U"))
+    rows = []
+    for point, analysis in study.points.items():
+        row = [point, *_value_and_u(analysis.reference)]
+        if has_consensus:
+            consensus = analysis.consensus
+            assert consensus is not None, "a comparison with no parent has no links"
+            row += [
+                _fixed(consensus.chi_squared),
+                str(consensus.degrees_of_freedom),
+                _fixed(consensus.probability, 3),
+                _fixed(consensus.birge_ratio),
+                _fixed(consensus.dark_uncertainty),
             ]
-            title = f"{found.point}: column less row, in mK, against {whom}"
-            key_here = f"{key}-{found.point}-{start // _MOST_COLUMNS + 1}"
-            yield _table(
-                key_here, title, ["Laboratory", "In mK", *shown], rows, words=2, is_dense=True
-            )
+        rows.append(row)
+    return _table("reference", "The reference value less the pilot", header, rows)
+
+
+def _exclusions(study: Study) -> Table:
+    title = "Results that are left out of the reference value"
+    return _table("exclusions", title, ("Laboratory", "Point", "Why"), study.excluded, words=3)
+
+
+def _equivalence(analysis: comparisons.PointAnalysis) -> Table:
+    header = ["Laboratory", "Less the pilot / mK", "Own U / mK"]
+    header += ["ΔT / mK", "U / mK", "ΔT/U", "Over U"]
+    rows = [
+        [lab, *_value_and_u(analysis.to_pilot[lab]), *_judged(difference)]
+        for lab, difference in analysis.equivalence.items()
+    ]
+    title = f"{analysis.point}: each laboratory less the reference value"
+    return _table(f"equivalence-{analysis.point}", title, header, rows)
+
+
+def _bilateral(study: Study) -> Iterator[Table]:
+    for point, analysis in study.points.items():
+        labs = list(analysis.to_pilot)
+        to_each_other = {
+            lab: {other: analysis.bilateral(lab, other) for other in labs if other != lab}
+            for lab in labs
+        }
+        yield from _matrix("bilateral", point, "each other", to_each_other, labs)
+        to_parents = {
+            lab: analysis.to_parents(lab, study.parent_results)
+            for lab in labs
+            if lab not in analysis.links
+        }
+        parents_labs = list(next(iter(to_parents.values()), []))  # the same for every laboratory
+        yield from _matrix("parent", point, study.comparison.parent, to_parents, parents_labs)
+
+
+def _matrix(
+    key: str,
+    point: str,
+    against: str,
+    columns: Mapping[str, Mapping[str, Difference]],
+    row_labs: Sequence[str],
+) -> Iterator[Table]:
+    """Tabulate `columns[lab][row_lab]`, in as many tables as the width of a page needs."""
+    title = f"{point}: column less row, in mK, against {against}"
+    for number, start in enumerate(range(0, len(columns), _MOST_COLUMNS), 1):
+        column_labs = list(columns)[start : start + _MOST_COLUMNS]
+        rows = []
+        for row_lab in row_labs:
+            cells = [_value_and_u(columns[lab].get(row_lab)) for lab in column_labs]
+            rows.append([row_lab, "ΔT", *(value for value, _ in cells)])
+            rows.append([row_lab, "U", *(uncertainty for _, uncertainty in cells)])
+        header = ["Laboratory", "In mK", *column_labs]
+        yield {**_table(f"{key}-{point}-{number}", title, header, rows, words=2), "is_dense": True}
 
 
 def _programme(study: Study) -> Iterator[Table]:
     header = ("ΔT / mK", "U / mK", "En", "Over 1")
     for number, (artefact, trip) in enumerate(study.trips.items(), 1):
-        rows = ([point, *_judged(each)] for point, each in trip.items())
-        yield _table(
-            f"points-{number}", f"{artefact} at the fixed points", ("Point", *header), rows
-        )
-        across = round_trip.across_the_range(trip)
-        spaced = [
-            [formatting.plain(t90_c), *_judged(each)]
-            for t90_c, each in across
-            if t90_c % 50 == 0 or t90_c in (across[0][0], across[-1][0])
+        rows = [[point, *_judged(difference)] for point, difference in trip.items()]
+        title = f"{artefact} at the fixed points"
+        yield _table(f"points-{number}", title, ("Point", *header), rows)
+
+        by_t90_c = dict(round_trip.across_the_range(trip))
+        rows = [
+            [formatting.plain(t90_c), *_judged(difference)]
+            for t90_c, difference in by_t90_c.items()
+            if t90_c % 50 == 0 or t90_c in (min(by_t90_c), max(by_t90_c))
         ]
         title = f"{artefact} across the range"
-        yield _table(f"range-{number}", title, ("t90 / °C", *header), spaced, words=0)
+        yield _table(f"range-{number}", title, ("t90 / °C", *header), rows, words=0)
 
 
-def _remarks(study: Study) -> Iterator[Table]:
-    rows = [(str(s), f"Dropped: {s.withdrawn_because}") for s in study.stays if s.withdrawn_because]
+def _remarks(study: Study) -> Table:
+    rows = [
+        (str(stay), f"Dropped: {stay.withdrawn_because}")
+        for stay in study.stays
+        if stay.withdrawn_because
+    ]
     for run in study.runs:
-        values = run.submission.values
-        rows += [(run.name, each) for each in submissions.findings(values)]
+        rows += [(run.name, finding) for finding in submissions.findings(run.submission.values)]
         if missing := run.submission.missing:
             rows.append((run.name, f"Not given: {'; '.join(missing)}."))
         if run.submission.is_after_release:
             rows.append((run.name, "These results came after a draft had been released."))
-    if imported := [e.name for e in study.runs if e.submission.values.get("is_imported")]:
+    if imported := [run.name for run in study.runs if run.submission.values.get("is_imported")]:
         whose = "All" if len(imported) == len(study.runs) else ", ".join(imported)
         rows.append((whose, "Only W and its uncertainty were imported, so nothing is checked."))
-    yield _table(
-        "remarks", "Remarks on the submissions", ("Run", "Remark"), rows, words=2, is_prose=True
-    )
+    table = _table("remarks", "Remarks on the submissions", ("Run", "Remark"), rows, words=2)
+    return {**table, "is_prose": True}
 
 
-def _appendix(runs: Sequence[Run]) -> Iterator[Table]:
-    names = columns_of("measurements")[1:6]
-    rows = [
-        [run.name, row["point"], *(_applied(run, row, name) for name in names)]
-        for run in runs
-        for row in run.submission.values["measurements"]
-        if row["corrected_ohm"] is not None
-    ]
+def _resistances(study: Study) -> Table:
+    rows = []
+    for run in study.runs:
+        signs = run.submission.values["signs"]
+        for row in run.submission.values["measurements"]:
+            if row["corrected_ohm"] is None:
+                continue
+            figures_ohm = [
+                row["measured_ohm"],
+                _as_added(row["self_heating_ohm"], signs["self_heating"]),
+                _as_added(row["hydrostatic_ohm"], signs["hydrostatic"]),
+                _as_added(row["pressure_ohm"], signs["pressure"]),
+                row["corrected_ohm"],
+            ]
+            rows.append([run.name, row["point"], *(_fixed(ohm, 7) for ohm in figures_ohm)])
     header = ("Run", "Point", "Measured", "Self-heating", "Hydrostatic", "Pressure", "Corrected")
-    note = "Every correction is shown as one to be added."
-    yield _table("resistances", "Resistances, in Ω", header, rows, words=2, note=note)
-    budgets = [
-        [run.name, row["point"], row["component"], _mk(row["standard_uncertainty_mk"], 3)]
-        + [formatting.degrees(row["degrees_of_freedom"] or float("inf"))]
-        for run in runs
-        for row in run.submission.values["budget"]
+    table = _table("resistances", "Resistances, in Ω", header, rows, words=2)
+    return {**table, "note": "Every correction is shown as one to be added."}
+
+
+def _as_added(correction_ohm: float | None, convention: str) -> float | None:
+    if not correction_ohm:  # a blank stays blank, and zero takes no sign
+        return correction_ohm
+    return submissions.SIGNS[convention] * correction_ohm
+
+
+def _budgets(study: Study) -> Table:
+    rows = [
+        (
+            run.name,
+            line["point"],
+            line["component"],
+            _fixed(line["standard_uncertainty_mk"], 3),
+            formatting.degrees(line["degrees_of_freedom"] or float("inf")),
+        )
+        for run in study.runs
+        for line in run.submission.values["budget"]
     ]
-    header_of = ("Run", "Point", "Component", "u / mK", "ν")
-    yield _table("budgets", "Uncertainty budgets", header_of, budgets, words=3, is_long=True)
-    equipment = [(r.name, text) for r in runs if (text := r.submission.values["equipment"])]
-    yield _table("equipment", "Equipment", ("Run", "Equipment"), equipment, words=2, is_prose=True)
+    header = ("Run", "Point", "Component", "u / mK", "ν")
+    return {**_table("budgets", "Uncertainty budgets", header, rows, words=3), "is_long": True}
 
 
-def _applied(run: Run, row: dict[str, Any], name: str) -> str:
-    sign = submissions.SIGNS.get(run.submission.values["signs"].get(name.removesuffix("_ohm")), 1)
-    return _mk(row[name] and sign * row[name], 7)
-
-
-def as_cells(table: Table) -> list[list[Any]]:
-    """For a spreadsheet, with its numbers as numbers."""
-
-    def cell(index: int, text: str) -> Any:
-        is_number = index >= table["words"] and text[-1:].isdigit()
-        return float(text) if is_number else text
-
-    return [table["header"], *([cell(*each) for each in enumerate(row)] for row in table["rows"])]
+def _equipment(study: Study) -> Table:
+    rows = [
+        (run.name, run.submission.values["equipment"])
+        for run in study.runs
+        if run.submission.values["equipment"]
+    ]
+    table = _table("equipment", "Equipment", ("Run", "Equipment"), rows, words=2)
+    return {**table, "is_prose": True}

@@ -2,12 +2,11 @@ from django.urls import path, re_path
 
 from interlaboratory.views import participant, pilot, reports, results
 
-_ONE, _REPORT, _GUEST = (
-    "comparisons/<int:pk>/",
-    "comparison-reports/<int:pk>/",
-    "participate/<slug:token>/",
-)
-_TABLE, _WAY = "tables/<slug:key>.<slug:kind>", r"stays/(?P<pk>[0-9]{1,9})/(?P<way>form|workbook)/$"
+_ONE = "comparisons/<int:pk>/"
+_REPORT = "comparison-reports/<int:pk>/"
+_GUEST = "participate/<slug:token>/"
+_TABLE = "tables/<slug:key>.<slug:kind>"
+_WAY = r"stays/(?P<pk>[0-9]{1,9})/(?P<way>form|workbook)/$"
 
 urlpatterns = [
     path("comparisons/", pilot.listed, name="comparisons"),

@@ -1,5 +1,7 @@
-"""A participant's private pages. Everything here is found through its own token, and nothing of
-another laboratory's results is reached except in a released report.
+"""A participant's private pages.
+
+Every record here is found through the participant's own token. Another laboratory's results are
+reached only in a released report.
 """
 
 from typing import Any
@@ -13,11 +15,9 @@ from common.pages import form_page, posted
 from interlaboratory import circulation, forms, submitting
 from interlaboratory.models import Participant
 from interlaboratory.views import results
-from interlaboratory.views.reports import table_file
+from interlaboratory.views.reports import frozen_table_file
 from reports import certificates
 from reports.models import Certificate
-
-_AS_GUEST = {"is_guest": True}
 
 
 def _participant(token: str) -> Participant:
@@ -28,14 +28,16 @@ def _participant(token: str) -> Participant:
 def home(request: HttpRequest, token: str) -> HttpResponse:
     participant = _participant(token)
     comparison = participant.comparison
+    stays = participant.stays.filter(withdrawn_because="")
     context = {
         "participant": participant,
         "comparison": comparison,
-        "own": [results.shown(each) for each in participant.stays.filter(withdrawn_because="")],
+        "own": [results.context_of(stay) for stay in stays],
         "schedule": comparison.stays.filter(withdrawn_because=""),
         "releases": list(comparison.releases.select_related("report")),
+        "is_guest": True,
     }
-    response = render(request, "interlaboratory/participant.html", context | _AS_GUEST)
+    response = render(request, "interlaboratory/participant.html", context)
     response["X-Robots-Tag"] = "noindex"
     return response
 
@@ -49,8 +51,15 @@ def template(request: HttpRequest, token: str) -> HttpResponse:
 def submit(request: HttpRequest, token: str, pk: int, way: str) -> HttpResponse:
     participant = _participant(token)
     stay = get_object_or_404(participant.stays, pk=pk)
-    options: Any = _AS_GUEST | {"guard": lambda: submitting.expect_open(stay)}
-    return results.entry_page(request, stay, None, way, participant.path, **options)
+    return results.entry_page(
+        request,
+        stay,
+        None,
+        way,
+        participant.path,
+        guard=lambda: submitting.expect_open(stay),
+        is_guest=True,
+    )
 
 
 @public
@@ -81,4 +90,4 @@ def report(request: HttpRequest, token: str, pk: int) -> HttpResponse:
 
 @public
 def table(request: HttpRequest, token: str, pk: int, key: str, kind: str) -> HttpResponse:
-    return table_file(_released(token, pk).content["sections"], key, kind)
+    return frozen_table_file(_released(token, pk), key, kind)

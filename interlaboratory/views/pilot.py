@@ -1,10 +1,10 @@
 """Setting up and following a comparison."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django import forms as django_forms
 from django.contrib import messages
-from django.db.models import Max
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -14,7 +14,7 @@ from accounts.access import StaffRequest, requires
 from accounts.models import Laboratory
 from accounts.roles import Permission
 from common import lists
-from common.forms import BoundedFileField, Form, NoteField
+from common.forms import BoundedFileField, Form, ModelForm, NoteField
 from common.pages import form_page, posted, site_of
 from common.searching import search_page, searched
 from interlaboratory import circulation, forms, submitting
@@ -24,12 +24,16 @@ from thermometry.files import columns
 
 
 def page(
-    request: StaffRequest, comparison: Comparison, form: Any, verb: Any, **options: Any
+    request: StaffRequest,
+    comparison: Comparison,
+    form: django_forms.BaseForm,
+    verb: Callable[[dict[str, Any]], str | None],
+    **options: Any,
 ) -> HttpResponse:
-    """A `form_page` that returns to the comparison."""
+    """A `form_page` that returns to the comparison, unless `verb` gives another address."""
 
     def act(data: dict[str, Any]) -> str:
-        return str(verb(data) or comparison.get_absolute_url())
+        return verb(data) or comparison.get_absolute_url()
 
     return form_page(request, form, act, back=comparison.get_absolute_url(), **options)
 
@@ -39,9 +43,12 @@ def listed(request: StaffRequest) -> HttpResponse:
     if lists.wants_export(request):
         rows = searched(request, Comparison.objects.all(), ["name", "parent"])
         return lists.export(request, rows, "name kind parent points method artefacts participants")
-    found = search_page(request, Comparison.objects.all(), ["name", "parent"])
-    late = {each.pk: sum(bool(stay.lateness) for stay in each.stays) for each in found}
-    return render(request, "interlaboratory/list.html", {"page": found, "late": late})
+    comparisons = search_page(request, Comparison.objects.all(), ["name", "parent"])
+    late = {
+        comparison.pk: sum(1 for stay in comparison.stays if stay.lateness)
+        for comparison in comparisons
+    }
+    return render(request, "interlaboratory/list.html", {"page": comparisons, "late": late})
 
 
 @requires(Permission.PILOT)
@@ -50,7 +57,7 @@ def set_up(request: StaffRequest) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         laboratories = [Participant(name=data["pilot"]), *data["participants"]]
-        schedule = data["first_day"] and (data["first_day"], data["days"])
+        schedule = (data["first_day"], data["days"]) if data["first_day"] else None
         circulation.set_up(form.instance, data["artefacts"], laboratories, schedule, request.user)
         return str(form.instance.get_absolute_url())
 
@@ -66,19 +73,32 @@ def set_up(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
-    comparison, laboratory = get_object_or_404(Comparison, pk=pk), Laboratory.objects.get()
-    participants, stays = list(comparison.participants.all()), list(comparison.stays)
+    comparison = get_object_or_404(Comparison, pk=pk)
+    laboratory = Laboratory.objects.get()
+    participants = list(comparison.participants.all())
+    stays = list(comparison.stays)
     context = {
         "comparison": comparison,
-        "artefacts": [(each, circulation.whereabouts(each)) for each in comparison.artefacts.all()],
-        "participants": [(e, laboratory.url_of(e.path, site_of(request))) for e in participants],
-        "stays": [(e, e.submission and submissions.findings(e.submission.values)) for e in stays],
+        "artefacts": [
+            (artefact, circulation.whereabouts(artefact)) for artefact in comparison.artefacts.all()
+        ],
+        "participants": [
+            (participant, laboratory.url_of(participant.path, site_of(request)))
+            for participant in participants
+        ],
+        "stays": [(stay, _findings(stay)) for stay in stays],
         "entries": audit.trail(comparison, *participants, *stays),
     }
     return render(request, "interlaboratory/detail.html", context)
 
 
-def _edit(request: StaffRequest, pk: int, form_class: Any, title: str) -> HttpResponse:
+def _findings(stay: Stay) -> list[str] | None:
+    """What does not add up in the stay's results, or None if it has no results yet."""
+    submission = stay.submission
+    return submissions.findings(submission.values) if submission else None
+
+
+def _edit(request: StaffRequest, pk: int, form_class: type[ModelForm], title: str) -> HttpResponse:
     comparison = get_object_or_404(Comparison, pk=pk)
     form = form_class(posted(request), request.FILES or None, instance=comparison)
 
@@ -101,36 +121,51 @@ def edit_tables(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.PILOT)
 def edit_artefact(request: StaffRequest, pk: int, part_id: int | None = None) -> HttpResponse:
     comparison = get_object_or_404(Comparison, pk=pk)
-    new = Artefact(comparison=comparison)
-    item = get_object_or_404(comparison.artefacts, pk=part_id) if part_id else new
-    form, user = forms.ArtefactForm(posted(request), instance=item), request.user
-    options = {"title": "A travelling thermometer", "subject": item}
+    if part_id:
+        artefact = get_object_or_404(comparison.artefacts, pk=part_id)
+    else:
+        artefact = Artefact(comparison=comparison)
     return page(
-        request, comparison, form, lambda _: circulation.save_artefact(item, user), **options
+        request,
+        comparison,
+        forms.ArtefactForm(posted(request), instance=artefact),
+        lambda data: circulation.save_artefact(artefact, request.user),
+        title="A travelling thermometer",
+        subject=artefact,
     )
 
 
 @requires(Permission.PILOT)
 def edit_participant(request: StaffRequest, pk: int, part_id: int | None = None) -> HttpResponse:
     comparison = get_object_or_404(Comparison, pk=pk)
-    new = Participant(comparison=comparison)
-    item = get_object_or_404(comparison.participants, pk=part_id) if part_id else new
-    form, user = forms.ParticipantForm(posted(request), instance=item), request.user
-    options = {"title": "A laboratory", "subject": item}
+    if part_id:
+        participant = get_object_or_404(comparison.participants, pk=part_id)
+    else:
+        participant = Participant(comparison=comparison)
     return page(
-        request, comparison, form, lambda _: circulation.save_participant(item, user), **options
+        request,
+        comparison,
+        forms.ParticipantForm(posted(request), instance=participant),
+        lambda data: circulation.save_participant(participant, request.user),
+        title="A laboratory",
+        subject=participant,
     )
 
 
 @requires(Permission.PILOT)
 def edit_stay(request: StaffRequest, pk: int, part_id: int | None = None) -> HttpResponse:
     comparison = get_object_or_404(Comparison, pk=pk)
-    new = Stay(place=(comparison.stays.aggregate(last=Max("place"))["last"] or 0) + 10)
-    item = get_object_or_404(comparison.stays, pk=part_id) if part_id else new
-    form = forms.StayForm(posted(request), instance=item, comparison=comparison)
-    options = {"title": "A stay", "subject": item}
+    if part_id:
+        stay = get_object_or_404(comparison.stays, pk=part_id)
+    else:
+        stay = Stay(place=circulation.next_place(comparison))
     return page(
-        request, comparison, form, lambda _: circulation.save_stay(item, request.user), **options
+        request,
+        comparison,
+        forms.StayForm(posted(request), instance=stay, comparison=comparison),
+        lambda data: circulation.save_stay(stay, request.user),
+        title="A stay",
+        subject=stay,
     )
 
 
@@ -147,16 +182,22 @@ def send_link(request: StaffRequest, pk: int, part_id: int) -> HttpResponse:
         messages.success(request, f"The link of {participant} is under Laboratories.")
 
     intro = f"It goes to {participant.email}." if participant.email else "It has no e-mail address."
-    options = {"title": f"The link of {participant}", "submit": "Send it", "subject": participant}
-    return page(request, participant.comparison, form, verb, intro=intro, **options)
+    return page(
+        request,
+        participant.comparison,
+        form,
+        verb,
+        title=f"The link of {participant}",
+        intro=intro,
+        submit="Send it",
+        subject=participant,
+    )
 
 
 @requires(Permission.PILOT)
 def import_results(request: StaffRequest, pk: int) -> HttpResponse:
-    comparison, form = (
-        get_object_or_404(Comparison, pk=pk),
-        Form(posted(request), request.FILES or None),
-    )
+    comparison = get_object_or_404(Comparison, pk=pk)
+    form = Form(posted(request), request.FILES or None)
     form.fields["file"] = BoundedFileField(
         columns.MOST_BYTES,
         help_text="Its columns: lab, run, loop, point, w and expanded_uncertainty_mk.",
@@ -173,17 +214,28 @@ def import_results(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.PILOT)
 def exclude(request: StaffRequest, pk: int) -> HttpResponse:
-    comparison, form = get_object_or_404(Comparison, pk=pk), Form(posted(request))
+    comparison = get_object_or_404(Comparison, pk=pk)
+    form = Form(posted(request))
     form.fields["participant"] = django_forms.ModelChoiceField(
         comparison.participants, label="Laboratory"
     )
-    form.fields["point"] = django_forms.ChoiceField(choices=[(p, p) for p in comparison.points])
+    form.fields["point"] = django_forms.ChoiceField(
+        choices=[(point, point) for point in comparison.points]
+    )
     form.fields["reason"] = NoteField(required=False, help_text="With none, it is taken back in.")
 
     def verb(data: dict[str, Any]) -> str:
-        which = {"participant": data["participant"].pk, "point": data["point"]}
-        kept = [each for each in comparison.exclusions if not which.items() <= each.items()]
-        comparison.exclusions = kept + [which | {"reason": data["reason"]}] * bool(data["reason"])
+        participant_id = data["participant"].pk
+        point = data["point"]
+        comparison.exclusions = [
+            exclusion
+            for exclusion in comparison.exclusions
+            if (exclusion["participant"], exclusion["point"]) != (participant_id, point)
+        ]
+        if data["reason"]:
+            comparison.exclusions.append(
+                {"participant": participant_id, "point": point, "reason": data["reason"]}
+            )
         audit.save(comparison, request.user, Permission.PILOT)
         return reverse("comparison_analysis", args=[pk])
 

@@ -1,5 +1,7 @@
 """The analysis, its tables as files, and the reports."""
 
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from django import forms
@@ -10,11 +12,11 @@ from accounts import audit
 from accounts.access import StaffRequest, requires
 from accounts.forms import ProofForm
 from accounts.roles import Permission
-from background import queue
 from common import files, spreadsheets
 from common.forms import Form, NoteField
 from common.pages import form_page, posted, site_of
 from interlaboratory import reporting, tables
+from interlaboratory.content import Table
 from interlaboratory.models import Comparison
 from interlaboratory.study import Study
 from interlaboratory.views.pilot import page
@@ -24,15 +26,21 @@ from reports.models import Certificate
 _REPORTS = Certificate.objects.filter(about__startswith="comparison:")
 
 
-def table_file(sections: list[dict[str, Any]], key: str, kind: str) -> HttpResponse:
-    """The key "all" gives a workbook with a sheet for each."""
-    found = {each["key"]: tables.as_cells(each) for own in sections for each in own["tables"]}
-    if kind not in spreadsheets.CONTENT_TYPES or not (
-        key in found or (key, kind) == ("all", "xlsx")
-    ):
+def _table_file(all_tables: Iterable[Table], key: str, kind: str) -> HttpResponse:
+    """Download the table that has this key. The key "all" gives a workbook of every table."""
+    sheets = {table["key"]: tables.as_cells(table) for table in all_tables}
+    if (key, kind) == ("all", "xlsx"):
+        data = spreadsheets.workbook(sheets)
+    elif key in sheets and kind in spreadsheets.CONTENT_TYPES:
+        data = spreadsheets.written(sheets[key], kind)
+    else:
         raise Http404
-    data = spreadsheets.workbook(found) if key == "all" else spreadsheets.written(found[key], kind)
     return files.download(data, f"{key}.{kind}", spreadsheets.CONTENT_TYPES[kind])
+
+
+def frozen_table_file(report: Certificate, key: str, kind: str) -> HttpResponse:
+    sections = reporting.frozen_sections(report)
+    return _table_file([table for section in sections for table in section["tables"]], key, kind)
 
 
 @requires(Permission.VIEW)
@@ -48,22 +56,23 @@ def analysis(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def table(request: StaffRequest, pk: int, key: str, kind: str) -> HttpResponse:
-    found = tables.of(Study(get_object_or_404(Comparison, pk=pk)))
-    return table_file([{"tables": each} for each in found.values()], key, kind)
+    by_section = tables.of(Study(get_object_or_404(Comparison, pk=pk)))
+    return _table_file(chain.from_iterable(by_section.values()), key, kind)
 
 
 @requires(Permission.PILOT)
 def prepare(request: StaffRequest, pk: int) -> HttpResponse:
-    comparison, form = get_object_or_404(Comparison, pk=pk), Form(posted(request))
+    comparison = get_object_or_404(Comparison, pk=pk)
+    form = Form(posted(request))
     form.fields["stage"] = forms.ChoiceField(
-        choices=[(e, e) for e in reporting.stages_open(comparison)]
+        choices=[(stage, stage) for stage in reporting.stages_open(comparison)]
     )
     if earlier := certificates.last_approved(audit.key(comparison)):
         form.fields["change"] = NoteField(label=f"What has changed since {earlier}")
 
     def verb(data: dict[str, Any]) -> str:
-        stage, change = data["stage"], data.get("change", "")
-        return reporting.prepare(comparison, stage, change, request.user).get_absolute_url()
+        report = reporting.prepare(comparison, data["stage"], data.get("change", ""), request.user)
+        return report.get_absolute_url()
 
     return page(
         request,
@@ -80,25 +89,19 @@ def prepare(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     report = get_object_or_404(_REPORTS, pk=pk)
-    task = queue.latest(report)
-    context = {
-        "certificate": report,
-        "about": reporting.comparison_of(report),
-        "is_moving": report.standing in ("being rendered", "being signed"),
-        "failure": task.error if task and task.state == "failed" else "",
-        "entries": audit.trail(report),
-    }
+    context = certificates.page_context(report, reporting.comparison_of(report))
     return render(request, "interlaboratory/report.html", context)
 
 
 @requires(Permission.VIEW)
 def frozen_table(request: StaffRequest, pk: int, key: str, kind: str) -> HttpResponse:
-    return table_file(get_object_or_404(_REPORTS, pk=pk).content["sections"], key, kind)
+    return frozen_table_file(get_object_or_404(_REPORTS, pk=pk), key, kind)
 
 
 @requires(Permission.APPROVE)
 def approve(request: StaffRequest, pk: int) -> HttpResponse:
-    report, form = get_object_or_404(_REPORTS, pk=pk), ProofForm.of(request.user, posted(request))
+    report = get_object_or_404(_REPORTS, pk=pk)
+    form = ProofForm.of(request.user, posted(request))
 
     def act(data: dict[str, Any]) -> str:
         reporting.approve(report, form.prove(request.user), site_of(request))

@@ -16,45 +16,62 @@ from common.pages import form_page, posted
 from common.refusals import Refusal, refusing_bad_values
 from interlaboratory import forms, submitting
 from interlaboratory.models import Comparison, Stay, Submission
+from interlaboratory.submission_form import SubmissionForm
 from thermometry.comparisons import submissions
 from thermometry.files import submissions as submission_files
 
 
-def shown(stay: Stay) -> dict[str, Any]:
-    if not (submission := stay.submission):
+def context_of(stay: Stay) -> dict[str, object]:
+    """What interlaboratory/results.html shows of a stay."""
+    submission = stay.submission
+    if submission is None:
         return {"stay": stay}
     values = submission.values
-    rows = [
-        row | {"combined": submissions.combined(own) if own else None}
-        for row in values["measurements"]
-        for own in [[e for e in values["budget"] if e["point"] == row["point"] != "TPW"]]
-    ]
-    found = {"stay": stay, "submission": submission, "rows": rows}
-    return found | {"findings": submissions.findings(values), "missing": submission.missing}
+    rows = []
+    for row in values["measurements"]:
+        budget = [line for line in values["budget"] if line["point"] == row["point"]]
+        combined = submissions.combined(budget) if budget and row["point"] != "TPW" else None
+        rows.append({**row, "combined": combined})
+    return {
+        "stay": stay,
+        "submission": submission,
+        "rows": rows,
+        "findings": submissions.findings(values),
+        "missing": submission.missing,
+    }
 
 
 def entry_page(
     request: HttpRequest, stay: Stay, user: User | None, way: str, back: str, **options: Any
 ) -> HttpResponse:
-    """`way` is "form" or "workbook"."""
-    points, earlier = stay.artefact.comparison.points, stay.submission
-    form: Any = forms.WorkbookForm(posted(request), request.FILES or None)
+    """The page that takes a stay's results. `way` is "form" or "workbook"."""
+    form: SubmissionForm | forms.WorkbookForm
     if way == "form":
-        form = forms.SubmissionForm(posted(request), points, earlier.values if earlier else None)
+        earlier = stay.submission
+        points = stay.artefact.comparison.points
+        form = SubmissionForm(posted(request), points, earlier.values if earlier else None)
+    else:
+        form = forms.WorkbookForm(posted(request), request.FILES or None)
 
     def act(data: dict[str, Any]) -> str:
-        if way == "form":
+        if isinstance(form, SubmissionForm):
             submitting.submit(stay, form.values(), user)
-            return back
-        content = data["file"].read()
-        with refusing_bad_values(field="file"):
-            values = submission_files.read_workbook(content)
-        submitting.submit(stay, values, user, (data["file"].name, content))
+        else:
+            content = data["file"].read()
+            with refusing_bad_values(field="file"):
+                values = submission_files.read_workbook(content)
+            submitting.submit(stay, values, user, (data["file"].name, content))
         return back
 
-    title, template = f"Results of {stay}", "interlaboratory/submit.html"
     return form_page(
-        request, form, act, title=title, submit="Submit", back=back, template=template, **options
+        request,
+        form,
+        act,
+        title=f"Results of {stay}",
+        submit="Submit",
+        back=back,
+        template="interlaboratory/submit.html",
+        **options,
     )
 
 
@@ -66,9 +83,8 @@ def template_of(comparison: Comparison) -> HttpResponse:
 @requires(Permission.VIEW)
 def detail(request: StaffRequest, pk: int) -> HttpResponse:
     stay = get_object_or_404(Stay, pk=pk)
-    return render(
-        request, "interlaboratory/stay.html", shown(stay) | {"entries": audit.trail(stay)}
-    )
+    context = {**context_of(stay), "entries": audit.trail(stay)}
+    return render(request, "interlaboratory/stay.html", context)
 
 
 @requires(Permission.PILOT)
@@ -84,13 +100,16 @@ def template(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def download(request: StaffRequest, pk: int) -> HttpResponse:
-    row = get_object_or_404(Submission.objects.exclude(stored_name=""), pk=pk)
-    return files.send(row.stored_name, row.sha256, row.file_name, "application/octet-stream")
+    submission = get_object_or_404(Submission.objects.exclude(stored_name=""), pk=pk)
+    return files.send(
+        submission.stored_name, submission.sha256, submission.file_name, "application/octet-stream"
+    )
 
 
 @requires(Permission.PILOT)
 def take_from_job(request: StaffRequest, pk: int) -> HttpResponse:
-    stay, form = get_object_or_404(Stay, pk=pk), Form(posted(request))
+    stay = get_object_or_404(Stay, pk=pk)
+    form = Form(posted(request))
     jobs = {str(job.pk): job for job in submitting.jobs_for(stay)}
     form.fields["job"] = django_forms.TypedChoiceField(
         choices=[(key, f"{job}, report {job.approval}") for key, job in jobs.items()],
@@ -105,5 +124,12 @@ def take_from_job(request: StaffRequest, pk: int) -> HttpResponse:
         submitting.take_from_job(stay, data["job"], request.user)
         return stay.artefact.comparison.get_absolute_url()
 
-    options: Any = {"title": "Take the results from a job", "submit": "Take them", "guard": guard}
-    return form_page(request, form, act, back=stay.get_absolute_url(), **options)
+    return form_page(
+        request,
+        form,
+        act,
+        guard=guard,
+        title="Take the results from a job",
+        submit="Take them",
+        back=stay.get_absolute_url(),
+    )

@@ -6,7 +6,7 @@ The method is that of APMP-K3 Appendices 1 to 3.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from thermometry import formatting, its90
 from thermometry.comparisons.equivalence import mk_per_w
@@ -64,12 +64,9 @@ class Submitted(TypedDict):
     is_imported: NotRequired[bool]
 
 
-def require_sound(values: Mapping[str, Any], points: Sequence[str]) -> None:
-    """Refuse a submission that no analysis could use. Lesser faults are left to `findings`.
-
-    `values` has the keys of `Submitted`.
-    """
-    rows: list[Measurement] = values["measurements"]
+def require_sound(values: Submitted, points: Sequence[str]) -> None:
+    """Refuse a submission that no analysis could use. Lesser faults are left to `findings`."""
+    rows = values["measurements"]
     results = [row for row in rows if row["point"] != "TPW"]
     named = [row["point"] for row in results]
     if not named:
