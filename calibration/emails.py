@@ -19,11 +19,13 @@ _SUBJECTS = {
 
 
 def may_have_report(job: Job) -> bool:
+    """Whether the report may have reached the customer, by shipment or by download."""
     downloads = audit.trail(job.order).filter(action="order.downloaded", details__job=job.pk)
     return bool(job.shipped_on) or downloads.exists()
 
 
 def tell(job: Job, event: str) -> None:
+    """Write to the order's contact about `event`, which is a key of `_SUBJECTS`."""
     if not (order := job.order):
         return
     laboratory = Laboratory.objects.get()

@@ -12,17 +12,20 @@ CurrentTest = tuple[date, Sequence[Sequence[float]]]
 
 class Programme(Protocol):
     def current_tests(self, bridge_id: int, until: date) -> list[CurrentTest]:
-        """Newest first."""
+        """The tests of this bridge's currents up to the day `until`, newest first."""
 
     def was_cleared(self, hold: Hold, day: date, moment: datetime) -> bool:
-        """For work of `day`, recorded at `moment`: its cause was void, or had been put right."""
+        """Whether the hold's cause was void, or had been put right, for work that was done on `day`
+        and recorded at `moment`.
+        """
 
 
 _connected: list[Programme] = []
 
 
-def connect(found: Programme) -> None:
-    _connected[:] = [found]
+def connect(implementation: Programme) -> None:
+    """The assurance app calls this at start-up."""
+    _connected[:] = [implementation]
 
 
 def programme() -> Programme:

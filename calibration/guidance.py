@@ -13,7 +13,10 @@ from common.refusals import Link
 
 
 def guide(job: Job, course: Course | None = None) -> Guidance:
-    """A caller that has the job's course passes it, so that its records are read only once."""
+    """Where the job stands, and what can be done next.
+
+    A caller that has the job's course passes it, so that its records are read only once.
+    """
     if job.is_closed and (job.issued_document or job.outcome != Outcome.APPROVED):
         return Guidance(f"{job.status}.")
     if job.awaiting_call:
@@ -25,8 +28,8 @@ def guide(job: Job, course: Course | None = None) -> Guidance:
     if job.hold_reason:
         resume = job_action(job, "Resume", "resume", Permission.INTERRUPT)
         return Guidance(f"On hold: {job.hold_reason}", (resume,), needs_attention=True)
-    if waiting := _background_work(job):
-        return waiting
+    if background_work := _background_work(job):
+        return background_work
     if job.is_decided:
         return _decided(job)
     if job.step == Step.LOGIN:
@@ -43,13 +46,14 @@ def guide(job: Job, course: Course | None = None) -> Guidance:
 
 
 def _background_work(job: Job) -> Guidance | None:
+    """The guidance for a job whose task is unfinished or has failed; otherwise None."""
     # Only the newest task matters: asking for work again supersedes what was asked before.
     task = prefetch.latest_task(job)
     # The task may have ended since the job was read; the page then catches up by itself.
-    awaited = not job.issued_document if job.is_decided else bool(job.analysis_request)
-    if job.is_decided and not awaited:
+    awaits_result = not job.issued_document if job.is_decided else bool(job.analysis_request)
+    if job.is_decided and not awaits_result:
         return None
-    if task is None or (task.state == Task.State.DONE and not awaited):
+    if task is None or (task.state == Task.State.DONE and not awaits_result):
         return None
     if job.outcome == Outcome.CANCELLED or (not job.is_decided and job.step < Step.ANALYSIS):
         return None
@@ -88,7 +92,7 @@ def _login(job: Job) -> Guidance:
 
 
 def _analysis(job: Job) -> Guidance:
-    again = [] if job.closed_at else [Action(way) for way in course_of(job).ways_to_repeat()]
+    repeats = [] if job.closed_at else [Action(way) for way in course_of(job).ways_to_repeat()]
     reject = [] if job.amendment else [job_action(job, "Reject", "reject", Permission.INTERRUPT)]
     if job.sent_back_reason or not job.analysis:
         analyse = job_action(job, "Analyse again", "request_analysis", Permission.ANALYSE)
@@ -98,7 +102,7 @@ def _analysis(job: Job) -> Guidance:
                 f"Report {job.approval} is to be amended: {job.sent_back_reason} "
                 "Correct the measurements below, or the equipment, and analyse again."
             )
-        return Guidance(situation, (analyse, *again, *reject), needs_attention=True)
+        return Guidance(situation, (analyse, *repeats, *reject), needs_attention=True)
     failures = "; ".join(check.summary for check in job.analysis.failed_checks)
     concede = job_action(job, "Grant a concession", "grant_concession", Permission.APPROVE)
-    return Guidance(f"Failed. {failures}.", (*again, concede, *reject), needs_attention=True)
+    return Guidance(f"Failed. {failures}.", (*repeats, concede, *reject), needs_attention=True)

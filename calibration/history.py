@@ -4,14 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.models import EarlierCertificate, Job, Outcome, Thermometer
-from calibration.procedure import (
-    StatedCalibration,
-    procedure_named,
-)
+from calibration.procedure import StatedCalibration, procedure_named
 from thermometry import ipts68, scales
 from thermometry.by_comparison.curves import Curve
 from thermometry.files.coefficients import parse_coefficients, read_sprt
@@ -19,12 +17,19 @@ from thermometry.ipts68.calibration import COLD_NAMES
 from thermometry.ipts68.fitting import COLD_POINTS, defining_points
 from thermometry.its90.fixed_points import TPW_K, ZERO_CELSIUS_K
 
-_Function = Callable[[float], float]
+
+class Characteristic(NamedTuple):
+    """An SPRT's W, or any other thermometer's reading, as a function of °C."""
+
+    at: Callable[[float], float]
+    range_c: tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Entry:
-    key: str
+    """One calibration in a thermometer's history."""
+
+    key: str  # names it in an address
     source: Job | EarlierCertificate
     stated: StatedCalibration
 
@@ -52,6 +57,7 @@ class Entry:
 
     @cached_property
     def converted(self) -> ipts68.Converted | None:
+        """Its conversion to the ITS-90; None unless it is on the IPTS-68."""
         if not isinstance(self.found, ipts68.Calibration):
             return None
         return ipts68.convert(self.found, self.stated.fixed_points)
@@ -70,32 +76,62 @@ class Entry:
             if not isinstance(calibration, Curve)
         ]
 
-    def on(self, scale: str) -> tuple[_Function, tuple[float, float]]:
-        """W of an SPRT, or any other's reading, as a function of °C; and its range."""
-        found, (low_c, high_c) = self.found, self.range_c
-        if isinstance(found, Curve):
-            return found.reading, self.range_c
-        own = self.converted.calibration if self.converted and scale != self.scale else found
-        ends_c = (max(low_c, own.range_c[0]), min(high_c, own.range_c[1]))
-        return lambda t_c: own.ratio(t_c + ZERO_CELSIUS_K), ends_c
+    def on(self, scale: str) -> Characteristic:
+        """The calibration on this scale. One on the IPTS-68 is converted if need be."""
+        calibration = self.found
+        if isinstance(calibration, Curve):
+            return Characteristic(calibration.reading, self.range_c)
+        if self.converted and scale != self.scale:
+            calibration = self.converted.calibration
+        low_c = max(self.range_c[0], calibration.range_c[0])
+        high_c = min(self.range_c[1], calibration.range_c[1])
+        return Characteristic(lambda t_c: calibration.ratio(t_c + ZERO_CELSIUS_K), (low_c, high_c))
+
+
+class Drift(NamedTuple):
+    """A later calibration against the first."""
+
+    entry: Entry
+    rows: list[list[float]]  # °C, and how many mK warmer the first calibration would make it read
 
 
 def of_certificate(certificate: EarlierCertificate) -> Entry:
-    """Raises ValueError for one that cannot be right."""
-    scale, points, range_c = certificate.scale, list(certificate.points), None
+    """Raises ValueError for a certificate that cannot be right."""
+    scale = certificate.scale
+    points = list(certificate.points)
+    range_c = None
     if scale == scales.IPTS_68:
-        named = parse_coefficients(certificate.coefficients)
-        points += COLD_POINTS * bool(set(named) & set(COLD_NAMES))
-        defining_points(points)
-        is_cold = bool({"O2", "Ar"} & set(points))
-        if is_cold and "c4" not in named:
+        coefficient_names = set(parse_coefficients(certificate.coefficients))
+        if coefficient_names & set(COLD_NAMES):
+            points += COLD_POINTS
+        defining_points(points)  # raises if they do not define a calibration
+        if _has_oxygen_or_argon(points) and "c4" not in coefficient_names:
             raise ValueError("a calibration at oxygen or argon has a c4")
-        low_c = -261.15 if "eH2" in points else -200.0 if is_cold else -50.0
-        range_c = (low_c, 631.0 if "Zn" in points else 326.85)
-    found = read_sprt(scale, certificate.coefficients, range_c)
-    by_current = [(certificate.current_ma, found)]
-    stated = StatedCalibration(scale, certificate.calibrated_on, by_current, found.range_c, points)
+        range_c = _ipts68_range_c(points)
+    calibration = read_sprt(scale, certificate.coefficients, range_c)
+    stated = StatedCalibration(
+        scale,
+        certificate.calibrated_on,
+        by_current=[(certificate.current_ma, calibration)],
+        range_c=calibration.range_c,
+        fixed_points=points,
+    )
     return Entry(f"certificate-{certificate.pk}", certificate, stated)
+
+
+def _has_oxygen_or_argon(points: Sequence[str]) -> bool:
+    return "O2" in points or "Ar" in points
+
+
+def _ipts68_range_c(points: Sequence[str]) -> tuple[float, float]:
+    if "eH2" in points:
+        low_c = -261.15
+    elif _has_oxygen_or_argon(points):
+        low_c = -200.0
+    else:
+        low_c = -50.0
+    high_c = 631.0 if "Zn" in points else 326.85
+    return low_c, high_c
 
 
 def _of_job(job: Job) -> Entry:
@@ -106,26 +142,35 @@ def _of_job(job: Job) -> Entry:
 
 
 def of(thermometer: Thermometer) -> list[Entry]:
-    """Oldest first. Withdrawn reports and void certificates are left out."""
+    """Its calibrations, oldest first. Withdrawn reports and void certificates are left out."""
     jobs = thermometer.jobs.filter(outcome=Outcome.APPROVED).exclude(approval=None).order_by("id")
-    found = [of_certificate(each) for each in thermometer.certificates.filter(voiding=None)]
-    found += [_of_job(job) for job in jobs if not job.is_withdrawn]
-    return sorted(found, key=lambda each: each.day)
+    certificates = thermometer.certificates.filter(voiding=None)
+    entries = [of_certificate(certificate) for certificate in certificates]
+    entries += [_of_job(job) for job in jobs if not job.is_withdrawn]
+    return sorted(entries, key=lambda entry: entry.day)
 
 
 def common_scale(entries: Sequence[Entry]) -> str:
-    return scales.IPTS_68 if all(e.scale == scales.IPTS_68 for e in entries) else scales.ITS_90
+    """The scale to compare them on: the ITS-90, unless all are on the IPTS-68."""
+    return (
+        scales.IPTS_68 if all(entry.scale == scales.IPTS_68 for entry in entries) else scales.ITS_90
+    )
 
 
-def against_the_first(entries: Sequence[Entry]) -> list[tuple[Entry, list[list[float]]]]:
-    """Each later one's °C and mK: how much warmer the first calibration would make it read."""
-    scale, found = common_scale(entries), []
-    first, (low_c, high_c) = entries[0].on(scale)
-    for entry in entries[1:]:
-        later, ends_c = entry.on(scale)
-        start_c, stop_c = max(low_c, ends_c[0]) + 0.01, min(high_c, ends_c[1]) - 0.01
-        grid_c = np.linspace(start_c, stop_c, 61).tolist() if start_c < stop_c else []
-        slopes = [(first(t + 0.005) - first(t - 0.005)) / 0.01 for t in grid_c]
-        rows = [[t, 1000 * (later(t) - first(t)) / s] for t, s in zip(grid_c, slopes, strict=True)]
-        found.append((entry, rows))
-    return found
+def against_the_first(entries: Sequence[Entry]) -> list[Drift]:
+    scale = common_scale(entries)
+    first = entries[0].on(scale)
+    return [Drift(entry, _differences(first, entry.on(scale))) for entry in entries[1:]]
+
+
+def _differences(first: Characteristic, later: Characteristic) -> list[list[float]]:
+    """Rows of °C and mK over the range that the two share, which may be empty."""
+    start_c = max(first.range_c[0], later.range_c[0]) + 0.01
+    stop_c = min(first.range_c[1], later.range_c[1]) - 0.01
+    if start_c >= stop_c:
+        return []
+    rows = []
+    for t_c in np.linspace(start_c, stop_c, 61).tolist():
+        slope_per_k = (first.at(t_c + 0.005) - first.at(t_c - 0.005)) / 0.01
+        rows.append([t_c, 1000 * (later.at(t_c) - first.at(t_c)) / slope_per_k])
+    return rows

@@ -5,6 +5,7 @@ the method, which the report must list (ISO/IEC 17025 section 7.8.2.1 n).
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import TypedDict
 
 from django.utils import timezone
 
@@ -22,14 +23,23 @@ class Use:
     recorded_at: datetime
 
 
-def bearing_on(uses: Sequence[Use], until: datetime | None = None) -> list[dict[str, str]]:
+class Release(TypedDict):
+    """The release of a hold, as a report stores it."""
+
+    equipment: str  # its name
+    held_for: str
+    released_on: str
+    reason: str
+
+
+def bearing_on(uses: Sequence[Use], until: datetime | None = None) -> list[Release]:
     """The releases up to `until` that these uses rest on, oldest first."""
-    released = holds.concerning(set().union(*(use.equipment_ids for use in uses)))
-    found = []
-    for hold in released.filter(released_at__lte=until or timezone.now()).order_by("id"):
-        touched = (use for use in uses if _rests_on_release(use, hold))
-        if any(hold in holds.concerning(use.equipment_ids) for use in touched):
-            found.append(
+    all_holds = holds.concerning(set().union(*(use.equipment_ids for use in uses)))
+    releases: list[Release] = []
+    for hold in all_holds.filter(released_at__lte=until or timezone.now()).order_by("id"):
+        affected_uses = (use for use in uses if _rests_on_release(use, hold))
+        if any(hold in holds.concerning(use.equipment_ids) for use in affected_uses):
+            releases.append(
                 {
                     "equipment": hold.equipment.name,
                     "held_for": hold.reason,
@@ -37,16 +47,18 @@ def bearing_on(uses: Sequence[Use], until: datetime | None = None) -> list[dict[
                     "reason": hold.release_reason,
                 }
             )
-    return found
+    return releases
 
 
 def _rests_on_release(use: Use, hold: Hold) -> bool:
+    """Whether the work falls in a time that the hold put in doubt, or its release excused."""
     assert hold.released_at is not None, "only released holds are looked at"
     released_on = timezone.localdate(hold.released_at)
-    if use.recorded_at < hold.released_at or use.measured_on < released_on:
+    precedes_release = use.recorded_at < hold.released_at or use.measured_on < released_on
+    if precedes_release:
         is_concerned = bool(hold.doubtful_from and hold.doubtful_from <= use.measured_on)
     else:
         is_concerned = bool(hold.excused_until and use.measured_on <= hold.excused_until)
-    return is_concerned and not evidence.programme().was_cleared(
-        hold, use.measured_on, use.recorded_at
-    )
+    if not is_concerned:
+        return False
+    return not evidence.programme().was_cleared(hold, use.measured_on, use.recorded_at)

@@ -2,11 +2,12 @@
 
 import base64
 import binascii
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from django import forms
+from django.utils.datastructures import MultiValueDict
 
 from calibration.models import KnownLayout
 from common import files
@@ -21,7 +22,7 @@ MOST_BYTES = 1_000_000
 class FileForm(Form):
     purpose = ""  # files of one purpose share their remembered layouts
     meanings: Mapping[str, str] = {}  # each column that may be chosen, with its label
-    # Their widgets are in the preview, or they serve programs only.
+    # These fields have their widgets in the preview, or serve only programs.
     not_laid_out = ("first_row", "columns")
 
     file = forms.FileField(required=False, max_length=255)
@@ -50,20 +51,23 @@ class FileForm(Form):
         super().__init__(*args, **kwargs)
         self.wants_preview = "preview" in self.data
         self.is_remembered = False
-        self.seen: Preview | None = None
-        self.chosen: Layout | None = None
-        self.shown: Sequence[str] = ()
-        self.name, self.content = "", b""
+        self.seen: Preview | None = None  # the file's first rows, and the layout guessed for it
+        self.chosen: Layout | None = None  # a layout that overrides the guess
+        self.shown: Sequence[str] = ()  # each column's meaning, as the preview shows it
+        self.name = ""
+        self.content = b""
 
     def full_clean(self) -> None:
-        for field in self.fields.values() if self.wants_preview else ():
-            field.required = False
+        if self.wants_preview:
+            for field in self.fields.values():
+                field.required = False
         super().full_clean()
 
-    def layout(self) -> Any:
+    def layout(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
         for heading, fields in super().layout():
-            if kept := [each for each in fields if each.name not in self.not_laid_out]:
-                yield heading, kept
+            laid_out = [field for field in fields if field.name not in self.not_laid_out]
+            if laid_out:
+                yield heading, laid_out
 
     def clean(self) -> dict[str, Any] | None:
         if "file" in self.errors or "pasted" in self.errors:
@@ -71,26 +75,34 @@ class FileForm(Form):
         self.name, self.content = self._given()
         with suppress(ValueError), notes.collected():  # the reader will say what is wrong
             self.seen = preview(Grid(self.content, MOST_BYTES), list(self.meanings))
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        self._choose_columns()
-        self.data["kept_name"], self.data["pasted"] = self.name, ""
+        assert isinstance(self.data, MultiValueDict), "the form is bound to a request's POST"
+        # A copy can be changed, so that the page comes back with the file in it.
+        self.data = self.data.copy()
+        self._choose_columns(self.data)
+        self.data["kept_name"] = self.name
+        self.data["pasted"] = ""
         self.data["kept_content"] = base64.b64encode(self.content).decode()
         self.data["previewed"] = files.digest(self.content)
         self["file"].label = f"File: {self.name} is kept, unless you choose another"
         return super().clean()
 
     def remember(self) -> None:
-        """Call it once the file has been taken."""
-        if self.chosen and self.seen:
-            key: dict[str, Any] = {"purpose": self.purpose, "signature": self.seen.signature}
-            if list(self.chosen.columns) == self.seen.layout.columns:
-                KnownLayout.objects.filter(**key).delete()
-            else:
-                KnownLayout.objects.update_or_create({"columns": self.chosen.columns}, **key)
+        """Keep the chosen columns for the next such file. Call it once the file is accepted."""
+        if not (self.chosen and self.seen):
+            return
+        signature = self.seen.signature
+        if list(self.chosen.columns) == self.seen.layout.columns:
+            KnownLayout.objects.filter(purpose=self.purpose, signature=signature).delete()
+        else:
+            KnownLayout.objects.update_or_create(
+                {"columns": self.chosen.columns}, purpose=self.purpose, signature=signature
+            )
 
     def _given(self) -> tuple[str, bytes]:
+        """The name and content of what was uploaded, pasted, or carried by the page."""
         data = self.cleaned_data
-        if (file := data["file"]) and data["pasted"].strip():
+        file = data["file"]
+        if file and data["pasted"].strip():
             raise forms.ValidationError({"pasted": "A file is chosen too. Give only one of them."})
         if file and file.size > MOST_BYTES:
             raise forms.ValidationError({"file": "The file is larger than the limit of 1 MB."})
@@ -99,26 +111,35 @@ class FileForm(Form):
         if data["pasted"].strip():
             return "pasted.txt", data["pasted"].encode()
         with suppress(binascii.Error, ValueError):
-            if kept := base64.b64decode(data.get("kept_content", ""), validate=True):
-                return data.get("kept_name") or "results.csv", kept
+            if carried_content := base64.b64decode(data.get("kept_content", ""), validate=True):
+                return data.get("kept_name") or "results.csv", carried_content
         raise forms.ValidationError({"file": "Choose a file, or paste its cells."})
 
-    def _choose_columns(self) -> None:
-        data, sent = self.cleaned_data, self.data.getlist("column")  # type: ignore[attr-defined]
-        if sent and data.get("previewed") == files.digest(self.content):
-            self.chosen = Layout(sent, data.get("first_row"))
+    def _choose_columns(self, posted: "MultiValueDict[str, Any]") -> None:
+        data = self.cleaned_data
+        first_row = data.get("first_row")
+        chosen_in_preview = posted.getlist("column")
+        is_from_a_page = "previewed" in posted
+        if chosen_in_preview and data.get("previewed") == files.digest(self.content):
+            self.chosen = Layout(chosen_in_preview, first_row)
         elif data.get("columns"):
-            named = [each.strip(" -") for each in data["columns"].split(",")]
-            self.chosen = Layout(named, data.get("first_row"))
-        elif self.seen and data.get("first_row") and "previewed" not in self.data:
-            self.chosen = Layout(self.seen.layout.columns, data["first_row"])
+            names = [name.strip(" -") for name in data["columns"].split(",")]
+            self.chosen = Layout(names, first_row)
+        elif self.seen and first_row and not is_from_a_page:
+            self.chosen = Layout(self.seen.layout.columns, first_row)
         elif self.seen:
-            self.data["first_row"] = str(self.seen.layout.first_row)  # type: ignore[index]
-            known = KnownLayout.objects.filter(purpose=self.purpose, signature=self.seen.signature)
-            # Only a page can show it first, and it is never applied unseen.
-            if "previewed" in self.data and (found := known.first()):
-                self.chosen = Layout(found.columns)
-                self.wants_preview = self.is_remembered = True
+            posted["first_row"] = str(self.seen.layout.first_row)
+            # A remembered layout is never applied unseen, and only a page can show it first.
+            if is_from_a_page:
+                self._offer_remembered_layout(self.seen.signature)
         if self.seen:
-            width, chosen = len(self.seen.layout.columns), self.chosen or self.seen.layout
-            self.shown = [*chosen.columns, *[""] * width][:width]
+            width = len(self.seen.layout.columns)
+            columns = list((self.chosen or self.seen.layout).columns)[:width]
+            self.shown = columns + [""] * (width - len(columns))
+
+    def _offer_remembered_layout(self, signature: str) -> None:
+        known = KnownLayout.objects.filter(purpose=self.purpose, signature=signature).first()
+        if known:
+            self.chosen = Layout(known.columns)
+            self.wants_preview = True
+            self.is_remembered = True

@@ -12,15 +12,17 @@ from calibration.forms.report import WishesForm, job_fields
 from calibration.models import Customer, Order, Service, Thermometer
 from calibration.models.thermometers import CONSTRUCTION_FIELDS
 from calibration.workflow import login, orders
-from calibration.workflow.drafts import WISHES
+from calibration.workflow.drafts import TABLE_WISHES, WISHES
 from common.forms import Form, ModelForm, NoteField, NumberField, PastDayField, field_for
 from thermometry import formatting
 from thermometry.files.numbers import parse_number
 
 _IDENTITY = ["manufacturer", "model", "serial_number"]
-_CUSTOMER = ["customer", "customer_name", "customer_address"]
+_NEW_CUSTOMER = ["customer_name", "customer_address"]
+_CUSTOMER = ["customer", *_NEW_CUSTOMER]
 _REQUEST = ["service", "customer_r_tpw_ohm", "waive_annealing"]
-_COMPARISON = ["set_points_c", "tolerance", "tolerance_c", "decision_rule"]
+_CONFORMITY = ("tolerance", "tolerance_c", "decision_rule")
+_COMPARISON = ["set_points_c", *_CONFORMITY]
 _ALWAYS_KNOWN = ("kind", "sheath", "diameter_mm")  # the rest depend on the kind
 _CONTACT = ["contact_name", "contact_email", "contact_phone"]
 _SHIPPING = ["return_address", "shipping_method", "shipping_account", "insurance"]
@@ -36,25 +38,27 @@ class CustomerChoice(Form):
     customer_address = NoteField(label="New customer's address", max_length=500, required=False)
     sometimes_required: Sequence[str] = (
         *_CUSTOMER,
-        *WISHES[:3],
+        *TABLE_WISHES,
         "insulation_megohm",
         *CONSTRUCTION_FIELDS,
     )
 
     def clean(self) -> dict[str, Any] | None:
-        known = self.cleaned_data.get("customer")
-        for name in _CUSTOMER[1:]:
-            if known and self.cleaned_data.get(name):
-                self.add_error(name, f"“{known}” is chosen above. Clear this, or that.")
-            elif not (known or self.cleaned_data.get(name) or name in self.errors):
+        customer = self.cleaned_data.get("customer")
+        for name in _NEW_CUSTOMER:
+            if customer and self.cleaned_data.get(name):
+                self.add_error(name, f"“{customer}” is chosen above. Clear this, or that.")
+            elif not (customer or self.cleaned_data.get(name) or name in self.errors):
                 self.add_error(name, "Fill this in, or choose a customer from the list.")
         return super().clean()
 
     def chosen_customer(self, user: User) -> Customer:
+        """The customer from the list, or else the new one, which is then stored."""
         data = self.cleaned_data
-        return data["customer"] or orders.add_customer(
-            data["customer_name"], data["customer_address"], user
-        )
+        customer: Customer | None = data["customer"]
+        if customer:
+            return customer
+        return orders.add_customer(data["customer_name"], data["customer_address"], user)
 
 
 class Identity(Form):
@@ -78,12 +82,14 @@ class SetPointsField(forms.CharField):
     def clean(self, value: Any) -> list[float]:
         words = re.split(r"[;\s]+|,\s+", super().clean(value))
         try:
-            found = sorted(parse_number(each) for each in words if each)
+            set_points_c = sorted(parse_number(word) for word in words if word)
         except ValueError as error:
             raise forms.ValidationError(f"{error}.") from None
-        if len(found) > 30 or any(b - a < 1 for a, b in pairwise(found)):
+        if len(set_points_c) > 30 or any(
+            higher_c - lower_c < 1 for lower_c, higher_c in pairwise(set_points_c)
+        ):
             raise forms.ValidationError("There may be up to 30, at least 1 °C apart.")
-        return found
+        return set_points_c
 
 
 class RequestForm(WishesForm):
@@ -111,7 +117,7 @@ class RequestForm(WishesForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields.update(job_fields(tuple(_COMPARISON[1:])))
+        self.fields.update(job_fields(_CONFORMITY))
 
     def request(self) -> orders.Request:
         asked = {name: self.cleaned_data[name] for name in (*_REQUEST, *_COMPARISON)}
@@ -145,7 +151,9 @@ class NewOrderForm(CustomerChoice, OrderItemForm):
         self.fields.update(OrderForm().fields)
 
     def order(self, customer: Customer) -> Order:
-        return Order(customer=customer, **{n: self.cleaned_data[n] for n in OrderForm.Meta.fields})
+        return Order(
+            customer=customer, **{name: self.cleaned_data[name] for name in OrderForm.Meta.fields}
+        )
 
 
 class InspectionForm(Form):

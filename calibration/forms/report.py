@@ -5,21 +5,29 @@ from typing import Any
 from django import forms
 
 from calibration.models import Job
-from calibration.workflow.drafts import AMBIENT, WISHES
+from calibration.workflow.drafts import (
+    AMBIENT,
+    ROOM_HUMIDITY,
+    ROOM_TEMPERATURE,
+    TABLE_WISHES,
+    WISHES,
+    job_field,
+)
 from common.forms import Form, NoteField, ReasonForm, field_for
 
 
 def job_fields(names: tuple[str, ...]) -> dict[str, forms.Field]:
+    """Form fields for these fields of a job, with the model's validators."""
     fields = forms.fields_for_model(Job, names, formfield_callback=field_for)
     for name, field in fields.items():
-        field.validators = list(Job._meta.get_field(name).validators)  # type: ignore[union-attr]
+        field.validators = list(job_field(name).validators)
     return fields
 
 
 class WishesForm(Form):
-    """A choice that is not sent stays as it is."""
+    """The customer's wishes for the report. A choice that is not sent stays as it is."""
 
-    sometimes_required: Any = WISHES[:3]
+    sometimes_required: Any = TABLE_WISHES
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -29,7 +37,8 @@ class WishesForm(Form):
 
     def wishes(self) -> dict[str, Any]:
         chosen = {name: self.cleaned_data[name] for name in WISHES}
-        return {n: value for n, value in chosen.items() if value or n == "recalibration_months"}
+        # The table always has a unit, a quantity and a step, but the interval can be cleared.
+        return {name: value for name, value in chosen.items() if value or name not in TABLE_WISHES}
 
 
 class AmbientForm(Form):
@@ -38,19 +47,25 @@ class AmbientForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields.update(job_fields(AMBIENT))
-        for name in AMBIENT[:2]:
+        for name in ROOM_TEMPERATURE:
             self.fields[name].required = True
 
     def clean(self) -> dict[str, Any] | None:
-        for low, high in (AMBIENT[:2], AMBIENT[2:]):
-            ends = [self.cleaned_data.get(name) for name in (low, high)]
-            if low in self.errors or high in self.errors or ends == [None, None]:
-                continue
-            if ends[0] is None or ends[1] is None:
-                self.add_error(low if ends[0] is None else high, "Give both ends, or neither.")
-            elif ends[0] > ends[1]:
-                self.add_error(high, "This is below the lowest.")
+        self._check_range(*ROOM_TEMPERATURE)
+        self._check_range(*ROOM_HUMIDITY)
         return super().clean()
+
+    def _check_range(self, low_field: str, high_field: str) -> None:
+        if low_field in self.errors or high_field in self.errors:
+            return
+        low = self.cleaned_data.get(low_field)
+        high = self.cleaned_data.get(high_field)
+        if low is None and high is None:
+            return
+        if low is None or high is None:
+            self.add_error(low_field if low is None else high_field, "Give both ends, or neither.")
+        elif low > high:
+            self.add_error(high_field, "This is below the lowest.")
 
     def ambient(self) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in AMBIENT}

@@ -1,10 +1,12 @@
+"""The forms for a service and for the laboratory's limits."""
+
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 from django import forms
 
-from calibration.limits import LIMITS
+from calibration.limits import LIMITS, Limit
 from calibration.models import Service
 from calibration.procedure import Setting
 from common.forms import Form, ModelForm, NumberField
@@ -12,7 +14,7 @@ from thermometry import formatting
 
 
 class ServiceForm(ModelForm):
-    """A procedure whose services have parameters gives its own subclass."""
+    """What every service has. A procedure whose services have parameters subclasses it."""
 
     settings: Sequence[Setting] = ()  # each is asked for if the service has it
 
@@ -46,6 +48,19 @@ class ServiceForm(ModelForm):
         return super().clean()
 
 
+def _limit_field(limit: Limit) -> forms.Field:
+    example = f"Example: {formatting.plain(limit.example)}"
+    if not limit.unit:  # a count
+        return forms.IntegerField(label=limit.label, help_text=example, min_value=1, max_value=50)
+    return NumberField(
+        label=f"{limit.label} ({limit.unit})",
+        help_text="" if limit.is_optional else example,
+        required=not limit.is_optional,
+        min_value=0 if limit.may_be_zero else 0.001,
+        max_value=1000 if limit.unit == "mK" else 100_000,
+    )
+
+
 class LimitsForm(Form):
     sections = {
         group: [limit.key for limit in members]
@@ -55,19 +70,8 @@ class LimitsForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for limit in LIMITS:
-            example = f"Example: {formatting.plain(limit.example)}"
-            if limit.unit:
-                self.fields[limit.key] = NumberField(
-                    label=f"{limit.label} ({limit.unit})",
-                    help_text="" if limit.is_optional else example,
-                    required=not limit.is_optional,
-                    min_value=0 if limit.may_be_zero else 0.001,
-                    max_value=1000 if limit.unit == "mK" else 100_000,
-                )
-            else:
-                self.fields[limit.key] = forms.IntegerField(
-                    label=limit.label, help_text=example, min_value=1, max_value=50
-                )
+            self.fields[limit.key] = _limit_field(limit)
 
     def values(self) -> dict[str, float]:
+        """The limits that were sent. One that was left empty is 0."""
         return {key: value or 0 for key, value in self.cleaned_data.items() if key in self.data}

@@ -1,5 +1,7 @@
+"""Analyses, and the signatories' decisions about them."""
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from django.db import models
 from django.utils import timezone
@@ -16,13 +18,19 @@ from thermometry.uncertainty import evaluation
 
 @dataclass(frozen=True)
 class LabelledCheck(sprt.Check):
-    """One that carries its own title."""
+    """A check that carries its own title, instead of having one in `TITLES`."""
 
     label: str = ""
 
     @property
     def title(self) -> str:
         return self.label
+
+
+class PointUncertainty(NamedTuple):
+    point: str
+    expanded_mk: float
+    coverage_factor: float
 
 
 class Analysis(Immutable):
@@ -52,8 +60,8 @@ class Analysis(Immutable):
     @property
     def checks(self) -> list[sprt.Check]:
         return [
-            (LabelledCheck if "label" in each else sprt.Check)(**each)
-            for each in self.results["checks"]
+            (LabelledCheck if "label" in stored else sprt.Check)(**stored)
+            for stored in self.results["checks"]
         ]
 
     @property
@@ -62,15 +70,16 @@ class Analysis(Immutable):
 
     @property
     def not_assessed(self) -> list[tuple[str, str]]:
-        return [(TITLES[each["name"]], each["why"]) for each in self.results["not_assessed"]]
+        """The title of each check that could not be made, with the reason."""
+        return [(TITLES[check["name"]], check["why"]) for check in self.results["not_assessed"]]
 
     @property
-    def uncertainties_mk(self) -> list[tuple[str, float, float]]:
-        """Each point, with its expanded uncertainty and coverage factor."""
-        points = evaluation.at_points(self.results)
+    def uncertainties_mk(self) -> list[PointUncertainty]:
+        """The expanded uncertainty at each fixed point, coldest first."""
+        by_point = evaluation.at_points(self.results)
         return [
-            (name, points[name]["expanded_mk"], round(points[name]["k"], 2))
-            for name in sorted(points, key=lambda each: FIXED_POINTS[each].t90_k)
+            PointUncertainty(point, by_point[point]["expanded_mk"], round(by_point[point]["k"], 2))
+            for point in sorted(by_point, key=lambda point: FIXED_POINTS[point].t90_k)
         ]
 
     @property
@@ -79,6 +88,8 @@ class Analysis(Immutable):
 
 
 class MonteCarloRun(models.Model):
+    """A check of an analysis's linear uncertainty by Monte Carlo."""
+
     analysis = models.ForeignKey(Analysis, models.PROTECT, related_name="monte_carlo_runs")
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -87,7 +98,7 @@ class MonteCarloRun(models.Model):
     seed = models.PositiveIntegerField()
     probability = models.FloatField()
     digits = models.PositiveSmallIntegerField()
-    done = models.PositiveIntegerField(default=0)
+    done = models.PositiveIntegerField(default=0)  # draws so far
     results = models.JSONField(default=list)
 
     class Meta:
@@ -99,7 +110,7 @@ class MonteCarloRun(models.Model):
 
 
 class Decision(Immutable):
-    """A signatory's word, with the name and title as they were."""
+    """A signatory's decision, with the signatory's name and title as they were at the time."""
 
     signatory = models.ForeignKey(User, models.PROTECT, related_name="+")
     name = models.CharField(max_length=120)
@@ -117,6 +128,8 @@ class Decision(Immutable):
 
 
 class Concession(Decision):
+    """Permission to report an analysis in spite of its failed checks."""
+
     analysis = models.OneToOneField(Analysis, models.PROTECT, related_name="concession")
     reason = models.TextField()
 
@@ -142,6 +155,8 @@ class Approval(Decision):
 
 
 class Amendment(Decision):
+    """The decision to replace an issued report."""
+
     replaces = models.ForeignKey(Approval, models.PROTECT, related_name="+")
     reason = models.TextField()
     details = models.JSONField()  # the job's details for the report, to go back to

@@ -1,3 +1,5 @@
+"""Certificates that were not issued by this system."""
+
 from typing import Any
 
 from django.db import models
@@ -16,7 +18,7 @@ class EarlierCertificate(Recorded):
     issuer = models.CharField("laboratory", max_length=200)
     number = models.CharField(max_length=100)
     calibrated_on = models.DateField()
-    scale = models.CharField(max_length=10, choices=[(each, each) for each in scales.YEARS])
+    scale = models.CharField(max_length=10, choices=[(name, name) for name in scales.YEARS])
     current_ma = models.FloatField(
         "current (mA)", validators=between(0, 50), help_text="0 for zero power."
     )

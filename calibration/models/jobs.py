@@ -1,3 +1,5 @@
+"""Jobs, and the batches in which SPRTs go through the fixed points."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -46,7 +48,9 @@ class Batch(models.Model):
         return reverse("batch", args=[self.pk])
 
 
-def _room(label: str, low: float, high: float) -> "models.FloatField[float | None, float | None]":
+def _ambient(
+    label: str, low: float, high: float
+) -> "models.FloatField[float | None, float | None]":
     return models.FloatField(label, null=True, blank=True, validators=between(low, high))
 
 
@@ -70,7 +74,7 @@ class Job(Versioned):
     )
     table_step = models.FloatField(
         "table's step",
-        choices=[(float(s), str(s)) for s in (0.1, 0.2, 0.5, 1, 2, 5, 10)],
+        choices=[(float(size), str(size)) for size in (0.1, 0.2, 0.5, 1, 2, 5, 10)],
         default=1.0,
     )
     recalibration_months = models.PositiveSmallIntegerField(
@@ -86,7 +90,7 @@ class Job(Versioned):
         max_length=3,
         blank=True,
         choices=[
-            *((each, f"to class {each} of IEC 60751") for each in cvd.CLASSES),
+            *((name, f"to class {name} of IEC 60751") for name in cvd.CLASSES),
             ("own", "to the customer's tolerance"),
         ],
     )
@@ -108,20 +112,21 @@ class Job(Versioned):
     insulation_megohm = models.FloatField(null=True)
 
     # The room, over the time of the measurements.
-    ambient_low_c = _room("lowest temperature (°C)", 0, 50)
-    ambient_high_c = _room("highest temperature (°C)", 0, 50)
-    humidity_low_percent = _room("lowest relative humidity (%)", 1, 100)
-    humidity_high_percent = _room("highest relative humidity (%)", 1, 100)
+    ambient_low_c = _ambient("lowest temperature (°C)", 0, 50)
+    ambient_high_c = _ambient("highest temperature (°C)", 0, 50)
+    humidity_low_percent = _ambient("lowest relative humidity (%)", 1, 100)
+    humidity_high_percent = _ambient("highest relative humidity (%)", 1, 100)
 
     batch = models.ForeignKey(Batch, models.PROTECT, null=True, related_name="jobs")
     step = models.PositiveSmallIntegerField(choices=Step, default=Step.LOGIN)
     hold_reason = models.TextField(blank=True)
     awaiting_call = models.BooleanField(default=False)
     analysis = models.ForeignKey("Analysis", models.PROTECT, null=True, related_name="+")
-    analysis_request = models.UUIDField(null=True)  # the one whose result is awaited
-    draft_request = models.UUIDField(null=True)  # the one whose draft may be approved
-    approval = models.ForeignKey("Approval", models.PROTECT, null=True, related_name="+")  # newest
-    amendment = models.ForeignKey("Amendment", models.PROTECT, null=True, related_name="+")  # open
+    analysis_request = models.UUIDField(null=True)  # the request whose result is awaited
+    draft_request = models.UUIDField(null=True)  # the request whose draft may be approved
+    # The newest approval, and the amendment that is under way.
+    approval = models.ForeignKey("Approval", models.PROTECT, null=True, related_name="+")
+    amendment = models.ForeignKey("Amendment", models.PROTECT, null=True, related_name="+")
     sent_back_reason = models.TextField(blank=True)
     outcome = models.CharField(max_length=10, choices=Outcome, blank=True)
     outcome_reason = models.TextField(blank=True)
@@ -182,21 +187,25 @@ class Job(Versioned):
 
     @property
     def is_judged_as_of_today(self) -> bool:
-        """An amendment keeps the standards of the issued report, unless it is told otherwise."""
+        """Whether today's standards apply to it.
+
+        An amendment keeps the standards of the issued report, unless it is told otherwise.
+        """
         if not self.amendment:
             return True
-        is_new = self.analysis != self.amendment.replaces.analysis
-        return bool(is_new and self.analysis and self.analysis.inputs.get("as_today"))
+        if not self.analysis or self.analysis == self.amendment.replaces.analysis:
+            return False
+        return bool(self.analysis.inputs.get("as_today"))
 
     @property
     def is_withdrawn(self) -> bool:
-        return self.outcome == Outcome.APPROVED and bool(
-            self.approval and self.approval.is_withdrawn
-        )
+        if self.outcome != Outcome.APPROVED or not self.approval:
+            return False
+        return self.approval.is_withdrawn
 
     @property
     def status(self) -> str:
-        """One phrase, fit for the customer too."""
+        """Where the job stands, in one phrase that may be shown to the customer too."""
         if self.is_held:
             return "On hold"
         if self.amendment_id:
@@ -216,15 +225,13 @@ class Job(Versioned):
     @property
     def progress(self) -> list[tuple[str, str]]:
         """Each step's name, with "done", "current", "stopped" or "ahead"."""
-        here = "current"
+        return [(str(step.label), self._state_of(step)) for step in Step]
+
+    def _state_of(self, step: Step) -> str:
+        if step < self.step:
+            return "done"
+        if step > self.step:
+            return "ahead"
         if self.outcome in (Outcome.REJECTED, Outcome.CANCELLED):
-            here = "stopped"
-        elif self.is_closed:
-            here = "done"
-        return [
-            (
-                str(step.label),
-                "done" if step < self.step else here if step == self.step else "ahead",
-            )
-            for step in Step
-        ]
+            return "stopped"
+        return "done" if self.is_closed else "current"

@@ -1,3 +1,5 @@
+"""Remembered layouts of users' files."""
+
 from django.db import models
 
 

@@ -1,3 +1,5 @@
+"""What is recorded of an SPRT in stabilization and at the fixed points."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -34,6 +36,8 @@ class Anneal(Recorded):
 
 
 class Plateau(models.Model):
+    """One realization of a fixed point for a batch, opened and closed by a check SPRT."""
+
     class State(models.TextChoices):
         OPEN = "open"
         ACCEPTED = "accepted"
@@ -46,7 +50,7 @@ class Plateau(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     opened_at = models.DateTimeField(default=timezone.now)
     closed_at = models.DateTimeField(null=True, db_index=True)
-    change_mk = models.FloatField(null=True)
+    change_mk = models.FloatField(null=True)  # of the check SPRT, from opening to closing
     limit_mk = models.FloatField(null=True)
 
     class Meta:
@@ -76,6 +80,8 @@ class Plateau(models.Model):
 
 
 class Upload(Recorded):
+    """A file of results, kept as it was received."""
+
     job = models.ForeignKey(Job, models.PROTECT, related_name="uploads")
     name = models.CharField(max_length=255)
     stored_name = models.CharField(max_length=200)
@@ -129,36 +135,43 @@ class Measurement(Recorded):
 
     @property
     def counts(self) -> bool:
+        """Whether it has not been set aside."""
         return not hasattr(self, "set_aside")
 
     @property
     def verdicts(self) -> list[sprt.Check]:
-        return [sprt.Check(**each) for each in self.checks]
+        return [sprt.Check(**stored) for stored in self.checks]
 
     def with_corrections(self) -> sprt.Measurement:
-        return self.correct([each.as_given() for each in self.readings.all()])
+        return self.correct([reading.as_given() for reading in self.readings.all()])
 
     def correct(self, readings: list[sprt.Reading]) -> sprt.Measurement:
         """Attach the cell's corrections, unless the resistances already have them."""
         if self.already_corrected:
             return sprt.Measurement(tuple(readings))
-        cell = self.conditions or self.cell.conditions
-        return sprt.Measurement(
-            tuple(
-                sprt.Reading(
-                    each.point,
-                    each.resistance_ohm,
-                    each.current_ma,
-                    cell["immersion_cm"] if each.immersion_cm is None else each.immersion_cm,
-                    cell["pressure_kpa"] if each.pressure_kpa is None else each.pressure_kpa,
-                    each.t90_c,
-                    its90.external_self_heating_mk(
-                        each.current_ma or 0.0, cell["self_heating_mk"], self.nominal_ohm
-                    ),
-                    each.where,
-                )
-                for each in readings
-            )
+        return sprt.Measurement(tuple(self._with_conditions(reading) for reading in readings))
+
+    def _with_conditions(self, reading: sprt.Reading) -> sprt.Reading:
+        """A reading's own depth and pressure take precedence over the cell's."""
+        conditions = self.conditions or self.cell.conditions
+        immersion_cm = reading.immersion_cm
+        if immersion_cm is None:
+            immersion_cm = conditions["immersion_cm"]
+        pressure_kpa = reading.pressure_kpa
+        if pressure_kpa is None:
+            pressure_kpa = conditions["pressure_kpa"]
+        self_heating_mk = its90.external_self_heating_mk(
+            reading.current_ma or 0.0, conditions["self_heating_mk"], self.nominal_ohm
+        )
+        return sprt.Reading(
+            reading.point,
+            reading.resistance_ohm,
+            reading.current_ma,
+            immersion_cm,
+            pressure_kpa,
+            reading.t90_c,
+            self_heating_mk,
+            reading.where,
         )
 
     @property
@@ -171,7 +184,7 @@ class Measurement(Recorded):
 
 
 class Reading(Immutable):
-    """As it was typed or uploaded."""
+    """A resistance at one current, as it was typed, uploaded or measured."""
 
     measurement = models.ForeignKey(Measurement, models.PROTECT, related_name="readings")
     resistance_ohm = models.FloatField()
@@ -198,13 +211,15 @@ class Reading(Immutable):
 
 
 class SetAside(Recorded):
+    """Says that a measurement or an anneal does not count. The record itself stays."""
+
     class Cause(models.TextChoices):
         MISTAKE = "mistake"
         PLATEAU = "plateau"
         MEASURE_AGAIN = "measure_again"
         NEW_RUN = "new_run"
 
-    # One or the other.
+    # Exactly one of these two is set.
     measurement = models.OneToOneField(
         Measurement, models.PROTECT, null=True, related_name="set_aside"
     )
@@ -217,7 +232,7 @@ class SetAside(Recorded):
 
 
 class Waiver(Recorded):
-    """Leave to skip a redundant point."""
+    """Permission to skip a redundant point."""
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="waivers")
     point = models.CharField(max_length=5)

@@ -1,3 +1,5 @@
+"""Customers and their purchase orders."""
+
 from django.db import models
 from django.urls import reverse
 

@@ -1,3 +1,5 @@
+"""The services that the laboratory offers, and its limits."""
+
 from django.core.validators import MinValueValidator
 from django.db import models
 
@@ -9,7 +11,7 @@ class Service(Confirmable, Versioned):
     name = models.CharField(max_length=200)
     # Empty for the rejection fee, which is charged and never ordered.
     procedure = models.CharField(max_length=40, blank=True, editable=False)
-    parameters = models.JSONField(default=dict, editable=False)  # the procedure's to read
+    parameters = models.JSONField(default=dict, editable=False)  # read by its procedure
     fee = models.DecimalField(
         max_digits=12, decimal_places=2, null=True, blank=True, validators=[MinValueValidator(0)]
     )

@@ -1,3 +1,5 @@
+"""Tests of a customer's own equipment."""
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
@@ -51,8 +53,8 @@ class SpecialTest(Versioned):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        what = f"{self.point} cell" if self.kind == "cell" else "Bridge"
-        return f"{what}, {self.manufacturer} {self.model}, s/n {self.serial_number}"
+        item = f"{self.point} cell" if self.kind == "cell" else "Bridge"
+        return f"{item}, {self.manufacturer} {self.model}, s/n {self.serial_number}"
 
     def get_absolute_url(self) -> str:
         return reverse("special_test", args=[self.pk])

@@ -1,3 +1,5 @@
+"""The customers' thermometers."""
+
 import math
 import re
 from typing import Any
@@ -101,23 +103,21 @@ class Thermometer(Versioned):
 
     @property
     def title(self) -> str:
-        first = (
-            f"{self.nominal_ohm:g} Ω" if self.nominal_ohm else self.get_thermocouple_type_display()
-        )
-        return f"{first} {self.get_kind_display()}"
+        if self.nominal_ohm:
+            return f"{self.nominal_ohm:g} Ω {self.get_kind_display()}"
+        return f"{self.get_thermocouple_type_display()} {self.get_kind_display()}"
 
     @property
     def is_sprt(self) -> bool:
-        """False also for one that has not been inspected yet."""
+        """Whether it is known to be an SPRT, which takes an inspection."""
         return bool(self.kind) and self._family == SPRT
 
     @property
     def _family(self) -> str:
+        if not self.kind:
+            raise UnknownKind(f"{self} has not been inspected")
         if self.kind not in _FAMILIES:
-            kind = (
-                f"is of the unknown kind {self.kind!r}" if self.kind else "has not been inspected"
-            )
-            raise UnknownKind(f"{self} {kind}")
+            raise UnknownKind(f"{self} is of the unknown kind {self.kind!r}")
         return _FAMILIES[self.kind]
 
     @property
@@ -131,16 +131,17 @@ class Thermometer(Versioned):
 
     @property
     def ceiling_c(self) -> float:
-        """What its build can stand, where that is known (SP 250-81 Tables 4 and 5)."""
+        """The highest temperature that it can stand, if known (SP 250-81 Tables 4 and 5)."""
         if self._family != SPRT:
             return math.inf
         if self.kind == self.Kind.CAPSULE:
             return 232
-        is_tender = self.support == self.Support.MICA or self.sheath == self.Sheath.STAINLESS_STEEL
-        return 500 if is_tender else 661
+        if self.support == self.Support.MICA or self.sheath == self.Sheath.STAINLESS_STEEL:
+            return 500
+        return 661
 
     def misfits(self) -> dict[str, str]:
-        """By field, what its kind needs and lacks, or has and cannot have."""
+        """A message for each field that does not fit its kind, by the field's name."""
         family = self._family
         misfits = {}
         if bool(self.thermocouple_type) != (family == _THERMOCOUPLE):
@@ -159,9 +160,11 @@ class Thermometer(Versioned):
         return misfits
 
     def spelled_identity(self) -> str:
-        """The same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
-        maker, model = (re.sub(r"\W", "", each) for each in (self.manufacturer, self.model))
-        return f"{maker}|{model}|{''.join(self.serial_number.split())}".casefold()
+        """A key that is the same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
+        maker = re.sub(r"\W", "", self.manufacturer)
+        model = re.sub(r"\W", "", self.model)
+        serial_number = "".join(self.serial_number.split())
+        return f"{maker}|{model}|{serial_number}".casefold()
 
 
 # Every kind is listed, so that a new one is never taken for another.

@@ -1,4 +1,4 @@
-"""The page on which one thing is done to a job."""
+"""The page on which one thing is done to a job, or to another record."""
 
 from collections.abc import Callable
 from typing import Any
@@ -16,6 +16,23 @@ def get_job(pk: int) -> Job:
     return get_object_or_404(Job.objects.select_related("thermometer", "customer"), pk=pk)
 
 
+def action_page(
+    request: StaffRequest,
+    form: forms.BaseForm,
+    verb: Callable[[dict[str, Any]], object],
+    *,
+    back: str,
+    **options: Any,
+) -> HttpResponse:
+    """A `form_page` that goes to the address `back`, both after `verb` and on cancelling."""
+
+    def act(data: dict[str, Any]) -> str:
+        verb(data)
+        return back
+
+    return form_page(request, form, act, back=back, **options)
+
+
 def job_page(
     request: StaffRequest,
     job: Job,
@@ -23,12 +40,6 @@ def job_page(
     verb: Callable[[dict[str, Any]], object],
     **options: Any,
 ) -> HttpResponse:
-    """A `form_page` that returns to the job."""
-
-    def act(data: dict[str, Any]) -> str:
-        verb(data)
-        return job.get_absolute_url()
-
-    return form_page(
-        request, form, act, subject=job, job=job, back=job.get_absolute_url(), **options
-    )
+    """An `action_page` that changes a job, and returns to it."""
+    back = job.get_absolute_url()
+    return action_page(request, form, verb, back=back, subject=job, job=job, **options)

@@ -24,9 +24,7 @@ def request_analysis(request: StaffRequest, pk: int) -> HttpResponse:
         intro = "It uses the measurements as they are now."
     if job.analysis:
         intro += " The present analysis is replaced, with any concession and draft made from it."
-    # The thermometers of one batch shared the room.
-    known = Job.objects.filter(batch=job.batch_id or 0).exclude(ambient_low_c=None).first()
-    initial = model_to_dict(known if known and job.ambient_low_c is None else job, drafts.AMBIENT)
+    initial = model_to_dict(_job_with_ambient(job), drafts.AMBIENT)
     form = AnalysisForm(posted(request), job=job, initial=initial)
     return job_page(
         request,
@@ -40,6 +38,13 @@ def request_analysis(request: StaffRequest, pk: int) -> HttpResponse:
         intro=intro,
         submit="Start the analysis",
     )
+
+
+def _job_with_ambient(job: Job) -> Job:
+    """The job whose ambient conditions fill the form. The jobs of a batch shared the room."""
+    if job.ambient_low_c is not None or not job.batch_id:
+        return job
+    return Job.objects.filter(batch=job.batch_id).exclude(ambient_low_c=None).first() or job
 
 
 @requires(Permission.APPROVE)
@@ -62,7 +67,7 @@ def grant_concession(request: StaffRequest, pk: int) -> HttpResponse:
         guard=lambda: analysis.expect_failure(job),
         title="Grant a concession",
         intro=f"The report is drafted in spite of these results. {effect}",
-        checks=job.analysis and job.analysis.failed_checks,
+        checks=job.analysis.failed_checks if job.analysis else None,
         submit="Grant the concession",
     )
 
@@ -121,7 +126,7 @@ def resume(request: StaffRequest, pk: int) -> HttpResponse:
         lambda data: interruptions.resume(job, data["note"], request.user),
         guard=lambda: interruptions.expect_resumable(job),
         title="Resume the job",
-        intro=job.hold_reason and f"It was held for this reason: {job.hold_reason}",
+        intro=f"It was held for this reason: {job.hold_reason}" if job.hold_reason else "",
         submit="Resume it",
     )
 

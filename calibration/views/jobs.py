@@ -1,6 +1,6 @@
 """The dashboard, and the pages that show jobs."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from django.db.models import Count, Q
 from django.http import HttpResponse
@@ -14,6 +14,7 @@ from calibration.course import Course
 from calibration.guidance import guide
 from calibration.models import Job, Outcome, Step
 from calibration.models.jobs import OPEN
+from calibration.next_action import Action, Guidance
 from calibration.procedure import course_of
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
@@ -23,7 +24,7 @@ from common.refusals import Link, link
 from common.request_cache import glance
 from common.searching import PAGE_SIZE
 
-# Prefetched: planning a join of them all takes longer than fetching each.
+# These are prefetched, since the database takes longer to plan a join of them all.
 RELATED = ("thermometer", "customer", "order", "service", "batch", "approval__withdrawal")
 EXPORTED = """job=pk thermometer.lab_id thermometer.manufacturer thermometer.model
     thermometer.serial_number customer order service=service.code batch status arrived_on
@@ -48,25 +49,37 @@ _FILTERS = {
 }
 
 
+@dataclass(frozen=True)
+class _ToDo:
+    """A job's row on the dashboard."""
+
+    job: Job
+    guidance: Guidance
+    action: Action | None  # None if the job is waiting for somebody else
+
+
+def _to_do(job: Job, user: User) -> _ToDo:
+    """A job is the user's if they may take its obvious action, or any when it needs attention."""
+    guidance = guide(job)
+    candidates = guidance.actions if guidance.needs_attention else guidance.actions[:1]
+    action = next((action for action in candidates if user.may(action.permission)), None)
+    return _ToDo(job, guidance, action)
+
+
 @requires(Permission.VIEW)
 @glance()
 def dashboard(request: StaffRequest) -> HttpResponse:
     open_jobs = Job.objects.filter(OPEN)
-    counts = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))
-    mine: list[dict[str, Any]] = []
-    others: list[dict[str, Any]] = []
-    for job in open_jobs.prefetch_related(*RELATED).order_by("id")[: 2 * PAGE_SIZE]:
-        guidance = guide(job)
-        action = next((a for a in guidance.actions if request.user.may(a.permission)), None)
-        is_mine = action and (guidance.needs_attention or action == guidance.actions[0])
-        row = {"job": job, "guidance": guidance, "action": action if is_mine else None}
-        (mine if is_mine else others).append(row)
-    mine.sort(key=lambda row: not row["guidance"].needs_attention)
+    count_by_step = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))
+    oldest_jobs = open_jobs.prefetch_related(*RELATED).order_by("id")[: 2 * PAGE_SIZE]
+    rows = [_to_do(job, request.user) for job in oldest_jobs]
+    mine = [row for row in rows if row.action]
+    mine.sort(key=lambda row: not row.guidance.needs_attention)
     context = {
-        "steps": [(step.name.lower(), step.label, counts.get(step, 0)) for step in Step],
+        "steps": [(step.name.lower(), step.label, count_by_step.get(step, 0)) for step in Step],
         "mine": mine,
-        "others": others,
-        "not_shown": sum(counts.values()) - len(mine) - len(others),
+        "others": [row for row in rows if not row.action],
+        "not_shown": sum(count_by_step.values()) - len(rows),
         "setting_up": setting_up(),
     }
     return render(request, "calibration/dashboard.html", context)
@@ -75,8 +88,9 @@ def dashboard(request: StaffRequest) -> HttpResponse:
 @requires(Permission.VIEW)
 def job_list(request: StaffRequest) -> HttpResponse:
     jobs = Job.objects.prefetch_related(*RELATED)
-    if (shown := request.GET.get("show")) in _FILTERS:
-        jobs = jobs.filter(_FILTERS[shown][1])
+    if (chosen := request.GET.get("show")) in _FILTERS:
+        _, condition = _FILTERS[chosen]
+        jobs = jobs.filter(condition)
     filters = [(key, label) for key, (label, _) in _FILTERS.items()]
     return list_page(request, "calibration/jobs.html", jobs, _SEARCHED, EXPORTED, filters=filters)
 
@@ -86,15 +100,15 @@ def job_detail(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
     course = course_of(job)
     guidance = guide(job, course)
-    shown = {action.link.url for action in guidance.actions}
+    next_step_urls = {action.link.url for action in guidance.actions}
     others = _other_actions(request.user, course)
     context = {
         "job": job,
         "course": course,
         "guidance": guidance,
-        "other_actions": [action for action in others if action.url not in shown],
+        "other_actions": [action for action in others if action.url not in next_step_urls],
         "outdated_drafts": [
-            d for d in job.documents.filter(kind="draft") if d.standing == "superseded"
+            draft for draft in job.documents.filter(kind="draft") if draft.standing == "superseded"
         ],
         "entries": audit.trail(job, job.order, job.thermometer),
     }
@@ -118,28 +132,36 @@ def _other_actions(user: User, course: Course) -> list[Link]:
             actions.append(link("Change what was ordered", "amend_request", job.pk))
         actions += course.other_actions()
 
+    def offer(label: str, route: str) -> None:
+        actions.append(link(label, route, job.pk))
+
     is_here = not job.closed_at
     is_approved = job.outcome == Outcome.APPROVED
-    may_analyse = user.may(Permission.ANALYSE) and job.is_active
-    may_amend = user.may(Permission.APPROVE) and is_approved and job.issued_document
-    may_interrupt = user.may(Permission.INTERRUPT)
-    may_end = may_interrupt and is_here and (not job.outcome or job.is_withdrawn)
     report_stands = is_approved and not job.is_withdrawn
-    offers = (
-        ("Analyse again", "request_analysis", may_analyse and job.step >= Step.ANALYSIS),
-        ("Details for the report", "report_details", may_analyse and job.step > Step.LOGIN),
-        ("New draft", "draft_again", may_analyse and job.step == Step.LOGOUT),
-        ("Amend the report", "amend", may_amend and not job.amendment_id),
-        ("Abandon the amendment", "abandon_amendment", may_amend and job.amendment_id),
-        ("Withdraw the report", "withdraw", user.may(Permission.APPROVE) and report_stands),
-        (
-            "Use it as a reference",
-            "make_reference",
-            user.may(Permission.SET_STANDARDS) and report_stands,
-        ),
-        ("Print a label", "job_label", is_here),
-        ("Hold", "hold", may_interrupt and not (job.hold_reason or job.is_closed)),
-        ("Reject", "reject", may_end and job.arrived_on),
-        ("Cancel", "cancel", may_end),
-    )
-    return actions + [link(label, route, job.pk) for label, route, applies in offers if applies]
+    if user.may(Permission.ANALYSE) and job.is_active:
+        if job.step >= Step.ANALYSIS:
+            offer("Analyse again", "request_analysis")
+        if job.step > Step.LOGIN:
+            offer("Details for the report", "report_details")
+        if job.step == Step.LOGOUT:
+            offer("New draft", "draft_again")
+    if user.may(Permission.APPROVE):
+        if is_approved and job.issued_document:
+            if job.amendment_id:
+                offer("Abandon the amendment", "abandon_amendment")
+            else:
+                offer("Amend the report", "amend")
+        if report_stands:
+            offer("Withdraw the report", "withdraw")
+    if user.may(Permission.SET_STANDARDS) and report_stands:
+        offer("Use it as a reference", "make_reference")
+    if is_here:
+        offer("Print a label", "job_label")
+    if user.may(Permission.INTERRUPT):
+        if not (job.hold_reason or job.is_closed):
+            offer("Hold", "hold")
+        if is_here and (not job.outcome or job.is_withdrawn):
+            if job.arrived_on:
+                offer("Reject", "reject")
+            offer("Cancel", "cancel")
+    return actions

@@ -15,7 +15,7 @@ from accounts.models import Laboratory
 from accounts.roles import Permission
 from calibration.forms import login as forms
 from calibration.models import Job, Order, Step, Thermometer
-from calibration.views.base import get_job, job_page
+from calibration.views.base import action_page, get_job, job_page
 from calibration.workflow import login, orders
 from calibration.workflow.transition import expect_step
 from common.forms import Form
@@ -24,13 +24,16 @@ from common.searching import PAGE_SIZE
 
 
 def _prefilled(request: StaffRequest) -> dict[str, Any]:
-    """From `?job=`: the same thermometer and customer, on this visit or as on an earlier one."""
-    asked = request.GET.get("job", "")
-    job = Job.objects.filter(pk=asked).first() if asked.isdecimal() and len(asked) < 10 else None
+    """A form's starting values: the thermometer and customer of the job that `?job=` names."""
+    job_id = request.GET.get("job", "")
+    if not (job_id.isdecimal() and len(job_id) < 10):
+        return {}
+    job = Job.objects.filter(pk=job_id).first()
     return {**model_to_dict(job.thermometer), "customer": job.customer} if job else {}
 
 
 def tell_credentials(request: StaffRequest, order: Order, password: str) -> None:
+    """Show the status page's address, user name and password once, on the next page."""
     credentials = {
         "order": order.pk,
         "url": Laboratory.objects.get().url_of(reverse("portal"), site_of(request)),
@@ -85,14 +88,13 @@ def add_to_order(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.WORK)
 def edit_order(request: StaffRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-
-    def act(data: dict[str, Any]) -> str:
-        orders.change_order(order, request.user)
-        return order.get_absolute_url()
-
-    form = forms.OrderForm(posted(request), instance=order)
-    return form_page(
-        request, form, act, title=f"Order {order}", subject=order, back=order.get_absolute_url()
+    return action_page(
+        request,
+        forms.OrderForm(posted(request), instance=order),
+        lambda data: orders.change_order(order, request.user),
+        title=f"Order {order}",
+        subject=order,
+        back=order.get_absolute_url(),
     )
 
 
@@ -100,14 +102,14 @@ def edit_order(request: StaffRequest, pk: int) -> HttpResponse:
 def replace_portal_password(request: StaffRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
 
-    def act(data: dict[str, Any]) -> str:
-        tell_credentials(request, order, orders.replace_portal_password(order, request.user))
-        return order.get_absolute_url()
+    def verb(data: dict[str, Any]) -> None:
+        password = orders.replace_portal_password(order, request.user)
+        tell_credentials(request, order, password)
 
-    return form_page(
+    return action_page(
         request,
         Form(posted(request)),
-        act,
+        verb,
         title=f"New status password for order {order}",
         intro="The present password stops working.",
         submit="Make a new password",
@@ -184,15 +186,10 @@ def amend_request(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.WORK)
 def edit_thermometer(request: StaffRequest, pk: int) -> HttpResponse:
     thermometer = get_object_or_404(Thermometer, pk=pk)
-
-    def act(data: dict[str, Any]) -> str:
-        login.correct_thermometer(thermometer, request.user)
-        return thermometer.get_absolute_url()
-
-    return form_page(
+    return action_page(
         request,
         forms.ThermometerForm(posted(request), instance=thermometer),
-        act,
+        lambda data: login.correct_thermometer(thermometer, request.user),
         title=f"Correct the record of {thermometer.lab_id}",
         subject=thermometer,
         back=thermometer.get_absolute_url(),

@@ -22,17 +22,18 @@ from common.pages import form_page, posted
 
 @requires(Permission.VIEW)
 def customer_list(request: StaffRequest) -> HttpResponse:
-    rows, fields = Customer.objects.all(), ["name", "address"]
-    return list_page(request, "calibration/customers.html", rows, fields, "name address")
+    customers = Customer.objects.all()
+    searched = ["name", "address"]
+    return list_page(request, "calibration/customers.html", customers, searched, "name address")
 
 
 @requires(Permission.VIEW)
 def customer_detail(request: StaffRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
     jobs = customer.jobs.prefetch_related(*RELATED)
-    fields = ["thermometer__serial_number", "order__number"]
+    searched = ["thermometer__serial_number", "order__number"]
     context = {"customer": customer, "entries": audit.trail(customer)}
-    return list_page(request, "calibration/customer.html", jobs, fields, EXPORTED, **context)
+    return list_page(request, "calibration/customer.html", jobs, searched, EXPORTED, **context)
 
 
 @requires(Permission.WORK)
@@ -56,11 +57,11 @@ def edit_customer(request: StaffRequest, pk: int | None = None) -> HttpResponse:
 @requires(Permission.VIEW)
 def order_list(request: StaffRequest) -> HttpResponse:
     orders = Order.objects.select_related("customer").prefetch_related("jobs__thermometer")
-    columns = """number customer received_on estimated_completion report_name contact_name
+    exported = """number customer received_on estimated_completion report_name contact_name
         contact_email contact_phone return_address shipping_method shipping_account insurance
         jobs"""
-    fields = ["number", "customer__name", "contact_name"]
-    return list_page(request, "calibration/orders.html", orders, fields, columns)
+    searched = ["number", "customer__name", "contact_name"]
+    return list_page(request, "calibration/orders.html", orders, searched, exported)
 
 
 @requires(Permission.VIEW)
@@ -77,9 +78,10 @@ def order_detail(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.VIEW)
 def thermometer_list(request: StaffRequest) -> HttpResponse:
-    fields = ["lab_id", "manufacturer", "model", "serial_number"]
-    rows, columns = Thermometer.objects.all(), " ".join([*fields, *CONSTRUCTION_FIELDS])
-    return list_page(request, "calibration/thermometers.html", rows, fields, columns)
+    searched = ["lab_id", "manufacturer", "model", "serial_number"]
+    thermometers = Thermometer.objects.all()
+    exported = " ".join([*searched, *CONSTRUCTION_FIELDS])
+    return list_page(request, "calibration/thermometers.html", thermometers, searched, exported)
 
 
 @requires(Permission.VIEW)
@@ -87,7 +89,7 @@ def thermometer_detail(request: StaffRequest, pk: int) -> HttpResponse:
     thermometer = get_object_or_404(Thermometer, pk=pk)
     visits = []
     for job in thermometer.jobs.select_related("customer", "service"):
-        water = course_of(job).water_points
-        visits.append({"job": job, "first": water[:1], "last": water[-1:]})
+        water_points = course_of(job).water_points
+        visits.append({"job": job, "first": water_points[:1], "last": water_points[-1:]})
     context = {"thermometer": thermometer, "visits": visits, "entries": audit.trail(thermometer)}
     return render(request, "calibration/thermometer.html", context | history.shown(thermometer))

@@ -35,6 +35,7 @@ def expect_amendable(job: Job) -> Approval:
 
 
 def amend(job: Job, reason: str, user: User, *, results_too: bool = False) -> None:
+    """Begin an amendment. With `results_too`, the job goes back to be analysed again."""
     with transition(job, user, Permission.APPROVE):
         approval = expect_amendable(job)
         job.amendment = Amendment.by(
@@ -46,7 +47,8 @@ def amend(job: Job, reason: str, user: User, *, results_too: bool = False) -> No
         audit.seal(job.amendment, seals.amendment)
         audit.record(user, "job.amending", job, f"Amendment of report {approval} begun: {reason}")
         if results_too or not course_of(job).is_basis_of(approval.analysis):
-            job.step, job.sent_back_reason = Step.ANALYSIS, job.amendment.reason
+            job.step = Step.ANALYSIS
+            job.sent_back_reason = job.amendment.reason
         else:
             drafts.queue_draft(job)
 
@@ -81,7 +83,7 @@ def expect_withdrawable(job: Job) -> Approval:
 
 
 def withdraw(job: Job, reason: str, proof: Proof) -> None:
-    """It also ends any amendment. A new one can still replace the report."""
+    """Withdraw the report and end any amendment. A later amendment can still replace it."""
     with transition(job, proof.user, Permission.APPROVE):
         approval = expect_withdrawable(job)
         if not approval.is_withdrawn:
@@ -96,7 +98,12 @@ def withdraw(job: Job, reason: str, proof: Proof) -> None:
 
 
 def _close_amendment(job: Job, approval: Approval) -> None:
-    job.amendment, job.analysis, job.step = None, approval.analysis, Step.LOGOUT
-    job.analysis_request, job.draft_request, job.sent_back_reason = None, None, ""
+    job.amendment = None
+    job.analysis = approval.analysis
+    job.step = Step.LOGOUT
+    job.analysis_request = None
+    job.draft_request = None
+    job.sent_back_reason = ""
     if job.closed_at:
-        job.hold_reason, job.awaiting_call = "", False
+        job.hold_reason = ""
+        job.awaiting_call = False

@@ -43,11 +43,11 @@ def request_analysis(
         drafts.apply_details(job, ambient or {}, user)
         inputs = course.snapshot()
         if job.amendment:
-            earlier = job.amendment.replaces.analysis.inputs
+            issued_inputs = job.amendment.replaces.analysis.inputs
             if as_today:
                 inputs = {**inputs, "as_today": True}
             else:
-                inputs = course.with_issued_standards(earlier, inputs)
+                inputs = course.with_issued_standards(issued_inputs, inputs)
         if reason := procedure_named(job.ordered_service.procedure).why_not_analysable(inputs):
             raise Refusal(
                 reason,
@@ -55,7 +55,9 @@ def request_analysis(
                 link("See the services", "services"),
                 link("See the job", "job", job.pk),
             )
-        job.step, job.analysis, job.sent_back_reason = Step.ANALYSIS, None, ""
+        job.step = Step.ANALYSIS
+        job.analysis = None
+        job.sent_back_reason = ""
         job.analysis_request = uuid.uuid4()
         queue.enqueue(
             "calibration.analyse",
@@ -73,7 +75,7 @@ def request_analysis(
 def carry_out(
     job_id: int, request: str, user_id: int, procedure: str, inputs: dict[str, Any]
 ) -> None:
-    """The task. It stores nothing if the job has moved on since the request."""
+    """The task that analyses. It stores nothing if the job has moved on since the request."""
     awaited = Job.objects.filter(pk=job_id, analysis_request=request).filter(UNDECIDED)
     if not awaited.exists():
         return
@@ -82,7 +84,7 @@ def carry_out(
         if not awaited.exists():
             return
         job.analysis_request = None
-        job.analysis = analysis = Analysis.objects.create(
+        analysis = Analysis.objects.create(
             job=job,
             requested_by_id=user_id,
             procedure=procedure,
@@ -91,6 +93,7 @@ def carry_out(
             inputs=inputs,
             results=results,
         )
+        job.analysis = analysis
         audit.seal(analysis, seals.analysis)
         failures = "; ".join(check.summary for check in analysis.failed_checks)
         summary = f"Analysed. Failed: {failures}" if failures else "Analysed: every check passed"

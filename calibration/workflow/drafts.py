@@ -4,6 +4,8 @@ import uuid
 from collections.abc import Mapping
 from typing import Any
 
+from django.db import models
+
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
@@ -12,8 +14,12 @@ from calibration.models import Analysis, Job, Step
 from calibration.workflow.transition import expect_step, expect_undecided, transition
 from common.refusals import Refusal
 
-AMBIENT = ("ambient_low_c", "ambient_high_c", "humidity_low_percent", "humidity_high_percent")
-WISHES = ("table_unit", "table_quantity", "table_step", "recalibration_months")
+# Names of a job's fields.
+ROOM_TEMPERATURE = ("ambient_low_c", "ambient_high_c")
+ROOM_HUMIDITY = ("humidity_low_percent", "humidity_high_percent")
+AMBIENT = (*ROOM_TEMPERATURE, *ROOM_HUMIDITY)
+TABLE_WISHES = ("table_unit", "table_quantity", "table_step")
+WISHES = (*TABLE_WISHES, "recalibration_months")
 DETAILS = ("condition", *AMBIENT, *WISHES)
 
 
@@ -24,8 +30,9 @@ def expect_draft(job: Job) -> Analysis:
 
 
 def queue_draft(job: Job) -> None:
-    """Inside a transition. Any earlier draft lapses at once."""
-    job.step, job.draft_request = Step.LOGOUT, uuid.uuid4()
+    """Ask for a draft, inside the caller's transition. Any earlier draft lapses at once."""
+    job.step = Step.LOGOUT
+    job.draft_request = uuid.uuid4()
     queue.enqueue(
         "reports.draft",
         "Drafting the report",
@@ -36,7 +43,7 @@ def queue_draft(job: Job) -> None:
 
 
 def draft_again(job: Job, user: User) -> None:
-    """From the same analysis, with today's names, details and fonts."""
+    """Ask for a new draft of the same analysis, with today's names, details and fonts."""
     with transition(job, user, Permission.ANALYSE):
         expect_draft(job)
         queue_draft(job)
@@ -57,19 +64,26 @@ def change_details(job: Job, details: Mapping[str, Any], user: User) -> None:
 
 
 def apply_details(job: Job, details: Mapping[str, Any], user: User) -> bool:
-    """Inside a transition. Returns whether anything changed."""
+    """Set the given `DETAILS`, inside the caller's transition. Returns whether any changed."""
     changes = []
     for name in DETAILS:
         if name in details and details[name] != getattr(job, name):
             before = _shown(job, name)
             setattr(job, name, details[name])
-            label = job._meta.get_field(name).verbose_name  # type: ignore[union-attr]
+            label = job_field(name).verbose_name
             changes.append(audit.change(f"{label}:", before, _shown(job, name)))
     if changes:
         audit.record(user, "job.detailed", job, f"For the report: {'; '.join(changes)}")
     return bool(changes)
 
 
+def job_field(name: str) -> "models.Field[Any, Any]":
+    field = Job._meta.get_field(name)
+    assert isinstance(field, models.Field), "it is not a reverse relation"
+    return field
+
+
 def _shown(job: Job, name: str) -> object:
-    as_chosen = getattr(job, f"get_{name}_display", None)
-    return as_chosen() if as_chosen else getattr(job, name)
+    """A field's value, or its label if the field has choices."""
+    get_label = getattr(job, f"get_{name}_display", None)
+    return get_label() if get_label else getattr(job, name)

@@ -21,19 +21,26 @@ def expect_sprt(thermometer: Thermometer) -> None:
 
 @audit.exclusive()
 def enter(certificate: EarlierCertificate, content: bytes, user: User) -> None:
-    """`content` is a copy of the certificate, or empty."""
+    """Store a certificate. `content` is a copy of its file, or is empty."""
     user.require(Permission.WORK)
-    expect_sprt(thermometer := certificate.thermometer)
+    thermometer = certificate.thermometer
+    expect_sprt(thermometer)
     if bool(certificate.points) != (certificate.scale == scales.IPTS_68):
         raise Refusal("Tick these for the IPTS-68, and only then.", field="points")
-    if certificate.calibrated_on.year < int(f"19{scales.YEARS[certificate.scale]}") - 1:
+    year_of_scale = int(f"19{scales.YEARS[certificate.scale]}")
+    if certificate.calibrated_on.year < year_of_scale - 1:
         raise Refusal(f"There was no {certificate.scale} then.", field="calibrated_on")
     with refusing_bad_values(field="coefficients"):
         entry = history.of_certificate(certificate)
-        entry.on(scales.ITS_90)
+        entry.on(scales.ITS_90)  # raises if it cannot be converted
     login.require_near_nominal(thermometer, entry.water_ohm or 0, "Its resistance")
-    same = {name: getattr(certificate, name) for name in ("issuer", "number", "current_ma")}
-    if thermometer.certificates.filter(**same, voiding=None).exists():
+    duplicates = thermometer.certificates.filter(
+        issuer=certificate.issuer,
+        number=certificate.number,
+        current_ma=certificate.current_ma,
+        voiding=None,
+    )
+    if duplicates.exists():
         raise Refusal(f"{certificate} has been entered already.", field="number")
     if content:
         certificate.stored_name = files.store(files.name_for("uploads", content), content)
@@ -50,8 +57,10 @@ def void(certificate: EarlierCertificate, reason: str, user: User) -> None:
     user.require(Permission.WORK)
     if VoidedCertificate.objects.filter(certificate=certificate).exists():
         raise Refusal("It is void already.")
-    row = VoidedCertificate(certificate=certificate, reason=require_text(reason), recorded_by=user)
-    row.save()
-    audit.seal_own(row)
+    voiding = VoidedCertificate(
+        certificate=certificate, reason=require_text(reason), recorded_by=user
+    )
+    voiding.save()
+    audit.seal_own(voiding)
     summary = f"Earlier certificate {certificate} made void: {reason}"
     audit.record(user, "thermometer.certificate_void", certificate.thermometer, summary)

@@ -61,22 +61,28 @@ def cancel(job: Job, reason: str, user: User, *, by_mistake: bool = False) -> No
     with transition(job, user, Permission.INTERRUPT):
         expect_endable(job)
         if by_mistake:
-            if any(
-                each.filter(set_aside=None).exists()
-                for each in (job.measurements, job.observations)
-            ):
+            if _has_records_that_count(job):
                 raise Refusal("Its measurements must be set aside first.", field="by_mistake")
-            reason, job.arrived_on = f"Entered by mistake. {require_text(reason)}", None
-        _end(job, Outcome.CANCELLED, reason, user, fee=None)
+            reason = f"Entered by mistake. {require_text(reason)}"
+            job.arrived_on = None
+        _end(job, Outcome.CANCELLED, reason, user, charged=None)
         if not job.arrived_on:
             job.closed_at = timezone.now()
 
 
+def _has_records_that_count(job: Job) -> bool:
+    return (
+        job.measurements.filter(set_aside=None).exists()
+        or job.observations.filter(set_aside=None).exists()
+    )
+
+
 def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> None:
-    """The thermometer goes back with a letter and no calibration values."""
+    """Reject the thermometer. It goes back with a letter and no calibration values."""
     with transition(job, user, Permission.INTERRUPT):
         expect_rejectable(job)
-        _end(job, Outcome.REJECTED, reason, user, Service.for_rejection() if charge_fee else None)
+        charged = Service.for_rejection() if charge_fee else None
+        _end(job, Outcome.REJECTED, reason, user, charged)
         emails.tell(job, "rejected")
         today = timezone.localdate()
         queue.enqueue(
@@ -90,9 +96,15 @@ def reject(job: Job, reason: str, user: User, *, charge_fee: bool = True) -> Non
         )
 
 
-def _end(job: Job, outcome: Outcome, reason: str, user: User, fee: Service | None) -> None:
+def _end(job: Job, outcome: Outcome, reason: str, user: User, charged: Service | None) -> None:
+    """`charged` is the service whose fee replaces the order's; None if nothing is charged."""
     summary = f"{outcome.label}: {require_text(reason)}"
-    job.outcome, job.outcome_reason, job.issued_document = outcome, reason.strip(), ""
-    job.hold_reason, job.awaiting_call, job.amendment = "", False, None
-    job.fee_code, job.fee = (fee.code, fee.fee) if fee else ("", None)
+    job.outcome = outcome
+    job.outcome_reason = reason.strip()
+    job.issued_document = ""
+    job.hold_reason = ""
+    job.awaiting_call = False
+    job.amendment = None
+    job.fee_code = charged.code if charged else ""
+    job.fee = charged.fee if charged else None
     audit.record(user, f"job.{outcome}", job, summary, fee_code=job.fee_code, fee=job.fee)

@@ -13,7 +13,7 @@ from calibration.workflow.transition import expect_step, require_text, transitio
 from common.refusals import Link, Refusal, link
 from thermometry.sprt.plausibility import likely_cause
 
-# SP 250-81 section 3.1 has met 10 %.
+# How far R(TPW) may be from its nominal value. SP 250-81 section 3.1 has met 10 %.
 _NOMINAL_TOLERANCE = 0.2
 _FIRST_LAB_ID = 1001
 _METAL_SHEATHS = (Thermometer.Sheath.STAINLESS_STEEL, Thermometer.Sheath.INCONEL)
@@ -29,13 +29,14 @@ class Inspection:
 
 @audit.exclusive()
 def visit(named: Thermometer, customer: Customer, user: User, *, is_new: bool = False) -> Job:
-    """The open job of the thermometer with this identity; either is made if need be.
+    """The open job of the thermometer with this identity. Either is made if there is none.
 
-    `is_new` confirms that it is not a known one with the same serial number.
+    `is_new` confirms that it is not a known thermometer with the same serial number.
     """
     user.require(Permission.WORK)
     thermometer = Thermometer.objects.filter(identity=named.spelled_identity()).first()
-    thermometer = thermometer or _register(named, user, is_new=is_new)
+    if thermometer is None:
+        thermometer = _register(named, user, is_new=is_new)
     job = thermometer.jobs.filter(closed_at=None).first()
     if job and job.customer != customer:
         raise Refusal(
@@ -57,8 +58,10 @@ def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
             Link(f"See {twin.lab_id}", twin.get_absolute_url()),
             field="is_new",
         )
-    identity = {name: getattr(named, name) for name in ("manufacturer", "model", "serial_number")}
-    return _add(Thermometer(**identity), user)
+    thermometer = Thermometer(
+        manufacturer=named.manufacturer, model=named.model, serial_number=named.serial_number
+    )
+    return _add(thermometer, user)
 
 
 def _add(thermometer: Thermometer, user: User) -> Thermometer:
@@ -73,7 +76,7 @@ def _add(thermometer: Thermometer, user: User) -> Thermometer:
 
 @audit.exclusive()
 def add_known(thermometer: Thermometer, user: User) -> None:
-    """One from the laboratory's earlier records, which keeps any ID that it had."""
+    """Add a thermometer from the laboratory's earlier records. It keeps any ID that it had."""
     user.require(Permission.WORK)
     if twin := Thermometer.objects.filter(identity=thermometer.spelled_identity()).first():
         raise Refusal(f"{thermometer} is on file already, as {twin.lab_id}.")
@@ -92,7 +95,7 @@ def log_in(
     *,
     is_new: bool = False,
 ) -> Job:
-    """A thermometer has arrived. If it was ordered, that job takes it."""
+    """Record a thermometer's arrival, on the job that was ordered for it if there is one."""
     job = visit(seen, customer, user, is_new=is_new)
     if job.arrived_on:
         raise Refusal(
@@ -114,7 +117,8 @@ def inspect(job: Job, seen: Thermometer, inspection: Inspection, user: User) -> 
                 "A metal sheath needs its insulation resistance measured.",
                 field="insulation_megohm",
             )
-        job.arrived_on, job.passed_inspection = inspection.arrived_on, inspection.passed
+        job.arrived_on = inspection.arrived_on
+        job.passed_inspection = inspection.passed
         job.condition = require_text(inspection.condition, "The condition", "condition")
         job.insulation_megohm = inspection.insulation_megohm
         if job.order and inspection.passed:
@@ -129,7 +133,9 @@ def inspect(job: Job, seen: Thermometer, inspection: Inspection, user: User) -> 
 def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
     thermometer = job.thermometer
     _require_coherent(seen)
-    differing = [n for n in CONSTRUCTION_FIELDS if getattr(seen, n) != getattr(thermometer, n)]
+    differing = [
+        name for name in CONSTRUCTION_FIELDS if getattr(seen, name) != getattr(thermometer, name)
+    ]
     if not differing:
         return
     if thermometer.kind and thermometer.jobs.exclude(pk=job.pk).exclude(arrived_on=None).exists():
@@ -145,8 +151,10 @@ def _record_construction(job: Job, seen: Thermometer, user: User) -> None:
 
 
 def _require_coherent(thermometer: Thermometer) -> None:
-    for name, text in thermometer.misfits().items() if thermometer.kind else ():
-        raise Refusal(text, field=name)
+    """Refuse a construction that does not fit its kind, naming the first field at fault."""
+    if thermometer.kind and (misfits := thermometer.misfits()):
+        field = next(iter(misfits))
+        raise Refusal(misfits[field], field=field)
 
 
 def require_match(job: Job, *remedies: Link, advice: str = "") -> None:
@@ -198,12 +206,12 @@ def correct_thermometer(thermometer: Thermometer, user: User) -> None:
             Link(f"See {twin.lab_id}", twin.get_absolute_url()),
             field="serial_number",
         )
-    measured = Measurement.objects.filter(job__thermometer=thermometer, set_aside=None)
-    if measured.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
+    measurements = Measurement.objects.filter(job__thermometer=thermometer, set_aside=None)
+    if measurements.exclude(nominal_ohm=thermometer.nominal_ohm or 0).exists():
         raise Refusal("Its measurements rule out that resistance.", field="nominal_ohm")
     _require_coherent(thermometer)
-    observed = Observation.objects.filter(job__thermometer=thermometer, set_aside=None)
-    if observed.exclude(kind=Observation.Kind.ANNEAL).exists():
+    observations = Observation.objects.filter(job__thermometer=thermometer, set_aside=None)
+    if observations.exclude(kind=Observation.Kind.ANNEAL).exists():
         stored = Thermometer.objects.get(pk=thermometer.pk)
         is_same_curve = stored.curve_kind == thermometer.curve_kind
         if not (is_same_curve and stored.nominal_ohm == thermometer.nominal_ohm):

@@ -19,7 +19,7 @@ from calibration.workflow import drafts, login
 from calibration.workflow.transition import expect_undecided, start_again, transition
 from common.refusals import Link, Refusal
 
-# Nothing that is misread over the phone or on paper.
+# Characters that are easily mistaken over the phone or on paper are left out.
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
@@ -30,7 +30,7 @@ class Request:
     service: Service
     customer_r_tpw_ohm: float | None = None
     waive_annealing: bool = False
-    wishes: Mapping[str, Any] = field(default_factory=dict)  # of `drafts.WISHES`
+    wishes: Mapping[str, Any] = field(default_factory=dict)  # by names in `drafts.WISHES`
     set_points_c: Sequence[float] = ()
     tolerance: str = ""  # a class of IEC 60751, or "own" for `tolerance_c`
     tolerance_c: float | None = None
@@ -128,21 +128,28 @@ def amend_request(job: Job, request: Request, user: User) -> None:
 
 
 def _apply(job: Job, request: Request) -> None:
+    """Put the request on the job, and refuse it if it does not suit the thermometer."""
     service = request.service
     if service != job.service:
         if not (service.offered and service.procedure):
             raise Refusal(f"{service.code} is not offered.", field="service")
-        job.service, job.fee_code, job.fee = service, service.code, service.fee
+        job.service = service
+        job.fee_code = service.code
+        job.fee = service.fee
     job.customer_r_tpw_ohm = request.customer_r_tpw_ohm
-    waiver = job.annealing_waiver or "Asked for on the order."
-    job.annealing_waiver = waiver if request.waive_annealing else ""
-    job.set_points_c, job.tolerance = sorted(map(float, request.set_points_c)), request.tolerance
-    job.tolerance_c, job.decision_rule = request.tolerance_c, request.decision_rule
+    if not request.waive_annealing:
+        job.annealing_waiver = ""
+    elif not job.annealing_waiver:
+        job.annealing_waiver = "Asked for on the order."
+    job.set_points_c = sorted(map(float, request.set_points_c))
+    job.tolerance = request.tolerance
+    job.tolerance_c = request.tolerance_c
+    job.decision_rule = request.decision_rule
     _require_whole_conformity(job)
-    if job.thermometer.kind and (job.passed_inspection or not job.arrived_on):
-        login.require_match(job)
-    elif not job.thermometer.kind:
+    if not job.thermometer.kind:
         course_of(job).require_fitting_order()
+    elif job.passed_inspection or not job.arrived_on:
+        login.require_match(job)
 
 
 def _require_whole_conformity(job: Job) -> None:
@@ -157,13 +164,15 @@ def _require_whole_conformity(job: Job) -> None:
 
 
 def _describe(job: Job) -> str:
+    """What was ordered, in words for the audit trail."""
     parts = [job.ordered_service.code]
     if job.customer_r_tpw_ohm:
         parts.append(f"customer's R(TPW) {job.customer_r_tpw_ohm!r} Ω")
     if job.annealing_waiver:
         parts.append("no annealing")
     if job.set_points_c:
-        parts.append(f"at {'; '.join(f'{each:g}' for each in job.set_points_c)} °C")
+        set_points = "; ".join(f"{set_point_c:g}" for set_point_c in job.set_points_c)
+        parts.append(f"at {set_points} °C")
     if job.tolerance:
         size = f" of {job.tolerance_c:g} °C" if job.tolerance_c else ""
         parts.append(
@@ -173,8 +182,8 @@ def _describe(job: Job) -> str:
 
 
 def _require_new_number(order: Order) -> None:
-    same = Order.objects.filter(customer=order.customer, number__iexact=order.number)
-    if other := same.exclude(pk=order.pk).first():
+    same_number = Order.objects.filter(customer=order.customer, number__iexact=order.number)
+    if other := same_number.exclude(pk=order.pk).first():
         raise Refusal(
             f"{order.customer} already has an order {other}.",
             Link("Open that order", other.get_absolute_url()),

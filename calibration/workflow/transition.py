@@ -1,4 +1,4 @@
-"""What every verb does first."""
+"""The transaction in which a job is changed, and the guards that the workflow shares."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from common.refusals import Refusal, link
 
 @contextmanager
 def transition(job: Job, user: User, permission: Permission) -> Iterator[None]:
-    """Take the job as the caller saw it, and save it if the block ends well."""
+    """Claim the job at the version that the caller saw, and save it unless the block raises."""
     user.require(permission)
     try:
         with audit.exclusive():
@@ -28,7 +28,7 @@ def transition(job: Job, user: User, permission: Permission) -> Iterator[None]:
 
 @contextmanager
 def automatic_transition(job_id: int) -> Iterator[Job]:
-    """For a task, which acts on the job as it is now."""
+    """A transition for a task, which acts on the job as it is and needs no permission."""
     with audit.exclusive():
         job = Job.objects.get(pk=job_id)
         yield job
@@ -69,7 +69,7 @@ def expect_step(job: Job, *steps: Step) -> None:
 
 
 def start_again(job: Job) -> None:
-    """Inside a transition: back to its course's first step, dropping any analysis."""
+    """Inside a transition, send the job back to its first step and drop any analysis."""
     job.step = course_of(job).first_step
     job.analysis = None
     job.analysis_request = None
@@ -81,6 +81,7 @@ def not_part_of(job: Job) -> Refusal:
 
 
 def require_text(text: str, what: str = "A reason", field: str = "reason") -> str:
+    """The text without its outer spaces. Refuses one that is blank."""
     if not text.strip():
         raise Refusal(f"{what} is required.", field=field)
     return text.strip()
