@@ -27,7 +27,7 @@ def _measuring(active_scans: list[Scan]) -> BenchSection:
     busy_ids = {run.bench_id for run in active_runs}
     busy_ids |= {scan.plan["bench"]["id"] for scan in active_scans if scan.plan.get("bench")}
     free_benches = [bench for bench in benches if bench.pk not in busy_ids]
-    shown = {
+    context = {
         "benches": benches,
         "runs": [progress.of(run) for run in latest_runs],
         "steps": _steps(active_runs),
@@ -37,7 +37,7 @@ def _measuring(active_scans: list[Scan]) -> BenchSection:
             for port in bench.port_numbers
         ],
     }
-    return BenchSection(10, "calibration/sprt/bench.html", shown)
+    return BenchSection(10, "calibration/sprt/bench.html", context)
 
 
 def _steps(active_runs: list[Run]) -> list[tuple[bench_steps.BenchStep, str]]:
@@ -48,7 +48,7 @@ def _steps(active_runs: list[Run]) -> list[tuple[bench_steps.BenchStep, str]]:
     last_runs = {run.item: run for run in Run.objects.filter(pk__in=newest_ids)}
     steps = []
     for step in due:
-        last = last_runs.get(step.request.item)
-        if last not in active_runs:
-            steps.append((step, f"{last.bench_id}/{last.port}" if last else ""))
+        last_run = last_runs.get(step.request.item)
+        if last_run not in active_runs:
+            steps.append((step, f"{last_run.bench_id}/{last_run.port}" if last_run else ""))
     return steps

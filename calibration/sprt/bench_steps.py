@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from accounts import audit
 from calibration.currents import usual_currents_ma
@@ -15,18 +16,28 @@ from instruments.measuring import runs
 from instruments.models import Cell, CheckSprt
 from thermometry import its90
 
-# Of W - 1 and of W. Tight enough to tell one thermometer of a batch from another, as a rule.
-_SENSITIVITY_TOLERANCE, _DRIFT_TOLERANCE = 2e-3, 4e-4
-# Where nothing is known of it: one at room temperature reads 9 % high.
-_NOMINAL_TOLERANCE, _STATED_TOLERANCE = 0.05, 0.004
+# A reading is expected within these fractions of W - 1 and of W. As a rule, that is tight enough
+# to tell one thermometer of a batch from another.
+_SENSITIVITY_TOLERANCE = 2e-3
+_DRIFT_TOLERANCE = 4e-4
+# In stabilization, the thermometer may have been knocked or annealed since its R(TPW) was known.
+_STATED_TOLERANCE = 0.004
+# For one whose R(TPW) is not known at all. At room temperature, it would read 9 % high.
+_NOMINAL_TOLERANCE = 0.05
+
+# A job's R(TPW) in stabilization, or a point of its run. Then the check SPRT's opening and closing
+# of a plateau, and its R(TPW) afterwards.
+Verb = Literal["water_point", "point", "open", "close", "check_water"]
 
 
 @dataclass(frozen=True)
 class BenchStep:
-    verb: str  # "water_point", "point", "open", "close" or "check_water"
-    subject: Job | Batch | Plateau
+    """One measurement that is due."""
+
+    verb: Verb
+    subject: Job | Batch | Plateau  # what its result is booked on
     cell: Cell
-    item: Job | CheckSprt
+    item: Job | CheckSprt  # whose thermometer is measured
     request: runs.Request
 
     @property
@@ -40,9 +51,13 @@ def due() -> list[BenchStep]:
         for plateau in check_water.owing()
         for cell in prefetch.cells("TPW")
     ]
-    here = Job.objects.filter(UNDECIDED, closed_at=None)
-    here = here.filter(service__procedure__in=in_cells.names())
-    working = here.filter(hold_reason="", awaiting_call=False).order_by("id")
+    working = Job.objects.filter(
+        UNDECIDED,
+        closed_at=None,
+        service__procedure__in=in_cells.names(),
+        hold_reason="",
+        awaiting_call=False,
+    ).order_by("id")
     for job in working.filter(step=Step.STABILIZATION).select_related("thermometer", "service"):
         plan = Plan(job)
         if stabilization.need(plan) in (Need.AS_RECEIVED, Need.AFTER_ANNEAL):
@@ -54,11 +69,13 @@ def due() -> list[BenchStep]:
 
 
 def _for_batch(batch: BatchPlan) -> Iterator[BenchStep]:
-    """The plateau is not kept waiting for water points: they follow its closing."""
+    """The batch's next steps. An open plateau is not kept waiting for water points, which follow
+    its closing.
+    """
     plateau = batch.open_plateau
-    point = plateau.point if plateau else batch.next_point
-    waiting = [p for p in batch.ready if point and p.pending_points[:1] == [point]]
-    owing = [p for p in batch.ready if p.owes_water_point and (p in waiting or not plateau)]
+    point = batch.current_point
+    waiting = batch.plans_waiting_for(point) if point else []
+    owing = [plan for plan in (waiting if plateau else batch.ready) if plan.owes_water_point]
     if owing:
         for plan in owing:
             yield from _for_job("point", plan, "TPW")
@@ -68,32 +85,48 @@ def _for_batch(batch: BatchPlan) -> Iterator[BenchStep]:
         for check_sprt in prefetch.check_sprts(point):
             for cell in prefetch.cells(point):
                 yield _for_check("open", batch.batch, cell, check_sprt, "opens")
-    else:
+    elif point:
         for plan in waiting:
-            yield from _for_job("point", plan, point or "", plateau.cell if plateau else None)
+            yield from _for_job("point", plan, point, plateau.cell if plateau else None)
 
 
-def _for_job(verb: str, plan: Plan, point: str, cell: Cell | None = None) -> Iterator[BenchStep]:
-    job, thermometer = plan.job, plan.job.thermometer
+def _for_job(
+    verb: Verb, plan: Plan, point: str, only_cell: Cell | None = None
+) -> Iterator[BenchStep]:
+    """A step for each cell in which the job's thermometer could be measured at this point."""
+    job = plan.job
+    thermometer = job.thermometer
     nominal_ohm = thermometer.nominal_ohm or 0.0
-    water = plan.water_points
-    earlier = water[-1] if water else prefetch.last_water_point(job)
-    known_ohm = (earlier and earlier.r_tpw_ohm) or job.customer_r_tpw_ohm
-    tolerance = _DRIFT_TOLERANCE
-    if verb == "water_point":
-        # It may have been knocked, or annealed, since.
-        tolerance = _STATED_TOLERANCE if known_ohm else _NOMINAL_TOLERANCE
-    for each in [cell] if cell else prefetch.cells(point):
+    known_ohm = _known_r_tpw_ohm(plan)
+    is_stabilizing = verb == "water_point"
+    if not is_stabilizing:
+        tolerance = _DRIFT_TOLERANCE
+    elif known_ohm:
+        tolerance = _STATED_TOLERANCE
+    else:
+        tolerance = _NOMINAL_TOLERANCE
+    cells = [only_cell] if only_cell else prefetch.cells(point)
+    for cell in cells:
+        least_ohm, most_ohm = _expected_ohm(known_ohm or nominal_ohm, cell.point, tolerance)
         request = runs.Request(
-            f"{thermometer.lab_id} (s/n {thermometer.serial_number}) in {each}",
-            audit.key(job),
-            each.point,
-            nominal_ohm,
-            in_cells.expect(job).currents_ma(thermometer),
-            *_expected_ohm(known_ohm or nominal_ohm, each.point, tolerance),
-            hands=_hands_after_anneal(plan) if verb == "water_point" else None,
+            label=f"{thermometer.lab_id} (s/n {thermometer.serial_number}) in {cell}",
+            item=audit.key(job),
+            point=cell.point,
+            nominal_ohm=nominal_ohm,
+            currents_ma=in_cells.expect(job).currents_ma(thermometer),
+            least_ohm=least_ohm,
+            most_ohm=most_ohm,
+            hands=_hands_after_anneal(plan) if is_stabilizing else None,
         )
-        yield BenchStep(verb, job, each, job, request)
+        yield BenchStep(verb, job, cell, job, request)
+
+
+def _known_r_tpw_ohm(plan: Plan) -> float | None:
+    """The last R(TPW) measured here, on this visit or an earlier one; or else the customer's."""
+    water_points = plan.water_points
+    last = water_points[-1] if water_points else prefetch.last_water_point(plan.job)
+    measured_ohm = last.r_tpw_ohm if last else None
+    return measured_ohm or plan.job.customer_r_tpw_ohm
 
 
 def _hands_after_anneal(plan: Plan) -> tuple[str, ...] | None:
@@ -107,21 +140,24 @@ def _hands_after_anneal(plan: Plan) -> tuple[str, ...] | None:
 
 
 def _for_check(
-    verb: str, subject: Batch | Plateau, cell: Cell, check_sprt: CheckSprt, does: str
+    verb: Verb, subject: Batch | Plateau, cell: Cell, check_sprt: CheckSprt, in_words: str
 ) -> BenchStep:
     batch = subject if isinstance(subject, Batch) else subject.batch
+    least_ohm, most_ohm = _expected_ohm(check_sprt.r_tpw_ohm, cell.point, _DRIFT_TOLERANCE)
     request = runs.Request(
-        f"{check_sprt} in {cell}: it {does} the plateau of batch {batch}",
-        audit.key(check_sprt),
-        cell.point,
-        check_sprt.r_tpw_ohm,
-        usual_currents_ma(check_sprt.r_tpw_ohm),
-        *_expected_ohm(check_sprt.r_tpw_ohm, cell.point, _DRIFT_TOLERANCE),
+        label=f"{check_sprt} in {cell}: it {in_words} the plateau of batch {batch}",
+        item=audit.key(check_sprt),
+        point=cell.point,
+        nominal_ohm=check_sprt.r_tpw_ohm,
+        currents_ma=usual_currents_ma(check_sprt.r_tpw_ohm),
+        least_ohm=least_ohm,
+        most_ohm=most_ohm,
     )
     return BenchStep(verb, subject, cell, check_sprt, request)
 
 
 def _expected_ohm(r_tpw_ohm: float, point: str, tolerance: float) -> tuple[float, float]:
+    """The least and the most that a thermometer with this R(TPW) should read at the point."""
     wr = its90.reference_ratio(its90.FIXED_POINTS[point].t90_k)
     allowed = _SENSITIVITY_TOLERANCE * abs(wr - 1) + tolerance * wr
     return r_tpw_ohm * (wr - allowed), r_tpw_ohm * (wr + allowed)

@@ -1,9 +1,11 @@
-"""What a job and a batch still need. It is worked out from the records each time, so whatever
-is set aside is planned again without more ado.
+"""What a job and a batch still need.
+
+It is worked out from the records each time, so whatever is set aside is planned again.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from calibration.models import (
     Analysis,
@@ -21,13 +23,13 @@ from calibration.sprt import in_cells, prefetch
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 
-_Purpose = Measurement.Purpose
-
 
 @dataclass(frozen=True)
 class Item:
+    """One planned point, and what has been recorded for it."""
+
     point: str
-    redundant: bool
+    redundant: bool  # a check, which the coefficients do not need
     waiver: Waiver | None
     measurement: Measurement | None
     water: Measurement | None  # the TPW after it
@@ -38,48 +40,80 @@ class Item:
 
 
 class Plan:
+    """One job's records, and what follows from them."""
+
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.recorded, self.anneals, waivers = prefetch.records(job)
-        valid = [each for each in self.recorded if each.counts]
-        self.stabilization = [each for each in valid if each.purpose != _Purpose.CALIBRATION]
-        self.run = [each for each in valid if each.purpose == _Purpose.CALIBRATION]
-        self.waivers = {each.point: each for each in waivers}
+        records = prefetch.records(job)
+        self.recorded = records.measurements  # including those that were set aside
+        self.anneals = records.anneals
+        self.waivers = {waiver.point: waiver for waiver in records.waivers}
+        # The measurements that count: those of stabilization, and the run through the points.
+        self.stabilization: list[Measurement] = []
+        self.run: list[Measurement] = []
+        for measurement in self.recorded:
+            if not measurement.counts:
+                continue
+            if measurement.purpose == Measurement.Purpose.CALIBRATION:
+                self.run.append(measurement)
+            else:
+                self.stabilization.append(measurement)
+
+    @property
+    def counted(self) -> list[Measurement]:
+        """Every measurement that counts, oldest first."""
+        return self.stabilization + self.run
 
     def is_basis_of(self, analysis: Analysis) -> bool:
-        """The results that count are the ones that it used."""
-        return [m["id"] for m in analysis.inputs["measurements"]] == [m.pk for m in self.run]
+        """Whether the results that count are those that the analysis used."""
+        analysed_ids = [stored["id"] for stored in analysis.inputs["measurements"]]
+        return analysed_ids == [measurement.pk for measurement in self.run]
 
     @property
     def water_points(self) -> list[Measurement]:
         """The measurements of R(TPW) that count, oldest first."""
-        return [measured for measured in self.stabilization + self.run if measured.point == "TPW"]
+        return [measurement for measurement in self.counted if measurement.point == "TPW"]
 
     @property
     def unmeasured_anneal(self) -> Anneal | None:
         """The last anneal, if the R(TPW) after it is still to come."""
-        measured = {each.anneal_id for each in self.stabilization}
-        return self.anneals[-1] if self.anneals and self.anneals[-1].pk not in measured else None
+        if not self.anneals:
+            return None
+        last = self.anneals[-1]
+        is_measured = any(measurement.anneal_id == last.pk for measurement in self.stabilization)
+        return None if is_measured else last
 
     @property
     def is_stable(self) -> bool:
-        last = self.stabilization[-1] if self.stabilization else None
-        return bool(last and last.anneal_id and all(each.passed for each in last.verdicts))
+        """Whether stabilization's last R(TPW) follows an anneal, and passed its checks."""
+        if not self.stabilization:
+            return False
+        last = self.stabilization[-1]
+        return bool(last.anneal_id) and all(check.passed for check in last.verdicts)
 
     @property
     def items(self) -> list[Item]:
-        places = {scale_point(each.point): index for index, each in enumerate(self.run)}
-        items = []
+        """The service's points, in measuring order."""
         procedure = in_cells.of(self.job)
-        for planned in procedure.plan(self.job.ordered_service) if procedure else []:
-            place = places.get(planned.point)
-            found = [] if place is None else self.run[place : place + 2]
-            measurement, water = [*found, None, None][:2]
+        if procedure is None:
+            return []
+        # Each point's result, with the one that follows it.
+        results = {
+            scale_point(measurement.point): (measurement, following)
+            for measurement, following in zip_longest(self.run, self.run[1:])
+        }
+        items = []
+        for planned in procedure.plan(self.job.ordered_service):
+            measurement, water = results.get(planned.point, (None, None))
             # A change of service can have made a waived point a defining one.
-            is_skipped = planned.redundant and not measurement
-            waiver = self.waivers.get(planned.point) if is_skipped else None
+            may_be_waived = planned.redundant and not measurement
+            waiver = self.waivers.get(planned.point) if may_be_waived else None
             items.append(Item(planned.point, planned.redundant, waiver, measurement, water))
         return items
+
+    def item_at(self, point: str) -> Item | None:
+        """None if the point is not part of the service."""
+        return next((item for item in self.items if item.point == point), None)
 
     @property
     def pending_points(self) -> list[str]:
@@ -87,10 +121,12 @@ class Plan:
 
     @property
     def owes_water_point(self) -> bool:
+        """Whether the thermometer has been elsewhere since its last R(TPW)."""
         return self._is_back_from_comparison or (bool(self.run) and self.run[-1].point != "TPW")
 
     @property
     def last_visit(self) -> str:
+        """Where the thermometer was last measured, in words."""
         return "the comparison" if self._is_back_from_comparison else self.run[-1].point
 
     @cached_property
@@ -100,26 +136,29 @@ class Plan:
 
     @cached_property
     def visits_to_standard(self) -> list[Observation]:
-        """The set points of its comparison with a standard SPRT, with those set aside."""
+        """Its observations beside a standard SPRT, including those that were set aside."""
         if not self._set_points_k:
             return []
-        cold = self.job.observations.filter(kind=Observation.Kind.COLD)
-        return list(cold.select_related("set_aside"))
+        observations = self.job.observations.filter(kind=Observation.Kind.COLD)
+        return list(observations.select_related("set_aside"))
 
     @property
     def cold(self) -> list[Observation]:
-        return [each for each in self.visits_to_standard if each.counts]
+        """Its observations beside a standard SPRT that count."""
+        return [observation for observation in self.visits_to_standard if observation.counts]
 
     @property
     def compared_after(self) -> int | None:
-        """Once the comparison is whole, the sequence of the measurement before its end."""
-        is_whole = len(self.cold) == len(self._set_points_k)
-        return max((each.values["after_sequence"] for each in self.cold if is_whole), default=None)
+        """The sequence of the last measurement before the comparison ended; None until it has."""
+        if len(self.cold) != len(self._set_points_k):
+            return None
+        sequences = (observation.values["after_sequence"] for observation in self.cold)
+        return max(sequences, default=None)
 
     @property
     def _is_back_from_comparison(self) -> bool:
         after = self.compared_after
-        return after is not None and all(each.sequence <= after for each in self.run)
+        return after is not None and all(measurement.sequence <= after for measurement in self.run)
 
     @property
     def next_point(self) -> str | None:
@@ -127,9 +166,13 @@ class Plan:
 
     @property
     def open_plateau(self) -> Plateau | None:
-        """The plateau that one of the results still depends on."""
-        used = [each.plateau_id for each in self.run if each.plateau_id]
-        return next((e for e in prefetch.open_plateaus() if e.pk in used), None) if used else None
+        """The open plateau on which one of its results was measured."""
+        used_ids = {measurement.plateau_id for measurement in self.run if measurement.plateau_id}
+        if not used_ids:
+            return None
+        return next(
+            (plateau for plateau in prefetch.open_plateaus() if plateau.pk in used_ids), None
+        )
 
     @property
     def tpw_before(self) -> Measurement | None:
@@ -137,18 +180,21 @@ class Plan:
         if not self.stabilization:
             return None
         last = self.stabilization[-1]
-        since = [
-            (each.point, None if each.counts else each.set_aside.cause)
-            for each in self.recorded
-            if each.sequence > last.sequence
-        ]
-        if any(cause == SetAside.Cause.NEW_RUN for _, cause in since):
-            return None
-        visited = [point for point, cause in since if cause != SetAside.Cause.MISTAKE]
-        return None if visited[:1] == ["TPW"] else last
+        visited_points = []
+        for measurement in self.recorded:
+            if measurement.sequence <= last.sequence:
+                continue
+            cause = None if measurement.counts else measurement.set_aside.cause
+            if cause == SetAside.Cause.NEW_RUN:
+                return None
+            if cause != SetAside.Cause.MISTAKE:
+                visited_points.append(measurement.point)
+        return None if visited_points[:1] == ["TPW"] else last
 
 
 class BatchPlan:
+    """The plans of a batch's jobs, taken together."""
+
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.jobs = prefetch.jobs_of(batch)
@@ -157,9 +203,15 @@ class BatchPlan:
 
     @property
     def ready(self) -> list[Plan]:
-        """A job that is held or still stabilizing does not keep the others waiting."""
-        here = (each for each in self.plans if not each.job.closed_at)
-        return [p for p in here if p.job.is_active and p.job.step == Step.CALIBRATION]
+        """The plans of the jobs at the fixed points.
+
+        A job that is held or still stabilizing does not keep the others waiting.
+        """
+        return [
+            plan
+            for plan in self.plans
+            if not plan.job.closed_at and plan.job.is_active and plan.job.step == Step.CALIBRATION
+        ]
 
     @property
     def points(self) -> list[str]:
@@ -170,9 +222,17 @@ class BatchPlan:
         pending = {point for plan in self.ready for point in plan.pending_points}
         return next(iter(_hottest_first(pending)), None)
 
+    @property
+    def current_point(self) -> str | None:
+        """The point of the open plateau, or else the next one."""
+        return self.open_plateau.point if self.open_plateau else self.next_point
+
+    def plans_waiting_for(self, point: str) -> list[Plan]:
+        return [plan for plan in self.ready if plan.pending_points[:1] == [point]]
+
     def waiting_for(self, point: str) -> list[Job]:
-        return [plan.job for plan in self.ready if plan.pending_points[:1] == [point]]
+        return [plan.job for plan in self.plans_waiting_for(point)]
 
 
 def _hottest_first(points: set[str]) -> list[str]:
-    return sorted(points, key=lambda each: -FIXED_POINTS[each].t90_k)
+    return sorted(points, key=lambda point: -FIXED_POINTS[point].t90_k)

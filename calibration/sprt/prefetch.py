@@ -1,8 +1,11 @@
-"""The records of a job or a batch. In a glance, those of all open work are fetched together."""
+"""The records of a job or a batch.
+
+Inside a request cache, those of all open work are fetched together.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass, field
 
 from django.db.models import Max, QuerySet
 
@@ -11,84 +14,96 @@ from calibration.prefetch import is_fetched, open_jobs
 from common import request_cache
 from instruments.models import Bench, Cell, CheckSprt, Firing, Instrument, Run
 
-_Records = tuple[list[Measurement], list[Anneal], list[Waiver]]
+
+@dataclass(frozen=True)
+class Records:
+    """One job's records."""
+
+    measurements: list[Measurement] = field(default_factory=list)  # even those set aside
+    anneals: list[Anneal] = field(default_factory=list)  # only those that count
+    waivers: list[Waiver] = field(default_factory=list)
 
 
 def whole(measurements: QuerySet[Measurement]) -> QuerySet[Measurement]:
+    """The measurements, fetched with what it takes to correct them and to see if they count."""
     return measurements.select_related("set_aside", "cell").prefetch_related("readings")
 
 
-def _by(name: str, rows: Iterable[Any]) -> dict[Any, list[Any]]:
-    found = defaultdict(list)
-    for row in rows:
-        found[getattr(row, name)].append(row)
-    return found
-
-
 @request_cache.once
-def _records() -> list[dict[Any, list[Any]]]:
-    tables = (
-        whole(Measurement.objects.all()),
-        Anneal.objects.filter(set_aside=None),
-        Waiver.objects,
-    )
-    return [_by("job_id", each.filter(job__in=list(open_jobs()))) for each in tables]
+def _records_by_job() -> dict[int, Records]:
+    job_ids = list(open_jobs())
+    by_job = {job_id: Records() for job_id in job_ids}
+    for measurement in whole(Measurement.objects.filter(job__in=job_ids)):
+        assert measurement.job_id is not None, "it was chosen by its job"
+        by_job[measurement.job_id].measurements.append(measurement)
+    for anneal in Anneal.objects.filter(set_aside=None, job__in=job_ids):
+        by_job[anneal.job_id].anneals.append(anneal)
+    for waiver in Waiver.objects.filter(job__in=job_ids):
+        by_job[waiver.job_id].waivers.append(waiver)
+    return by_job
 
 
-def records(job: Job) -> _Records:
+def records(job: Job) -> Records:
     if is_fetched(job):
-        measurements, anneals, waivers = (each[job.pk] for each in _records())
-        return measurements, anneals, waivers
-    anneals = list(job.anneals.filter(set_aside=None))
-    return list(whole(job.measurements.all())), anneals, list(job.waivers.all())
+        return _records_by_job()[job.pk]
+    return Records(
+        measurements=list(whole(job.measurements.all())),
+        anneals=list(job.anneals.filter(set_aside=None)),
+        waivers=list(job.waivers.all()),
+    )
 
 
 def jobs_of(batch: Batch) -> list[Job]:
-    found = (
-        [each for each in open_jobs().values() if each.batch_id == batch.pk]
-        if request_cache.is_on()
-        else []
-    )
-    return found or list(batch.jobs.select_related("thermometer", "service").order_by("id"))
+    if request_cache.is_on():
+        fetched = [job for job in open_jobs().values() if job.batch_id == batch.pk]
+        if fetched:
+            return fetched
+    return list(batch.jobs.select_related("thermometer", "service").order_by("id"))
 
 
 def _water_points(jobs: Iterable[Job]) -> QuerySet[Measurement]:
-    """Of their thermometers, on any visit. Newest first."""
-    found = Measurement.objects.filter(job__thermometer__in=[each.thermometer_id for each in jobs])
-    found = found.filter(point="TPW", set_aside=None).select_related("job")
-    return found.order_by("-job_id", "-sequence")
+    """The R(TPW) measurements of these jobs' thermometers, on any visit, newest first."""
+    thermometer_ids = [job.thermometer_id for job in jobs]
+    measurements = Measurement.objects.filter(
+        job__thermometer__in=thermometer_ids, point="TPW", set_aside=None
+    )
+    return measurements.select_related("job").order_by("-job_id", "-sequence")
 
 
 @request_cache.once
-def _all_water_points() -> dict[int, list[Measurement]]:
-    waiting = (job for job in open_jobs().values() if not records(job)[0])
-    found = defaultdict(list)
-    for each in whole(_water_points(waiting)):
-        found[each.job and each.job.thermometer_id].append(each)
-    return found  # type: ignore[return-value]
+def _water_points_by_thermometer() -> dict[int, list[Measurement]]:
+    """Only for the open jobs that have no measurement yet."""
+    unmeasured_jobs = (job for job in open_jobs().values() if not records(job).measurements)
+    by_thermometer = defaultdict(list)
+    for measurement in whole(_water_points(unmeasured_jobs)):
+        assert measurement.job is not None, "it was chosen by its job"
+        by_thermometer[measurement.job.thermometer_id].append(measurement)
+    return by_thermometer
 
 
 def last_water_point(job: Job) -> Measurement | None:
     """The thermometer's last R(TPW) of an earlier visit."""
-    if is_fetched(job) and not records(job)[0]:
-        found = _all_water_points()[job.thermometer_id]
-        return next((each for each in found if (each.job_id or 0) < job.pk), None)
+    if is_fetched(job) and not records(job).measurements:
+        water_points = _water_points_by_thermometer()[job.thermometer_id]
+        return next((water for water in water_points if (water.job_id or 0) < job.pk), None)
     return _water_points([job]).filter(job__lt=job.pk).first()
 
 
 @request_cache.once
 def open_plateaus() -> list[Plateau]:
-    found = Plateau.objects.filter(state=Plateau.State.OPEN)
-    return list(found.select_related("cell", "check_sprt", "batch"))
+    plateaus = Plateau.objects.filter(state=Plateau.State.OPEN)
+    return list(plateaus.select_related("cell", "check_sprt", "batch"))
 
 
 def open_plateau_of(batch_id: int | None) -> Plateau | None:
-    return next((each for each in open_plateaus() if each.batch_id == batch_id), None)
+    return next((plateau for plateau in open_plateaus() if plateau.batch_id == batch_id), None)
 
 
 @request_cache.once
 def active_runs() -> dict[str, Run]:
-    return {e.item: e for e in Run.objects.filter(state__in=Run.ACTIVE).select_related("bench")}
+    """The runs under way, by the audit key of what each measures."""
+    runs = Run.objects.filter(state__in=Run.ACTIVE).select_related("bench")
+    return {run.item: run for run in runs}
 
 
 @request_cache.once

@@ -17,8 +17,8 @@ class BatchChoiceForm(Form):
         super().__init__(*args, **kwargs)
         # Any batch is a valid choice, so that one that has just filled up is refused as full.
         offered = [
-            (each.pk, f"{each}, with {each.jobs.count()} of {Batch.PLACES} places taken")
-            for each in batches.with_room()
-            if each != job.batch
+            (batch.pk, f"{batch}, with {batch.jobs.count()} of {Batch.PLACES} places taken")
+            for batch in batches.with_room()
+            if batch != job.batch
         ]
         self.fields["batch"].widget.choices = [("", "A new batch"), *offered]

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from calibration.sprt.forms.choices import choice_field
 from calibration.sprt.workflow import furnace_anneals, stabilization
 from common.forms import Form, NumberField
 from instruments.models import Bench, Cell, CheckSprt, Instrument
@@ -40,8 +41,7 @@ class FiringForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.waiting = {str(job.pk): job for job in furnace_anneals.waiting()}
-        jobs: Any = self.fields["jobs"]
-        jobs.choices = [
+        choice_field(self, "jobs").choices = [
             (key, f"{job.thermometer.lab_id}, {job.thermometer}: {rule.temperature_c:g} °C")
             for key, job in self.waiting.items()
             if (rule := stabilization.annealing_rule(job))

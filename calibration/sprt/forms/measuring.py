@@ -1,24 +1,27 @@
 """The forms of steps 2 and 3."""
 
 from collections.abc import Sequence
-from typing import Any
+from datetime import date
+from typing import Any, TypedDict
 
 from django import forms
 from django.db.models import QuerySet
 
 from calibration.forms.files import FileForm
 from calibration.models import Measurement
+from calibration.sprt.forms.choices import choice_field
 from calibration.sprt.workflow.entries import Entry
 from calibration.sprt.workflow.uploads import ResultsFile
 from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm
 from common.refusals import refusing_bad_values
-from instruments.models import Cell, CheckSprt, Resistor
+from instruments.models import Cell, CheckSprt, Equipment, Resistor
 from instruments.models.connected import bridges
 from thermometry import its90, sprt
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt.measurements import CURRENT_RANGE_MA, RESISTANCE_RANGE_OHM
 
 _READINGS = ["resistance_1_ohm", "current_1_ma", "resistance_2_ohm", "current_2_ma"]
+_AS_READ = ("as_read", "As read: apply the cell's corrections")
 
 
 def _current(label: str, **options: Any) -> NumberField:
@@ -40,11 +43,20 @@ class CellField(forms.ModelChoiceField):
         return f"{obj}, {its90.FIXED_POINTS[obj.point].description}"
 
 
+class EnteredCircumstances(TypedDict):
+    """The arguments that an `Entry` and a `ResultsFile` share."""
+
+    already_corrected: bool
+    measured_on: date
+    resistor: Resistor | None
+    bridge: Equipment | None
+
+
 class Circumstances(Form):
     corrections = forms.ChoiceField(
         label="The resistances are",
         choices=[
-            ("as_read", "As read: apply the cell's corrections"),
+            _AS_READ,
             ("corrected", "Already corrected to the defined temperature: apply none"),
         ],
         help_text="Hydrostatic head, gas pressure and external self-heating.",
@@ -63,7 +75,7 @@ class Circumstances(Form):
         empty_label="Not recorded",
     )
 
-    def circumstances(self) -> dict[str, Any]:
+    def circumstances(self) -> EnteredCircumstances:
         data = self.cleaned_data
         return {
             "already_corrected": data["corrections"] != "as_read",
@@ -91,12 +103,12 @@ class EntryForm(Circumstances):
             Cell.objects.filter(pk=cell.pk) if cell else Cell.serving(point)
         )
         if point == "Ga":
-            # Its two points are 2 mK apart, so "the defined temperature" would be a guess.
-            corrections: Any = self.fields["corrections"]
-            corrections.choices = corrections.choices[:1] + [
-                (each.name, f"Already corrected to the {each.description}, {each.t90_k} K")
-                for each in (its90.FIXED_POINTS["Ga"], its90.FIXED_POINTS["GaTP"])
+            # Gallium's two points are 2 mK apart, so "the defined temperature" would be a guess.
+            corrected = [
+                (gallium.name, f"Already corrected to the {gallium.description}, {gallium.t90_k} K")
+                for gallium in (its90.FIXED_POINTS["Ga"], its90.FIXED_POINTS["GaTP"])
             ]
+            choice_field(self, "corrections").choices = [_AS_READ, *corrected]
         self.fields["resistance_1_ohm"].widget.attrs["autofocus"] = True
 
     def clean(self) -> dict[str, Any] | None:
@@ -111,6 +123,7 @@ class EntryForm(Circumstances):
     def entry(self) -> Entry:
         data = self.cleaned_data
         cell = data["cell"]
+        # At gallium, the choice of corrections names the point that they were made to.
         point = data["corrections"] if data["corrections"] in its90.FIXED_POINTS else cell.point
         first_ohm, first_ma, second_ohm, second_ma = (data[name] for name in _READINGS)
         with refusing_bad_values():
@@ -122,7 +135,8 @@ class EntryForm(Circumstances):
 
 def like_last_time(last: Measurement | None, usual_ma: Sequence[float]) -> dict[str, Any]:
     """Starting values for an EntryForm: everything but the resistances."""
-    currents_ma = (last.with_corrections().currents_ma if last else ()) or usual_ma
+    last_ma = last.with_corrections().currents_ma if last else ()
+    currents_ma = last_ma or usual_ma
     return {
         "current_1_ma": currents_ma[0],
         "current_2_ma": currents_ma[-1] if len(currents_ma) > 1 else usual_ma[-1],
@@ -144,8 +158,11 @@ class RetypeForm(EntryForm):
     def __init__(self, *args: Any, wrong: Measurement, **kwargs: Any) -> None:
         super().__init__(*args, point=scale_point(wrong.point), cell=wrong.cell, **kwargs)
         self.fields["measured_on"].disabled = True
+        # Its equipment may have been retired since.
         for name, pk in (("resistor", wrong.resistor_id), ("bridge", wrong.bridge_id)):
-            field: Any = self.fields[name]
+            field = self.fields[name]
+            assert isinstance(field, forms.ModelChoiceField)
+            assert field.queryset is not None
             field.queryset |= field.queryset.model.objects.filter(pk=pk)
 
 
@@ -209,8 +226,14 @@ class UploadForm(FileForm, Circumstances):
             "CSV or a workbook, with the columns point and resistance_ohm, one row per result, in "
             "measuring order. For any other file, choose the columns in the preview."
         )
-        offered = ["TPW", *points, *["GaTP"] * ("Ga" in points)]
-        self.fields["point"].choices = [("", "It has one"), *zip(offered, offered, strict=True)]  # type: ignore[attr-defined]
+        offered = ["TPW", *points]
+        if "Ga" in points:
+            offered.append("GaTP")
+        choice_field(self, "point").choices = [
+            ("", "It has one"),
+            *((name, name) for name in offered),
+        ]
+        # The points at which there is a choice of cells.
         self._points = [point for point in ("TPW", *points) if Cell.serving(point).count() > 1]
         for point in self._points:
             self.fields[f"cell_{point}"] = CellField(
@@ -242,4 +265,4 @@ class MeasureAgainForm(ReasonForm):
 
     def __init__(self, *args: Any, measured: Sequence[str], **kwargs: Any) -> None:
         super().__init__(*args, initial={"points": measured}, **kwargs)
-        self.fields["points"].choices = [(each, each) for each in measured]  # type: ignore[attr-defined]
+        choice_field(self, "points").choices = [(point, point) for point in measured]

@@ -11,6 +11,7 @@ from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration.sprt.forms.bench import FiringForm, MeasureForm, WatchForm
 from calibration.sprt.workflow import automatic, furnace_anneals
+from calibration.views.base import action_page
 from common.pages import form_page, posted, refusal_as_message
 from instruments.models import Bench
 
@@ -30,14 +31,10 @@ def measure(request: StaffRequest) -> HttpResponse:
 
 @requires(Permission.WORK)
 def watch(request: StaffRequest) -> HttpResponse:
-    def act(data: dict[str, Any]) -> str:
-        automatic.watch(user=request.user, **data)
-        return reverse("bench")
-
-    return form_page(
+    return action_page(
         request,
         WatchForm(posted(request)),
-        act,
+        lambda data: automatic.watch(user=request.user, **data),
         title="Watch a plateau",
         intro="The readings are kept with the run, and belong to no job. Cancel it to stop sooner.",
         submit="Start watching",

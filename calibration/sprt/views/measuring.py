@@ -17,28 +17,21 @@ from calibration.workflow.transition import expect_step
 from common import files
 from common.forms import ReasonForm
 from common.pages import posted, tell
-from common.refusals import Refusal, link
-from instruments.models import Cell
 from thermometry import its90
 
 
 def starting_values(plan: Plan) -> dict[str, Any]:
-    job, earlier = plan.job, plan.stabilization + plan.run
-    procedure = in_cells.of(job)
-    if job.step == Step.LOGIN or not procedure:
+    """The starting values of an `EntryForm`, from the job's last measurement."""
+    procedure = in_cells.of(plan.job)
+    if plan.job.step == Step.LOGIN or not procedure:
         return {}
-    usual_ma = procedure.currents_ma(job.thermometer)
-    return forms.like_last_time(earlier[-1] if earlier else None, usual_ma)
+    last = plan.counted[-1] if plan.counted else None
+    return forms.like_last_time(last, procedure.currents_ma(plan.job.thermometer))
 
 
 def require_known(point: str) -> None:
     if point not in its90.FIXED_POINTS:
         raise Http404
-
-
-def expect_cell(point: str) -> None:
-    if not Cell.serving(point).exists():
-        raise Refusal(f"No {point} cell is in service.", link("See the equipment", "register"))
 
 
 @requires(Permission.WORK)
@@ -57,7 +50,7 @@ def record_point(request: StaffRequest, pk: int, point: str) -> HttpResponse:
 
     def guard() -> None:
         measuring.expect_point(measuring.expect_measuring(job), point)
-        expect_cell(point)
+        measuring.expect_cell(point)
 
     return job_page(
         request,
@@ -89,7 +82,10 @@ def upload_results(request: StaffRequest, pk: int) -> HttpResponse:
     def look() -> dict[str, Any]:
         measuring.expect_measuring(job)
         readings, warnings = uploads.read(job, form.results_file())
-        rows = [[r.where.split()[-1], r.point, r.resistance_ohm, r.current_ma] for r in readings]
+        rows = []
+        for reading in readings:
+            row_number = reading.where.split()[-1]
+            rows.append([row_number, reading.point, reading.resistance_ohm, reading.current_ma])
         header = ["Row", "Point", "Resistance / Ω", "Current / mA"]
         return {"header": header, "rows": rows, "notes": warnings}
 
@@ -144,8 +140,8 @@ def set_aside(request: StaffRequest, pk: int, measurement_id: int) -> HttpRespon
     job = get_job(pk)
     measurement = get_object_or_404(job.measurements, pk=measurement_id)
     intro = f"{_described(measurement)} It stays on the job's page, and no longer counts."
-    if served := corrections.left_without_water(Plan(job), measurement):
-        intro += f" {served.point} is set aside with it, since its ratio needs this TPW."
+    if stranded := corrections.left_without_water(Plan(job), measurement):
+        intro += f" {stranded.point} is set aside with it, since its ratio needs this TPW."
     return job_page(
         request,
         job,

@@ -34,8 +34,10 @@ def record_water_point(request: StaffRequest, pk: int) -> HttpResponse:
 @requires(Permission.INTERRUPT)
 def record_call(request: StaffRequest, pk: int) -> HttpResponse:
     job = get_job(pk)
-    order = job.order
-    contact = (order.contact_name, order.contact_phone, order.contact_email) if order else ()
+    intro = ""
+    if order := job.order:
+        contact = (order.contact_name, order.contact_phone, order.contact_email)
+        intro = f"Technical contact: {', '.join(filter(None, contact))}."
     return job_page(
         request,
         job,
@@ -43,7 +45,7 @@ def record_call(request: StaffRequest, pk: int) -> HttpResponse:
         lambda data: stabilization.record_call(job, data["spoke_to"], data["agreed"], request.user),
         guard=lambda: stabilization.expect_call(job),
         title="Record the call to the customer",
-        intro=contact and f"Technical contact: {', '.join(filter(None, contact))}.",
+        intro=intro,
         submit="Record the call",
     )
 
@@ -63,7 +65,7 @@ def record_anneal(request: StaffRequest, pk: int) -> HttpResponse:
         lambda data: stabilization.record_anneal(job, user=request.user, **data),
         guard=lambda: stabilization.expect_anneal(job),
         title="Record an anneal",
-        steps=rule and rule.steps,
+        steps=rule.steps if rule else None,
         submit="Record the anneal",
     )
 

@@ -1,4 +1,4 @@
-"""Measuring on a bench. Its result is booked by the same verbs as a typed one."""
+"""Measuring on a bench. Its result is booked by the same functions as a typed one."""
 
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
@@ -25,6 +25,7 @@ def _step(key: str) -> bench_steps.BenchStep:
 
 
 def start(bench: Bench, key: str, port: int, user: User) -> Run:
+    """Start the due step whose key is `key`, for a thermometer on this port."""
     step = _step(key)
     step.cell.require_usable(timezone.localdate())
     if not isinstance(step.item, Job):
@@ -39,22 +40,24 @@ def watch(
     """Record a plateau on its own, with its supercool and its end."""
     nominal_ohm = check_sprt.r_tpw_ohm
     expected_ohm = nominal_ohm * its90.reference_ratio(its90.FIXED_POINTS[cell.point].t90_k)
+    margin_ohm = 0.1 * nominal_ohm  # about 25 K
     request = runs.Request(
-        f"Plateau in {cell}, watched with {check_sprt}",
-        audit.key(check_sprt),
-        cell.point,
-        nominal_ohm,
-        usual_currents_ma(nominal_ohm)[:1],
-        # About 25 K either way.
-        expected_ohm - 0.1 * nominal_ohm,
-        expected_ohm + 0.1 * nominal_ohm,
+        label=f"Plateau in {cell}, watched with {check_sprt}",
+        item=audit.key(check_sprt),
+        point=cell.point,
+        nominal_ohm=nominal_ohm,
+        currents_ma=usual_currents_ma(nominal_ohm)[:1],
+        least_ohm=expected_ohm - margin_ohm,
+        most_ohm=expected_ohm + margin_ohm,
         watch_h=hours,
     )
     return runs.start(bench, port, request, {}, user)
 
 
 def _state_of(step: bench_steps.BenchStep) -> list[int]:
-    """Tells this TPW from the next one, and this plateau from its repeat."""
+    """Numbers that change when the job moves on. They tell one TPW from the next, and a plateau
+    from its repeat, though their steps have the same key.
+    """
     subject = step.subject
     if not isinstance(subject, Job):
         return []
@@ -64,7 +67,7 @@ def _state_of(step: bench_steps.BenchStep) -> list[int]:
 
 @audit.exclusive()
 def book(run_id: int) -> None:
-    """The task. A result that the job can no longer take stays with its run."""
+    """The task that books a run. A result that the job cannot take any more stays with its run."""
     run = Run.objects.select_for_update().get(pk=run_id)
     if run.state != Run.State.MEASURED:
         return
@@ -73,16 +76,23 @@ def book(run_id: int) -> None:
             run.message = _book(run)
         run.state = Run.State.DONE
     except (Refusal, PermissionDenied) as refusal:
-        run.state, run.message = Run.State.FAILED, f"It was measured, but not booked. {refusal}"
+        run.state = Run.State.FAILED
+        run.message = f"It was measured, but not booked. {refusal}"
     run.save(update_fields=["state", "message"])
 
 
 def _book(run: Run) -> str:
-    step, user = _step(run.booking["step"]), run.requested_by
+    """Record the run's result, and return what the run's page should say of it."""
+    step = _step(run.booking["step"])
+    user = run.requested_by
     if _state_of(step) != run.booking["state"]:
         raise Refusal("The job moved on meanwhile.")
+    readings = [
+        sprt.Reading(step.cell.point, result["resistance_ohm"], result["current_ma"])
+        for result in run.results
+    ]
     entry = Entry(
-        [sprt.Reading(step.cell.point, r["resistance_ohm"], r["current_ma"]) for r in run.results],
+        readings,
         step.cell,
         already_corrected=False,
         measured_on=timezone.localdate(run.readings.latest("id").at),

@@ -14,7 +14,7 @@ from common.refusals import Link, Refusal
 
 
 def with_room() -> QuerySet[Batch]:
-    """Those with a free place and fixed points still ahead."""
+    """The batches that have a free place, and fixed points still ahead."""
     unfinished = Job.objects.filter(outcome="", step__lte=Step.CALIBRATION).values("batch")
     counted = Batch.objects.filter(pk__in=unfinished).annotate(taken=Count("jobs"))
     return counted.filter(taken__lt=Batch.PLACES).order_by("-id")
@@ -30,7 +30,7 @@ def expect_movable(job: Job) -> None:
 
 
 def put_in_batch(job: Job, batch: Batch | None, user: User) -> Batch:
-    """`batch` is None to start a new one."""
+    """Put the job in `batch`, or in a new batch if that is None."""
     with transition(job, user, Permission.WORK):
         expect_movable(job)
         if batch is None:

@@ -10,9 +10,9 @@ from accounts.models import User
 from accounts.roles import Permission
 from background import queue
 from calibration.models import Measurement, Plateau
-from calibration.sprt.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry
+from calibration.sprt.workflow import plateaus
+from calibration.sprt.workflow.entries import Entry
 from common.refusals import Refusal
-from thermometry.sprt.measurements import change_mk, describe_currents
 
 WAITED_FOR = timedelta(days=14)
 _WATER = Measurement.Purpose.CHECK_WATER
@@ -23,15 +23,19 @@ def closed() -> QuerySet[Plateau]:
 
 
 def owing() -> QuerySet[Plateau]:
-    """Those whose check SPRT can still give it: it has been in no other cell since."""
+    """The closed plateaus whose check SPRT can still give its R(TPW), having been on no other
+    plateau since.
+    """
     later = Plateau.objects.filter(check_sprt=OuterRef("check_sprt"), pk__gt=OuterRef("pk"))
     recent = closed().filter(closed_at__gt=timezone.now() - WAITED_FOR, check_sprt__in_service=True)
     return recent.exclude(measurements__purpose=_WATER).exclude(Exists(later))
 
 
 def _last_water(plateau: Plateau) -> Measurement | None:
-    same = Measurement.objects.filter(purpose=_WATER, plateau__check_sprt=plateau.check_sprt_id)
-    return same.filter(plateau__lte=plateau.pk).order_by("plateau").last()
+    water_points = Measurement.objects.filter(
+        purpose=_WATER, plateau__check_sprt=plateau.check_sprt_id
+    )
+    return water_points.filter(plateau__lte=plateau.pk).order_by("plateau").last()
 
 
 def expect_owing(plateau: Plateau) -> None:
@@ -48,17 +52,11 @@ def record(plateau: Plateau, entry: Entry, user: User) -> Measurement:
     expect_owing(plateau)
     if entry.point != "TPW":
         raise Refusal("This is to be measured at the water point.")
-    opening, check_sprt = plateau.opening, plateau.check_sprt
-    entry.require_not_before(opening)
-    check_sprt.require_not_held()
-    draft = Draft(entry, None, check_sprt.r_tpw_ohm, check_sprt.r_tpw_ohm)
-    before = opening.with_corrections()
-    if before.sets_ma != draft.corrected.sets_ma:
-        raise Refusal(f"The opening check was at {describe_currents(before.currents_ma)}.")
+    check_sprt = plateau.check_sprt
+    entry.require_not_before(plateau.opening)
+    draft = plateaus.draft_after_opening(plateau, entry)
     if last := _last_water(plateau):
-        moved_mk = change_mk(last.with_corrections(), draft.corrected)
-        if abs(moved_mk) > DOUBTFUL_CHANGE_MK:
-            entry.query(f"That is {moved_mk:+.1f} mK from the {last}.")
+        draft.query_if_far_from(last)
     measurement = draft.save(user, _WATER, plateau=plateau)
     summary = f"{check_sprt} at the water point, after the {plateau}: {entry}"
     audit.record(user, "plateau.water_point", plateau.batch, summary, plateau=plateau.pk)

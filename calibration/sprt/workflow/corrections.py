@@ -30,32 +30,48 @@ def affected_by_setting_aside(job: Job, measurement: Measurement) -> list[Measur
             raise Refusal("Later work is judged against this measurement. Set that aside first.")
         return [measurement]
     _expect_in_run(plan, measurement)
-    after, following = plan.compared_after, _following(plan, measurement)
-    closing = next((m for m in plan.run if after is not None and m.sequence > after), None)
-    if measurement == closing and following and following.point != "TPW":
+    following = _following(plan, measurement)
+    if measurement == _first_after_comparison(plan) and following and following.point != "TPW":
         raise Refusal("The comparison is divided by this TPW. Retype it, or set that aside first.")
-    served = left_without_water(plan, measurement)
-    return [served, measurement] if served else [measurement]
+    stranded = left_without_water(plan, measurement)
+    return [stranded, measurement] if stranded else [measurement]
+
+
+def _first_after_comparison(plan: Plan) -> Measurement | None:
+    sequence = plan.compared_after
+    if sequence is None:
+        return None
+    return next((measurement for measurement in plan.run if measurement.sequence > sequence), None)
 
 
 def left_without_water(plan: Plan, water: Measurement) -> Measurement | None:
-    """The point before a TPW, once the thermometer has moved on and it cannot be repeated."""
+    """The point whose ratio needs this TPW, if the thermometer has since been elsewhere so that the
+    TPW cannot be repeated.
+    """
     if water.point != "TPW" or water not in plan.run[1:]:
         return None
     before = plan.run[plan.run.index(water) - 1]
+    if before.point == "TPW":
+        return None
     following = _following(plan, water)
+    if following and following.point != "TPW":
+        return before
     until = following.sequence if following else math.inf
-    places = (each.values["after_sequence"] for each in plan.visits_to_standard)
-    has_left = any(water.sequence <= each < until for each in places) or (
-        following and following.point != "TPW"
+    has_been_compared = any(
+        water.sequence <= observation.values["after_sequence"] < until
+        for observation in plan.visits_to_standard
     )
-    return before if has_left and before.point != "TPW" else None
+    return before if has_been_compared else None
 
 
 def _following(plan: Plan, measurement: Measurement) -> Measurement | None:
-    """A visit to another cell counts even if its result does not."""
-    later = (m for m in plan.recorded if m.sequence > measurement.sequence)
-    return next((m for m in later if m.counts or m.point != "TPW"), None)
+    """The next measurement. One at another point than TPW is taken even if it was set aside,
+    since the thermometer has still been in that cell.
+    """
+    for later in plan.recorded:
+        if later.sequence > measurement.sequence and (later.counts or later.point != "TPW"):
+            return later
+    return None
 
 
 def _expect_in_run(plan: Plan, measurement: Measurement) -> None:
@@ -76,9 +92,10 @@ def set_aside(job: Job, measurement: Measurement, reason: str, user: User) -> No
         if measurement.purpose == Measurement.Purpose.CALIBRATION:
             back_to_calibration(job)
         else:
-            job.step, job.awaiting_call = Step.STABILIZATION, False
+            job.step = Step.STABILIZATION
+            job.awaiting_call = False
         summary = f"Set aside {' and '.join(map(str, affected))}: {reason}"
-        audit.record(user, "job.set_aside", job, summary, measurements=[m.pk for m in affected])
+        audit.record(user, "job.set_aside", job, summary, measurements=_ids(affected))
 
 
 def expect_unmeasured_anneal(job: Job) -> Anneal:
@@ -120,9 +137,8 @@ def retype(job: Job, wrong: Measurement, entry: Entry, reason: str, user: User) 
             raise Refusal(f"It was measured in {wrong.cell}.", field="cell")
         if entry.measured_on != wrong.measured_on:
             raise Refusal(f"It was measured on {wrong.measured_on}.", field="measured_on")
-        draft = draft_in_run(
-            plan, replace(entry, replaces=wrong), [each for each in plan.run if each != wrong]
-        )
+        others = [measurement for measurement in plan.run if measurement != wrong]
+        draft = draft_in_run(plan, replace(entry, replaces=wrong), others)
         set_aside_rows([wrong], SetAside.Cause.MISTAKE, f"Retyped: {require_text(reason)}", user)
         right = draft.save(
             user,
@@ -159,15 +175,23 @@ def measure_again(job: Job, points: list[str], reason: str, user: User) -> None:
         if not points or not set(points) <= set(measured):
             raise Refusal("Choose from the points that have been measured.", field="points")
         if set(points) == set(measured) and not job.observations.filter(set_aside=None).exists():
-            affected, cause = plan.run, SetAside.Cause.NEW_RUN
+            affected = plan.run
+            cause = SetAside.Cause.NEW_RUN
         else:
-            affected = [each for point, each in measured.items() if point in points]
+            affected = [measurement for point, measurement in measured.items() if point in points]
             cause = SetAside.Cause.MEASURE_AGAIN
         set_aside_rows(affected, cause, require_text(reason), user)
         back_to_calibration(job)
         summary = f"To be measured again: {', '.join(points)}. {reason}"
-        audit.record(user, "job.measure_again", job, summary, measurements=[m.pk for m in affected])
+        audit.record(user, "job.measure_again", job, summary, measurements=_ids(affected))
 
 
 def back_to_calibration(job: Job) -> None:
-    job.step, job.analysis, job.analysis_request = Step.CALIBRATION, None, None
+    """Inside a transition, send the job back to the fixed points and drop any analysis."""
+    job.step = Step.CALIBRATION
+    job.analysis = None
+    job.analysis_request = None
+
+
+def _ids(measurements: list[Measurement]) -> list[int]:
+    return [measurement.pk for measurement in measurements]

@@ -1,4 +1,4 @@
-"""Annealing jobs on a furnace. The result is booked by the same verb as a typed anneal."""
+"""Annealing jobs in a furnace. The result is booked by the same function as a typed anneal."""
 
 from collections.abc import Sequence
 
@@ -19,8 +19,8 @@ from instruments.models import Firing, Instrument
 def waiting() -> list[Job]:
     """Jobs that need an anneal, and are in no furnace."""
     unbooked = Firing.objects.filter(~Q(phase=Firing.Phase.ENDED) | Q(booked=False, stop_reason=""))
-    loaded = [int(pk) for firing in unbooked for pk in firing.booking["anneals_before"]]
-    jobs = Job.objects.filter(step=Step.STABILIZATION, outcome="").exclude(pk__in=loaded)
+    loaded_ids = [int(pk) for firing in unbooked for pk in firing.booking["anneals_before"]]
+    jobs = Job.objects.filter(step=Step.STABILIZATION, outcome="").exclude(pk__in=loaded_ids)
     return [
         job
         for job in jobs.select_related("thermometer", "service").order_by("id")
@@ -33,21 +33,24 @@ def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "
     if not jobs or not set(jobs) <= set(waiting()):
         raise Refusal("Choose thermometers that are waiting for an anneal.")
     rules = [stabilization.expect_anneal(job) for job in jobs]
-    rule = max(rules, key=lambda each: each.temperature_c)
-    if any(each.temperature_c != rule.temperature_c for each in rules):
-        listed = " and ".join(sorted({f"{each.temperature_c:g} °C" for each in rules}))
+    if len({rule.temperature_c for rule in rules}) > 1:
+        listed = " and ".join(sorted({f"{rule.temperature_c:g} °C" for rule in rules}))
         raise Refusal(f"These need {listed}, so they cannot share a furnace.")
-    for job, each in zip(jobs, rules, strict=True):
-        if each.needs_consent and not (consent.strip() or Plan(job).anneals):
+    for job, rule in zip(jobs, rules, strict=True):
+        if stabilization.lacks_consent(job, rule, consent):
             raise Refusal(
                 f"{job.thermometer.lab_id} is annealed only if the customer agrees. Say who did.",
                 field="consent",
             )
-    ceiling_c = min(each.ceiling_c for each in rules)
+    first = rules[0]
     programme = furnaces.Programme(
-        rule.temperature_c, rule.duration_h, rule.heat_h, rule.cool_h, ceiling_c
+        soak_c=first.temperature_c,
+        soak_h=first.duration_h,
+        heat_h=first.heat_h,
+        cool_h=first.cool_h,
+        ceiling_c=min(rule.ceiling_c for rule in rules),
     )
-    ids = ", ".join(job.thermometer.lab_id for job in jobs)
+    lab_ids = ", ".join(job.thermometer.lab_id for job in jobs)
     booking = {
         "task": "calibration.book_anneal",
         "anneals_before": {str(job.pk): job.anneals.count() for job in jobs},
@@ -55,23 +58,26 @@ def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "
     }
     if ports := runs.simulated_ports([audit.key(job) for job in jobs]):
         booking["simulated_ports"] = ports
-    label = f"Anneal of {ids} at {rule.temperature_c:g} °C"
+    label = f"Anneal of {lab_ids} at {programme.soak_c:g} °C"
     return furnaces.start(furnace, label, programme, booking, user)
 
 
 @audit.exclusive()
 def book(firing_id: int) -> None:
-    """The task. It records the soak that there was, which a lost worker can have made longer."""
+    """The task that books a firing. It records the real soak, which a lost worker can have made
+    longer than planned.
+    """
     firing = Firing.objects.select_for_update().get(pk=firing_id)
     if firing.booked:
         return
-    soak_c, soaked_h = firing.programme["soak_c"], round(firing.soaked_h or 0, 2)
+    soak_c = firing.programme["soak_c"]
+    soaked_h = round(firing.soaked_h or 0, 2)
     departure = ""
     if unobserved_h := furnaces.unobserved_h(firing):
         departure = f"The furnace was unattended, and not logged, for {unobserved_h:.1f} h of it."
     elif soaked_h > stabilization.LONGEST_SOAK_FACTOR * firing.programme["soak_h"]:
         departure = "The soak ran longer than planned."
-    unbooked = []
+    problems = []
     for job in Job.objects.filter(pk__in=list(firing.booking["anneals_before"])):
         try:
             if job.anneals.count() != firing.booking["anneals_before"][str(job.pk)]:
@@ -86,6 +92,7 @@ def book(firing_id: int) -> None:
                 firing=firing,
             )
         except (Refusal, PermissionDenied) as refusal:
-            unbooked.append(f"Not booked for {job.thermometer.lab_id}: {refusal}")
-    firing.booked, firing.message = True, " ".join(unbooked)
+            problems.append(f"Not booked for {job.thermometer.lab_id}: {refusal}")
+    firing.booked = True
+    firing.message = " ".join(problems)
     firing.save(update_fields=["booked", "message"])

@@ -8,12 +8,12 @@ from calibration.models import Job, Measurement, Plateau, Step, Upload, Waiver
 from calibration.sprt import in_cells, prefetch
 from calibration.sprt.in_cells import expect_step_in_cells
 from calibration.sprt.plan import Plan
-from calibration.sprt.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, draft_for
+from calibration.sprt.workflow.entries import Draft, Entry, draft_for
 from calibration.workflow.transition import require_text, transition
 from common.refusals import Link, Refusal, link, refusing_bad_values
+from instruments.models import Cell
 from thermometry import cryostat, sprt
 from thermometry.sprt.analysis import require_same_currents
-from thermometry.sprt.measurements import change_mk
 from thermometry.sprt.plausibility import exceeds_pure_platinum
 
 
@@ -25,11 +25,15 @@ def expect_measuring(job: Job) -> Plan:
 
 
 def expect_point(plan: Plan, point: str, where: str = "") -> None:
-    """The water point is welcome at any time; every other point has its turn."""
+    """Refuse a point that is out of its turn. The water point may be measured at any time.
+
+    `where` is the point's place in an uploaded file.
+    """
     if point == "TPW":
         return
-    job, expected = plan.job, plan.next_point
-    item = next((each for each in plan.items if each.point == point), None)
+    job = plan.job
+    expected = plan.next_point
+    item = plan.item_at(point)
     remedies = []
     if item is None:
         cause = f"{point} is not part of {job.ordered_service.code}."
@@ -42,12 +46,18 @@ def expect_point(plan: Plan, point: str, where: str = "") -> None:
         remedies.append(Link("Go to the batch", plan.open_plateau.batch.get_absolute_url()))
     elif expected and expected != point and not item.waiver:
         cause = f"{point} is out of order: {expected} comes first, and has not been measured."
-        if any(each.point == expected and each.redundant for each in plan.items):
+        skipped = plan.item_at(expected)
+        if skipped and skipped.redundant:
             cause += f" To skip {expected}, record a waiver."
             remedies.append(link(f"Waive {expected}", "waive_point", job.pk, expected))
     else:
         return
     raise Refusal(f"{where.capitalize()}: {cause}" if where else cause, *remedies)
+
+
+def expect_cell(point: str) -> None:
+    if not Cell.serving(point).exists():
+        raise Refusal(f"No {point} cell is in service.", link("See the equipment", "register"))
 
 
 def open_plateau_at(job: Job, point: str) -> Plateau | None:
@@ -56,7 +66,7 @@ def open_plateau_at(job: Job, point: str) -> Plateau | None:
 
 
 def lacks_plateau(job: Job, point: str) -> bool:
-    """The laboratory has a check SPRT for this point, and it has opened no plateau."""
+    """Whether the laboratory has a check SPRT for this point, which has opened no plateau."""
     return bool(prefetch.check_sprts(point)) and not open_plateau_at(job, point)
 
 
@@ -85,11 +95,10 @@ def append(plan: Plan, entry: Entry, user: User, upload: Upload | None = None) -
     plateau = open_plateau_at(plan.job, entry.point)
     if plateau and plateau.cell != entry.cell:
         raise entry.refusal(f"the open {plateau} is in {plateau.cell}, not {entry.cell}.")
-    entry.require_not_before((plan.stabilization + plan.run)[-1])
-    if (day := max((each.measured_on for each in plan.cold), default=None)) and (
-        entry.measured_on < day
-    ):
-        raise Refusal(f"This must follow the comparison of {day}.", field="measured_on")
+    entry.require_not_before(plan.counted[-1])
+    compared_on = max((observation.measured_on for observation in plan.cold), default=None)
+    if compared_on and entry.measured_on < compared_on:
+        raise Refusal(f"This must follow the comparison of {compared_on}.", field="measured_on")
     if plateau:
         entry.require_not_before(plateau.opening)
     draft = draft_in_run(plan, entry, plan.run)
@@ -99,29 +108,28 @@ def append(plan: Plan, entry: Entry, user: User, upload: Upload | None = None) -
 
 
 def draft_in_run(plan: Plan, entry: Entry, others: list[Measurement]) -> Draft:
+    """A draft that has been compared with `others`, the rest of the run's results."""
     draft = draft_for(plan.job, entry, plan.stabilization[-1].r_tpw_ohm)
     require_comparable(plan.job, draft.corrected)
     if others:
         with refusing_bad_values():
             require_same_currents([others[0].with_corrections(), draft.corrected])
-    water = [each for each in plan.stabilization + others if each.point == "TPW"][-1]
+    water = [result for result in plan.stabilization + others if result.point == "TPW"][-1]
     if entry.point == "TPW":
-        moved_mk = change_mk(water.with_corrections(), draft.corrected)
-        if abs(moved_mk) > DOUBTFUL_CHANGE_MK:
-            entry.query(f"That is {moved_mk:+.1f} mK from the {water}.")
+        draft.query_if_far_from(water)
     elif exceeds_pure_platinum(draft.corrected, water.r_tpw_ohm or 0.0):
         entry.query(f"That makes W({entry.point}) further from 1 than pure platinum allows.")
     return draft
 
 
 def require_comparable(job: Job, measurement: sprt.Measurement) -> None:
-    is_compared = in_cells.expect(job).set_points_k(job.ordered_service)
+    is_compared = bool(in_cells.expect(job).set_points_k(job.ordered_service))
     if is_compared and cryostat.CURRENT_MA not in measurement.sets_ma:
         raise Refusal("The comparison is at 1 mA, so the fixed points' first current must be too.")
 
 
 def expect_waivable(plan: Plan, point: str) -> None:
-    item = next((each for each in plan.items if each.point == point), None)
+    item = plan.item_at(point)
     if item is None or not item.is_pending:
         raise Refusal(f"{point} is not waiting to be measured.")
     if not item.redundant:

@@ -10,7 +10,13 @@ from calibration import limits
 from calibration.models import Batch, Job, Measurement, Plateau, SetAside
 from calibration.sprt import in_cells
 from calibration.sprt.plan import BatchPlan
-from calibration.sprt.workflow.entries import DOUBTFUL_CHANGE_MK, Draft, Entry, set_aside_rows
+from calibration.sprt.workflow.entries import (
+    DOUBTFUL_CHANGE_MK,
+    Draft,
+    Entry,
+    draft_for_check,
+    set_aside_rows,
+)
 from calibration.workflow.transition import require_text
 from common.refusals import Refusal
 from instruments.models import CheckSprt
@@ -35,7 +41,7 @@ def open_plateau(batch: Batch, check_sprt: CheckSprt, entry: Entry, user: User) 
     if check_sprt.point != entry.point:
         raise Refusal(f"{check_sprt} is kept for {check_sprt.point}.", field="check_sprt")
     check_sprt.require_usable(entry.measured_on)
-    draft = Draft(entry, None, check_sprt.r_tpw_ohm, check_sprt.r_tpw_ohm)
+    draft = draft_for_check(check_sprt, entry)
     plateau = Plateau.objects.create(batch=batch, cell=entry.cell, check_sprt=check_sprt)
     draft.save(user, Measurement.Purpose.OPENING, plateau=plateau)
     summary = f"{plateau} opened in {entry.cell} by {check_sprt}: {entry}"
@@ -49,24 +55,34 @@ def expect_open(plateau: Plateau) -> None:
         raise Refusal(f"The {plateau} has been closed already: it was {plateau.state}.")
 
 
+def draft_after_opening(plateau: Plateau, entry: Entry) -> Draft:
+    """A draft for a later measurement of the check SPRT, which must be at the opening currents."""
+    plateau.check_sprt.require_not_held()
+    draft = draft_for_check(plateau.check_sprt, entry)
+    opening = plateau.opening.with_corrections()
+    if opening.sets_ma != draft.corrected.sets_ma:
+        raise Refusal(f"The opening check was at {describe_currents(opening.currents_ma)}.")
+    return draft
+
+
 @audit.exclusive()
 def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
     """Accept the plateau's results, or set them aside. Returns which, and why."""
-    _take(plateau, user)
+    _require_still_open(plateau, user)
     opening = plateau.opening
     entry.require_not_before(plateau.measurements.filter(set_aside=None).latest("measured_on"))
     as_opened = (opening.cell, opening.point, opening.already_corrected)
     if (entry.cell, entry.readings[0].point, entry.already_corrected) != as_opened:
         raise Refusal("The closing check must be made and entered as the opening one was.")
-    plateau.check_sprt.require_not_held()
-    r_tpw_ohm = plateau.check_sprt.r_tpw_ohm
-    draft = Draft(entry, None, r_tpw_ohm, r_tpw_ohm)
-    before, after = opening.with_corrections(), draft.corrected
-    if before.sets_ma != after.sets_ma:
-        raise Refusal(f"The opening check was at {describe_currents(before.currents_ma)}.")
+    draft = draft_after_opening(plateau, entry)
     draft.save(user, Measurement.Purpose.CLOSING, plateau=plateau, conditions=opening.conditions)
-    first_ohm, second_ohm = (each.at(each.sets_ma[0]).resistance_ohm for each in (before, after))
-    change_mk = equivalent_mk(second_ohm - first_ohm, r_tpw_ohm, plateau.cell.point)
+    before = opening.with_corrections()
+    after = draft.corrected
+    opening_ohm = before.at(before.sets_ma[0]).resistance_ohm
+    closing_ohm = after.at(after.sets_ma[0]).resistance_ohm
+    change_mk = equivalent_mk(
+        closing_ohm - opening_ohm, plateau.check_sprt.r_tpw_ohm, plateau.cell.point
+    )
     if abs(change_mk) > DOUBTFUL_CHANGE_MK:
         entry.query(
             f"That is {change_mk:+.1f} mK from the opening value, {opening.readings.first()}, "
@@ -82,31 +98,36 @@ def close_plateau(plateau: Plateau, entry: Entry, user: User) -> str:
 
 
 def _limit_mk(plateau: Plateau) -> float:
-    """The tightest of any job on it."""
+    """The limit for the check SPRT's change: the tightest of any job on the plateau."""
     usual_mk = limits.current()[f"plateau_{plateau.point}_mk"]
     jobs = Job.objects.filter(measurements__plateau=plateau, measurements__set_aside=None)
-    own_mk = (in_cells.expect(job).plateau_limit_mk(job.ordered_service) for job in jobs)
-    return min((usual_mk if each is None else each for each in own_mk), default=usual_mk)
+    limits_mk = []
+    for job in jobs:
+        service_mk = in_cells.expect(job).plateau_limit_mk(job.ordered_service)
+        limits_mk.append(usual_mk if service_mk is None else service_mk)
+    return min(limits_mk, default=usual_mk)
 
 
 @audit.exclusive()
 def abandon_plateau(plateau: Plateau, reason: str, user: User) -> None:
-    """With no closing check, nothing measured on the plateau can be trusted."""
-    _take(plateau, user)
+    """End a plateau with no closing check. Nothing measured on it can then be trusted."""
+    _require_still_open(plateau, user)
     _end(plateau, Plateau.State.ABANDONED, require_text(reason), user)
 
 
-def _take(plateau: Plateau, user: User) -> None:
+def _require_still_open(plateau: Plateau, user: User) -> None:
+    """Check the user's permission, and the plateau's state as the database has it."""
     user.require(Permission.WORK)
     plateau.refresh_from_db()
     expect_open(plateau)
 
 
 def _end(plateau: Plateau, state: Plateau.State, finding: str, user: User) -> str:
-    plateau.state, plateau.closed_at = state, timezone.now()
+    plateau.state = state
+    plateau.closed_at = timezone.now()
     plateau.save()
     results = list(plateau.measurements.filter(set_aside=None).exclude(job=None))
-    jobs = Job.objects.filter(pk__in=[each.job_id for each in results])
+    jobs = Job.objects.filter(pk__in=[result.job_id for result in results])
     summary = f"{plateau} {state}: {finding}"
     if state != Plateau.State.ACCEPTED:
         set_aside_rows(results, SetAside.Cause.PLATEAU, summary, user)

@@ -1,6 +1,5 @@
 """Step 2: the as-received value and annealing (NIST SP 250-81 sections 4.1 and 5.1)."""
 
-from dataclasses import asdict
 from enum import Enum
 
 from accounts import audit
@@ -13,11 +12,7 @@ from calibration.sprt.in_cells import AnnealingRule, expect_step_in_cells
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow.entries import Entry, draft_for
 from calibration.workflow import login
-from calibration.workflow.transition import (
-    expect_undecided,
-    require_text,
-    transition,
-)
+from calibration.workflow.transition import expect_undecided, require_text, transition
 from common.refusals import Refusal, link
 from instruments.models import Firing
 from thermometry.sprt.checks import within
@@ -25,10 +20,13 @@ from thermometry.sprt.measurements import change_mk, describe_currents, equivale
 
 # An annealing furnace is not held closer than this to its set point.
 _ANNEAL_TOLERANCE_C = 10
+# A soak of more than this many times the protocol's duration is a departure from it.
 LONGEST_SOAK_FACTOR = 3
 
 
 class Need(Enum):
+    """What stabilization needs next. Each value is its phrase in a sentence."""
+
     AS_RECEIVED = "the as-received R(TPW)"
     ANNEAL = "an anneal"
     AFTER_ANNEAL = "the R(TPW) after the anneal"
@@ -73,8 +71,13 @@ def expect_anneal(job: Job) -> AnnealingRule:
     return rule
 
 
+def lacks_consent(job: Job, rule: AnnealingRule, consent: str) -> bool:
+    """Whether the customer must agree to this anneal, and has not. It is asked only once."""
+    return rule.needs_consent and not consent.strip() and not Plan(job).anneals
+
+
 def record_water_point(job: Job, entry: Entry, user: User) -> Measurement:
-    """The as-received R(TPW), or the one after an anneal, whichever is due."""
+    """Record the as-received R(TPW), or the one after an anneal, whichever is due."""
     with transition(job, user, Permission.WORK):
         plan = expect_need(job, Need.AS_RECEIVED, Need.AFTER_ANNEAL)
         if entry.point != "TPW":
@@ -97,18 +100,20 @@ def _as_received(job: Job, entry: Entry, user: User) -> Measurement:
     for reading in entry.readings:
         login.require_near_nominal(job.thermometer, reading.resistance_ohm, "The R(TPW)")
     draft = draft_for(job, entry, entry.readings[0].resistance_ohm)
-    now, limit_mk = draft.corrected, limits.current()["as_received_mk"]
+    corrected = draft.corrected
+    limit_mk = limits.current()["as_received_mk"]
     checks = []
     if last := prefetch.last_water_point(job):
-        moved_mk = change_mk(last.with_corrections(), now)
+        moved_mk = change_mk(last.with_corrections(), corrected)
         checks.append(within("as_received_history", moved_mk, limit_mk, f"of {last.measured_on}"))
     if job.customer_r_tpw_ohm:
         # The customer's value is at the working current, so it includes self-heating.
-        here_ohm = now.at(now.sets_ma[-1]).r_tpw_ohm
+        here_ohm = corrected.at(corrected.sets_ma[-1]).r_tpw_ohm
         moved_mk = equivalent_mk(here_ohm - job.customer_r_tpw_ohm, here_ohm)
         checks.append(within("as_received_customer", moved_mk, limit_mk))
     job.awaiting_call = not all(check.passed for check in checks)
-    return draft.save(user, Measurement.Purpose.AS_RECEIVED, checks=list(map(asdict, checks)))
+    stored_checks = [check.as_json() for check in checks]
+    return draft.save(user, Measurement.Purpose.AS_RECEIVED, checks=stored_checks)
 
 
 def _after_anneal(plan: Plan, entry: Entry, user: User) -> Measurement:
@@ -131,7 +136,7 @@ def _after_anneal(plan: Plan, entry: Entry, user: User) -> Measurement:
         user,
         Measurement.Purpose.AFTER_ANNEAL,
         anneal=plan.unmeasured_anneal,
-        checks=[asdict(check)],
+        checks=[check.as_json()],
     )
 
 
@@ -179,7 +184,7 @@ def record_anneal(
                 f"{duration_h:g} h at {temperature_c:g} °C. Correct the entry, or say why.",
                 field="departure",
             )
-        if rule.needs_consent and not (consent.strip() or Plan(job).anneals):
+        if lacks_consent(job, rule, consent):
             raise Refusal(
                 "A thermometer used only from 0 °C to 30 °C is annealed only if the customer "
                 "agrees. Say who did.",
@@ -196,22 +201,22 @@ def record_anneal(
             recorded_by=user,
         )
         audit.seal(anneal, seals.anneal)
-        notes = "".join(f". {each}" for each in (anneal.departure, anneal.consent) if each)
+        notes = "".join(f". {note}" for note in (anneal.departure, anneal.consent) if note)
         audit.record(user, "job.annealed", job, f"Annealed for {anneal}{notes}")
 
 
 def require_anneals_to_suffice(job: Job, earlier_service: Service) -> None:
-    """For a job that was annealed for `earlier_service`, and has been given another order."""
-    annealed_by = in_cells.expect(job).annealing(earlier_service, job.thermometer)
-    if annealed_by is None:
+    """Refuse a new order that the anneals made for `earlier_service` do not serve."""
+    earlier_rule = in_cells.expect(job).annealing(earlier_service, job.thermometer)
+    if earlier_rule is None:
         return
     if job.annealing_waiver:
         raise Refusal("It has been annealed already.", field="waive_annealing")
     rule = annealing_rule(job)
-    if rule and rule.temperature_c > annealed_by.temperature_c:
+    if rule and rule.temperature_c > earlier_rule.temperature_c:
         raise Refusal(
             f"That service needs annealing at {rule.temperature_c:g} °C, and it was annealed for "
-            f"a range that needs {annealed_by.temperature_c:g} °C. Cancel, and enter a new job.",
+            f"a range that needs {earlier_rule.temperature_c:g} °C. Cancel, and enter a new job.",
             field="service",
         )
 

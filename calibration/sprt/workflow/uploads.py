@@ -15,7 +15,7 @@ from calibration.sprt.workflow import measuring
 from calibration.sprt.workflow.entries import Entry
 from calibration.workflow.transition import transition
 from common import files
-from common.refusals import Refusal, link, refusing_bad_values
+from common.refusals import Refusal, refusing_bad_values
 from instruments.models import Cell, Equipment, Resistor
 from thermometry import its90, sprt
 from thermometry.files import read_readings
@@ -40,7 +40,7 @@ class ResultsFile:
 
 
 def read(job: Job, file: ResultsFile) -> tuple[list[sprt.Reading], list[str]]:
-    """Its readings, and what the user should be told of them."""
+    """The file's readings, and the warnings that the user should see."""
     reader = read_readings if job.ordered_service.scale == "ITS-90" else read_in_cells
     log = Log(file.layout, file.point)
     with refusing_bad_values():
@@ -53,9 +53,9 @@ def read(job: Job, file: ResultsFile) -> tuple[list[sprt.Reading], list[str]]:
                 ) from None
             reference_ohm = file.resistor.value_on(file.measured_on)["resistance_ohm"]
             readings, warnings = reader(file.content, replace(log, reference_ohm=reference_ohm))
-    same = Upload.objects.filter(sha256=files.digest(file.content)).exclude(job=job).first()
-    if same:
-        warnings.insert(0, f"the same file was uploaded for {same.job}")
+    same_file = Upload.objects.filter(sha256=files.digest(file.content)).exclude(job=job).first()
+    if same_file:
+        warnings.insert(0, f"the same file was uploaded for {same_file.job}")
     return readings, warnings
 
 
@@ -63,7 +63,7 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
     with transition(job, user, Permission.WORK):
         plan = measuring.expect_measuring(job)
         sha256 = files.digest(file.content)
-        if any(each.upload and each.upload.sha256 == sha256 for each in plan.run):
+        if any(result.upload and result.upload.sha256 == sha256 for result in plan.run):
             raise Refusal("This file has been uploaded for this job already.")
         readings, warnings = read(job, file)
         with refusing_bad_values():
@@ -78,7 +78,8 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
         )
         audit.seal(upload, seals.upload)
         for measurement in measurements:
-            point, where = scale_point(measurement.point), measurement.readings[0].where
+            point = scale_point(measurement.point)
+            where = measurement.readings[0].where
             _waive_skipped(plan, point, file.waiver_reason, user)
             measuring.expect_point(plan, point, where)
             entry = Entry(
@@ -95,28 +96,29 @@ def upload_results(job: Job, file: ResultsFile, user: User) -> Upload:
             for point in plan.pending_points:
                 measuring.add_waiver(plan, point, file.waiver_reason, user)
         state = "already corrected" if file.already_corrected else "as read"
-        points = ", ".join(each.point for each in measurements)
+        points = ", ".join(measurement.point for measurement in measurements)
         summary = f"Uploaded {file.name} ({state}): {points}"
-        chosen: dict[str, Any] = {"layout": asdict(file.layout)} if file.layout else {}
-        audit.record(user, "job.uploaded", job, summary, upload=upload.pk, sha256=sha256, **chosen)
+        details: dict[str, Any] = {"layout": asdict(file.layout)} if file.layout else {}
+        audit.record(user, "job.uploaded", job, summary, upload=upload.pk, sha256=sha256, **details)
         files.store(upload.stored_name, file.content)
     return upload
 
 
 def _with_current(readings: list[sprt.Reading], current_ma: float | None) -> list[sprt.Reading]:
-    in_file = {each.current_ma for each in readings} - {None}
-    if in_file and current_ma is not None and in_file != {current_ma}:
+    currents_in_file_ma = {reading.current_ma for reading in readings} - {None}
+    if currents_in_file_ma and current_ma is not None and currents_in_file_ma != {current_ma}:
         raise Refusal("The file gives its own currents, so enter none.", field="current_ma")
-    if in_file:
+    if currents_in_file_ma:
         return readings
     if current_ma is None:
         raise Refusal(
             "The file has no current_ma column, so the current must be entered.", field="current_ma"
         )
-    return [replace(each, current_ma=current_ma) for each in readings]
+    return [replace(reading, current_ma=current_ma) for reading in readings]
 
 
 def _waive_skipped(plan: Plan, point: str, reason: str, user: User) -> None:
+    """Waive the redundant points that the file skips on its way to `point`."""
     if point not in plan.pending_points or plan.owes_water_point:
         return
     t90_k = its90.FIXED_POINTS[point].t90_k
@@ -140,9 +142,8 @@ def _cell(job: Job, name: str, chosen: Mapping[str, Cell]) -> Cell:
         return chosen[point]
     if plateau := measuring.open_plateau_at(job, point):
         return plateau.cell
+    measuring.expect_cell(point)
     cells = list(Cell.serving(point))
-    if len(cells) == 1:
-        return cells[0]
-    if cells:
+    if len(cells) > 1:
         raise Refusal(f"Several cells realize {point}: choose one.", field=f"cell_{point}")
-    raise Refusal(f"No {point} cell is in service.", link("See the equipment", "register"))
+    return cells[0]
