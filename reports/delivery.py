@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponse
 from common import files
 from reports.models import Document
 
-_TYPES = {
+_CONTENT_TYPES = {
     "pdf": "application/pdf",
     "xml": "application/xml",
     "json": "application/json",
@@ -24,4 +24,4 @@ def send(document: Document, kind: str = "pdf") -> HttpResponse:
     # The stored bytes cannot say that they are outdated, so the file's name does.
     mark = f"{document.standing.upper()} " if is_outdated(document) else ""
     name = f"{mark}{document} {document.job.thermometer.lab_id}.{kind}".replace(" ", "-")
-    return files.send(stored.stored_name, stored.sha256, name, _TYPES[kind])
+    return files.send(stored.stored_name, stored.sha256, name, _CONTENT_TYPES[kind])

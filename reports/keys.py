@@ -24,7 +24,7 @@ from reports.models import SigningKey
 MOST_BYTES = 100_000
 _SELF_MADE = "Self-made key, certified by nobody"
 _SELF_MADE_LIFE = timedelta(days=30 * 365)
-# What PDF readers can check.
+# These are the curves whose signatures PDF readers can check.
 _CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 
 _PrivateKey = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
@@ -54,9 +54,12 @@ def expect_usable() -> None:
 
 @audit.exclusive()
 def current() -> SigningKey:
-    """Makes one, if the laboratory has installed none."""
+    """The key that signs. If the laboratory has installed none, a self-made one is created."""
     expect_usable()
-    return SigningKey.objects.first() or _keep(*_self_made(), [], user=None)
+    if key := SigningKey.objects.first():
+        return key
+    private, certificate = _self_made()
+    return _keep(private, certificate, chain=[], user=None)
 
 
 @audit.exclusive()
@@ -66,7 +69,7 @@ def install(content: bytes, passphrase: str, proof: Proof) -> SigningKey:
     if len(content) > MOST_BYTES:
         raise Refusal(f"The file is larger than {MOST_BYTES // 1000} kB.", field="file")
     try:
-        private, certificate, others = pkcs12.load_key_and_certificates(
+        private, certificate, chain = pkcs12.load_key_and_certificates(
             content, passphrase.encode() or None
         )
     except (ValueError, UnsupportedAlgorithm):
@@ -79,13 +82,16 @@ def install(content: bytes, passphrase: str, proof: Proof) -> SigningKey:
     ):
         raise Refusal("The key must be RSA of 2048 bits or more, or P-256, P-384 or P-521.")
     _expect_fit_to_sign(certificate)
-    return _keep(private, certificate, others, proof.user)
+    return _keep(private, certificate, chain, proof.user)
 
 
 def _expect_fit_to_sign(certificate: x509.Certificate) -> None:
-    first, last = certificate.not_valid_before_utc, certificate.not_valid_after_utc
-    if not first <= timezone.now() <= last:
-        raise Refusal(f"Its certificate is valid only from {first.date()} to {last.date()}.")
+    valid_from = certificate.not_valid_before_utc
+    valid_until = certificate.not_valid_after_utc
+    if not valid_from <= timezone.now() <= valid_until:
+        raise Refusal(
+            f"Its certificate is valid only from {valid_from.date()} to {valid_until.date()}."
+        )
     for extension in certificate.extensions:
         usage = extension.value
         if isinstance(usage, x509.KeyUsage) and not (
@@ -95,7 +101,8 @@ def _expect_fit_to_sign(certificate: x509.Certificate) -> None:
 
 
 def _self_made() -> tuple[_PrivateKey, x509.Certificate]:
-    private, now = ec.generate_private_key(ec.SECP256R1()), timezone.now()
+    private = ec.generate_private_key(ec.SECP256R1())
+    now = timezone.now()
     # X.509 allows a name 64 bytes.
     owner = Laboratory.objects.get().name.encode()[:64].decode(errors="ignore")
     name = x509.Name(
@@ -104,7 +111,17 @@ def _self_made() -> tuple[_PrivateKey, x509.Certificate]:
             x509.NameAttribute(x509.NameOID.COMMON_NAME, _SELF_MADE),
         ]
     )
-    only_signs = x509.KeyUsage(True, True, *[False] * 7)
+    only_signs = x509.KeyUsage(
+        digital_signature=True,
+        content_commitment=True,
+        key_encipherment=False,
+        data_encipherment=False,
+        key_agreement=False,
+        key_cert_sign=False,
+        crl_sign=False,
+        encipher_only=False,
+        decipher_only=False,
+    )
     certificate = (
         x509.CertificateBuilder(name, name, private.public_key(), x509.random_serial_number())
         .not_valid_before(now - timedelta(days=1))
@@ -116,8 +133,9 @@ def _self_made() -> tuple[_PrivateKey, x509.Certificate]:
 
 
 def _common_name(name: x509.Name) -> str:
-    named = name.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
-    return (str(named[0].value) if named else name.rfc4514_string()).replace("\0", "")[:200]
+    attributes = name.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+    text = str(attributes[0].value) if attributes else name.rfc4514_string()
+    return text.replace("\0", "")[:200]
 
 
 def _keep(
@@ -126,7 +144,8 @@ def _keep(
     chain: list[x509.Certificate],
     user: User | None,
 ) -> SigningKey:
-    before = SigningKey.objects.first()
+    """Make this the key that signs, and delete the private half of the previous one."""
+    previous = SigningKey.objects.first()
     key = SigningKey.objects.create(
         sha256=certificate.fingerprint(hashes.SHA256()).hex(),
         subject=_common_name(certificate.subject),
@@ -140,12 +159,13 @@ def _keep(
     audit.seal(key, seals.signingkey)
     summary = f"Signing key installed: {key}, with SHA-256 {key.sha256}"
     audit.record(user, "signingkey.installed", key, summary)
-    if before and before.sha256 != key.sha256:
-        transaction.on_commit(lambda: path_of(before).unlink(missing_ok=True))
+    if previous and previous.sha256 != key.sha256:
+        transaction.on_commit(lambda: path_of(previous).unlink(missing_ok=True))
     return key
 
 
 def is_whole(content: bytes, sha256: str) -> bool:
+    """Whether a key's file holds a private key, and the certificate that has this SHA-256."""
     try:
         private, certificate, _ = pkcs12.load_key_and_certificates(content, None)
     except ValueError:

@@ -1,3 +1,5 @@
+"""A job's documents, the keys that sign them, and their rechecks."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -52,10 +54,9 @@ class Document(Immutable):
     sha256 = models.CharField(max_length=64)
     created_at = models.DateTimeField(default=timezone.now)
 
-    # A draft's.
-    request = models.UUIDField(null=True, unique=True)
-    missing_glyphs = models.TextField(blank=True)
-    # A report's.
+    request = models.UUIDField(null=True, unique=True)  # for a draft, the job's `draft_request`
+    missing_glyphs = models.TextField(blank=True)  # the characters that no font had
+    # Only a report has these.
     approval = models.OneToOneField(Approval, models.PROTECT, null=True, related_name="document")
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="successor")
     signed_with = models.ForeignKey(SigningKey, models.PROTECT, null=True, related_name="+")
@@ -78,7 +79,7 @@ class Document(Immutable):
     def standing(self) -> str:
         job = self.job
         if self.kind == self.Kind.DRAFT:
-            is_newest = (job.analysis_id, job.draft_request) == (self.analysis_id, self.request)
+            is_newest = job.analysis_id == self.analysis_id and job.draft_request == self.request
             is_waiting = job.step == Step.LOGOUT and not job.is_decided
             return "awaiting approval" if is_newest and is_waiting else "superseded"
         if hasattr(self, "successor"):
@@ -93,7 +94,7 @@ class Document(Immutable):
 
 
 class Attachment(Immutable):
-    """A report's results in another format; or, for a draft, everything that it prints."""
+    """A file stored with a document: its results in another format, or all that it prints."""
 
     CONTENT = "content"
 

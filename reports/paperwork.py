@@ -1,9 +1,12 @@
-"""The papers round a job: printed on request from the records as they stand, and not stored."""
+"""The papers that go with a job. They are printed from the records as they stand, and not stored.
+
+Each public function returns the context of its template in `reports/layout/templates`.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 
 from django.urls import reverse
 from django.utils import timezone
@@ -19,15 +22,15 @@ from reports.models import Document
 
 
 def acceptance_form(order: Order, password: str, site: str) -> dict[str, Any]:
-    """NIST SP 250-81 section 3.7. With its password, it must be kept nowhere."""
+    """The form of NIST SP 250-81 section 3.7. It may show the password, so it is never stored."""
     laboratory = Laboratory.objects.get()
-    ours = (laboratory.contact_name or laboratory.name, laboratory.email, laboratory.phone)
+    our_contact = (laboratory.contact_name or laboratory.name, laboratory.email, laboratory.phone)
     return {
         **_heading("acceptance_form.html", order.customer, order),
         **_fees(list(order.jobs.exclude(outcome=Outcome.CANCELLED).order_by("id")), order),
         "received_on": str(order.received_on),
         "estimated_completion": str(order.estimated_completion or ""),
-        "our_contact": ", ".join(filter(None, ours)),
+        "our_contact": ", ".join(filter(None, our_contact)),
         "portal_url": laboratory.url_of(reverse("portal"), site),
         "username": order.portal_username,
         "password": password,
@@ -36,22 +39,22 @@ def acceptance_form(order: Order, password: str, site: str) -> dict[str, Any]:
 
 
 def fee_statement(job: Job) -> dict[str, Any]:
-    """For the whole of the job's order."""
+    """The fees of the job's whole order."""
     jobs = list(job.order.jobs.order_by("id")) if job.order else [job]
     return {
         **_heading("fee_statement.html", job.customer, job.order),
-        **_fees([each for each in jobs if each.outcome], job.order),
-        "unfinished": [str(each.thermometer) for each in jobs if not each.outcome],
+        **_fees([other for other in jobs if other.outcome], job.order),
+        "unfinished": [str(other.thermometer) for other in jobs if not other.outcome],
     }
 
 
 def packing_list(job: Job) -> dict[str, Any]:
     order = job.order
     shipping = {
-        "Carrier": job.carrier or (order and order.shipping_method),
-        "Account": order and order.shipping_account,
-        "Insurance": order and order.insurance,
-        "Shipped on": job.shipped_on and str(job.shipped_on),
+        "Carrier": job.carrier or (order.shipping_method if order else ""),
+        "Account": order.shipping_account if order else "",
+        "Insurance": order.insurance if order else "",
+        "Shipped on": str(job.shipped_on or ""),
         "Tracking number": job.tracking_number,
     }
     return {
@@ -65,6 +68,7 @@ def packing_list(job: Job) -> dict[str, Any]:
 
 def label(job: Job, url: str) -> dict[str, Any]:
     thermometer = job.thermometer
+    service_code = job.service.code if job.service else ""
     return {
         "template": "label.html",
         "lab_id": thermometer.lab_id,
@@ -72,21 +76,23 @@ def label(job: Job, url: str) -> dict[str, Any]:
             f"{thermometer.manufacturer} {thermometer.model}",
             f"s/n {thermometer.serial_number}",
             job.customer.name,
-            " · ".join(str(each) for each in (job, job.service and job.service.code) if each),
+            f"{job} · {service_code}" if service_code else str(job),
         ],
         "qr": qr.svg(url),
     }
 
 
 def _enclosed(job: Job) -> list[str]:
-    """Once it has been shipped, what went with it then."""
+    """The documents that go with the thermometer. After shipment, the report that went with it."""
     documents = job.documents.exclude(kind=Document.Kind.DRAFT)
     if not job.closed_at or job.outcome != Outcome.APPROVED:
-        return [str(each) for each in documents if each.standing == "issued"]
-    return [
-        str(each) if each.standing == "issued" else f"{each} (since {each.standing})"
-        for each in documents.filter(created_at__lte=job.closed_at)[:1]
-    ]
+        return [str(document) for document in documents if document.standing == "issued"]
+    shipped = documents.filter(created_at__lte=job.closed_at).first()
+    if shipped is None:
+        return []
+    if shipped.standing == "issued":
+        return [str(shipped)]
+    return [f"{shipped} (since {shipped.standing})"]
 
 
 def letterhead() -> dict[str, Any]:
@@ -108,18 +114,32 @@ def _heading(template: str, customer: Customer, order: Order | None) -> dict[str
     }
 
 
+class _FeeLine(TypedDict):
+    thermometer: str  # or the item of a special test
+    service: str
+    fee: str
+
+
 def _fees(jobs: Sequence[Job], order: Order | None) -> dict[str, Any]:
     tests = list(order.special_tests.filter(cancel_reason="").order_by("id")) if order else []
     charged: list[Job | SpecialTest] = [*(job for job in jobs if job.fee_code), *tests]
-    lines = [(job.thermometer, _charged_for(job), job) for job in jobs]
+    lines = [
+        _FeeLine(
+            thermometer=str(job.thermometer),
+            service=_charged_for(job),
+            fee=_fee(job) if job.fee_code else "no charge",
+        )
+        for job in jobs
+    ]
+    lines += [
+        _FeeLine(thermometer=str(test), service=test.wanted, fee=_fee(test)) for test in tests
+    ]
+    total = sum((work.fee or 0 for work in charged), Decimal(0))
     return {
         "currency": Laboratory.objects.get().currency,
-        "fees": [
-            {"thermometer": str(item), "service": service, "fee": _fee(each, each in charged)}
-            for item, service, each in [*lines, *((each, each.wanted, each) for each in tests)]
-        ],
-        "total": f"{sum((each.fee or 0 for each in charged), Decimal(0)):.2f}",
-        "is_priced": all(each.fee is not None for each in charged),
+        "fees": lines,
+        "total": f"{total:.2f}",
+        "is_priced": all(work.fee is not None for work in charged),
     }
 
 
@@ -129,7 +149,5 @@ def _charged_for(job: Job) -> str:
     return f"{job.fee_code} {job.ordered_service.name}"
 
 
-def _fee(work: Any, is_charged: bool) -> str:
-    if not is_charged:
-        return "no charge"
+def _fee(work: Job | SpecialTest) -> str:
     return "to be agreed" if work.fee is None else f"{work.fee:.2f}"

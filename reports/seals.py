@@ -11,7 +11,10 @@ def document(row: Any) -> list[Any]:
         "job_id analysis_id kind number particulars stored_name sha256 request missing_glyphs "
         "approval_id replaces_id signed_with_id"
     )
-    attached = [fields_of(a, "kind stored_name sha256") for a in row.attachments.order_by("id")]
+    attached = [
+        fields_of(attachment, "kind stored_name sha256")
+        for attachment in row.attachments.order_by("id")
+    ]
     return [fields_of(row, names), attached]
 
 

@@ -1,11 +1,11 @@
-"""Whether what is stored is what was written, and whether today's software still agrees."""
+"""Checking that stored records are as they were written, and that the software still agrees."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from accounts import audit, chain
 from accounts.models import AuditEntry, AuditHead
@@ -18,7 +18,10 @@ from instruments import budgets
 from reports import restatement, seals, signatures
 from reports.models import Attachment, CertificateFile, Document
 
-_SELF_SEALING = [m._meta.label_lower for m in apps.get_models() if hasattr(m, "sealed_contents")]
+_SELF_SEALING = [
+    model._meta.label_lower for model in apps.get_models() if hasattr(model, "sealed_contents")
+]
+# For each model whose rows are sealed, the function that gives what a row's seal covers.
 _SEALED = (
     calibration_seals.BY_MODEL | seals.BY_MODEL | {"instruments.budgetversion": budgets.sealed}
 ) | dict.fromkeys(_SELF_SEALING, audit.own_contents)
@@ -34,53 +37,64 @@ class Findings:
 
 
 def verify(earlier_heads: Sequence[str] = ()) -> Findings:
-    """It checks what was stored when it began, so the laboratory may go on working."""
+    """Check every seal, file and signature, and recompute every report.
+
+    Only what was stored when it began is checked, so the laboratory may go on working.
+    `earlier_heads` are heads of the audit trail that it must still hold.
+    """
     with audit.exclusive():
         head = AuditHead.objects.first()
-        newest = {
+        newest_id = {
             name: apps.get_model(name).objects.aggregate(pk=Max("pk"))["pk"] or 0
             for name in (*_SEALED, "accounts.auditentry")
         }
 
-    def rows(name: str) -> Any:
-        return apps.get_model(name).objects.filter(pk__lte=newest[name]).order_by("pk")
+    def rows(name: str) -> QuerySet[Any]:
+        return apps.get_model(name).objects.filter(pk__lte=newest_id[name]).order_by("pk")
 
-    entries, documents = rows("accounts.auditentry"), rows("reports.document")
+    entries = rows("accounts.auditentry")
+    documents = rows("reports.document")
     reports = documents.filter(kind=Document.Kind.REPORT)
-    found = Findings(
-        head.sha256 if head else "",
-        {"entries": entries.count(), "documents": documents.count(), "reports": reports.count()},
-        list(chain.faults(entries.iterator(), head)),
+    findings = Findings(
+        head=head.sha256 if head else "",
+        counts={
+            "entries": entries.count(),
+            "documents": documents.count(),
+            "reports": reports.count(),
+        },
+        altered=list(chain.faults(entries.iterator(), head)),
     )
-    found.altered += [
-        f"the audit trail no longer holds the head {each}"
-        for each in earlier_heads
-        if not entries.filter(sha256=each).exists()
+    findings.altered += [
+        f"the audit trail no longer holds the head {sha256}"
+        for sha256 in earlier_heads
+        if not entries.filter(sha256=sha256).exists()
     ]
     broken = dict(_broken_seals(entries, {name: rows(name) for name in _SEALED}))
-    found.altered += broken.values()
-    found.altered += _damaged_files(documents, rows("calibration.upload"))
+    findings.altered += broken.values()
+    findings.altered += _damaged_files(documents, rows("calibration.upload"))
     for name in _SELF_SEALING:
-        found.altered += _damaged_own_files(rows(name))
+        findings.altered += _damaged_own_files(rows(name))
     for signed in rows("reports.certificatefile").filter(is_signed=True):
-        found.altered += _signature_faults(signed)
+        findings.altered += _signature_faults(signed)
     for report in reports.iterator():
-        found.altered += _signature_faults(report)
-        _recompute(report, set(broken), found)
-    return found
+        findings.altered += _signature_faults(report)
+        _recompute(report, set(broken), findings)
+    return findings
 
 
-def _broken_seals(entries: Any, tables: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each record's key, with what is wrong."""
+def _broken_seals(
+    entries: QuerySet[AuditEntry], tables: dict[str, QuerySet[Any]]
+) -> Iterator[tuple[str, str]]:
+    """Yield the key of each record that does not match its seal, and what is wrong with it."""
     sealed = entries.filter(action=chain.SEALED).values_list("subject", "details")
-    # Newest first, so that a record's first seal is the one that stays.
+    # They are read newest first, so that the dict keeps each record's earliest seal.
     expected = dict(sealed.order_by("-pk"))
     for name, table in tables.items():
         for row in table.iterator():
             key = audit.key(row)
             seal = expected.pop(key, None)
             if seal is None and name == "instruments.budgetversion" and not row.in_force_on:
-                continue  # a draft
+                continue  # a budget is sealed only once it is in force
             if seal is None:
                 yield key, f"{_described(row)} has no seal in the audit trail"
             elif seal != {"sha256": fingerprint(_SEALED[name](row))}:
@@ -95,7 +109,7 @@ def _described(row: Any) -> str:
     return f"{row._meta.verbose_name} {row.pk}{job}{readings}"
 
 
-def _damaged_files(documents: Any, uploads: Any) -> Iterator[str]:
+def _damaged_files(documents: QuerySet[Document], uploads: QuerySet[Upload]) -> Iterator[str]:
     for table in (documents, Attachment.objects.filter(document__in=documents), uploads):
         for row in table.iterator():
             if files.intact(row.stored_name, row.sha256) is None:
@@ -104,7 +118,7 @@ def _damaged_files(documents: Any, uploads: Any) -> Iterator[str]:
                 yield f"{what} of job {owner.job_id}: {row.stored_name} is missing or was replaced"
 
 
-def _damaged_own_files(table: Any) -> Iterator[str]:
+def _damaged_own_files(table: QuerySet[Any]) -> Iterator[str]:
     for row in table.iterator():
         if getattr(row, "stored_name", "") and files.intact(row.stored_name, row.sha256) is None:
             yield f"{_described(row)}: {row.stored_name} is missing or was replaced"
@@ -125,10 +139,10 @@ def _signature_faults(report: Document | CertificateFile) -> Iterator[str]:
         yield f"the audit trail was rewritten: it is not the one that {report} was signed over"
 
 
-def _recompute(report: Document, broken: set[str], found: Findings) -> None:
+def _recompute(report: Document, broken: set[str], findings: Findings) -> None:
     analysis = report.analysis
     if analysis is None or audit.key(analysis) in broken:
-        found.altered.append(f"{report} rests on an analysis that was altered")
+        findings.altered.append(f"{report} rests on an analysis that was altered")
         return
     records = procedure_named(analysis.procedure).records_used(analysis)
     used = [f"measurement:{pk}" for pk in records.measurements]
@@ -140,8 +154,13 @@ def _recompute(report: Document, broken: set[str], found: Findings) -> None:
         return  # it has been reported, and there is nothing sound to compare with
     restated = restatement.of(report)
     if restated and broken.intersection(used):
-        found.altered.append(f"{report} no longer follows from its readings, which were altered")
+        findings.altered.append(f"{report} no longer follows from its readings, which were altered")
     elif restated:
-        about = {"report": report.number, "standing": report.standing}
-        about["made_by_version"] = analysis.software_version
-        found.software_differences.append(about | restated.as_json())
+        findings.software_differences.append(
+            {
+                "report": report.number,
+                "standing": report.standing,
+                "made_by_version": analysis.software_version,
+                **restated.as_json(),
+            }
+        )

@@ -12,8 +12,9 @@ from reports.models import Certificate, Document
 MOST_BYTES = 30_000_000
 
 
+# The page changes nothing, and the CSRF check would read an upload before its size is refused.
 @public
-@csrf_exempt  # It changes nothing, and the check would read the upload before its size is refused.
+@csrf_exempt
 def check(request: HttpRequest, token: str) -> HttpResponse:
     report: Document | Certificate | None = (
         Document.objects.filter(approval__token=token).first()
@@ -27,6 +28,7 @@ def check(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def _compare(request: HttpRequest, report: Document | Certificate) -> str:
+    """Compare an uploaded file with those that were issued. The template words the answer."""
     length = request.headers.get("Content-Length", "")
     if not length.isdecimal() or int(length) > MOST_BYTES:
         return "too large"
@@ -36,7 +38,7 @@ def _compare(request: HttpRequest, report: Document | Certificate) -> str:
     for chunk in file.chunks():
         digest.update(chunk)
     if isinstance(report, Certificate):
-        issued = {each.sha256 for each in report.files.filter(is_signed=True)}
+        issued = {signed.sha256 for signed in report.files.filter(is_signed=True)}
     else:
-        issued = {report.sha256, *(each.sha256 for each in report.exports)}
+        issued = {report.sha256, *(export.sha256 for export in report.exports)}
     return "same" if digest.hexdigest() in issued else "different"

@@ -1,6 +1,6 @@
 """Stored documents, and the papers that are printed on request."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django import forms
 from django.contrib.auth.hashers import check_password
@@ -22,14 +22,15 @@ from reports.models import Document
 @requires(Permission.VIEW)
 @xframe_options_sameorigin
 def document(request: StaffRequest, pk: int, kind: str = "pdf") -> HttpResponse:
-    found = get_object_or_404(Document, pk=pk)
-    if delivery.is_outdated(found) and found.standing not in request.GET:
-        return render(request, "reports/outdated.html", {"document": found, "job": found.job})
-    return delivery.send(found, kind)
+    stored = get_object_or_404(Document, pk=pk)
+    # An outdated report is sent only once the user has been warned, by a link that names its state.
+    if delivery.is_outdated(stored) and stored.standing not in request.GET:
+        return render(request, "reports/outdated.html", {"document": stored, "job": stored.job})
+    return delivery.send(stored, kind)
 
 
-def printed(content: dict[str, Any], name: str) -> HttpResponse:
-    from reports.layout import pdf  # takes a second, which most requests need not pay
+def printed(content: Mapping[str, object], name: str) -> HttpResponse:
+    from reports.layout import pdf  # the import takes a second, and few requests need it
 
     return files.download(pdf.render(content).data, f"{name}.pdf", "application/pdf")
 
@@ -46,15 +47,21 @@ class AcceptanceForm(Form):
 
 @requires(Permission.WORK)
 def acceptance_form(request: StaffRequest, pk: int) -> HttpResponse:
-    order, form = get_object_or_404(Order, pk=pk), AcceptanceForm(posted(request))
+    order = get_object_or_404(Order, pk=pk)
+    form = AcceptanceForm(posted(request))
     if form.is_valid():
         password = form.cleaned_data["password"]
         if not password or check_password(password, order.portal_password):
             content = paperwork.acceptance_form(order, password, site_of(request))
             return printed(content, f"Acceptance-{order.portal_username}")
         form.add_error("password", "That is not this order's present password.")
-    context = {"form": form, "order": order, "back": order.get_absolute_url()}
-    context |= {"title": f"Acceptance form for order {order}", "submit": "Print it (PDF)"}
+    context = {
+        "form": form,
+        "order": order,
+        "back": order.get_absolute_url(),
+        "title": f"Acceptance form for order {order}",
+        "submit": "Print it (PDF)",
+    }
     return render(request, "reports/acceptance.html", context)
 
 
