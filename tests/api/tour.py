@@ -78,8 +78,9 @@ def of_every_action(lab):
     _stabilize(tour)
     _measure_in_cells(tour)
     _report_and_ship(tour)
-    _calibrate_a_thermocouple(tour)
-    _compare(tour)
+    couples = thermocouples.Couples(lab)
+    _calibrate_a_thermocouple(tour, couples)
+    _compare(tour, couples)
     _compare_in_the_cryostat(tour)
     _upload(tour)
     return tour.visits
@@ -238,8 +239,7 @@ def _report_and_ship(tour):
     tour.on_job(job.pk, "analyse", AMBIENT | {"as_today": True})
 
 
-def _calibrate_a_thermocouple(tour):
-    couples = thermocouples.Couples(tour.lab)
+def _calibrate_a_thermocouple(tour, couples):
     job = couples.job()
     tour.on_job(job.pk, "thermocouple/anneal", {"hot_h": 1, "overnight_h": 12})
 
@@ -262,8 +262,7 @@ def _calibrate_a_thermocouple(tour):
     tour.on_job(job.pk, "observations/set-aside", REASON | {"ids": [tour.newest("observations")]})
 
 
-def _compare(tour):
-    couples = thermocouples.Couples(tour.lab)
+def _compare(tour, couples):
     couples.bath.controller = _instrument("Bath's controller", "fluke-hart")
     couples.bath.save()
     set_points_c = (0, 15, 30, 45)
