@@ -1,13 +1,14 @@
 """Analyses, and the signatories' decisions about them."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 from django.db import models
 from django.utils import timezone
 
 from accounts.models import User
 from calibration.models.jobs import Job
+from calibration.stored import Results
 from common.models import Immutable
 from common.version import VERSION
 from thermometry import sprt
@@ -71,7 +72,8 @@ class Analysis(Immutable):
     @property
     def not_assessed(self) -> list[tuple[str, str]]:
         """The title of each check that could not be made, with the reason."""
-        return [(TITLES[check["name"]], check["why"]) for check in self.results["not_assessed"]]
+        results = cast(Results, self.results)
+        return [(TITLES[check["name"]], check["why"]) for check in results["not_assessed"]]
 
     @property
     def uncertainties_mk(self) -> list[PointUncertainty]:

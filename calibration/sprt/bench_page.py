@@ -25,7 +25,7 @@ def _measuring(active_scans: list[Scan]) -> BenchSection:
     latest_runs = [run for bench in benches if (run := bench.runs.first())]
     active_runs = [run for run in latest_runs if run.state in Run.ACTIVE]
     busy_ids = {run.bench_id for run in active_runs}
-    busy_ids |= {scan.plan["bench"]["id"] for scan in active_scans if scan.plan.get("bench")}
+    busy_ids |= {scan.bridge_wiring["id"] for scan in active_scans if scan.bridge_wiring}
     free_benches = [bench for bench in benches if bench.pk not in busy_ids]
     context = {
         "benches": benches,

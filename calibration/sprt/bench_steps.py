@@ -134,7 +134,9 @@ def _hands_after_anneal(plan: Plan) -> tuple[str, ...] | None:
     anneal = plan.unmeasured_anneal
     if anneal is None:
         return None
-    if anneal.firing and audit.key(plan.job) in anneal.firing.booking.get("simulated_ports", {}):
+    if anneal.firing and audit.key(plan.job) in anneal.firing.typed_booking.get(
+        "simulated_ports", {}
+    ):
         return None
     return f"ANNEALED {anneal.temperature_c:.1f} {anneal.duration_h:.2f}", "IN TPW"
 

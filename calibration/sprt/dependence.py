@@ -26,7 +26,7 @@ def _all_used(measurements: QuerySet[Measurement]) -> set[int]:
 def bridge_of(measurement: Measurement) -> Equipment | None:
     """The bridge that was used. A run's plan names it, as its bench may have been rewired."""
     if measurement.run:
-        return Equipment.objects.get(pk=measurement.run.plan["instruments"][0]["id"])
+        return Equipment.objects.get(pk=measurement.run.typed_plan["instruments"][0]["id"])
     return measurement.bridge
 
 

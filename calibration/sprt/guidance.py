@@ -25,7 +25,7 @@ def _in_equipment(job: Job) -> Guidance | None:
     if run := prefetch.active_runs().get(audit.key(job)):
         return Guidance(f"On {run.bench}: {run}.", (go_to_the_bench(),))
     for firing in prefetch.active_firings():
-        if str(job.pk) in firing.booking["anneals_before"]:
+        if str(job.pk) in firing.typed_booking["anneals_before"]:
             watch = Action(Link("See the furnace", firing.get_absolute_url()))
             return Guidance(f"{firing}. {firing.get_phase_display()}.", (watch,))
     return None

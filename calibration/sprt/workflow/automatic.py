@@ -13,6 +13,7 @@ from calibration.sprt.workflow.entries import Entry
 from common.refusals import Refusal
 from instruments.measuring import runs
 from instruments.models import Bench, Cell, CheckSprt, Run
+from instruments.types.runs import RunBooking
 from thermometry import its90, sprt
 from thermometry.its90.fixed_points import scale_point
 
@@ -30,7 +31,7 @@ def start(bench: Bench, key: str, port: int, user: User) -> Run:
     step.cell.require_usable(timezone.localdate())
     if not isinstance(step.item, Job):
         step.item.require_usable(timezone.localdate())
-    booking = {"task": "calibration.book", "step": key, "state": _state_of(step)}
+    booking: RunBooking = {"task": "calibration.book", "step": key, "state": _state_of(step)}
     return runs.start(bench, port, step.request, booking, user)
 
 
@@ -83,13 +84,13 @@ def book(run_id: int) -> None:
 
 def _book(run: Run) -> str:
     """Record the run's result, and return what the run's page should say of it."""
-    step = _step(run.booking["step"])
+    step = _step(run.typed_booking["step"])
     user = run.requested_by
-    if _state_of(step) != run.booking["state"]:
+    if _state_of(step) != run.typed_booking["state"]:
         raise Refusal("The job moved on meanwhile.")
     readings = [
         sprt.Reading(step.cell.point, result["resistance_ohm"], result["current_ma"])
-        for result in run.results
+        for result in run.typed_results
     ]
     entry = Entry(
         readings,

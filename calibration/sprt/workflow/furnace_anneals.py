@@ -14,12 +14,13 @@ from common.refusals import Refusal
 from instruments import furnaces
 from instruments.measuring import runs
 from instruments.models import Firing, Instrument
+from instruments.types.firings import FiringBooking
 
 
 def waiting() -> list[Job]:
     """Jobs that need an anneal, and are in no furnace."""
     unbooked = Firing.objects.filter(~Q(phase=Firing.Phase.ENDED) | Q(booked=False, stop_reason=""))
-    loaded_ids = [int(pk) for firing in unbooked for pk in firing.booking["anneals_before"]]
+    loaded_ids = [int(pk) for firing in unbooked for pk in firing.typed_booking["anneals_before"]]
     jobs = Job.objects.filter(step=Step.STABILIZATION, outcome="").exclude(pk__in=loaded_ids)
     return [
         job
@@ -51,7 +52,7 @@ def start(furnace: Instrument, jobs: Sequence[Job], user: User, consent: str = "
         ceiling_c=min(rule.ceiling_c for rule in rules),
     )
     lab_ids = ", ".join(job.thermometer.lab_id for job in jobs)
-    booking = {
+    booking: FiringBooking = {
         "task": "calibration.book_anneal",
         "anneals_before": {str(job.pk): job.anneals.count() for job in jobs},
         "consent": consent,
@@ -70,25 +71,26 @@ def book(firing_id: int) -> None:
     firing = Firing.objects.select_for_update().get(pk=firing_id)
     if firing.booked:
         return
-    soak_c = firing.programme["soak_c"]
+    programme = firing.typed_programme
+    booking = firing.typed_booking
     soaked_h = round(firing.soaked_h or 0, 2)
     departure = ""
     if unobserved_h := furnaces.unobserved_h(firing):
         departure = f"The furnace was unattended, and not logged, for {unobserved_h:.1f} h of it."
-    elif soaked_h > stabilization.LONGEST_SOAK_FACTOR * firing.programme["soak_h"]:
+    elif soaked_h > stabilization.LONGEST_SOAK_FACTOR * programme["soak_h"]:
         departure = "The soak ran longer than planned."
     problems = []
-    for job in Job.objects.filter(pk__in=list(firing.booking["anneals_before"])):
+    for job in Job.objects.filter(pk__in=list(booking["anneals_before"])):
         try:
-            if job.anneals.count() != firing.booking["anneals_before"][str(job.pk)]:
+            if job.anneals.count() != booking["anneals_before"][str(job.pk)]:
                 raise Refusal("An anneal was recorded for it meanwhile.")
             stabilization.record_anneal(
                 job,
-                soak_c,
+                programme["soak_c"],
                 soaked_h,
                 firing.requested_by,
                 departure=departure,
-                consent=firing.booking["consent"],
+                consent=booking["consent"],
                 firing=firing,
             )
         except (Refusal, PermissionDenied) as refusal:
