@@ -3,11 +3,12 @@
 A procedure extends these in the `types` module of its folder.
 """
 
+from collections.abc import Iterable, Mapping
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
-from thermometry.sprt.checks import StoredCheck
+from thermometry.sprt.types import StoredCheck
 
-__all__ = ["NotAssessed", "Results", "Snapshot", "StoredCheck", "StoredService"]
+__all__ = ["NotAssessed", "Results", "Snapshot", "StoredCheck", "StoredService", "not_assessed"]
 
 Parameters = TypeVar("Parameters")
 
@@ -41,3 +42,9 @@ class Results(TypedDict):
     checks: list[StoredCheck]
     not_assessed: list[NotAssessed]
     warnings: list[str]
+
+
+def not_assessed(reasons: Mapping[str, str], made: Iterable[StoredCheck]) -> list[NotAssessed]:
+    """The checks that were not made. `reasons` says, by name, why each might not have been."""
+    names = {check["name"] for check in made}
+    return [{"name": name, "why": why} for name, why in reasons.items() if name not in names]

@@ -10,7 +10,8 @@ from thermometry.its90 import reference as reference_90
 
 __all__: list[str] = []
 
-ITS_90, IPTS_68 = "ITS-90", "IPTS-68"
+ITS_90 = "ITS-90"
+IPTS_68 = "IPTS-68"
 Calibration: TypeAlias = its90.Calibration | ipts68.Calibration
 # The resistance that W is a ratio to: its key, and how it is printed.
 UNIT_OF_W = {ITS_90: ("r_tpw_ohm", "R(273.16 K)"), IPTS_68: ("r0_ohm", "R(0 °C)")}
@@ -21,23 +22,31 @@ def calibration(
     scale: str, named: Mapping[str, float], range_c: Sequence[float] | None = None
 ) -> Calibration:
     """`named` has the resistance among the coefficients. Only the IPTS-68 takes a range."""
-    key, others = UNIT_OF_W[scale][0], dict(named)
-    if (resistance_ohm := others.pop(key, None)) is None:
+    key, _ = UNIT_OF_W[scale]
+    coefficients = dict(named)
+    if (resistance_ohm := coefficients.pop(key, None)) is None:
         raise ValueError(f"there is no {key}, which the {scale} needs")
     if scale == IPTS_68:
-        return ipts68.Calibration.from_named(resistance_ohm, others, range_c)
-    return its90.Calibration(resistance_ohm, others)
+        return ipts68.Calibration.from_named(resistance_ohm, coefficients, range_c)
+    return its90.Calibration(resistance_ohm, coefficients)
 
 
-def of_set(scale: str, found: Mapping[str, Any]) -> Calibration:
-    """From one entry of the "calibrations" in `fit`'s JSON."""
-    key = UNIT_OF_W[scale][0]
-    return calibration(scale, {key: found[key], **found["coefficients"]}, found.get("range_c"))
+def of_set(scale: str, fitted: Mapping[str, Any]) -> Calibration:
+    """The calibration that one entry of the "calibrations" in `fit`'s JSON describes."""
+    return calibration(scale, named_values(scale, fitted), fitted.get("range_c"))
+
+
+def named_values(scale: str, fitted: Mapping[str, Any]) -> dict[str, float]:
+    """The resistance that W is a ratio to, and then the coefficients, of such an entry."""
+    key, _ = UNIT_OF_W[scale]
+    return {key: fitted[key], **fitted["coefficients"]}
 
 
 def reference_ratio(scale: str, t_k: Values) -> Values:
-    return like(t_k, (reference_68 if scale == IPTS_68 else reference_90).unchecked_ratio(t_k))
+    reference = reference_68 if scale == IPTS_68 else reference_90
+    return like(t_k, reference.unchecked_ratio(t_k))
 
 
 def reference_slope(scale: str, t_k: Array | float) -> Array:
-    return (reference_68 if scale == IPTS_68 else reference_90).unchecked_slope(as_array(t_k))
+    reference = reference_68 if scale == IPTS_68 else reference_90
+    return reference.unchecked_slope(as_array(t_k))

@@ -3,11 +3,18 @@
 from typing import Any
 
 from accounts.models import User
+from calibration.cryogenic.types import (
+    CryogenicParameters,
+    CryogenicSnapshot,
+    inputs_of,
+    parameters_of,
+)
 from calibration.models import Analysis, Observation, Step, Thermometer
 from calibration.next_action import Action, Guidance, job_action
 from calibration.observations.course import ObservedCourse
+from calibration.observations.types import heating_values
 from calibration.releases import Use
-from calibration.sprt import in_cells
+from calibration.sprt import in_cells, snapshot
 from calibration.sprt.course import SprtCourse
 from common.refusals import Link, Refusal, link
 from instruments.models import Furnace, Hold
@@ -25,8 +32,8 @@ class ComparedCourse(SprtCourse, ObservedCourse):
     set_aside_template = "calibration/cryogenic/set_aside.html"
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return dict(self.job.ordered_service.parameters)
+    def settings(self) -> CryogenicParameters:
+        return parameters_of(self.job.ordered_service)
 
     @property
     def set_points_k(self) -> tuple[float, ...]:
@@ -38,13 +45,17 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def pending(self) -> list[str]:
-        wanted = [HEATING] * ("heating_mk" in self.settings) + list(map(named, self.set_points_k))
-        return [each for each in wanted if each not in {done.point for done in self.valid}]
+        wanted = [named(set_point_k) for set_point_k in self.set_points_k]
+        if "heating_mk" in self.settings:
+            wanted.insert(0, HEATING)
+        done = {observation.point for observation in self.valid}
+        return [name for name in wanted if name not in done]
 
     @property
     def leak(self) -> str:
-        tests = (each for each in self.valid if each.kind == Observation.Kind.HEATING)
-        size_mk = next((each.values["heating_mk"] for each in tests), 0)
+        """What to say if its self-heating shows that it has lost its helium; empty if not."""
+        tests = [test for test in self.valid if test.kind == Observation.Kind.HEATING]
+        size_mk = heating_values(tests[0])["heating_mk"] if tests else 0
         if size_mk <= self.settings.get("heating_mk", 0):
             return ""
         return (
@@ -54,10 +65,11 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def is_out_of_cells(self) -> bool:
+        """Whether its fixed points are done, with the water point after the last."""
         plan = self.plan
-        return bool(plan.run) and not (
-            plan.pending_points or plan.open_plateau or plan.run[-1].point != "TPW"
-        )
+        if not plan.run or plan.pending_points or plan.open_plateau:
+            return False
+        return plan.run[-1].point == "TPW"
 
     def next_step(self) -> Guidance:
         if self.leak:
@@ -98,11 +110,12 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def is_simulated(self) -> bool:
-        return super().is_simulated or any(each.simulated for each in self.valid)
+        return super().is_simulated or any(observation.simulated for observation in self.valid)
 
     @property
     def equipment_ids(self) -> set[int]:
-        return super().equipment_ids.union(*(each.equipment_ids for each in self.valid))
+        in_the_cold = (observation.equipment_ids for observation in self.valid)
+        return super().equipment_ids.union(*in_the_cold)
 
     def uses(self) -> list[Use]:
         return SprtCourse.uses(self) + ObservedCourse.uses(self)
@@ -115,40 +128,39 @@ class ComparedCourse(SprtCourse, ObservedCourse):
 
     @property
     def _top_c(self) -> float | None:
-        """Section II.6.c.1.3: one that can stand it gets the longer table under any service."""
+        """The top of its range. A thermometer that can stand 631 °C gets the longer table under
+        any service that reaches 500 °C (section II.6.c.1.3).
+        """
         top_c = self.settings.get("top_c")
         if top_c is None or top_c < 500:
             return top_c
         return 631.0 if stands_631_c(self.job.thermometer) else 500.0
 
     def snapshot(self) -> dict[str, Any]:
-        return (
-            ObservedCourse.snapshot(self)
-            | SprtCourse.snapshot(self)
-            | {"simulated": self.is_simulated, "top_c": self._top_c}
-            | {"sequences": [each.sequence for each in self.plan.run]}
-        )
+        inputs: CryogenicSnapshot = {
+            **self.observed_snapshot(),
+            **snapshot.take(self.plan),
+            "simulated": self.is_simulated,
+            "top_c": self._top_c,
+            "sequences": [measurement.sequence for measurement in self.plan.run],
+        }
+        return dict(inputs)
 
-    def with_issued_standards(
-        self, earlier: dict[str, Any], inputs: dict[str, Any]
-    ) -> dict[str, Any]:
-        return ObservedCourse.with_issued_standards(
-            self, earlier, SprtCourse.with_issued_standards(self, earlier, inputs)
-        )
+    def with_issued_standards(self, earlier: Any, inputs: Any) -> dict[str, Any]:
+        inputs = SprtCourse.with_issued_standards(self, earlier, inputs)
+        return dict(ObservedCourse.with_issued_standards(self, earlier, inputs))
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         return (
             SprtCourse.is_basis_of(self, analysis)
             and ObservedCourse.is_basis_of(self, analysis)
-            and analysis.inputs["top_c"] == self._top_c
+            and inputs_of(analysis)["top_c"] == self._top_c
         )
 
     def blocking_holds(self) -> list[tuple[Hold, str]]:
-        return list(
-            (
-                dict(ObservedCourse.blocking_holds(self)) | dict(SprtCourse.blocking_holds(self))
-            ).items()
-        )
+        sentences = dict(ObservedCourse.blocking_holds(self))
+        sentences.update(SprtCourse.blocking_holds(self))
+        return list(sentences.items())
 
     def has_measured(self, user: User) -> bool:
         return SprtCourse.has_measured(self, user) or ObservedCourse.has_measured(self, user)

@@ -9,6 +9,12 @@ from typing import Any
 from calibration.cryogenic import analysis, issued
 from calibration.cryogenic.course import ComparedCourse, stands_631_c
 from calibration.cryogenic.service_form import CryogenicServiceForm
+from calibration.cryogenic.types import (
+    CryogenicResults,
+    CryogenicSnapshot,
+    inputs_of,
+    parameters_of,
+)
 from calibration.migrations._services import COMPARED_SERVICES
 from calibration.models import Analysis, Service, Thermometer
 from calibration.observations import issued as observed_issued
@@ -22,15 +28,16 @@ from calibration.procedure import (
 )
 from calibration.sprt import issued as sprt_issued
 from calibration.sprt import recomputation as sprt_recomputation
-from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells
+from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells, widest_mm
 from instruments.models import StandardSprt
 from thermometry import cryostat, its90
 
 # The paths of those results that come from a fit by least squares.
 _FITTED = re.compile(r"coefficients\.([a-d][1-3]|c[45])$|^comparison|^fit")
 _Kind = Thermometer.Kind
+# These two are by what gives the cold end.
 _SET_POINTS_K = {"O2": (cryostat.OXYGEN_K,), "cryostat": cryostat.SET_POINTS_K}
-_BY = {"": "", "Ar": ", Ar", "O2": ", O2 by comparison", "cryostat": ", cryostat"}
+_COLD_END_IN_WORDS = {"": "", "Ar": ", Ar", "O2": ", O2 by comparison", "cryostat": ", cryostat"}
 
 
 class _Compared(ProcedureInCells):
@@ -44,15 +51,17 @@ class _Compared(ProcedureInCells):
         return [Service(**fields) for fields in listed]
 
     def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
-        (wanted,), kind = service.parameters["kinds"], thermometer.get_kind_display()
+        parameters = parameters_of(service)
+        (wanted,) = parameters["kinds"]
         if (thermometer.kind, thermometer.nominal_ohm) != (wanted, 25.5):
             return (
                 f"{service.code} is for a 25.5 Ω {_Kind(wanted).label}, not a {thermometer.title}."
             )
-        widest_mm = 10 if wanted == _Kind.CAPSULE else 8
-        if thermometer.diameter_mm is None or thermometer.diameter_mm >= widest_mm:
-            return f"A {kind} must be under {widest_mm} mm across to fit the cells."
-        if service.parameters.get("top_c", 0) > 500 and not stands_631_c(thermometer):
+        limit_mm = widest_mm(wanted)
+        if thermometer.diameter_mm is None or thermometer.diameter_mm >= limit_mm:
+            kind = thermometer.get_kind_display()
+            return f"A {kind} must be under {limit_mm} mm across to fit the cells."
+        if parameters.get("top_c", 0) > 500 and not stands_631_c(thermometer):
             return f"{service.code} needs a sheath of fused silica or Inconel, and no mica."
         return ""
 
@@ -63,23 +72,26 @@ class _Compared(ProcedureInCells):
             "Put on powder-free gloves and wipe the sheath with ethanol.",
             "Hold it at 450 °C for 4 h, and let it cool in the air.",
         )
-        return AnnealingRule(450, 4.0, 500, 0, 0, steps)
+        return AnnealingRule(450, duration_h=4.0, ceiling_c=500, heat_h=0, cool_h=0, steps=steps)
 
     def currents_ma(self, thermometer: Thermometer) -> tuple[float, float]:
         return cryostat.CURRENT_MA, cryostat.HIGHER_MA
 
     def plan(self, service: Service) -> list[PlannedPoint]:
-        points = service.parameters["points"] + ["Ar"] * (service.parameters["below"] == "Ar")
-        return [PlannedPoint(each, redundant=False) for each in points]
+        parameters = parameters_of(service)
+        points = list(parameters["points"])
+        if parameters["below"] == "Ar":
+            points.append("Ar")
+        return [PlannedPoint(point, redundant=False) for point in points]
 
     def plateau_limit_mk(self, service: Service) -> float | None:
-        return service.parameters.get("plateau_mk")
+        return parameters_of(service).get("plateau_mk")
 
-    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+    def analyse(self, inputs: CryogenicSnapshot) -> CryogenicResults:
         return analysis.analyse(inputs)
 
     def cautions(self, analysis: Analysis) -> list[str]:
-        used = sprt_issued.equipment_used(analysis) + observed_issued.standards_used(analysis)
+        used = [*sprt_issued.equipment_used(analysis), *observed_issued.standards_used(analysis)]
         return sprt_issued.unnamed_equipment(analysis) + lacking_certificates(used)
 
     def records_used(self, analysis: Analysis) -> RecordIds:
@@ -88,12 +100,12 @@ class _Compared(ProcedureInCells):
             observations=observed_recomputation.records_used(analysis),
         )
 
-    def completed_snapshot(self, analysis: Analysis) -> dict[str, Any]:
+    def completed_snapshot(self, analysis: Analysis) -> Mapping[str, Any]:
         return sprt_recomputation.completed(analysis)
 
-    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
+    def with_readings_taken_again(self, analysis: Analysis) -> Mapping[str, Any]:
         inputs = sprt_recomputation.with_readings_taken_again(analysis)
-        return inputs | {"observations": observed_recomputation.observations_read_again(analysis)}
+        return {**inputs, "observations": observed_recomputation.observations_read_again(analysis)}
 
     def tolerance(self, path: str) -> Tolerance:
         if "_mk" in path or not _FITTED.search(path):
@@ -102,11 +114,11 @@ class _Compared(ProcedureInCells):
 
     def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
         days = [sprt_issued.last_day(analysis)]
-        if analysis.inputs["observations"]:
+        if inputs_of(analysis)["observations"]:
             days.append(observed_issued.last_day(analysis))
         return sprt_issued.stated_calibration(analysis, max(days))
 
-    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+    def as_reference(self, analysis: Analysis, today: CryogenicResults) -> dict[str, Any]:
         return issued.as_standard(analysis, today)
 
 
@@ -114,23 +126,29 @@ class SprtIpts68(_Compared):
     name = "sprt_ipts68"
 
     def describe(self, service: Service) -> ServiceSummary:
-        below, top_c = service.parameters["below"], service.parameters["top_c"]
+        parameters = parameters_of(service)
+        below = parameters["below"]
+        top_c = parameters["top_c"]
+        coefficients = "α, δ, a4, c4"
+        if below == "cryostat":
+            coefficients += ", a3 to d1"
         return {
-            "points": ", ".join(["TPW", *service.parameters["points"][::-1]]) + _BY[below],
-            "coefficients": "α, δ, a4, c4" + ", a3 to d1" * (below == "cryostat"),
+            "points": ", ".join(["TPW", *reversed(parameters["points"])])
+            + _COLD_END_IN_WORDS[below],
+            "coefficients": coefficients,
             "budget": "tabulated",
             "range": f"{analysis.LOWEST_C[below]:g} °C to {top_c:g} °C",
         }
 
     def set_points_k(self, service: Service) -> tuple[float, ...]:
-        return _SET_POINTS_K.get(service.parameters["below"], ())
+        return _SET_POINTS_K.get(parameters_of(service)["below"], ())
 
 
 class CapsuleIts90(_Compared):
     name = "capsule_its90"
 
     def describe(self, service: Service) -> ServiceSummary:
-        subrange = its90.SUBRANGES[service.parameters["subrange"]]
+        subrange = its90.SUBRANGES[parameters_of(service)["subrange"]]
         return {
             "points": "TPW, Hg, cryostat",
             "coefficients": ", ".join(subrange.coefficients),
@@ -139,5 +157,5 @@ class CapsuleIts90(_Compared):
         }
 
     def set_points_k(self, service: Service) -> tuple[float, ...]:
-        """The ITS-90's reference function does not reach the lowest."""
+        """All but the lowest, which the ITS-90's reference function does not reach."""
         return cryostat.SET_POINTS_K[1:]

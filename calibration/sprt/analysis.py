@@ -1,42 +1,43 @@
-"""An SPRT job's snapshot to its results. Nothing here reads the database."""
+"""Works out an SPRT job's results from its snapshot. Nothing here reads the database."""
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
 from calibration.sprt import as_received, job_uncertainty, snapshot_reading
+from calibration.sprt.types import SprtResults, SprtSnapshot
+from calibration.stored import NotAssessed, StoredCheck, not_assessed
 from thermometry import sprt
-from thermometry.sprt.instability import WaterHistory
-from thermometry.sprt.plausibility import sensitivity_span_ppm
+from thermometry.sprt.plausibility import consistency_check
 
 
-def analyse(inputs: Mapping[str, Any]) -> dict[str, Any]:
-    limits, subranges = inputs["limits"], inputs["service"]["parameters"]["subranges"]
-    measurements, tpw_before = snapshot_reading.run_of(inputs)
-    allowed = sprt.Limits(**{field.name: limits[field.name] for field in fields(sprt.Limits)})
-    result = sprt.analyse(subranges, measurements, allowed, tpw_before)
-    annealing = [sprt.Check(**each) for each in inputs["stabilization"]["checks"]]
-    carried = [sprt.Check(**each) for waiver in inputs["waivers"] for each in waiver["failures"]]
+def analyse(inputs: SprtSnapshot) -> SprtResults:
+    limits = inputs["limits"]
+    subranges = inputs["service"]["parameters"]["subranges"]
+    run = snapshot_reading.run_of(inputs)
+    result = sprt.analyse(subranges, run.measurements, sprt.Limits.among(limits), run.tpw_before)
+    annealing = [sprt.Check(**check) for check in inputs["stabilization"]["checks"]]
+    waived = [sprt.Check(**check) for waiver in inputs["waivers"] for check in waiver["failures"]]
     first = result.calibrations[0]
-    span_ppm = sensitivity_span_ppm(first.ratios, first.temperatures_k)
-    limit_ppm = limits["consistency_ppm"]
-    consistency = sprt.Check("consistency", span_ppm, limit_ppm, "ppm", span_ppm <= limit_ppm, "≤")
+    consistency = consistency_check(first.ratios, first.temperatures_k, limits["consistency_ppm"])
     result = replace(
         result,
-        checks=[*annealing, *result.checks, *carried, consistency],
+        checks=[*annealing, *result.checks, *waived, consistency],
         warnings=inputs["warnings"] + result.warnings,
     )
-    found = result.as_json() | {"not_assessed": _not_assessed(inputs, result)}
-    histories = [
-        WaterHistory(measurements, tpw_before, each.current_ma) for each in result.calibrations
-    ]
-    found |= job_uncertainty.evaluate(inputs, result, histories)
-    return found | as_received.analyse(inputs)
+    stored = result.as_json()
+    histories = [run.water_history(fitted.current_ma) for fitted in result.calibrations]
+    results: SprtResults = {
+        **stored,
+        "not_assessed": _not_assessed(inputs, stored["checks"]),
+        **job_uncertainty.evaluate(inputs, result, histories),
+    }
+    if received := as_received.analyse(inputs):
+        results["as_received"] = received
+    return results
 
 
-def _not_assessed(inputs: Mapping[str, Any], result: sprt.Result) -> list[dict[str, str]]:
+def _not_assessed(inputs: SprtSnapshot, made: list[StoredCheck]) -> list[NotAssessed]:
     """The criteria of section 6.6.3 that could not be applied, each with the reason."""
-    waived = {each["point"] for each in inputs["waivers"]}
+    waived = {waiver["point"] for waiver in inputs["waivers"]}
     reasons = {
         "anneal_repeat": "not annealed",
         "purity": "neither gallium nor mercury was measured",
@@ -46,5 +47,4 @@ def _not_assessed(inputs: Mapping[str, Any], result: sprt.Result) -> list[dict[s
         "redundant_in": "waived" if "In" in waived else "not a redundant point of this range",
         "hg_extrapolation": "needs mercury and a subrange above 0 °C",
     }
-    made = {check.name for check in result.checks}
-    return [{"name": name, "why": why} for name, why in reasons.items() if name not in made]
+    return not_assessed(reasons, made)

@@ -1,35 +1,37 @@
 """An SPRT as it was received, before any anneal (ISO/IEC 17025 section 7.8.4.1 d)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from calibration.sprt.snapshot_reading import measurement_of
+from calibration.sprt.types import AsReceived, LastCalibration, SinceLast, WorkInCells
 from thermometry import sprt
 from thermometry.sprt.measurements import change_mk, equivalent_mk
 
-_Stored = Mapping[str, Any]
 
-
-def analyse(inputs: _Stored) -> dict[str, Any]:
-    """An earlier version's snapshot has none of this."""
+def analyse(inputs: WorkInCells) -> AsReceived | None:
+    """None if the snapshot has no receipt, which that of an earlier version never has."""
     if not (receipt := inputs.get("receipt")):
-        return {}
+        return None
     received = measurement_of(inputs, receipt["as_received"])
-    found = {
+    across_annealing_mk = None
+    if receipt["annealed"]:
+        across_annealing_mk = change_mk(received, measurement_of(inputs, receipt["annealed"]))
+    return {
         "measured_on": receipt["as_received"]["measured_on"],
-        "r_tpw_ohm": [[current, received.at(current).r_tpw_ohm] for current in received.sets_ma],
-        "since_last": receipt["last"] and _since(receipt["last"], received),
-        "across_annealing_mk": None,
+        "r_tpw_ohm": [
+            [current_ma, received.at(current_ma).r_tpw_ohm] for current_ma in received.sets_ma
+        ],
+        "since_last": _since(receipt["last"], received) if receipt["last"] else None,
+        "across_annealing_mk": across_annealing_mk,
     }
-    if annealed := receipt["annealed"]:
-        found["across_annealing_mk"] = change_mk(received, measurement_of(inputs, annealed))
-    return {"as_received": found}
 
 
-def _since(last: _Stored, received: sprt.Measurement) -> dict[str, Any]:
-    """At the lowest current that both have, or else at each one's working current."""
-    shared = [(ma, ohm) for ma, ohm in last["r_tpw_ohm"] if ma in received.sets_ma]
-    then_ma, then_ohm = shared[0] if shared else last["r_tpw_ohm"][-1]
-    now_ma = then_ma if shared else received.sets_ma[-1]
-    moved_mk = equivalent_mk(received.at(now_ma).r_tpw_ohm - then_ohm, then_ohm)
-    return {"title": last["title"], "currents_ma": [then_ma, now_ma], "change_mk": moved_mk}
+def _since(last: LastCalibration, received: sprt.Measurement) -> SinceLast:
+    """The change at the lowest current that both have, or else at each one's working current."""
+    shared = [
+        (current_ma, r_tpw_ohm)
+        for current_ma, r_tpw_ohm in last["r_tpw_ohm"]
+        if current_ma in received.sets_ma
+    ]
+    last_ma, last_ohm = shared[0] if shared else last["r_tpw_ohm"][-1]
+    received_ma = last_ma if shared else received.sets_ma[-1]
+    moved_mk = equivalent_mk(received.at(received_ma).r_tpw_ohm - last_ohm, last_ohm)
+    return {"title": last["title"], "currents_ma": [last_ma, received_ma], "change_mk": moved_mk}

@@ -1,5 +1,6 @@
 """An SPRT at the fixed points. `calibration.sprt.plan` works out what it needs."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from calibration.releases import Use
 from calibration.sprt import dependence, guidance, prefetch, snapshot
 from calibration.sprt.in_cells import AnnealingRule
 from calibration.sprt.plan import Plan
+from calibration.sprt.types import SnapshotInCells
 from calibration.sprt.workflow import stabilization
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
@@ -185,24 +187,27 @@ class SprtCourse(Course):
                 Link("Go to the batch", plateau.batch.get_absolute_url()),
             )
 
-    def snapshot(self) -> dict[str, Any]:
+    def snapshot(self) -> Mapping[str, Any]:
         return snapshot.take(self.plan)
 
     def with_issued_standards(
-        self, earlier: dict[str, Any], inputs: dict[str, Any]
-    ) -> dict[str, Any]:
-        kept, plan = snapshot.with_standards_of(earlier, inputs), self.plan
-        used = {each["id"] for each in earlier["measurements"]}
-        last = max(each.sequence for each in plan.recorded if each.pk in used)
-        # After shipment, whatever is entered was measured before it.
-        is_remeasured = not self.job.shipped_on and any(each.sequence > last for each in plan.run)
-        if is_remeasured and fingerprint(kept) != fingerprint(inputs):
+        self, earlier: SnapshotInCells[Any], inputs: SnapshotInCells[Any]
+    ) -> Mapping[str, Any]:
+        merged = snapshot.with_standards_of(earlier, inputs)
+        if self._is_measured_since(earlier) and fingerprint(merged) != fingerprint(inputs):
             raise Refusal(
                 "It has been measured again, and the equipment or limits have changed since the "
                 "issued report, so the earlier ones do not apply. Use today's.",
                 field="as_today",
             )
-        return kept
+        return merged
+
+    def _is_measured_since(self, earlier: SnapshotInCells[Any]) -> bool:
+        if self.job.shipped_on:  # whatever is entered after shipment was measured before it
+            return False
+        used_ids = {measurement["id"] for measurement in earlier["measurements"]}
+        last_sequence = max(row.sequence for row in self.plan.recorded if row.pk in used_ids)
+        return any(measurement.sequence > last_sequence for measurement in self.plan.run)
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         return self.plan.is_basis_of(analysis)
@@ -214,7 +219,7 @@ class SprtCourse(Course):
         return dependence.blocking_holds(self.plan)
 
     def has_measured(self, user: User) -> bool:
-        """On this job, or with the check SPRT of one of its plateaus."""
+        """Whether this user measured the thermometer, or the check SPRT of one of its plateaus."""
         plateaus = list(
             self.job.measurements.exclude(plateau=None).values_list("plateau", flat=True)
         )

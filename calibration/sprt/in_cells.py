@@ -15,8 +15,8 @@ class AnnealingRule:
     ceiling_c: float  # what the thermometer itself can stand
     heat_h: float  # from 475 °C up to the soak
     cool_h: float  # from the soak back to 475 °C
-    steps: tuple[str, ...]
-    needs_consent: bool = False
+    steps: tuple[str, ...]  # instructions for the technician
+    needs_consent: bool = False  # whether the customer must agree to it
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,10 @@ class ProcedureInCells(Procedure):
 
 
 def names() -> list[str]:
-    return [name for name, found in procedures().items() if isinstance(found, ProcedureInCells)]
+    """The names of the procedures that go through the cells."""
+    return [
+        name for name, procedure in procedures().items() if isinstance(procedure, ProcedureInCells)
+    ]
 
 
 def of(job: Job) -> ProcedureInCells | None:
@@ -66,3 +69,8 @@ def expect(job: Job) -> ProcedureInCells:
 def expect_step_in_cells(job: Job, *steps: Step) -> None:
     expect_step(job, *steps)
     expect(job)
+
+
+def widest_mm(kind: str) -> int:
+    """A thermometer must be narrower than this to fit the cells (SP 250-81 section 3.1)."""
+    return 10 if kind == Thermometer.Kind.CAPSULE else 8

@@ -1,6 +1,5 @@
 """What an SPRT's analysis says to those who use its report, and to the signatory before that."""
 
-from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -8,19 +7,22 @@ from calibration import references
 from calibration.models import Analysis
 from calibration.procedure import StatedCalibration, lacking_certificates
 from calibration.sprt import elementary, job_uncertainty
+from calibration.sprt.types import SprtResults, inputs_of, results_of
 from common.refusals import Refusal
+from instruments.types.equipment import Identity
 from thermometry import formatting, scales
 from thermometry.by_comparison.curves import SPRT
 
 
 def last_day(analysis: Analysis) -> str:
     """The day of its last measurement in a cell."""
-    return max(str(measurement["measured_on"]) for measurement in analysis.inputs["measurements"])
+    return max(measurement["measured_on"] for measurement in inputs_of(analysis)["measurements"])
 
 
 def stated_calibration(analysis: Analysis, measured_on: str) -> StatedCalibration:
-    scale = analysis.results["scale"]
-    sets = analysis.results["calibrations"]
+    results = results_of(analysis)
+    scale = results["scale"]
+    sets = results["calibrations"]
     by_current = [(fitted["current_ma"], scales.of_set(scale, fitted)) for fitted in sets]
     _, working = by_current[-1]
     return StatedCalibration(
@@ -32,7 +34,7 @@ def stated_calibration(analysis: Analysis, measured_on: str) -> StatedCalibratio
     )
 
 
-def as_reference(analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+def as_reference(analysis: Analysis, today: SprtResults) -> dict[str, Any]:
     working = analysis.coefficient_sets[-1]
     if not working.current_ma:
         raise Refusal(
@@ -42,7 +44,7 @@ def as_reference(analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]
     # A comparison divides by the report's R(273.16 K), so it is the U of a resistance that holds.
     expanded_mk = max(
         job_uncertainty.largest_at_k_2_mk(results, of_resistance=True)
-        for results in (analysis.results, today)
+        for results in (results_of(analysis), today)
     )
     coefficients = {"r_tpw_ohm": working.r_tpw_ohm, **working.coefficients}
     return {
@@ -56,30 +58,32 @@ def as_reference(analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]
     }
 
 
-def equipment_used(analysis: Analysis) -> list[Mapping[str, Any]]:
+def equipment_used(analysis: Analysis) -> list[Identity]:
     """The cells, resistors and bridges of its measurements."""
-    inputs = analysis.inputs
+    inputs = inputs_of(analysis)
     return [*inputs["cells"].values(), *inputs["resistors"], *inputs.get("instruments", [])]
 
 
 def unnamed_equipment(analysis: Analysis) -> list[str]:
-    cautions = []
-    if not analysis.inputs.get("instruments"):
-        cautions.append("No bridge was recorded with the measurements.")
-    if not analysis.inputs["resistors"]:
-        cautions.append("No reference resistor was recorded with the measurements.")
-    return cautions
+    inputs = inputs_of(analysis)
+    sentences = []
+    if not inputs.get("instruments"):
+        sentences.append("No bridge was recorded with the measurements.")
+    if not inputs["resistors"]:
+        sentences.append("No reference resistor was recorded with the measurements.")
+    return sentences
 
 
 def cautions(analysis: Analysis) -> list[str]:
-    budget = analysis.results.get("budget", {})  # an early analysis has none
-    found = []
-    if budget.get("method") == "elementary" and (rows := elementary.left_out(analysis.inputs)):
-        found.append(
+    budget = results_of(analysis).get("budget")  # an early analysis has none
+    sentences = []
+    is_elementary = budget is not None and budget.get("method") == "elementary"
+    if is_elementary and (rows := elementary.left_out(inputs_of(analysis))):
+        sentences.append(
             f"The elementary model stands in for these rows of the cells: {'; '.join(rows)}."
         )
-    found += unnamed_equipment(analysis)
-    found += lacking_certificates(equipment_used(analysis))
-    if not any(budget.get("capability_mk", {}).values()):
-        found.append("No best capability is declared for this range, under the limits.")
-    return found
+    sentences += unnamed_equipment(analysis)
+    sentences += lacking_certificates(equipment_used(analysis))
+    if budget is None or not any(budget["capability_mk"].values()):
+        sentences.append("No best capability is declared for this range, under the limits.")
+    return sentences

@@ -1,7 +1,6 @@
 """SPRTs at the fixed points of the ITS-90, by NIST SP 250-81."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from calibration.currents import usual_currents_ma
 from calibration.models import Analysis, Service, Thermometer
@@ -14,12 +13,23 @@ from calibration.procedure import (
 from calibration.sprt import analysis, elementary, issued, job_uncertainty, recomputation, services
 from calibration.sprt.course import SprtCourse
 from calibration.sprt.forms.service import SprtServiceForm
-from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells
+from calibration.sprt.in_cells import AnnealingRule, PlannedPoint, ProcedureInCells, widest_mm
+from calibration.sprt.types import SprtResults, SprtSnapshot, parameters_of
 from instruments.models import ReferenceThermometer
 from thermometry.its90 import FIXED_POINTS, Subrange
 from thermometry.its90.subranges import combine, defining_points
 
-_Kind, _Sheath, _Support = Thermometer.Kind, Thermometer.Sheath, Thermometer.Support
+_Kind = Thermometer.Kind
+_Sheath = Thermometer.Sheath
+_Support = Thermometer.Support
+
+
+class _Anneal(NamedTuple):
+    temperature_c: float
+    duration_h: float
+    heat_h: float
+    cool_h: float
+
 
 # Table 4: the lowest and highest fixed point, by nominal resistance, sheath and sensor support.
 _REACH: dict[tuple[float | None, str, str], tuple[str, str]] = {
@@ -35,8 +45,12 @@ _REACH: dict[tuple[float | None, str, str], tuple[str, str]] = {
 # Table 4 lists no capsule materials; Table 5 takes every capsule as far as tin.
 _CAPSULE_REACH = ("Ar", "Sn")
 
-# Table 11, by the highest fixed point: temperature, soak, and the hours to heat and to cool.
-_ANNEALS = {"Zn": (475, 8.0, 0, 0), "Al": (675, 2.5, 0.5, 3), "Ag": (975, 0.5, 1.5, 5)}
+# Table 11, by the highest fixed point.
+_ANNEALS = {
+    "Zn": _Anneal(475, duration_h=8.0, heat_h=0, cool_h=0),
+    "Al": _Anneal(675, duration_h=2.5, heat_h=0.5, cool_h=3),
+    "Ag": _Anneal(975, duration_h=0.5, heat_h=1.5, cool_h=5),
+}
 _CEILING_C = {"Zn": 500, "Al": 675, "Ag": 975}
 
 _CAPSULE_CURRENTS_MA = (1.0, 2.0)
@@ -47,10 +61,11 @@ def _t90_k(point: str) -> float:
 
 
 def _subranges(service: Service) -> tuple[Subrange, ...]:
-    return combine(service.parameters["subranges"])
+    return combine(parameters_of(service)["subranges"])
 
 
 def _reach(thermometer: Thermometer) -> tuple[str, str] | None:
+    """The lowest and highest fixed point that it can stand; None if that is not known."""
     if thermometer.kind == _Kind.CAPSULE and thermometer.nominal_ohm == 25.5:
         return _CAPSULE_REACH
     return _REACH.get((thermometer.nominal_ohm, thermometer.sheath, thermometer.support))
@@ -71,20 +86,23 @@ class SprtFixedPoints(ProcedureInCells):
         chosen = _subranges(service)
         return {
             "points": ", ".join(sorted(defining_points(chosen) | {"TPW"}, key=_t90_k)),
-            "coefficients": ", ".join(name for each in chosen for name in each.coefficients),
-            "budget": job_uncertainty.method_of(service.parameters),
+            "coefficients": ", ".join(
+                name for subrange in chosen for name in subrange.coefficients
+            ),
+            "budget": job_uncertainty.method_of(parameters_of(service)),
             "range": f"{chosen[0].use_range_c[0]} °C to {chosen[-1].use_range_c[1]} °C",
         }
 
     def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
         kind = thermometer.get_kind_display()
-        if thermometer.kind not in service.parameters["kinds"]:
-            wanted = " or ".join(f"a {_Kind(each).label}" for each in service.parameters["kinds"])
+        kinds = parameters_of(service)["kinds"]
+        if thermometer.kind not in kinds:
+            wanted = " or ".join(f"a {_Kind(name).label}" for name in kinds)
             return f"{service.code} is for {wanted}, and this is a {kind}."
-        widest_mm = 10 if thermometer.kind == _Kind.CAPSULE else 8  # section 3.1
-        if thermometer.diameter_mm is None or thermometer.diameter_mm >= widest_mm:
+        limit_mm = widest_mm(thermometer.kind)
+        if thermometer.diameter_mm is None or thermometer.diameter_mm >= limit_mm:
             return (
-                f"A {kind} must be under {widest_mm} mm across to fit the cells, "
+                f"A {kind} must be under {limit_mm} mm across to fit the cells, "
                 f"and this one is {thermometer.diameter_mm:g} mm."
             )
         build = (
@@ -95,11 +113,12 @@ class SprtFixedPoints(ProcedureInCells):
         reach = _reach(thermometer)
         if reach is None or (thermometer.kind == _Kind.CAPSULE and thermometer.nominal_ohm != 25.5):
             return f"No range of use is known for a {build}."
+        lowest, highest = reach
         for planned in self.plan(service):
-            if not _t90_k(reach[0]) <= _t90_k(planned.point) <= _t90_k(reach[1]):
+            if not _t90_k(lowest) <= _t90_k(planned.point) <= _t90_k(highest):
                 return (
                     f"{service.code} includes {planned.point}, but a {build} "
-                    f"may go only from {reach[0]} to {reach[1]}."
+                    f"may go only from {lowest} to {highest}."
                 )
         return ""
 
@@ -107,6 +126,7 @@ class SprtFixedPoints(ProcedureInCells):
         reach = _reach(thermometer)
         if thermometer.kind == _Kind.CAPSULE or reach is None:
             return None
+        _, highest_possible = reach
         highest = self.plan(service)[0].point
         temperature_c, duration_h, heat_h, cool_h = _ANNEALS.get(highest, _ANNEALS["Zn"])
         steps = [f"Hold it at {temperature_c} °C for {duration_h:g} h."]
@@ -116,11 +136,11 @@ class SprtFixedPoints(ProcedureInCells):
         return AnnealingRule(
             temperature_c,
             duration_h,
-            _CEILING_C[reach[1]],
+            _CEILING_C[highest_possible],
             heat_h,
             cool_h,
             ("Put on powder-free gloves and wipe the sheath with ethanol.", *steps),
-            needs_consent=service.parameters["subranges"] == ["TPW-Ga"],
+            needs_consent=parameters_of(service)["subranges"] == ["TPW-Ga"],
         )
 
     def currents_ma(self, thermometer: Thermometer) -> tuple[float, float]:
@@ -132,20 +152,20 @@ class SprtFixedPoints(ProcedureInCells):
         """Section 4.1: hottest first, with Ga and In wherever the range includes them."""
         defining = defining_points(_subranges(service))
         top_k = max(map(_t90_k, defining))
-        points = defining | {each for each in ("Ga", "In") if _t90_k(each) < top_k}
+        points = defining | {point for point in ("Ga", "In") if _t90_k(point) < top_k}
         return [
             PlannedPoint(point, redundant=point not in defining)
             for point in sorted(points, key=_t90_k, reverse=True)
         ]
 
-    def why_not_analysable(self, inputs: Mapping[str, Any]) -> str:
+    def why_not_analysable(self, inputs: SprtSnapshot) -> str:
         if job_uncertainty.method_of(inputs["service"]["parameters"]) != "elementary":
             return ""
         if gaps := elementary.gaps(inputs):
             return f"This service uses the elementary budget, but {'; and '.join(gaps)}."
         return ""
 
-    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+    def analyse(self, inputs: SprtSnapshot) -> SprtResults:
         return analysis.analyse(inputs)
 
     def cautions(self, analysis: Analysis) -> list[str]:
@@ -154,10 +174,10 @@ class SprtFixedPoints(ProcedureInCells):
     def records_used(self, analysis: Analysis) -> RecordIds:
         return RecordIds(measurements=recomputation.records_used(analysis))
 
-    def completed_snapshot(self, analysis: Analysis) -> dict[str, Any]:
+    def completed_snapshot(self, analysis: Analysis) -> SprtSnapshot:
         return recomputation.completed(analysis)
 
-    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
+    def with_readings_taken_again(self, analysis: Analysis) -> SprtSnapshot:
         return recomputation.with_readings_taken_again(analysis)
 
     def tolerance(self, path: str) -> Tolerance:
@@ -169,5 +189,5 @@ class SprtFixedPoints(ProcedureInCells):
     def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
         return issued.stated_calibration(analysis, issued.last_day(analysis))
 
-    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
+    def as_reference(self, analysis: Analysis, today: SprtResults) -> dict[str, Any]:
         return issued.as_reference(analysis, today)

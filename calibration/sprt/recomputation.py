@@ -1,53 +1,83 @@
 """An SPRT's stored snapshot, made ready to be analysed again by today's software."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 from calibration.models import Analysis, Measurement
 from calibration.sprt import circumstances, recorded_inputs
 from calibration.sprt.plan import Plan
+from calibration.sprt.types import (
+    BareMeasurement,
+    SprtSnapshot,
+    StoredMeasurement,
+    inputs_of,
+)
 from instruments.measuring import replay, runs
+from instruments.models import RawReading
+from thermometry.sprt.types import StoredReading
+
+_SetsByCurrent = Mapping[float, list[list[RawReading]]]
 
 
 def records_used(analysis: Analysis) -> list[int]:
     """The ids of its measurements, the water points of stabilization among them."""
-    inputs = analysis.inputs
-    receipt = inputs.get("receipt") or {}
-    water_points = (inputs["tpw_before"], receipt.get("as_received"), receipt.get("annealed"))
-    return [kept["id"] for kept in (*inputs["measurements"], *water_points) if kept]
-
-
-def with_readings_taken_again(analysis: Analysis) -> dict[str, Any]:
-    inputs = completed(analysis)
-    inputs["measurements"] = [_measured(kept) for kept in inputs["measurements"]]
-    if inputs["tpw_before"]:
-        inputs["tpw_before"] = _measured(inputs["tpw_before"])
+    inputs = inputs_of(analysis)
+    used: list[BareMeasurement | None] = [*inputs["measurements"], inputs["tpw_before"]]
     if receipt := inputs.get("receipt"):
-        taken = (name for name in ("as_received", "annealed") if receipt[name])
-        inputs["receipt"] = receipt | {name: _measured(receipt[name]) for name in taken}
+        used += [receipt["as_received"], receipt["annealed"]]
+    return [measurement["id"] for measurement in used if measurement]
+
+
+def with_readings_taken_again(analysis: Analysis) -> SprtSnapshot:
+    inputs = completed(analysis)
+    inputs["measurements"] = [_measurement_again(stored) for stored in inputs["measurements"]]
+    if inputs["tpw_before"]:
+        inputs["tpw_before"] = _measurement_again(inputs["tpw_before"])
+    if stored_receipt := inputs.get("receipt"):
+        receipt = stored_receipt.copy()
+        receipt["as_received"] = _water_point_again(receipt["as_received"])
+        if receipt["annealed"]:
+            receipt["annealed"] = _water_point_again(receipt["annealed"])
+        inputs["receipt"] = receipt
     return inputs
 
 
-def completed(analysis: Analysis) -> dict[str, Any]:
+def completed(analysis: Analysis) -> SprtSnapshot:
     """Its snapshot. The first release's lacks the circumstances, which come from the records."""
-    inputs = dict(analysis.inputs)
-    if "receipt" not in inputs:
-        run = Measurement.objects.filter(pk__in=[each["id"] for each in inputs["measurements"]])
-        inputs |= circumstances.of_sprt(analysis.job, Plan(analysis.job).stabilization, list(run))
-    return inputs
+    inputs = inputs_of(analysis)
+    if "receipt" in inputs:
+        return inputs.copy()
+    run = Measurement.objects.filter(pk__in=[stored["id"] for stored in inputs["measurements"]])
+    stabilization = Plan(analysis.job).stabilization
+    return {**inputs, **circumstances.of_sprt(analysis.job, stabilization, list(run))}
 
 
-def _measured(kept: dict[str, Any]) -> dict[str, Any]:
-    measurement, found = Measurement.objects.get(pk=kept["id"]), dict(kept)
-    read: Iterable[Mapping[str, Any]] = measurement.readings.values()
-    if run := measurement.run:
-        sets = replay.whole_sets(run)
-        read = runs.means(sets)
-        if "recorded" in kept:
-            currents = recorded_inputs.at_currents(run, sets)
-            found["recorded"] = kept["recorded"] | {"currents": currents}
-    found["readings"] = [
-        corrections | {name: raw[name] for name in ("resistance_ohm", "current_ma")}
-        for corrections, raw in zip(kept["readings"], read, strict=True)
+def _measurement_again(stored: StoredMeasurement) -> StoredMeasurement:
+    measurement = Measurement.objects.get(pk=stored["id"])
+    sets = _replayed(measurement)
+    again = stored.copy()
+    if measurement.run and "recorded" in stored:
+        currents = recorded_inputs.at_currents(measurement.run, sets)
+        again["recorded"] = {**stored["recorded"], "currents": currents}
+    again["readings"] = _readings_again(stored, measurement, sets)
+    return again
+
+
+def _water_point_again(stored: BareMeasurement) -> BareMeasurement:
+    measurement = Measurement.objects.get(pk=stored["id"])
+    return {**stored, "readings": _readings_again(stored, measurement, _replayed(measurement))}
+
+
+def _replayed(measurement: Measurement) -> _SetsByCurrent:
+    """The raw readings of its run, worked out again. A typed or uploaded result has none."""
+    return replay.whole_sets(measurement.run) if measurement.run else {}
+
+
+def _readings_again(
+    stored: BareMeasurement, measurement: Measurement, sets: _SetsByCurrent
+) -> list[StoredReading]:
+    """The stored readings keep their corrections, and take the records' resistance and current."""
+    records = runs.means(sets) if measurement.run else measurement.readings.values()
+    return [
+        {**reading, "resistance_ohm": record["resistance_ohm"], "current_ma": record["current_ma"]}
+        for reading, record in zip(stored["readings"], records, strict=True)
     ]
-    return found

@@ -1,14 +1,13 @@
 """The services at fixed points that a new laboratory starts with: NIST SP 250-81's."""
 
 from calibration.models import Service, Thermometer
+from calibration.sprt.types import SprtParameters
 from thermometry.its90.subranges import combine
 
-_CAPSULE, _STEM, _HIGH = (
-    Thermometer.Kind.CAPSULE,
-    Thermometer.Kind.LONG_STEM,
-    Thermometer.Kind.HIGH_TEMPERATURE,
-)
-# Table 5.
+_CAPSULE = Thermometer.Kind.CAPSULE
+_STEM = Thermometer.Kind.LONG_STEM
+_HIGH = Thermometer.Kind.HIGH_TEMPERATURE
+# Table 5: each service's code, its kinds of thermometer and its subranges.
 _SERVICES = (
     ("33065S", [_CAPSULE], "Ar-TPW"),
     ("33070C", [_CAPSULE], "Ar-TPW TPW-Ga"),
@@ -49,7 +48,9 @@ def examples(procedure_name: str) -> list[Service]:
             code=code,
             name=f"{types.capitalize()} SPRT, {lowest} to {highest}",
             procedure=procedure_name,
-            parameters={"subranges": names.split(), "kinds": [kind.value for kind in kinds]},
+            parameters=SprtParameters(
+                subranges=names.split(), kinds=[kind.value for kind in kinds]
+            ),
         )
         services.append(service)
     return services

@@ -2,166 +2,237 @@
 
 from collections.abc import Iterable
 from copy import deepcopy
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 from calibration import limits
 from calibration.models import Limits, Measurement, Waiver
 from calibration.sprt import circumstances, job_uncertainty, recorded_inputs
 from calibration.sprt.dependence import bridge_of
 from calibration.sprt.plan import Plan
+from calibration.sprt.types import (
+    CheckSprt,
+    SnapshotInCells,
+    SprtSnapshot,
+    Stabilization,
+    StoredCell,
+    StoredMeasurement,
+    StoredWaiver,
+    parameters_of,
+)
 from common.refusals import Link, link
 from instruments import budgets
 from instruments.models import Cell, Equipment
+from instruments.types.equipment import AppliedBudget, Identity
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 
+_Record = TypeVar("_Record", Identity, StoredMeasurement)
+_Value = TypeVar("_Value")
 
-def take(plan: Plan) -> dict[str, Any]:
-    job, service = plan.job, plan.job.ordered_service
-    cells = {each.cell for each in plan.run}
-    resistors = {each.resistor for each in plan.run if each.resistor}
+
+def take(plan: Plan) -> SnapshotInCells[Any]:
+    """The parameters are those of whichever procedure the job has."""
+    service = plan.job.ordered_service
+    cells = {measurement.cell for measurement in plan.run}
+    resistors = {measurement.resistor for measurement in plan.run if measurement.resistor}
+    identities = [resistor.identity() for resistor in resistors]
     bridges = set(filter(None, map(bridge_of, plan.run)))
-    before = plan.tpw_before
     return {
         "service": {"code": service.code, "name": service.name, "parameters": service.parameters},
         "limits": limits.current(),
-        "measurements": [_measurement(each) for each in plan.run],
-        "tpw_before": _measurement(before) if before else None,
+        "measurements": [_measurement(measurement) for measurement in plan.run],
+        "tpw_before": _measurement(plan.tpw_before) if plan.tpw_before else None,
         "cells": {str(cell.pk): _cell(cell) for cell in cells},
-        "resistors": sorted((each.identity() for each in resistors), key=lambda r: r["name"]),
-        "stabilization": {
-            "waiver": job.annealing_waiver,
-            "anneals": [
-                {"temperature_c": a.temperature_c, "duration_h": a.duration_h, "note": a.departure}
-                for a in plan.anneals
-            ],
-            "checks": plan.stabilization[-1].checks if plan.anneals else [],
-        },
+        "resistors": sorted(identities, key=lambda resistor: resistor["name"]),
+        "stabilization": _stabilization(plan),
         "waivers": [_waiver(plan, item.waiver) for item in plan.items if item.waiver],
-        "examples": [each.label for each in unconfirmed(plan)],
-        "instruments": [each.identity() for each in sorted(bridges, key=str)],
+        "examples": [example.label for example in unconfirmed(plan)],
+        "instruments": [bridge.identity() for bridge in sorted(bridges, key=str)],
         "system_budgets": _system_budgets(bridges),
         "simulated": is_simulated(plan),
         "warnings": _warnings(plan),
-        **circumstances.of_sprt(job, plan.stabilization, plan.run),
+        **circumstances.of_sprt(plan.job, plan.stabilization, plan.run),
     }
 
 
-def with_elementary_inputs(inputs: dict[str, Any]) -> tuple[dict[str, Any], bool]:
-    """And whether it had them all. An early snapshot gets today's."""
-    cells, measurements = inputs["cells"], inputs["measurements"]
-    if all("uncertainty" in each for each in cells.values()):
+def with_elementary_inputs(inputs: SprtSnapshot) -> tuple[SprtSnapshot, bool]:
+    """The snapshot with all that the elementary model needs, and whether it had that already.
+
+    What an early snapshot lacks is taken from today's records.
+    """
+    if all("uncertainty" in cell for cell in inputs["cells"].values()):
         return inputs, True
-    rows = [Measurement.objects.get(pk=each["id"]) for each in measurements]
-    return inputs | {
-        "cells": {pk: _cell(Cell.objects.get(pk=pk)) for pk in cells},
-        "measurements": [
-            _measurement(row) | kept for row, kept in zip(rows, measurements, strict=True)
-        ],
-        "system_budgets": _system_budgets(filter(None, map(bridge_of, rows))),
-    }, False
+    rows = [Measurement.objects.get(pk=stored["id"]) for stored in inputs["measurements"]]
+    completed = inputs.copy()
+    completed["cells"] = {pk: _cell(Cell.objects.get(pk=pk)) for pk in inputs["cells"]}
+    completed["measurements"] = [
+        {**_measurement(row), **stored}
+        for row, stored in zip(rows, inputs["measurements"], strict=True)
+    ]
+    completed["system_budgets"] = _system_budgets(filter(None, map(bridge_of, rows)))
+    return completed, False
 
 
-def with_standards_of(earlier: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+def with_standards_of(
+    earlier: SnapshotInCells[Any], inputs: SnapshotInCells[Any]
+) -> SnapshotInCells[Any]:
     """`inputs`, with whatever both hold as it was in `earlier`: a cell that has been certified
     again since is not what the thermometer was measured in.
     """
-    inputs = deepcopy(inputs)
+    merged = deepcopy(inputs)
+    if earlier["service"]["code"] == merged["service"]["code"]:
+        merged["service"] = earlier["service"]
+    merged["limits"] = limits.without_capability(merged["limits"]) | earlier["limits"]
+    merged["system_budgets"] |= earlier.get("system_budgets", {})
+    merged["resistors"] = _earlier_records(earlier["resistors"], merged["resistors"])
+    merged["instruments"] = _earlier_records(earlier.get("instruments", []), merged["instruments"])
+    merged["measurements"] = _earlier_records(earlier["measurements"], merged["measurements"])
+    merged["cells"] = _earlier_values(earlier["cells"], merged["cells"])
+    merged["true_currents"] = _earlier_values(
+        earlier.get("true_currents", {}), merged["true_currents"]
+    )
+    merged["resistor_drifts_ppm"] = _earlier_values(
+        earlier.get("resistor_drifts_ppm", {}), merged["resistor_drifts_ppm"]
+    )
+    before = earlier["tpw_before"]
+    if before and merged["tpw_before"] and before["id"] == merged["tpw_before"]["id"]:
+        merged["tpw_before"] = before
+    _restore_check_sprts(earlier["measurements"], merged["measurements"])
+    return merged
 
-    def as_issued(name: str) -> list[dict[str, Any]]:
-        then = {each["id"]: each for each in earlier.get(name, [])}
-        return [then.get(each["id"], each) for each in inputs[name]]
 
-    kept = {
-        "service": earlier["service"]
-        if earlier["service"]["code"] == inputs["service"]["code"]
-        else inputs["service"],
-        "limits": limits.without_capability(inputs["limits"]) | earlier["limits"],
-        "system_budgets": inputs["system_budgets"] | earlier.get("system_budgets", {}),
-        "cells": {pk: earlier["cells"].get(pk, cell) for pk, cell in inputs["cells"].items()},
-        "resistors": as_issued("resistors"),
-        "instruments": as_issued("instruments"),
-        "measurements": as_issued("measurements"),
-    }
-    for name in circumstances.BY_MEASUREMENT:
-        then = earlier.get(name, {})
-        kept[name] = {pk: then.get(pk, today) for pk, today in inputs[name].items()}
-    if (before := earlier["tpw_before"]) and before["id"] == (inputs["tpw_before"] or {}).get("id"):
-        kept["tpw_before"] = before
-    checks = {
-        m["check_sprt"]["id"]: m["check_sprt"] for m in earlier["measurements"] if m["check_sprt"]
-    }
-    for measurement in kept["measurements"]:
-        if (check := measurement["check_sprt"]) and check["id"] in checks:
-            check |= checks[check["id"]] | {k: check[k] for k in ("change_mk", "limit_mk")}
-    return inputs | kept
+def _earlier_records(earlier: list[_Record], today: list[_Record]) -> list[_Record]:
+    """Today's list, with each record that `earlier` has too as it was then."""
+    by_id = {record["id"]: record for record in earlier}
+    return [by_id.get(record["id"], record) for record in today]
+
+
+def _earlier_values(earlier: dict[str, _Value], today: dict[str, _Value]) -> dict[str, _Value]:
+    """Today's keys, each with its earlier value if it had one."""
+    return {key: earlier.get(key, value) for key, value in today.items()}
+
+
+def _restore_check_sprts(earlier: list[StoredMeasurement], today: list[StoredMeasurement]) -> None:
+    """Gives each check SPRT its earlier identity, but keeps its plateau's change and limit."""
+    by_id = {}
+    for measurement in earlier:
+        if check := measurement["check_sprt"]:
+            by_id[check["id"]] = check
+    for measurement in today:
+        check = measurement["check_sprt"]
+        if check and check["id"] in by_id:
+            restored = by_id[check["id"]].copy()
+            restored["change_mk"] = check["change_mk"]
+            restored["limit_mk"] = check["limit_mk"]
+            check.update(restored)
 
 
 def unconfirmed(plan: Plan) -> list[Link]:
     """What the job rests on that is still NIST's example, and where to confirm it."""
-    cells = sorted({each.cell for each in plan.run}, key=str)
-    found = [link(str(c), "edit_equipment", "cell", c.pk) for c in cells if not c.confirmed_at]
-    if job_uncertainty.method_of(plan.job.ordered_service.parameters) == "elementary" and not all(
-        budgets.applying(bridge_of(each))[1] for each in plan.run
-    ):
-        found.append(link("the measuring system's budget", "budget", 0))
+    service = plan.job.ordered_service
+    cells = sorted({measurement.cell for measurement in plan.run}, key=str)
+    links = [
+        link(str(cell), "edit_equipment", "cell", cell.pk)
+        for cell in cells
+        if not cell.confirmed_at
+    ]
+    is_elementary = job_uncertainty.method_of(parameters_of(service)) == "elementary"
+    if is_elementary and not all(map(_has_approved_system_budget, plan.run)):
+        links.append(link("the measuring system's budget", "budget", 0))
     if not Limits.objects.get().confirmed_at:
-        found.append(link("the limits", "edit_limits"))
-    if not plan.job.ordered_service.confirmed_at:
-        found.append(link(f"service {plan.job.ordered_service.code}", "services"))
-    return found
+        links.append(link("the limits", "edit_limits"))
+    if not service.confirmed_at:
+        links.append(link(f"service {service.code}", "services"))
+    return links
+
+
+def _has_approved_system_budget(measurement: Measurement) -> bool:
+    _, version = budgets.applying(bridge_of(measurement))
+    return version is not None
 
 
 def is_simulated(plan: Plan) -> bool:
-    """A simulated check SPRT vouches for nothing, so it counts too."""
-    plateaus = [each.plateau_id for each in plan.run if each.plateau_id]
-    checks = Measurement.objects.filter(plateau__in=plateaus, job=None)
-    firings = [each.firing for each in plan.anneals if each.firing]
-    measurements = [*plan.stabilization, *plan.run, *checks]
-    return any(m.simulated for m in measurements) or any(f.simulated for f in firings)
+    """Whether any of its records is simulated. A check SPRT's count too, because a simulated one
+    vouches for nothing.
+    """
+    plateaus = [measurement.plateau_id for measurement in plan.run if measurement.plateau_id]
+    of_check_sprts = Measurement.objects.filter(plateau__in=plateaus, job=None)
+    measurements = [*plan.stabilization, *plan.run, *of_check_sprts]
+    firings = [anneal.firing for anneal in plan.anneals if anneal.firing]
+    if any(measurement.simulated for measurement in measurements):
+        return True
+    return any(firing.simulated for firing in firings)
 
 
-def _waiver(plan: Plan, waiver: Waiver) -> dict[str, Any]:
-    """Waiving a point does not undo its failure in an earlier analysis."""
-    name = f"redundant_{waiver.point.lower()}"
-    earlier = [c for each in plan.job.analyses.all() for c in each.checks if c.name == name]
-    failures = [replace(c, note="since set aside") for c in earlier[-1:] if not c.passed]
+def _stabilization(plan: Plan) -> Stabilization:
     return {
-        "point": waiver.point,
-        "reason": waiver.reason,
-        "was_measured": any(scale_point(each.point) == waiver.point for each in plan.recorded),
-        "failures": [asdict(each) for each in failures],
+        "waiver": plan.job.annealing_waiver,
+        "anneals": [
+            {
+                "temperature_c": anneal.temperature_c,
+                "duration_h": anneal.duration_h,
+                "note": anneal.departure,
+            }
+            for anneal in plan.anneals
+        ],
+        "checks": plan.stabilization[-1].checks if plan.anneals else [],
     }
 
 
-def _measurement(measurement: Measurement) -> dict[str, Any]:
-    plateau, bridge = measurement.plateau, bridge_of(measurement)
+def _waiver(plan: Plan, waiver: Waiver) -> StoredWaiver:
+    name = f"redundant_{waiver.point.lower()}"
+    analyses = plan.job.analyses.all()
+    earlier = [check for analysis in analyses for check in analysis.checks if check.name == name]
+    failures = []
+    # Waiving a point does not undo its failure in an earlier analysis.
+    if earlier and not earlier[-1].passed:
+        failures.append(replace(earlier[-1], note="since set aside").as_json())
+    measured_points = {scale_point(measurement.point) for measurement in plan.recorded}
+    return {
+        "point": waiver.point,
+        "reason": waiver.reason,
+        "was_measured": waiver.point in measured_points,
+        "failures": failures,
+    }
+
+
+def _measurement(measurement: Measurement) -> StoredMeasurement:
+    bridge = bridge_of(measurement)
     return {
         "id": measurement.pk,
         "point": measurement.point,
         "measured_on": measurement.measured_on.isoformat(),
         "recorded_by": measurement.recorded_by.full_name,
         "cell": measurement.cell_id,
-        "bridge": bridge and bridge.pk,
+        "bridge": bridge.pk if bridge else None,
         "resistor": measurement.resistor_id,
         "recorded": recorded_inputs.of(measurement),
         "is_from_bench": bool(measurement.run_id),
         "already_corrected": measurement.already_corrected,
-        "check_sprt": plateau
-        and plateau.check_sprt.identity()
-        | {"change_mk": plateau.change_mk, "limit_mk": plateau.limit_mk},
-        "readings": [asdict(each) for each in measurement.with_corrections().readings],
+        "check_sprt": _check_sprt(measurement),
+        "readings": [reading.as_json() for reading in measurement.with_corrections().readings],
     }
 
 
-def _system_budgets(bridges: Iterable[Equipment]) -> dict[str, Any]:
-    own = {str(each.pk): budgets.as_applied(each) for each in bridges}
-    return own | {"default": budgets.as_applied(None)}
+def _check_sprt(measurement: Measurement) -> CheckSprt | None:
+    if not (plateau := measurement.plateau):
+        return None
+    return {
+        **plateau.check_sprt.identity(),
+        "change_mk": plateau.change_mk,
+        "limit_mk": plateau.limit_mk,
+    }
 
 
-def _cell(cell: Cell) -> dict[str, Any]:
-    return cell.identity() | {
+def _system_budgets(bridges: Iterable[Equipment]) -> dict[str, AppliedBudget]:
+    by_bridge = {str(bridge.pk): budgets.as_applied(bridge) for bridge in bridges}
+    return by_bridge | {"default": budgets.as_applied(None)}
+
+
+def _cell(cell: Cell) -> StoredCell:
+    return {
+        **cell.identity(),
         "point": cell.point,
         "conditions": cell.conditions,
         "uncertainty": budgets.as_applied(cell),
@@ -169,34 +240,38 @@ def _cell(cell: Cell) -> dict[str, Any]:
 
 
 def _warnings(plan: Plan) -> list[str]:
-    uploads = dict.fromkeys(each.upload for each in plan.run if each.upload)
-    found = [f"{upload.name}: {text}" for upload in uploads for text in upload.warnings]
-    found += [
-        f"the corrected result from {each.cell} is taken to be at the "
-        f"{FIXED_POINTS[each.point].description}, as entered, though that cell realizes the "
-        f"{FIXED_POINTS[each.cell.point].description}; the two are 2 mK apart"
-        for each in plan.run
-        if each.point != each.cell.point
+    uploads = dict.fromkeys(measurement.upload for measurement in plan.run if measurement.upload)
+    warnings = [f"{upload.name}: {text}" for upload in uploads for text in upload.warnings]
+    warnings += [
+        f"the corrected result from {measurement.cell} is taken to be at the "
+        f"{FIXED_POINTS[measurement.point].description}, as entered, though that cell realizes the "
+        f"{FIXED_POINTS[measurement.cell.point].description}; the two are 2 mK apart"
+        for measurement in plan.run
+        if measurement.point != measurement.cell.point
     ]
-    altered = dict.fromkeys(
-        each.cell
-        for each in plan.run
-        if not each.already_corrected and each.conditions not in (None, each.cell.conditions)
+    altered_cells = dict.fromkeys(
+        measurement.cell
+        for measurement in plan.run
+        if not measurement.already_corrected
+        and measurement.conditions not in (None, measurement.cell.conditions)
     )
-    found += [
+    warnings += [
         f"the depth, pressure or self-heating of {cell} has been changed since it was used. The "
         "earlier figures are applied; if they were wrong, enter those results again"
-        for cell in altered
+        for cell in altered_cells
     ]
-    later = dict.fromkeys(
+    certified_later = dict.fromkeys(
         standard
-        for each in plan.run
-        for standard in (each.cell, each.resistor, bridge_of(each))
-        if standard and standard.calibrated_on and standard.calibrated_on > each.measured_on
+        for measurement in plan.run
+        for standard in (measurement.cell, measurement.resistor, bridge_of(measurement))
+        if standard and standard.calibrated_on and standard.calibrated_on > measurement.measured_on
     )
-    if later and not plan.job.amendment_id:
-        found.append(f"the certificate of {', '.join(map(str, later))} is dated after its use")
-    if plan.run[0].point != "TPW" and not plan.tpw_before:
-        point = plan.run[0].point
-        found.append(f"no TPW was measured before {point}, so the change across it is not checked")
-    return found
+    if certified_later and not plan.job.amendment_id:
+        names = ", ".join(map(str, certified_later))
+        warnings.append(f"the certificate of {names} is dated after its use")
+    first_point = plan.run[0].point
+    if first_point != "TPW" and not plan.tpw_before:
+        warnings.append(
+            f"no TPW was measured before {first_point}, so the change across it is not checked"
+        )
+    return warnings

@@ -1,10 +1,9 @@
-"""A run of measurements to constants and checks (sections V.1, V.5 and VII.2)."""
+"""Fits constants to a run of measurements, and checks them (sections V.1, V.5 and VII.2)."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
@@ -16,18 +15,44 @@ from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 from thermometry.sprt import plausibility
 from thermometry.sprt.analysis import (
     FORMAT_VERSION,
+    Pair,
     pair_with_water,
     require_same_currents,
     water_history_ohm,
+    water_points,
 )
-from thermometry.sprt.checks import Check, tpw_change_mk, within
+from thermometry.sprt.checks import Check, at_least, at_most, tpw_change_mk, within
+from thermometry.sprt.types import ScaleResult, ScaleSet
 
 POINTS = ("O2", "Ar", "TPW", "Steam", "Sn", "Zn")
 LEAST_W_100 = 1.39250  # section III.1.a
-# Section VII.2: the middle of each band, between its two ends.
-_B_BAND = ((3.9835e-3, 3.9865e-3), (-5.8740e-7, -5.8780e-7))
-_DELTA_BAND = ((3.9250e-3, 3.9275e-3), (1.49663, 1.49659))
 _REFERENCE_A = reference.a_and_b(reference.ALPHA, reference.DELTA)[0]
+
+
+@dataclass(frozen=True)
+class _Band:
+    """A band of section VII.2, within which one constant, y, lies against another, x."""
+
+    check_name: str
+    x_name: str
+    x_ends: tuple[float, float]
+    y_ends: tuple[float, float]  # the middle of the band, at each end
+    factor: float  # from y to `unit`
+    unit: str
+
+    def check(self, x: float, y: float, limit: float) -> Check:
+        x_low, x_high = self.x_ends
+        y_low, y_high = self.y_ends
+        off = self.factor * (y - y_low - (y_high - y_low) * (x - x_low) / (x_high - x_low))
+        note = "" if x_low <= x <= x_high else f"{self.x_name} is past the band's ends"
+        passed = abs(off) <= limit and not note
+        return Check(self.check_name, off, limit, self.unit, passed, "±", note)
+
+
+_B_BAND = _Band(
+    "b_band", "A", (3.9835e-3, 3.9865e-3), (-5.8740e-7, -5.8780e-7), 1e10, "× 10⁻¹⁰/°C²"
+)
+_DELTA_BAND = _Band("delta_band", "α", (3.9250e-3, 3.9275e-3), (1.49663, 1.49659), 1e3, "× 10⁻³ °C")
 
 
 @dataclass(frozen=True)
@@ -82,7 +107,8 @@ class Measurement(sprt.Measurement):
 
 
 def group_readings(readings: Sequence[Reading]) -> list[Measurement]:
-    return [Measurement(tuple(run)) for _, run in groupby(readings, lambda each: each.point)]
+    groups = groupby(readings, lambda reading: reading.point)
+    return [Measurement(tuple(group)) for _, group in groups]
 
 
 def analyse(
@@ -90,43 +116,66 @@ def analyse(
     settings: Settings,
     tpw_before: Measurement | None = None,
     only_ma: float | None = None,
-) -> dict[str, Any]:
-    """As `fit --json` prints it. `only_ma` is for a run with a point at that current alone."""
-    water = [each for each in measurements if each.point == "TPW"]
+) -> ScaleResult:
+    """The results, as `fit --json` prints them. `only_ma` is for a run in which some point was
+    measured at that current alone.
+    """
+    water = water_points(measurements)
     if not water:
         raise ValueError("there is no measurement at TPW, from which R(0 °C) is found")
-    defining = fitting.defining_points(each.point for each in measurements)
+    defining = fitting.defining_points(measurement.point for measurement in measurements)
     if only_ma is None:
         require_same_currents(measurements)
     _require_plausible(measurements, water)
     pairs, warnings = pair_with_water(measurements)
-    before = tpw_before if tpw_before and tpw_before.common_set_ma(water[0]) else None
-    sets = [
-        _fit_set(pairs, water_history_ohm(water, before, each), water[-1], each, settings)
-        for each in (measurements[0].sets_ma if only_ma is None else [only_ma])
-    ]
-    for name in dict.fromkeys(each.point for each, _ in pairs):
-        if (count := sum(each.point == name for each, _ in pairs)) > 1:
-            warnings.append(f"{name} was measured {count} times, and the mean is used")
+    if tpw_before and not tpw_before.common_set_ma(water[0]):
+        tpw_before = None
+    sets = []
+    for current_ma in measurements[0].sets_ma if only_ma is None else [only_ma]:
+        history_ohm = water_history_ohm(water, tpw_before, current_ma)
+        sets.append(_fit_set(pairs, history_ohm, water[-1], current_ma, settings))
+    for name, visits in _by_point(pairs).items():
+        if len(visits) > 1:
+            warnings.append(f"{name} was measured {len(visits)} times, and the mean is used")
         if name not in defining:
             warnings.append(f"{name} is only a check, and has no part in the constants")
-    for each in measurements if only_ma is None else water:
-        heating_ohm = each.at(each.sets_ma[-1]).r_tpw_ohm - each.at(each.sets_ma[0]).r_tpw_ohm
-        if not -1e-7 <= heating_ohm / sets[0]["r0_ohm"] <= 1.2e-4:
-            warnings.append(each.about(f"the self-heating at {each.point} is unlike an SPRT's"))
+    for measurement in measurements if only_ma is None else water:
+        if not _heats_like_an_sprt(measurement, sets[0]["r0_ohm"]):
+            warning = f"the self-heating at {measurement.point} is unlike an SPRT's"
+            warnings.append(measurement.about(warning))
     return {
         "scale": Calibration.scale,
         "format_version": FORMAT_VERSION,
         "calibrations": sets,
-        "checks": [asdict(each) for each in checks(sets[0], settings)],
+        "checks": [check.as_json() for check in checks(sets[0], settings)],
         "warnings": warnings,
     }
 
 
-def _require_plausible(measurements: Sequence[Measurement], water: Sequence[Measurement]) -> None:
-    r0_ohm = float(np.median([r.resistance_ohm for each in water for r in each.readings]))
-    for reading in (reading for each in measurements for reading in each.readings):
-        w, wr = reading.resistance_ohm / r0_ohm, reference.reference_ratio(reading.cell_k())
+def _heats_like_an_sprt(measurement: sprt.Measurement, r0_ohm: float) -> bool:
+    coolest = measurement.at(measurement.sets_ma[0])
+    warmest = measurement.at(measurement.sets_ma[-1])
+    return -1e-7 <= (warmest.r_tpw_ohm - coolest.r_tpw_ohm) / r0_ohm <= 1.2e-4
+
+
+def _by_point(pairs: Sequence[Pair]) -> dict[str, list[Pair]]:
+    visits: dict[str, list[Pair]] = {}
+    for pair in pairs:
+        visits.setdefault(pair.measurement.point, []).append(pair)
+    return visits
+
+
+def _readings_of(measurements: Sequence[sprt.Measurement]) -> list[sprt.Reading]:
+    return [reading for measurement in measurements for reading in measurement.readings]
+
+
+def _require_plausible(
+    measurements: Sequence[Measurement], water: Sequence[sprt.Measurement]
+) -> None:
+    r0_ohm = float(np.median([reading.resistance_ohm for reading in _readings_of(water)]))
+    for reading in _readings_of(measurements):
+        w = reading.resistance_ohm / r0_ohm
+        wr = reference.reference_ratio(reading.cell_k())
         if abs(w - wr) > 0.03 * abs(wr - 1) + 0.002 * wr:
             raise ValueError(
                 reading.about(
@@ -138,93 +187,72 @@ def _require_plausible(measurements: Sequence[Measurement], water: Sequence[Meas
 
 
 def r0_ohm(water: sprt.Measurement, current_ma: float | None, a: float) -> float:
-    """From a water point, for a thermometer with this A."""
+    """R(0 °C) from a water point, for a thermometer with this A."""
     reduced = water.at(current_ma)
     return reduced.resistance_ohm / (1 + (reduced.wr - 1) * a / _REFERENCE_A)
 
 
 def _fit_set(
-    pairs: Sequence[tuple[sprt.Measurement, sprt.Measurement]],
+    pairs: Sequence[Pair],
     history_ohm: Sequence[float],
-    last_water: Measurement,
+    last_water: sprt.Measurement,
     current_ma: float | None,
     settings: Settings,
-) -> dict[str, Any]:
-    by_point = {m.point: [pair for pair in pairs if pair[0].point == m.point] for m, _ in pairs}
-    at_k = {
-        name: reference.reference_temperature_k(fmean(m.at(current_ma).wr for m, _ in visits))
-        for name, visits in by_point.items()
-    }
-    a, assumed = _REFERENCE_A, {"assumed_b": -1e-7 * settings.minus_b_e7}
-    assumed["assumed_c4"] = 1e-14 * settings.c4_e14
+) -> ScaleSet:
+    def measured_w(visit: Pair, a: float) -> float:
+        return visit.measurement.at(current_ma).resistance_ohm / r0_ohm(visit.water, current_ma, a)
+
+    by_point = _by_point(pairs)
+    at_k = {}
+    for name, visits in by_point.items():
+        wr = fmean(visit.measurement.at(current_ma).wr for visit in visits)
+        at_k[name] = reference.reference_temperature_k(wr)
+    a = _REFERENCE_A
     for _ in range(3):  # R(0 °C) is 0.01 K from the water point, by the thermometer's own slope
         ratios = {
-            name: fmean(m.at(current_ma).resistance_ohm / r0_ohm(w, current_ma, a) for m, w in own)
-            for name, own in by_point.items()
+            name: fmean(measured_w(visit, a) for visit in visits)
+            for name, visits in by_point.items()
         }
-        fitted = fitting.fit(ratios, r0_ohm(last_water, current_ma, a), at_k, **assumed)
+        fitted = fitting.fit(
+            ratios,
+            r0_ohm(last_water, current_ma, a),
+            at_k,
+            assumed_b=-1e-7 * settings.minus_b_e7,
+            assumed_c4=1e-14 * settings.c4_e14,
+        )
         a = fitted.a
-    spare = set(ratios) - set(fitting.defining_points(ratios))
+    check_points = set(ratios) - set(fitting.defining_points(ratios))
     return {
         "current_ma": current_ma,
-        **described(fitted),
+        "r0_ohm": fitted.r0_ohm,
+        "coefficients": fitted.coefficients,
+        "range_c": list(fitted.range_c),
         "ratios": ratios,
-        "temperatures_k": {name: round(each, 9) for name, each in at_k.items()},
+        "temperatures_k": {name: round(t68_k, 9) for name, t68_k in at_k.items()},
         "assumed": fitting.assumed_constants(ratios),
         "residuals_mk": {
             name: 1000 * (fitted.temperature_k(ratios[name] * fitted.r0_ohm) - at_k[name])
-            for name in sorted(spare)
+            for name in sorted(check_points)
         },
         "tpw_change_mk": tpw_change_mk(history_ohm) if len(history_ohm) > 1 else None,
     }
 
 
-def described(fitted: Calibration) -> dict[str, Any]:
-    named, range_c = fitted.coefficients, list(fitted.range_c)
-    return {"r0_ohm": fitted.r0_ohm, "coefficients": named, "range_c": range_c}
-
-
-def checks(found: Mapping[str, Any], settings: Settings) -> list[Check]:
-    named = found["coefficients"]
-    alpha, (a, b) = named["alpha"], reference.a_and_b(named["alpha"], named["delta"])
-    w = 1 + 100 * alpha
-    made = [Check("purity", w, LEAST_W_100, "", w >= LEAST_W_100, "≥", "W(100 °C)")]
-    if (change_mk := found["tpw_change_mk"]) is not None:
-        limit_mk = settings.tpw_total_mk
-        made.append(Check("tpw_total", change_mk, limit_mk, "mK", change_mk <= limit_mk, "≤"))
-    if "B" not in found["assumed"]:
-        made += [
-            _band("b_band", "A", a, b, _B_BAND, 1e10, settings.b_band_e10, "× 10⁻¹⁰/°C²"),
-            _band(
-                "delta_band",
-                "α",
-                alpha,
-                named["delta"],
-                _DELTA_BAND,
-                1e3,
-                settings.delta_band_e3,
-                "× 10⁻³ °C",
-            ),
-        ]
-    if "c4" not in found["assumed"]:
-        off, limit = 1e14 * named["c4"] - settings.c4_e14, settings.c4_band_e14
+def checks(fitted: ScaleSet, settings: Settings) -> list[Check]:
+    coefficients = fitted["coefficients"]
+    alpha = coefficients["alpha"]
+    delta = coefficients["delta"]
+    a, b = reference.a_and_b(alpha, delta)
+    made = [at_least("purity", 1 + 100 * alpha, LEAST_W_100, "", "W(100 °C)")]
+    if (change_mk := fitted["tpw_change_mk"]) is not None:
+        made.append(at_most("tpw_total", change_mk, settings.tpw_total_mk, "mK"))
+    if "B" not in fitted["assumed"]:
+        made.append(_B_BAND.check(a, b, settings.b_band_e10))
+        made.append(_DELTA_BAND.check(alpha, delta, settings.delta_band_e3))
+    if "c4" not in fitted["assumed"]:
+        off = 1e14 * coefficients["c4"] - settings.c4_e14
+        limit = settings.c4_band_e14
         made.append(Check("c4_band", off, limit, "× 10⁻¹⁴/°C⁴", abs(off) <= limit))
-    for name, residual_mk in found.get("residuals_mk", {}).items():
+    for name, residual_mk in fitted.get("residuals_mk", {}).items():
         made.append(within(f"redundant_{name.lower()}", residual_mk, settings.redundant_mk))
     return made
-
-
-def _band(
-    name: str,
-    against: str,
-    x: float,
-    y: float,
-    band: tuple[tuple[float, float], tuple[float, float]],
-    factor: float,
-    limit: float,
-    unit: str,
-) -> Check:
-    (low, high), (at_low, at_high) = band
-    off = factor * (y - at_low - (at_high - at_low) * (x - low) / (high - low))
-    note = "" if low <= x <= high else f"{against} is past the band's ends"
-    return Check(name, off, limit, unit, abs(off) <= limit and not note, "±", note)

@@ -1,9 +1,9 @@
-"""A run of measurements to coefficient sets and checks."""
+"""Fits coefficient sets to a run of measurements, and checks them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from thermometry import its90
 from thermometry.its90.deviation import Deviation
@@ -13,6 +13,7 @@ from thermometry.its90.subranges import Subrange, combine, defining_points, for_
 from thermometry.sprt import checks, plausibility
 from thermometry.sprt.checks import Check, Limits
 from thermometry.sprt.measurements import Measurement, describe_currents, set_title
+from thermometry.sprt.types import StoredCoefficientSet, StoredResult
 
 FORMAT_VERSION = 1
 
@@ -39,8 +40,9 @@ class CoefficientSet:
 
         A defining point follows the thermometer's own function, whose slope at 17 K is not Wr's.
         """
-        w, measured_k = self.ratios[point], self.temperatures_k[point]
-        wr_from, wr_to = float(unchecked_ratio(measured_k)), float(unchecked_ratio(t90_k))
+        w = self.ratios[point]
+        wr_from = float(unchecked_ratio(self.temperatures_k[point]))
+        wr_to = float(unchecked_ratio(t90_k))
         for subrange in for_coefficients(self.coefficients):
             if scale_point(point) in subrange.points:
                 return Deviation(subrange, self.coefficients).ratio_near(wr_to, w)
@@ -49,6 +51,18 @@ class CoefficientSet:
     @property
     def title(self) -> str:
         return set_title(self.current_ma)
+
+    def as_json(self) -> StoredCoefficientSet:
+        return {
+            "current_ma": self.current_ma,
+            "r_tpw_ohm": self.r_tpw_ohm,
+            "ratios": dict(self.ratios),
+            "temperatures_k": dict(self.temperatures_k),
+            "coefficients": dict(self.coefficients),
+            "w_al": self.w_al,
+            "residuals_mk": dict(self.residuals_mk),
+            "tpw_change_mk": self.tpw_change_mk,
+        }
 
 
 @dataclass(frozen=True)
@@ -60,31 +74,55 @@ class Result:
 
     @property
     def meets_purity(self) -> bool | None:
-        """None where no measurement bears on it."""
-        verdicts = {c.name: c.passed for c in self.checks if c.name.startswith("purity")}
+        """Whether the platinum is pure enough for the scale; None if no measurement shows it."""
+        purity_checks = (check for check in self.checks if check.name.startswith("purity"))
+        verdicts = {check.name: check.passed for check in purity_checks}
         if not all(verdicts.values()):
             return False
         return True if "purity" in verdicts else None
 
-    def as_json(self) -> dict[str, Any]:
-        return {"scale": "ITS-90", "format_version": FORMAT_VERSION, **asdict(self)}
+    def as_json(self) -> StoredResult:
+        return {
+            "scale": "ITS-90",
+            "format_version": FORMAT_VERSION,
+            "subranges": list(self.subranges),
+            "calibrations": [fitted.as_json() for fitted in self.calibrations],
+            "checks": [check.as_json() for check in self.checks],
+            "warnings": list(self.warnings),
+        }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Result":
+        stored = cast(StoredResult, data)
         return cls(
-            list(data["subranges"]),
-            [_in_order(CoefficientSet(**each)) for each in data["calibrations"]],
-            [Check(**each) for each in data["checks"]],
-            list(data["warnings"]),
+            list(stored["subranges"]),
+            [_in_order(CoefficientSet(**fitted)) for fitted in stored["calibrations"]],
+            [Check(**check) for check in stored["checks"]],
+            list(stored["warnings"]),
         )
 
 
 def _in_order(stored: CoefficientSet) -> CoefficientSet:
-    """A database may have reordered the keys."""
+    """Restores the order of the points and coefficients, which a database may have changed."""
     hottest_first = sorted(stored.ratios.items(), key=lambda item: -item[1])
-    names = [name for each in for_coefficients(stored.coefficients) for name in each.coefficients]
+    subranges = for_coefficients(stored.coefficients)
+    names = [name for subrange in subranges for name in subrange.coefficients]
     coefficients = {name: stored.coefficients[name] for name in names}
     return replace(stored, ratios=dict(hottest_first), coefficients=coefficients)
+
+
+class Pair(NamedTuple):
+    """A measurement, with the water point that divides it."""
+
+    measurement: Measurement
+    water: Measurement
+
+
+class _Visit(NamedTuple):
+    """The thermometer's ratio and the reference function's, at one visit to a point."""
+
+    w: float
+    wr: float
 
 
 def analyse(
@@ -103,7 +141,7 @@ def analyse(
     _require_points(chosen, measurements)
     require_same_currents(measurements)
     plausibility.require_consistent(measurements)
-    water = [each for each in measurements if each.point == "TPW"]
+    water = water_points(measurements)
     pairs, warnings = pair_with_water(measurements)
     if tpw_before and not tpw_before.common_set_ma(water[0]):
         warnings.append(
@@ -113,10 +151,10 @@ def analyse(
         tpw_before = None
 
     sets_ma = measurements[0].sets_ma
-    histories_ohm = [water_history_ohm(water, tpw_before, current) for current in sets_ma]
+    histories_ohm = [water_history_ohm(water, tpw_before, current_ma) for current_ma in sets_ma]
     sets = [
-        _fit_set(chosen, pairs, current, history)
-        for current, history in zip(sets_ma, histories_ohm, strict=True)
+        _fit_set(chosen, pairs, current_ma, history_ohm)
+        for current_ma, history_ohm in zip(sets_ma, histories_ohm, strict=True)
     ]
     first = sets[0]
     for measurement in measurements:
@@ -125,14 +163,15 @@ def analyse(
     warnings += _repeats_and_unused(chosen, pairs, first)
 
     upper = Deviation(chosen[-1], first.coefficients)
-    by_upper = {} if upper.subrange.is_lower else _residuals_mk(upper, first, also="Hg")
+    by_upper_mk = {} if upper.subrange.is_lower else _residuals_mk(upper, first, also="Hg")
+    residuals_mk = {scale_point(name): residual_mk for name, residual_mk in by_upper_mk.items()}
     return Result(
-        [each.name for each in chosen],
+        [subrange.name for subrange in chosen],
         sets,
         [
             *checks.purity_checks(_at_defined_temperatures(first)),
             *checks.stability_checks(histories_ohm[0], limits),
-            *checks.redundancy_checks({scale_point(p): v for p, v in by_upper.items()}, limits),
+            *checks.redundancy_checks(residuals_mk, limits),
         ],
         warnings,
     )
@@ -152,7 +191,7 @@ def require_same_currents(measurements: Sequence[Measurement]) -> None:
 
 
 def _require_points(chosen: Sequence[Subrange], measurements: Sequence[Measurement]) -> None:
-    measured = {scale_point(each.point) for each in measurements}
+    measured = {scale_point(measurement.point) for measurement in measurements}
     for subrange in chosen:
         if missing := [name for name in (*subrange.points, "TPW") if name not in measured]:
             raise ValueError(
@@ -161,65 +200,70 @@ def _require_points(chosen: Sequence[Subrange], measurements: Sequence[Measureme
             )
 
 
-_Pair = tuple[Measurement, Measurement]
+def water_points(measurements: Sequence[Measurement]) -> list[Measurement]:
+    return [measurement for measurement in measurements if measurement.point == "TPW"]
 
 
-def pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[_Pair], list[str]]:
-    """Each point with the next TPW after it, or failing that the last one before it."""
-    pairs: list[_Pair] = []
+def pair_with_water(measurements: Sequence[Measurement]) -> tuple[list[Pair], list[str]]:
+    """Each point with the next TPW after it, or else the last one before it; and any warnings."""
+    pairs: list[Pair] = []
     waiting: list[Measurement] = []
     for measurement in measurements:
         if measurement.point == "TPW":
             water = measurement
-            pairs += [(each, water) for each in waiting]
+            pairs += [Pair(unpaired, water) for unpaired in waiting]
             waiting = []
         else:
             waiting.append(measurement)
+    pairs += [Pair(unpaired, water) for unpaired in waiting]
     warnings = [
-        each.about(f"no TPW follows {each.point}, so it is divided by the one before it")
-        for each in waiting
+        unpaired.about(f"no TPW follows {unpaired.point}, so it is divided by the one before it")
+        for unpaired in waiting
     ]
-    return pairs + [(each, water) for each in waiting], warnings
+    return pairs, warnings
 
 
 def water_history_ohm(
     water: Sequence[Measurement], before: Measurement | None, current_ma: float | None
 ) -> list[float]:
-    history = [each.at(current_ma).r_tpw_ohm for each in water]
+    """Each R(273.16 K) in order. `before` is placed by its difference from the first of `water`,
+    at a current that the two share.
+    """
+    history_ohm = [measurement.at(current_ma).r_tpw_ohm for measurement in water]
     if before:
-        shared = before.common_set_ma(water[0])
-        at_ma = current_ma if current_ma in shared else shared[0]
-        history.insert(0, history[0] + before.at(at_ma).r_tpw_ohm - water[0].at(at_ma).r_tpw_ohm)
-    return history
+        shared_ma = before.common_set_ma(water[0])
+        at_ma = current_ma if current_ma in shared_ma else shared_ma[0]
+        before_ohm = history_ohm[0] + before.at(at_ma).r_tpw_ohm - water[0].at(at_ma).r_tpw_ohm
+        history_ohm.insert(0, before_ohm)
+    return history_ohm
 
 
-def _by_point(
-    pairs: Sequence[_Pair], current_ma: float | None
-) -> dict[str, list[tuple[float, float]]]:
-    """W and Wr of every visit to each point. Ga and GaTP go under whichever came first."""
+def _by_point(pairs: Sequence[Pair], current_ma: float | None) -> dict[str, list[_Visit]]:
+    """Every visit to each point. Ga and GaTP go under whichever came first."""
     names: dict[str, str] = {}
-    visits: dict[str, list[tuple[float, float]]] = {}
+    visits: dict[str, list[_Visit]] = {}
     for measurement, water in pairs:
         name = names.setdefault(scale_point(measurement.point), measurement.point)
         reduced = measurement.at(current_ma)
         w = reduced.resistance_ohm / water.at(current_ma).r_tpw_ohm
-        visits.setdefault(name, []).append((w, reduced.wr))
+        visits.setdefault(name, []).append(_Visit(w, reduced.wr))
     return visits
 
 
 def _fit_set(
     chosen: Sequence[Subrange],
-    pairs: Sequence[_Pair],
+    pairs: Sequence[Pair],
     current_ma: float | None,
     history_ohm: Sequence[float],
 ) -> CoefficientSet:
-    visits = _by_point(pairs, current_ma)
-    ratios = {name: fmean(w for w, _ in each) for name, each in visits.items()}
-    temperatures_k = {
-        name: round(float(unchecked_temperature_k(fmean(wr for _, wr in each))), 10)
-        for name, each in visits.items()
-    }
-    fitted = its90.fit([each.name for each in chosen], ratios, history_ohm[-1], temperatures_k)
+    ratios = {}
+    temperatures_k = {}
+    for name, visits in _by_point(pairs, current_ma).items():
+        ratios[name] = fmean(visit.w for visit in visits)
+        wr = fmean(visit.wr for visit in visits)
+        temperatures_k[name] = round(float(unchecked_temperature_k(wr)), 10)
+    subranges = [subrange.name for subrange in chosen]
+    fitted = its90.fit(subranges, ratios, history_ohm[-1], temperatures_k)
     result = CoefficientSet(
         current_ma=current_ma,
         r_tpw_ohm=fitted.r_tpw_ohm,
@@ -236,7 +280,9 @@ def _fit_set(
 
 
 def _residuals_mk(deviation: Deviation, fitted: CoefficientSet, also: str = "") -> dict[str, float]:
-    """At each measured point inside the subrange that does not define it."""
+    """Measured minus calculated, at each point inside the subrange that does not define it, and
+    at the point `also`.
+    """
     low_k, high_k = deviation.subrange.defined_range_k
     residuals = {}
     for name, w in fitted.ratios.items():
@@ -256,13 +302,13 @@ def _at_defined_temperatures(fitted: CoefficientSet) -> dict[str, float]:
 
 
 def _repeats_and_unused(
-    chosen: Sequence[Subrange], pairs: Sequence[_Pair], fitted: CoefficientSet
+    chosen: Sequence[Subrange], pairs: Sequence[Pair], fitted: CoefficientSet
 ) -> list[str]:
     warnings = []
     used = defining_points(chosen) | {scale_point(name) for name in fitted.residuals_mk}
     for name, visits in _by_point(pairs, fitted.current_ma).items():
         if len(visits) > 1:
-            deviations = [w - wr for w, wr in visits]
+            deviations = [visit.w - visit.wr for visit in visits]
             slope = float(unchecked_slope(fitted.temperatures_k[name]))
             warnings.append(
                 f"{name} was measured {len(visits)} times; the mean is used, and the values "

@@ -1,14 +1,14 @@
 """The criteria of NIST SP 250-81 sections 2.2 and 6.6.3."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
-from typing import TypedDict
 
 from thermometry import formatting
 from thermometry.sprt.measurements import equivalent_mk
+from thermometry.sprt.types import StoredCheck
 
-# The scale's own conditions on the platinum, so not a laboratory's to change.
+# These are the scale's own conditions on the platinum, so a laboratory cannot change them.
 LEAST_W_GA = 1.11807
 GREATEST_W_HG = 0.844235
 LEAST_W_AG = 4.2844
@@ -48,17 +48,10 @@ class Limits:
     redundant_in_mk: float = 0.3
     hg_extrapolation_mk: float = 1.5
 
-
-class StoredCheck(TypedDict):
-    """A `Check` as JSON. `Check(**stored)` reads it."""
-
-    name: str
-    value: float
-    limit: float
-    unit: str
-    passed: bool
-    relation: str
-    note: str
+    @classmethod
+    def among(cls, values: Mapping[str, float]) -> "Limits":
+        """Picks these limits by name out of all of a laboratory's."""
+        return cls(**{field.name: values[field.name] for field in fields(cls)})
 
 
 @dataclass(frozen=True)
@@ -113,28 +106,42 @@ def within(name: str, value_mk: float, limit_mk: float, note: str = "") -> Check
     return Check(name, value_mk, limit_mk, "mK", bool(abs(value_mk) <= limit_mk), note=note)
 
 
+def at_most(name: str, value: float, limit: float, unit: str, note: str = "") -> Check:
+    return Check(name, value, limit, unit, value <= limit, "≤", note)
+
+
+def at_least(name: str, value: float, limit: float, unit: str, note: str = "") -> Check:
+    return Check(name, value, limit, unit, value >= limit, "≥", note)
+
+
 def purity_checks(ratios: Mapping[str, float]) -> list[Check]:
     """`ratios` are at the defined temperatures. Either of Ga and Hg is enough; Ag is extra."""
-    found = []
-    if (w := ratios.get("Ga")) is not None:
-        found.append(Check("purity", w, LEAST_W_GA, "", w >= LEAST_W_GA, "≥", "W(Ga)"))
-    if (w := ratios.get("Hg")) is not None:
-        found.append(Check("purity", w, GREATEST_W_HG, "", w <= GREATEST_W_HG, "≤", "W(Hg)"))
-    checks = found[:1]
-    if len(found) == 2 and found[1].passed and not found[0].passed:
-        note = f"W(Ga); met instead by W(Hg) = {found[1].value_text} {found[1].limit_text}"
-        checks = [replace(found[0], passed=True, note=note)]
-    if (w := ratios.get("Ag")) is not None:
-        if w < LEAST_W_AG:
-            checks = [
-                replace(c, passed=False, note=f"{c.note}, overruled by a low W(Ag)") for c in checks
-            ]
-        checks.append(Check("purity_ag", w, LEAST_W_AG, "", w >= LEAST_W_AG, "≥", "W(Ag)"))
-    return checks
+    purity = _purity_by_gallium_or_mercury(ratios)
+    if "Ag" not in ratios:
+        return [purity] if purity else []
+    silver = at_least("purity_ag", ratios["Ag"], LEAST_W_AG, "", "W(Ag)")
+    if purity is None:
+        return [silver]
+    if ratios["Ag"] < LEAST_W_AG:
+        purity = replace(purity, passed=False, note=f"{purity.note}, overruled by a low W(Ag)")
+    return [purity, silver]
+
+
+def _purity_by_gallium_or_mercury(ratios: Mapping[str, float]) -> Check | None:
+    mercury = None
+    if "Hg" in ratios:
+        mercury = at_most("purity", ratios["Hg"], GREATEST_W_HG, "", "W(Hg)")
+    if "Ga" not in ratios:
+        return mercury
+    gallium = at_least("purity", ratios["Ga"], LEAST_W_GA, "", "W(Ga)")
+    if mercury and mercury.passed and not gallium.passed:
+        note = f"W(Ga); met instead by W(Hg) = {mercury.value_text} {mercury.limit_text}"
+        return replace(gallium, passed=True, note=note)
+    return gallium
 
 
 def tpw_change_mk(r_tpw_ohm: Sequence[float]) -> float:
-    """The whole span of the values, which no return to the start can hide."""
+    """The whole span of the values, so that a return to the first one does not hide a change."""
     return equivalent_mk(max(r_tpw_ohm) - min(r_tpw_ohm), r_tpw_ohm[-1])
 
 
@@ -142,13 +149,9 @@ def stability_checks(r_tpw_ohm: Sequence[float], limits: Limits) -> list[Check]:
     if len(r_tpw_ohm) < 2:
         return []
     step_ohm = max(abs(after - before) for before, after in pairwise(r_tpw_ohm))
-    return [
-        replace(check, relation="≤")
-        for check in (
-            within("tpw_step", equivalent_mk(step_ohm, r_tpw_ohm[-1]), limits.tpw_step_mk),
-            within("tpw_total", tpw_change_mk(r_tpw_ohm), limits.tpw_total_mk),
-        )
-    ]
+    step = within("tpw_step", equivalent_mk(step_ohm, r_tpw_ohm[-1]), limits.tpw_step_mk)
+    total = within("tpw_total", tpw_change_mk(r_tpw_ohm), limits.tpw_total_mk)
+    return [replace(step, relation="≤"), replace(total, relation="≤")]
 
 
 def redundancy_checks(residuals_mk: Mapping[str, float], limits: Limits) -> list[Check]:

@@ -17,21 +17,25 @@ class Change:
 
 
 def comparable_sets(earlier: Result, later: Result) -> tuple[CoefficientSet, CoefficientSet]:
-    """At one current, the lowest, if the two share any."""
-    pairs = [(a, b) for a in earlier.calibrations for b in later.calibrations]
-    return next((pair for pair in pairs if pair[0].current_ma == pair[1].current_ma), pairs[0])
+    """The two sets at the lowest current that both have, or else the first set of each."""
+    for earlier_set in earlier.calibrations:
+        for later_set in later.calibrations:
+            if earlier_set.current_ma == later_set.current_ma:
+                return earlier_set, later_set
+    return earlier.calibrations[0], later.calibrations[0]
 
 
 def changes(earlier: CoefficientSet, later: CoefficientSet) -> list[Change]:
-    """Of R(TPW), and of the measured W at each point that both have."""
-    moved_mk = equivalent_mk(later.r_tpw_ohm - earlier.r_tpw_ohm, earlier.r_tpw_ohm)
-    found = [Change("TPW", earlier.r_tpw_ohm, later.r_tpw_ohm, moved_mk)]
-    names_then = {scale_point(name): name for name in earlier.ratios}
+    """The change of R(TPW), and then that of the measured W at each point that both have."""
+    water_mk = equivalent_mk(later.r_tpw_ohm - earlier.r_tpw_ohm, earlier.r_tpw_ohm)
+    by_point = [Change("TPW", earlier.r_tpw_ohm, later.r_tpw_ohm, water_mk)]
+    earlier_names = {scale_point(name): name for name in earlier.ratios}
     for name in later.ratios:
-        if (point := scale_point(name)) in names_then:
+        point = scale_point(name)
+        if point in earlier_names:
             t90_k = FIXED_POINTS[point].t90_k
-            then, now = earlier.ratio_at(names_then[point], t90_k), later.ratio_at(name, t90_k)
-            found.append(
-                Change(point, then, now, 1000 * (now - then) / float(unchecked_slope(t90_k)))
-            )
-    return found
+            earlier_w = earlier.ratio_at(earlier_names[point], t90_k)
+            later_w = later.ratio_at(name, t90_k)
+            change_mk = 1000 * (later_w - earlier_w) / float(unchecked_slope(t90_k))
+            by_point.append(Change(point, earlier_w, later_w, change_mk))
+    return by_point

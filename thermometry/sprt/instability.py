@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from thermometry import scales
 from thermometry.its90.fixed_points import scale_point
-from thermometry.sprt.analysis import water_history_ohm
+from thermometry.sprt.analysis import water_history_ohm, water_points
 from thermometry.sprt.measurements import Measurement
 
 _RECTANGULAR = math.sqrt(3)
@@ -27,15 +27,19 @@ class Movement:
 
     @classmethod
     def largest(cls, movements: Sequence["Movement"]) -> "Movement":
-        return cls(max(m.across for m in movements), max((m.since for m in movements), key=abs))
+        across = max(movement.across for movement in movements)
+        since = max((movement.since for movement in movements), key=abs)
+        return cls(across, since)
 
     def across_mk(self, t_k: float, scale: str = scales.ITS_90) -> float:
-        """W was divided by an R(TPW) that the thermometer may not yet have had."""
+        """The uncertainty from dividing by an R(TPW) that the thermometer may not yet have had."""
         in_w = self.across * max(scales.reference_ratio(scale, t_k), 1)
         return _standard_mk(in_w, t_k, scale)
 
     def since_mk(self, t_k: float, scale: str = scales.ITS_90) -> float:
-        """Later strain draws every W towards 1. It has a sign, since it is one cause for all."""
+        """The uncertainty from later strain, which draws every W towards 1. It has a sign, because
+        one cause moves all the points.
+        """
         in_w = self.since * (1 - scales.reference_ratio(scale, t_k))
         return _standard_mk(in_w, t_k, scale)
 
@@ -53,32 +57,38 @@ class WaterHistory:
         tpw_before: Measurement | None,
         current_ma: float | None,
     ) -> None:
-        self._points = [scale_point(each.point) for each in measurements]
-        water = [each for each in measurements if each.point == "TPW"]
+        self._points = [scale_point(measurement.point) for measurement in measurements]
+        water = water_points(measurements)
         if tpw_before and not tpw_before.common_set_ma(water[0]):
             tpw_before = None
         self._values_ohm = water_history_ohm(water, tpw_before, current_ma)
-        self._first = 1 if tpw_before else 0
+        self._count_before_run = 1 if tpw_before else 0
 
     @property
     def span(self) -> float:
-        """From the lowest value to the highest, as a fraction."""
+        """The highest value less the lowest, as a fraction of the last."""
         return (max(self._values_ohm) - min(self._values_ohm)) / self._values_ohm[-1]
 
     def around(self, point: str) -> Movement:
-        """The largest changes, for a point that was measured more than once."""
-        places = [n for n, name in enumerate(self._points) if name == scale_point(point)]
+        """The changes around a point; the largest, if it was measured more than once."""
+        places = [place for place, name in enumerate(self._points) if name == scale_point(point)]
         return Movement.largest([self.between(place, place) for place in places])
 
     def between(self, first_place: int, last_place: int) -> Movement:
-        """For work done from just before one measurement of the run until just before another."""
+        """The changes around work that began just before the run's measurement at `first_place`,
+        and ended just before the one at `last_place`.
+        """
         values_ohm = self._values_ohm
-        start, end = (
-            self._first + self._points[:place].count("TPW") for place in (first_place, last_place)
-        )
+        start = self._count_before(first_place)
+        end = self._count_before(last_place)
         divisor_ohm = values_ohm[min(end, len(values_ohm) - 1)]
         if start > 0 and end < len(values_ohm):
             across_ohm = max(abs(value - divisor_ohm) for value in values_ohm[start - 1 : end])
         else:  # no water point on one side, so the run's largest step stands in
-            across_ohm = max((abs(b - a) for a, b in pairwise(values_ohm)), default=0.0)
+            steps_ohm = (abs(after - before) for before, after in pairwise(values_ohm))
+            across_ohm = max(steps_ohm, default=0.0)
         return Movement(across_ohm / divisor_ohm, values_ohm[-1] / divisor_ohm - 1)
+
+    def _count_before(self, place: int) -> int:
+        """How many of the values were measured before the run's measurement at `place`."""
+        return self._count_before_run + self._points[:place].count("TPW")

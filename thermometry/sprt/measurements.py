@@ -10,6 +10,7 @@ from thermometry import its90
 from thermometry.its90.fitting import require_near
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, fixed_point
 from thermometry.its90.reference import unchecked_ratio, unchecked_slope
+from thermometry.sprt.types import StoredReading
 
 # Wide enough for any laboratory, and narrow enough to catch another unit (mm, Pa, µA).
 RESISTANCE_RANGE_OHM = (1e-5, 1e5)
@@ -77,6 +78,18 @@ class Reading:
     def about(self, message: str) -> str:
         return f"{self.where}: {message}" if self.where else message
 
+    def as_json(self) -> StoredReading:
+        return {
+            "point": self.point,
+            "resistance_ohm": self.resistance_ohm,
+            "current_ma": self.current_ma,
+            "immersion_cm": self.immersion_cm,
+            "pressure_kpa": self.pressure_kpa,
+            "t90_c": self.t90_c,
+            "self_heating_mk": self.self_heating_mk,
+            "where": self.where,
+        }
+
 
 @dataclass(frozen=True)
 class Reduced:
@@ -112,20 +125,25 @@ class Measurement:
             raise ValueError("a measurement needs readings, all at one point")
         # A blank beside a value would count as another temperature, and be extrapolated.
         for name in self._ALL_OR_NONE:
-            blank = [each for each in self.readings if getattr(each, name) is None]
+            blank = [reading for reading in self.readings if getattr(reading, name) is None]
             if 0 < len(blank) < len(self.readings):
                 cause = f"{name} is missing, though another row of this {self.point} gives it"
                 raise ValueError(blank[0].about(cause))
-        currents = self.currents_ma
-        listed = f"{self.point} has currents {', '.join(f'{each:g}' for each in currents)} mA"
-        if len(currents) > 2:
+        self._require_usable_currents()
+
+    def _require_usable_currents(self) -> None:
+        currents_ma = self.currents_ma
+        numbers = ", ".join(f"{current_ma:g}" for current_ma in currents_ma)
+        listed = f"{self.point} has currents {numbers} mA"
+        if len(currents_ma) > 2:
             raise ValueError(self.about(f"{listed}; give one or two"))
-        if self.true_currents_ma and len(self.true_currents_ma) != len(currents):
+        if self.true_currents_ma and len(self.true_currents_ma) != len(currents_ma):
             raise ValueError(self.about(f"{listed}; give a true current for each"))
-        if len(currents) == 2 and currents[0] > 0:
-            if currents[1] < _LEAST_CURRENT_RATIO * currents[0]:
+        if len(currents_ma) == 2 and currents_ma[0] > 0:
+            low_ma, high_ma = currents_ma
+            if high_ma < _LEAST_CURRENT_RATIO * low_ma:
                 raise ValueError(self.about(f"{listed}, too close to extrapolate to zero power"))
-            if currents[1] > _GREATEST_CURRENT_RATIO * currents[0]:
+            if high_ma > _GREATEST_CURRENT_RATIO * low_ma:
                 raise ValueError(self.about(f"{listed}, too far apart; check the decimal point"))
 
     @property
@@ -134,7 +152,8 @@ class Measurement:
 
     @property
     def currents_ma(self) -> tuple[float, ...]:
-        return tuple(sorted({r.current_ma for r in self.readings if r.current_ma is not None}))
+        currents_ma = {reading.current_ma for reading in self.readings}
+        return tuple(sorted(current_ma for current_ma in currents_ma if current_ma is not None))
 
     @property
     def sets_ma(self) -> tuple[float | None, ...]:
@@ -149,7 +168,7 @@ class Measurement:
         if current_ma is None or current_ma in self.currents_ma:
             return self._mean(current_ma, with_self_heating=True)
         low_ma, high_ma = self.true_currents_ma or self.currents_ma
-        low, high = (self._mean(each, with_self_heating=False) for each in self.currents_ma)
+        low, high = (self._mean(read_ma, with_self_heating=False) for read_ma in self.currents_ma)
         # Wr goes through the same extrapolation, in case the two temperatures differ.
         return Reduced(
             its90.zero_power_resistance_ohm(
@@ -165,17 +184,21 @@ class Measurement:
         return self.readings[0].about(message)
 
     def _mean(self, current_ma: float | None, *, with_self_heating: bool) -> Reduced:
-        chosen = [each for each in self.readings if each.current_ma == current_ma]
-        realized_k = [r.cell_k() + with_self_heating * r.self_heating_mk / 1000 for r in chosen]
+        chosen = [reading for reading in self.readings if reading.current_ma == current_ma]
+        if with_self_heating:
+            sensor_k = [reading.cell_k() + reading.self_heating_mk / 1000 for reading in chosen]
+        else:
+            sensor_k = [reading.cell_k() for reading in chosen]
         return Reduced(
-            fmean(each.resistance_ohm for each in chosen),
-            fmean(float(self._reference_ratio(each)) for each in realized_k),
+            fmean(reading.resistance_ohm for reading in chosen),
+            fmean(float(self._reference_ratio(t_k)) for t_k in sensor_k),
         )
 
 
 def group_readings(readings: Iterable[Reading]) -> list[Measurement]:
     """Adjacent readings at one point are one measurement."""
-    return [Measurement(tuple(run)) for _, run in groupby(readings, lambda each: each.point)]
+    groups = groupby(readings, lambda reading: reading.point)
+    return [Measurement(tuple(group)) for _, group in groups]
 
 
 def equivalent_mk(difference_ohm: float, r_tpw_ohm: float, point: str = "TPW") -> float:
@@ -184,14 +207,17 @@ def equivalent_mk(difference_ohm: float, r_tpw_ohm: float, point: str = "TPW") -
 
 
 def change_mk(before: Measurement, after: Measurement) -> float:
-    """Of R(273.16 K): at zero power or a shared current, or else at the lowest that each has."""
-    shared = before.common_set_ma(after)
-    before_ohm, after_ohm = (m.at((shared or m.sets_ma)[0]).r_tpw_ohm for m in (before, after))
+    """The change of R(273.16 K): at zero power or a shared current, or else at the lowest current
+    that each has.
+    """
+    shared_ma = before.common_set_ma(after)
+    before_ohm = before.at((shared_ma or before.sets_ma)[0]).r_tpw_ohm
+    after_ohm = after.at((shared_ma or after.sets_ma)[0]).r_tpw_ohm
     return equivalent_mk(after_ohm - before_ohm, after_ohm)
 
 
 def describe_currents(currents_ma: Sequence[float | None]) -> str:
-    stated = [f"{each:g} mA" for each in currents_ma if each is not None]
+    stated = [f"{current_ma:g} mA" for current_ma in currents_ma if current_ma is not None]
     return " and ".join(stated) or "no stated current"
 
 

@@ -49,7 +49,8 @@ class Table:
         return (f"t{self.scale[-2:]}_{self.unit.lower()}", *_COLUMNS[self.quantity])
 
     def as_text(self) -> list[tuple[str, str, str]]:
-        decimals, slope_decimals = 8, 4
+        decimals = 8
+        slope_decimals = 4
         if self.quantity != "w":
             decimals = len(formatting.resistance(self.r_tpw_ohm).partition(".")[2])
             slope_decimals = max(12 - decimals, 3)
@@ -71,7 +72,7 @@ def table(
     start: float | None = None,
     stop: float | None = None,
 ) -> Table:
-    """By default at the whole multiples of the step in the range of use.
+    """A table, by default at the whole multiples of the step in the range of use.
 
     As in NIST SP 250-81 Appendix A, the slope is that of the chord from the row above, which is
     what linear interpolation needs. So the first row has none.
@@ -81,9 +82,13 @@ def table(
     low_k, high_k = calibration.range_k
     if isinstance(calibration, its90.Calibration):
         r_tpw_ohm = calibration.r_tpw_ohm
-    else:  # below oxygen the deviation function is only extrapolated, so that is left out unasked
-        r_tpw_ohm, low_k = calibration.r0_ohm, 90.15 if low_k == 73.15 else low_k
-    low, high = (round(units.from_kelvin(each, unit), 9) for each in (low_k, high_k))
+    else:
+        r_tpw_ohm = calibration.r0_ohm
+        # Below oxygen the deviation function is only extrapolated, so that part must be asked for.
+        if low_k == 73.15:
+            low_k = 90.15
+    low = round(units.from_kelvin(low_k, unit), 9)
+    high = round(units.from_kelvin(high_k, unit), 9)
     symbol = UNITS[unit]
     if not (math.isfinite(step) and step >= 1e-6):
         raise ValueError(f"the step must be at least 0.000001 {symbol}, not {step}")

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, cast
 
 from thermometry._arrays import as_array
 from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.uncertainty.coverage import Coverage, effective_degrees
 from thermometry.uncertainty.model import DISTRIBUTIONS, HALF_WIDTHS
+from thermometry.uncertainty.types import Conditions, StoredBudget, StoredComponent
 
 # What a component can act on, with the unit of an absolute size.
 CELL_QUANTITIES = {
@@ -31,7 +32,7 @@ SYSTEM_QUANTITIES = {
 CHOICES: dict[str, dict[str, str]] = {
     "acts_on": CELL_QUANTITIES | SYSTEM_QUANTITIES,
     "type": {"A": "A", "B": "B"},
-    "distribution": {each: each.replace("u_", "U-") for each in DISTRIBUTIONS},
+    "distribution": {name: name.replace("u_", "U-") for name in DISTRIBUTIONS},
     "size_in": {"absolute": "its unit", "percent": "% of value", "ppm": "ppm of value"},
     "given_as": {"standard": "standard u", "expanded": "U at k = 2", "half_width": "half-width"},
     "scope": {
@@ -92,15 +93,50 @@ class Component:
     @property
     def standard_size(self) -> float:
         """The standard uncertainty; if relative, as a fraction."""
-        divisor = {"standard": 1, "expanded": 2}.get(self.given_as) or HALF_WIDTHS[
-            self.distribution
-        ]
+        if self.given_as == "half_width":
+            divisor = HALF_WIDTHS[self.distribution]
+        else:
+            divisor = {"standard": 1, "expanded": 2}[self.given_as]
         return self.size * _FRACTIONS[self.size_in] / divisor
 
     def multiplier(self, recorded: float) -> float:
-        """From `standard_size` to the unit of what it acts on, whose value is `recorded`."""
+        """What turns `standard_size` into the unit of the quantity, whose value is `recorded`."""
         value = recorded if self.value is None else self.value
-        return self.sensitivity * (value if self.is_relative else 1.0)
+        per_unit = value if self.is_relative else 1.0
+        return self.sensitivity * per_unit
+
+    def as_json(self) -> StoredComponent:
+        return {
+            "name": self.name,
+            "size": self.size,
+            "type": self.type,
+            "distribution": self.distribution,
+            "size_in": self.size_in,
+            "given_as": self.given_as,
+            "value": self.value,
+            "sensitivity": self.sensitivity,
+            "degrees_of_freedom": finite_or_none(self.degrees_of_freedom),
+            "scope": self.scope,
+            "acts_on": self.acts_on,
+            "used_in": self.used_in,
+        }
+
+    @classmethod
+    def from_json(cls, stored: StoredComponent) -> "Component":
+        return cls(
+            name=stored["name"],
+            size=stored["size"],
+            type=stored["type"],
+            distribution=stored["distribution"],
+            size_in=stored["size_in"],
+            given_as=stored["given_as"],
+            value=stored["value"],
+            sensitivity=stored["sensitivity"],
+            degrees_of_freedom=stored["degrees_of_freedom"] or math.inf,
+            scope=stored["scope"],
+            acts_on=stored["acts_on"],
+            used_in=stored["used_in"],
+        )
 
 
 @dataclass(frozen=True)
@@ -111,31 +147,27 @@ class Budget:
     def __post_init__(self) -> None:
         if not 0 < len(self.components) <= MOST_COMPONENTS:
             raise ValueError(f"a budget has from 1 to {MOST_COMPONENTS} components")
-        names = [each.name for each in self.components]
+        names = [component.name for component in self.components]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two components are called “{repeated[0]}”")
 
     def as_json(self) -> dict[str, Any]:
-        """JSON has no infinity, so null stands for it."""
-        return {
-            "components": [
-                asdict(each) | {"degrees_of_freedom": finite_or_none(each.degrees_of_freedom)}
-                for each in self.components
-            ],
-            "coverage": asdict(self.coverage),
+        """A `StoredBudget`."""
+        stored: StoredBudget = {
+            "components": [component.as_json() for component in self.components],
+            "coverage": self.coverage.as_json(),
         }
+        return dict(stored)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Budget":
-        components = [
-            Component(**{**each, "degrees_of_freedom": each["degrees_of_freedom"] or math.inf})
-            for each in data["components"]
-        ]
-        return cls(components, Coverage(**data["coverage"]))
+        stored = cast(StoredBudget, data)
+        components = [Component.from_json(component) for component in stored["components"]]
+        return cls(components, Coverage(**stored["coverage"]))
 
     def at_cell(self, point: str, conditions: Mapping[str, Any]) -> "Tabulated":
-        """As a table of independent parts, like SP 250-81 Table 14."""
-        values = cell_values(point, conditions)
+        """The budget as a table of independent parts in mK, like SP 250-81 Table 14."""
+        values = cell_values(point, cast(Conditions, conditions))
         excess_kpa = values["pressure"] - STANDARD_PRESSURE_KPA
         mk_per_unit = {
             "immersion": values["head_coefficient"],
@@ -144,10 +176,10 @@ class Budget:
             "pressure_coefficient": excess_kpa,
         }
         parts = []
-        for each in self.components:
-            size = each.standard_size * each.multiplier(values[each.acts_on])
-            size_mk = abs(size * mk_per_unit.get(each.acts_on, 1.0))
-            parts.append((each, None if each.used_in == "elementary" else size_mk))
+        for component in self.components:
+            size = component.standard_size * component.multiplier(values[component.acts_on])
+            size_mk = abs(size * mk_per_unit.get(component.acts_on, 1.0))
+            parts.append((component, None if component.used_in == "elementary" else size_mk))
         return Tabulated(parts, self.coverage)
 
 
@@ -158,7 +190,7 @@ class Tabulated:
 
     @classmethod
     def of_total(cls, expanded_mk: float) -> "Tabulated":
-        """For a point of which only the expanded uncertainty, at k = 2, is known."""
+        """The table of a point of which only the expanded uncertainty, at k = 2, is known."""
         whole = Component("All", expanded_mk / 2)
         return cls([(whole, whole.size)], Coverage(factor=2.0))
 
@@ -168,7 +200,10 @@ class Tabulated:
 
     @property
     def degrees_of_freedom(self) -> float:
-        parts = [(as_array((mk or 0.0) ** 2), c.degrees_of_freedom) for c, mk in self.parts]
+        parts = [
+            (as_array((size_mk or 0.0) ** 2), component.degrees_of_freedom)
+            for component, size_mk in self.parts
+        ]
         return float(effective_degrees(as_array(self.standard_mk**2), parts))
 
     @property
@@ -180,9 +215,10 @@ class Tabulated:
         return self.k * self.standard_mk
 
 
-def cell_values(point: str, conditions: Mapping[str, Any]) -> dict[str, float]:
-    """Each of CELL_QUANTITIES, from `immersion_cm`, `pressure_kpa` and `self_heating_mk`."""
-    known, pressure_kpa = fixed_point(point), conditions["pressure_kpa"]
+def cell_values(point: str, conditions: Conditions) -> dict[str, float]:
+    """The value of each of CELL_QUANTITIES in a cell."""
+    known = fixed_point(point)
+    pressure_kpa = conditions["pressure_kpa"]
     return {
         "temperature": 0.0,
         "immersion": conditions["immersion_cm"],

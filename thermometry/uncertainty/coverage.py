@@ -8,11 +8,12 @@ from statistics import NormalDist
 import numpy as np
 
 from thermometry._arrays import Array, Values, as_array, like
+from thermometry.uncertainty.types import StoredCoverage
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """By a factor, or by a probability: one or the other."""
+    """A rule of coverage. It has either a factor or a probability."""
 
     factor: float | None = None
     probability: float | None = None
@@ -25,15 +26,18 @@ class Coverage:
         if self.probability is not None and not 0.68 <= round(self.probability, 12) <= 0.999:
             raise ValueError("the coverage probability must be from 68 % to 99.9 %")
 
+    def as_json(self) -> StoredCoverage:
+        return {"factor": self.factor, "probability": self.probability}
+
     def k(self, degrees_of_freedom: Values) -> Values:
-        """The degrees of freedom are not rounded down, as G.4.1 also allows."""
+        """The coverage factor. The degrees of freedom are not rounded down, as G.4.1 allows."""
         given = as_array(degrees_of_freedom)
         if self.probability is None:
             return like(degrees_of_freedom, np.full_like(given, self.factor))
         if np.isinf(given).all():
             normal = NormalDist().inv_cdf((1 + self.probability) / 2)
             return like(degrees_of_freedom, np.full_like(given, normal))
-        from scipy.special import stdtrit  # a quarter of a second, which `fit` need not pay
+        from scipy.special import stdtrit  # importing it would slow `fit` by a quarter of a second
 
         return like(degrees_of_freedom, stdtrit(given, (1 + self.probability) / 2))
 
@@ -49,6 +53,6 @@ def probability_of(k: float, degrees_of_freedom: float) -> float:
 def effective_degrees(total_variance: Array, parts: Iterable[tuple[Array, float]]) -> Array:
     """Welch-Satterthwaite (G.2b), from each independent part's variance and degrees of freedom."""
     total = np.where(total_variance > 0, total_variance, 1)
-    inverse = sum(((variance / total) ** 2 / each for variance, each in parts), 0 * total)
+    inverse = sum(((variance / total) ** 2 / freedom for variance, freedom in parts), 0 * total)
     # Below this, a part is only the rounding error of a quantity that cancels.
     return as_array(np.where(inverse > 1e-15, 1 / np.maximum(inverse, 1e-15), np.inf))

@@ -39,30 +39,35 @@ class Visit:
         self.errors.setdefault(quantity, []).append((name, multiplier))
 
     def value(self, quantity: str, draws: _Draws) -> Any:
-        found: Any = self.estimates.get(quantity, _UNSTATED.get(quantity, 0.0))
+        total: Any = self.estimates.get(quantity, _UNSTATED.get(quantity, 0.0))
         for name, multiplier in self.errors.get(quantity, ()):
-            found = found + (draws[name] if multiplier == 1 else multiplier * draws[name])
-        return found
+            total = total + (draws[name] if multiplier == 1 else multiplier * draws[name])
+        return total
 
     def resistance_ohm(self, draws: _Draws, at_zero_power: bool) -> Any:
-        """At zero power, or else at the estimate of the first current."""
-        tempco, resistor_ohm = (self.value(q, draws) for q in ("resistor_tempco", "resistor"))
+        """The resistance at zero power, or else at the estimate of the first current."""
+        tempco = self.value("resistor_tempco", draws)
+        resistor_ohm = self.value("resistor", draws)
         certified_k = self.value("resistor_temperature", draws)
 
-        def read(n: int) -> Any:
-            warming = tempco * (self.value(f"bath_temperature_{n}", draws) - certified_k)
-            return (
-                (1 + warming) * self.value(f"ratio_{n}", draws) * self.value(f"factor_{n}", draws)
-            )
+        def corrected_ratio(number: int) -> Any:
+            warming = tempco * (self.value(f"bath_temperature_{number}", draws) - certified_k)
+            ratio = self.value(f"ratio_{number}", draws)
+            return (1 + warming) * ratio * self.value(f"factor_{number}", draws)
 
+        first = corrected_ratio(1)
         if "ratio_2" not in self.estimates:
-            return resistor_ohm * read(1)
-        first, (low, high) = read(1), (self.value(f"current_{n}", draws) ** 2 for n in (1, 2))
-        wanted = 0.0 if at_zero_power else self.estimates["current_1"] ** 2
-        return resistor_ohm * (first + (read(2) - first) * (wanted - low) / (high - low))
+            return resistor_ohm * first
+        second = corrected_ratio(2)
+        low_ma2 = self.value("current_1", draws) ** 2
+        high_ma2 = self.value("current_2", draws) ** 2
+        wanted_ma2 = 0.0 if at_zero_power else self.estimates["current_1"] ** 2
+        return resistor_ohm * (
+            first + (second - first) * (wanted_ma2 - low_ma2) / (high_ma2 - low_ma2)
+        )
 
     def correction_k(self, draws: _Draws, at_zero_power: bool) -> Any:
-        """From the sensor's temperature to the defined one: C1 + C2 − A h − B δp."""
+        """The correction from the sensor's temperature to the defined one: C1 + C2 − A h − B δp."""
         excess_kpa = self.value("pressure", draws) - STANDARD_PRESSURE_KPA
         correction_mk = (
             self.value("temperature", draws)
@@ -122,13 +127,13 @@ class ElementaryInputs:
         self, chosen: Sequence[Subrange], t90_k: Sequence[float]
     ) -> list[dict[float, float]]:
         """For each subrange, the thermometer's W at the temperatures that fall to it."""
-        exact = self._ratios({each.name: as_array(0.0) for each in self.inputs})
+        exact = self._ratios({error.name: as_array(0.0) for error in self.inputs})
         ratios = {point: float(exact[point]) for point in self.points}
-        calibration = its90.fit([each.name for each in chosen], ratios, 1.0)
+        calibration = its90.fit([subrange.name for subrange in chosen], ratios, 1.0)
         readings: list[dict[float, float]] = [{} for _ in chosen]
-        for each in t90_k:
-            is_lower = each <= chosen[0].defined_range_k[1]
-            readings[0 if is_lower else -1][each] = calibration.ratio(each)
+        for at_k in t90_k:
+            is_lower = at_k <= chosen[0].defined_range_k[1]
+            readings[0 if is_lower else -1][at_k] = calibration.ratio(at_k)
         return readings
 
 

@@ -31,5 +31,5 @@ def end_user_mk(
         "readout": user_tpw_mk(readout_ppm * mk_per_ppm, t90),
         "resistor": user_tpw_mk(resistor_ppm * mk_per_ppm, t90),
     }
-    parts["total"] = np.sqrt(sum(np.square(each) for each in parts.values()))
-    return {name: like(t90_k, as_array(each)) for name, each in parts.items()}
+    parts["total"] = np.sqrt(sum(np.square(part_mk) for part_mk in parts.values()))
+    return {name: like(t90_k, as_array(part_mk)) for name, part_mk in parts.items()}

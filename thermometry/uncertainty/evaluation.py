@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, cast
 
 from thermometry import sprt
 from thermometry._arrays import as_array
@@ -21,15 +21,14 @@ from thermometry.uncertainty.stated import (
     expand,
     least_stated_mk,
 )
-
-_Stored = Mapping[str, Any]
+from thermometry.uncertainty.types import Evaluated, EvaluatedBudget, PointParts, PointUncertainty
 
 
 @dataclass(frozen=True)
 class PointBudgets:
     """What the laboratory's budgets give, before the thermometer's own behaviour is counted."""
 
-    # For each coefficient set, one or more. In them, "TPW" stands for R(273.16 K).
+    # Each coefficient set has one or more. In them, "TPW" stands for R(273.16 K).
     covariances: Sequence[Sequence[PointCovariance]]
     rules: Mapping[str, Sequence[Coverage]]  # by point
     water_cell: Tabulated | None
@@ -43,12 +42,16 @@ class PointBudgets:
     ) -> "PointBudgets":
         """The cells are independent, but one water cell divides them all."""
         water_cell = tables.get("TPW")
-        own = {point: water.without_share(tables[point]) for point in tables if point != "TPW"}
-        covariance = PointCovariance.exact([*own, "TPW"])
-        for point, table in own.items():
+        own_tables = {
+            point: water.without_share(tables[point]) for point in tables if point != "TPW"
+        }
+        covariance = PointCovariance.exact([*own_tables, "TPW"])
+        for point, table in own_tables.items():
             covariance = covariance.plus({point: table.standard_mk}, table.degrees_of_freedom)
         water_mk = water_cell.standard_mk if water_cell else 0.0
-        shares_mk = {point: water_mk * float(water.sensitivity(_t90_k(point))) for point in own}
+        shares_mk = {
+            point: water_mk * float(water.sensitivity(_t90_k(point))) for point in own_tables
+        }
         shared_rules = []
         if water_cell:
             # A water cell that is too warm raises R(273.16 K), and so lowers every W.
@@ -64,7 +67,7 @@ class PointBudgets:
 
 @dataclass(frozen=True)
 class Allowances:
-    """Expanded at k = 2, by subrange. A capability may also be a point's."""
+    """Expanded uncertainties at k = 2, by subrange. A capability may also be a point's."""
 
     non_uniqueness_mk: Mapping[str, tuple[float, float]]  # types I and III
     extrapolation_mk: Mapping[str, float]
@@ -76,26 +79,25 @@ def evaluate(
     histories: Sequence[WaterHistory],
     budgets: PointBudgets,
     allowances: Allowances,
-) -> dict[str, Any]:
-    """As an analysis stores it. `histories` has one for each coefficient set."""
+) -> Evaluated:
+    """The uncertainty as an analysis stores it. `histories` has one for each coefficient set."""
     sets = [
         _with_instability(covariance, history)
         for history, covariances in zip(histories, budgets.covariances, strict=True)
         for covariance in covariances
     ]
-    found = {point: _alone(point, sets, rules) for point, rules in budgets.rules.items()}
-    resistance = found.pop("TPW", None)
+    expanded = {point: _alone(point, sets, rules) for point, rules in budgets.rules.items()}
+    # In the covariances, "TPW" is R(273.16 K). The point itself has the uncertainty of its cell.
+    resistance = expanded.pop("TPW", None)
     if cell := budgets.water_cell:
-        found["TPW"] = Expanded(*as_array([cell.expanded_mk, cell.k, cell.degrees_of_freedom]))
-    points = {point: _raised(point, size, allowances) for point, size in found.items()}
+        expanded["TPW"] = Expanded(*as_array([cell.expanded_mk, cell.k, cell.degrees_of_freedom]))
+    points = {point: _raised(point, size, allowances) for point, size in expanded.items()}
     for point in points.keys() - {"TPW"}:
         points[point]["parts_mk"] = _parts_mk(point, budgets, histories)
-    sizes_mk = {point: each["expanded_mk"] for point, each in points.items()}
+    sizes_mk = {point: at_point["expanded_mk"] for point, at_point in points.items()}
 
-    needed = defining_points(combine(result.subranges))
-    rules = [rule for p, own in budgets.rules.items() if scale_point(p) in needed for rule in own]
     # The allowance for extrapolation is given at k = 2.
-    widening = max(1, *(each["k"] / 2 for each in points.values()))
+    widening = max(1, *(at_point["k"] / 2 for at_point in points.values()))
     subranges = [
         SubrangeUncertainty(
             name,
@@ -105,51 +107,79 @@ def evaluate(
         )
         for name in result.subranges
     ]
-    budget: dict[str, Any] = {
-        "sets": [asdict(each) for each in sets],
-        "rules": [asdict(each) for each in dict.fromkeys(rules)],
+    r_tpw = None
+    if resistance and budgets.has_resistor:
+        r_tpw = _raised("TPW", resistance, allowances)
+        r_tpw["expanded_mk"] = max(r_tpw["expanded_mk"], sizes_mk["TPW"])
+    budget: EvaluatedBudget = {
+        "sets": [covariance.as_json() for covariance in sets],
+        "rules": [rule.as_json() for rule in _rules_of_defining_points(result, budgets)],
         "points": points,
         "capability_mk": dict(allowances.capability_mk),
         "water_mk": budgets.water_cell.expanded_mk if budgets.water_cell else 0.0,
-        "misses": {name: asdict(misses.within(name, result.checks)) for name in result.subranges},
-        "r_tpw": None,
+        "misses": {name: misses.within(name, result.checks).as_json() for name in result.subranges},
+        "r_tpw": r_tpw,
     }
-    if resistance and budgets.has_resistor:
-        budget["r_tpw"] = _raised("TPW", resistance, allowances)
-        budget["r_tpw"]["expanded_mk"] = max(budget["r_tpw"]["expanded_mk"], sizes_mk["TPW"])
     return {
         "fixed_points_mk": sizes_mk,
-        "uncertainty": [asdict(each) for each in subranges],
+        "uncertainty": [subrange.as_json() for subrange in subranges],
         "budget": budget,
     }
 
 
-def stated(results: _Stored) -> list[SubrangeUncertainty]:
+def stated(results: Mapping[str, Any]) -> list[SubrangeUncertainty]:
     """Each subrange's uncertainty, from stored results. Earlier versions stored less."""
-    if not (budget := results.get("budget")):
-        return [SubrangeUncertainty(**each) for each in results["uncertainty"]]
-    shared = {
-        "sets": [PointCovariance(**each) for each in budget["sets"]],
-        "rules": [Coverage(**each) for each in budget["rules"]],
-        "capability_mk": budget["capability_mk"],
-        "water_mk": budget.get("water_mk", 0.0),
-        "r_tpw_mk": budget["r_tpw"]["expanded_mk"] if budget.get("r_tpw") else None,
-    }
-    found = {name: misses.Miss(**each) for name, each in budget.get("misses", {}).items()}
+    evaluated = cast(Evaluated, results)
+    budget = evaluated.get("budget")
+    if not budget:
+        return [SubrangeUncertainty(**subrange) for subrange in evaluated["uncertainty"]]
+    missed = {name: misses.Miss(**miss) for name, miss in budget.get("misses", {}).items()}
     return [
-        StatedUncertainty(**each, **shared, miss=found.get(each["subrange"]))
-        for each in results["uncertainty"]
+        StatedUncertainty(
+            **subrange,
+            sets=[PointCovariance(**covariance) for covariance in budget["sets"]],
+            rules=[Coverage(**rule) for rule in budget["rules"]],
+            capability_mk=budget["capability_mk"],
+            water_mk=budget.get("water_mk", 0.0),
+            miss=missed.get(subrange["subrange"]),
+            r_tpw_mk=r_tpw_mk(evaluated),
+        )
+        for subrange in evaluated["uncertainty"]
     ]
 
 
-def at_points(results: _Stored) -> dict[str, dict[str, Any]]:
-    """Each fixed point's `expanded_mk`, `k`, `degrees_of_freedom` and `is_raised`."""
-    usual = {"k": 2.0, "degrees_of_freedom": None, "is_raised": False}
-    stored = results.get("budget", {}).get("points", {})
-    return {
-        point: usual | {"expanded_mk": size_mk} | stored.get(point, {})
-        for point, size_mk in results["fixed_points_mk"].items()
-    }
+def r_tpw_mk(evaluated: Evaluated) -> float | None:
+    """The expanded uncertainty of R(273.16 K), as a temperature; None if it is not known."""
+    budget = evaluated.get("budget")
+    r_tpw = budget.get("r_tpw") if budget else None
+    return r_tpw["expanded_mk"] if r_tpw else None
+
+
+def at_points(results: Mapping[str, Any]) -> dict[str, PointUncertainty]:
+    """Each fixed point's uncertainty, always with `expanded_mk`, from stored results."""
+    evaluated = cast(Evaluated, results)
+    stored = evaluated["budget"]["points"] if "budget" in evaluated else {}
+    points = {}
+    for point, size_mk in evaluated["fixed_points_mk"].items():
+        at_point: PointUncertainty = {
+            "k": 2.0,
+            "degrees_of_freedom": None,
+            "is_raised": False,
+            "expanded_mk": size_mk,
+        }
+        if point in stored:
+            at_point.update(stored[point])
+        points[point] = at_point
+    return points
+
+
+def _rules_of_defining_points(result: sprt.Result, budgets: PointBudgets) -> list[Coverage]:
+    defining = defining_points(combine(result.subranges))
+    rules: list[Coverage] = []
+    for point, point_rules in budgets.rules.items():
+        if scale_point(point) in defining:
+            rules += point_rules
+    return list(dict.fromkeys(rules))
 
 
 def _t90_k(point: str) -> float:
@@ -165,29 +195,34 @@ def _with_instability(covariance: PointCovariance, history: WaterHistory) -> Poi
 
 
 def _alone(point: str, sets: Sequence[PointCovariance], rules: Sequence[Coverage]) -> Expanded:
+    """The expanded uncertainty of one point by itself."""
     return expand(sets, rules, as_array([name == point for name in sets[0].points]))
 
 
-def _raised(point: str, found: Expanded, allowances: Allowances) -> dict[str, Any]:
+def _raised(point: str, expanded: Expanded, allowances: Allowances) -> PointUncertainty:
+    """A point's uncertainty, raised to the best capability if it is below that."""
     declared_mk = allowances.capability_mk.get(scale_point(point), 0.0)
-    least_mk = float(least_stated_mk(declared_mk, found.k))
+    least_mk = float(least_stated_mk(declared_mk, expanded.k))
     return {
-        "expanded_mk": max(float(found.size_mk), least_mk),
-        "k": float(found.k),
-        "degrees_of_freedom": finite_or_none(float(found.degrees_of_freedom)),
-        "is_raised": least_mk > float(found.size_mk),
+        "expanded_mk": max(float(expanded.size_mk), least_mk),
+        "k": float(expanded.k),
+        "degrees_of_freedom": finite_or_none(float(expanded.degrees_of_freedom)),
+        "is_raised": least_mk > float(expanded.size_mk),
     }
 
 
-def _parts_mk(
-    point: str, budgets: PointBudgets, histories: Sequence[WaterHistory]
-) -> dict[str, float]:
-    """Standard uncertainties, at the current that gives the largest total."""
-    t90_k, candidates = _t90_k(point), []
-    share = {"water": budgets.shares_mk[point]} if budgets.shares_mk else {}
+def _parts_mk(point: str, budgets: PointBudgets, histories: Sequence[WaterHistory]) -> PointParts:
+    """The parts of a point's uncertainty, at the current that gives the largest total."""
+    t90_k = _t90_k(point)
+    share_mk = budgets.shares_mk[point] if budgets.shares_mk else 0.0
+    candidates: list[PointParts] = []
     for history, (covariance, *_) in zip(histories, budgets.covariances, strict=True):
-        movement, index = history.around(point), covariance.points.index(point)
-        own_mk2 = covariance.covariance_mk2[index][index] - share.get("water", 0.0) ** 2
+        movement = history.around(point)
+        index = covariance.points.index(point)
+        own_mk2 = covariance.covariance_mk2[index][index] - share_mk**2
         instability_mk = math.hypot(movement.across_mk(t90_k), movement.since_mk(t90_k))
         candidates.append({"own": math.sqrt(max(own_mk2, 0)), "instability": instability_mk})
-    return share | max(candidates, key=lambda parts: math.hypot(*parts.values()))
+    largest = max(candidates, key=lambda parts: math.hypot(parts["own"], parts["instability"]))
+    if budgets.shares_mk:
+        return {"water": share_mk, **largest}
+    return largest

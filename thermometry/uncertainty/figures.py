@@ -1,7 +1,7 @@
 """The uncertainties that an ITS-90 report tabulates, unrounded."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,39 +12,43 @@ from thermometry.uncertainty import evaluation
 from thermometry.uncertainty.budgets import finite_or_none
 from thermometry.uncertainty.propagation import SubrangeUncertainty, round_temperatures_k
 from thermometry.uncertainty.stated import StatedUncertainty
+from thermometry.uncertainty.types import Evaluated, FigureRow, Figures
 
 _MOST_ROWS = 28
 
 
-def as_json(results: Mapping[str, Any]) -> dict[str, Any]:
+def as_json(results: Mapping[str, Any]) -> Figures:
     """The "uncertainty" of `fit`'s JSON, from stored results."""
-    points, r_tpw = evaluation.at_points(results), results.get("budget", {}).get("r_tpw")
+    evaluated = cast(Evaluated, results)
+    points = evaluation.at_points(evaluated)
     return {
-        "points_mk": {point: each["expanded_mk"] for point, each in points.items()},
-        "r_tpw_mk": r_tpw["expanded_mk"] if r_tpw else None,
-        "rows": rows(evaluation.stated(results)),
+        "points_mk": {point: at_point["expanded_mk"] for point, at_point in points.items()},
+        "r_tpw_mk": evaluation.r_tpw_mk(evaluated),
+        "rows": rows(evaluation.stated(evaluated)),
     }
 
 
-def rows(budgets: Sequence[SubrangeUncertainty]) -> list[dict[str, Any]]:
-    subranges = combine([each.subrange for each in budgets])
+def rows(budgets: Sequence[SubrangeUncertainty]) -> list[FigureRow]:
+    subranges = combine([budget.subrange for budget in budgets])
     t90_k = np.array(round_temperatures_k(subranges, _MOST_ROWS))
     is_lower = t90_k <= subranges[0].defined_range_k[1]
     return _rows(budgets[0], t90_k[is_lower]) + _rows(budgets[-1], t90_k[~is_lower])
 
 
-def _rows(budget: SubrangeUncertainty, t90_k: Array) -> list[dict[str, Any]]:
+def _rows(budget: SubrangeUncertainty, t90_k: Array) -> list[FigureRow]:
     if not len(t90_k):
         return []
     is_raised = np.full(len(t90_k), False)
     if isinstance(budget, StatedUncertainty):
         is_raised = budget.is_raised(t90_k)
-    points_mk, total_mk = budget.from_points_mk(t90_k), budget.total_mk(t90_k)
+    points_mk = budget.from_points_mk(t90_k)
+    total_mk = budget.total_mk(t90_k)
     resistance_mk = budget.of_resistance_mk(t90_k)
-    (k, freedom), is_extrapolated = budget.coverage(t90_k), budget.is_extrapolated(t90_k)
+    k, freedom = budget.coverage(t90_k)
+    is_extrapolated = budget.is_extrapolated(t90_k)
     return [
         {
-            "t90_c": round(each - ZERO_CELSIUS_K, 6),
+            "t90_c": round(at_k - ZERO_CELSIUS_K, 6),
             "subrange": budget.subrange,
             "points_mk": float(points_mk[index]),
             "total_mk": float(total_mk[index]),
@@ -54,5 +58,5 @@ def _rows(budget: SubrangeUncertainty, t90_k: Array) -> list[dict[str, Any]]:
             "is_extrapolated": bool(is_extrapolated[index]),
             "is_raised": bool(is_raised[index]),
         }
-        for index, each in enumerate(t90_k.tolist())
+        for index, at_k in enumerate(t90_k.tolist())
     ]

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from thermometry import scales, spread, sprt
 from thermometry.its90.subranges import combine
 from thermometry.sprt.instability import WaterHistory
+from thermometry.sprt.types import ScaleResult
 from thermometry.uncertainty import evaluation, published, water
 from thermometry.uncertainty.budgets import Tabulated
 from thermometry.uncertainty.propagation import SubrangeUncertainty, defining_only
+from thermometry.uncertainty.types import Evaluated
 
 _LARGEST_MK = 1e4
 
@@ -19,32 +20,34 @@ def on_its_90(
     measurements: Sequence[sprt.Measurement],
     given_mk: Mapping[str, float],
     resistor_ppm: float | None = None,
-) -> tuple[dict[str, Any], list[str]]:
-    """As `evaluation.evaluate`, with NIST's allowances; and any warnings. All are at k = 2."""
+) -> tuple[Evaluated, list[str]]:
+    """The uncertainty, with NIST's allowances; and any warnings. Every figure is at k = 2."""
     _require_measured(given_mk, result.calibrations[0].ratios)
-    for subrange in combine(result.subranges):  # each refuses to do without one of its points
+    for subrange in combine(result.subranges):  # this raises if one of its points is missing
         SubrangeUncertainty(subrange.name, defining_only(subrange.name, given_mk))
     own_mk, warnings = _less_the_share(scales.ITS_90, given_mk)
     tables = {point: Tabulated.of_total(size_mk) for point, size_mk in own_mk.items()}
-    histories = [WaterHistory(measurements, None, each.current_ma) for each in result.calibrations]
+    histories = [
+        WaterHistory(measurements, None, fitted.current_ma) for fitted in result.calibrations
+    ]
     standard_ppm = None if resistor_ppm is None else resistor_ppm / 2
     budgets = evaluation.PointBudgets.of_tables(tables, standard_ppm, len(histories))
     # Table 15 stops at argon. The colder subranges hold that one's range, so have no less.
     table_15 = published.NON_UNIQUENESS_MK
     non_uniqueness_mk = {name: table_15.get(name, table_15["Ar-TPW"]) for name in result.subranges}
     allowances = evaluation.Allowances(non_uniqueness_mk, published.EXTRAPOLATION_MK)
-    found = evaluation.evaluate(result, histories, budgets, allowances)
-    found["budget"]["method"] = "given"
-    return found, warnings
+    evaluated = evaluation.evaluate(result, histories, budgets, allowances)
+    evaluated["budget"]["method"] = "given"
+    return evaluated, warnings
 
 
 def on_ipts_68(
-    results: Mapping[str, Any],
+    results: ScaleResult,
     measurements: Sequence[sprt.Measurement],
     given_mk: Mapping[str, float],
     resistor_ppm: float | None = None,
-) -> tuple[dict[str, Any], list[str]]:
-    """As `spread.evaluate`; and any warnings."""
+) -> tuple[spread.Spread, list[str]]:
+    """The uncertainty, and any warnings. Every figure is at k = 2."""
     measured = results["calibrations"][0]["ratios"]
     _require_measured(given_mk, measured)
     curves = spread.error_curves(results, spread.chosen_temperatures_k(results))
@@ -72,9 +75,15 @@ def _require_measured(given_mk: Mapping[str, float], measured: Mapping[str, floa
 def _less_the_share(
     scale: str, given_mk: Mapping[str, float]
 ) -> tuple[dict[str, float], list[str]]:
-    """A point's figure is taken to hold the water point's share, unless it is too small to."""
-    own_mk, warnings = dict(given_mk), []
-    for point in (each for each in given_mk if each != "TPW"):
+    """Each point's uncertainty without the water point's share, and any warnings.
+
+    A given figure is taken to hold that share, unless it is too small to.
+    """
+    own_mk = dict(given_mk)
+    warnings = []
+    for point in given_mk:
+        if point == "TPW":
+            continue
         sensitivity = float(water.sensitivity(spread.defined_k(scale, point), scale))
         share_mk = given_mk.get("TPW", 0.0) * sensitivity
         if share_mk <= given_mk[point]:

@@ -36,28 +36,34 @@ class Linear:
     def variances(self, output: str) -> dict[tuple[str, ...], float]:
         """What each input contributes, with correlated ones together. They add up to u²."""
         return {
-            tuple(self.model.names[each] for each in group.indices): float((part**2).sum())
+            tuple(self.model.names[index] for index in group.indices): float((part**2).sum())
             for group, part in self.parts([output])
         }
 
     def degrees_of_freedom(self, output: str) -> float:
         """Correlated inputs count as one part, so that x + x and 2x have the same."""
-        parts = [(as_array((p**2).sum()), g.degrees_of_freedom) for g, p in self.parts([output])]
-        return float(effective_degrees(as_array(sum(each for each, _ in parts)), parts))
+        parts = [
+            (as_array((part**2).sum()), group.degrees_of_freedom)
+            for group, part in self.parts([output])
+        ]
+        total_variance = as_array(sum(variance for variance, _ in parts))
+        return float(effective_degrees(total_variance, parts))
 
 
 def propagate(model: Model) -> Linear:
     """The sensitivity coefficients are central differences of the model's own function."""
-    estimates = as_array([each.estimate for each in model.inputs])
-    sizes = as_array([each.standard_uncertainty for each in model.inputs])
+    estimates = as_array([quantity.estimate for quantity in model.inputs])
+    sizes = as_array([quantity.standard_uncertainty for quantity in model.inputs])
     # Never so small that rounding the estimate would swallow it.
     steps = np.diag(np.where(sizes > 0, np.maximum(_STEP * sizes, 1e-10 * np.abs(estimates)), 0))
     centre = estimates[:, np.newaxis]
-    above, below, count = centre + steps, centre - steps, len(sizes)
+    above = centre + steps
+    below = centre - steps
+    count = len(sizes)
     outputs = model.evaluate(np.hstack([above, below, centre]))
     scale = sizes / np.where(sizes > 0, np.diag(above - below), 1)
     return Linear(
         model,
-        {name: float(each[-1]) for name, each in outputs.items()},
-        {name: (each[:count] - each[count:-1]) * scale for name, each in outputs.items()},
+        {name: float(values[-1]) for name, values in outputs.items()},
+        {name: (values[:count] - values[count:-1]) * scale for name, values in outputs.items()},
     )

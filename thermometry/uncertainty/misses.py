@@ -12,6 +12,7 @@ from thermometry.its90.fixed_points import FIXED_POINTS
 from thermometry.its90.subranges import SUBRANGES
 from thermometry.sprt.checks import Check
 from thermometry.uncertainty.propagation import contributions_mk
+from thermometry.uncertainty.types import StoredMiss
 
 _CHECK_POINTS = {"redundant_ga": "Ga", "redundant_in": "In", "hg_extrapolation": "Hg"}
 
@@ -24,24 +25,35 @@ class Miss:
     blamed_mk: dict[str, float]
     suspected_mk: dict[str, float]
 
+    def as_json(self) -> StoredMiss:
+        return {
+            "size_mk": self.size_mk,
+            "blamed_mk": dict(self.blamed_mk),
+            "suspected_mk": dict(self.suspected_mk),
+        }
+
 
 def within(subrange: str, checks: Sequence[Check]) -> Miss:
+    """What the check points inside this subrange say about it."""
     chosen = SUBRANGES[subrange]
     low_k, high_k = chosen.defined_range_k
-    inside = {
-        point: check
-        for check in checks
-        if (point := _CHECK_POINTS.get(check.name)) and low_k <= FIXED_POINTS[point].t90_k <= high_k
-    }
+    inside = {}
+    for check in checks:
+        point = _CHECK_POINTS.get(check.name)
+        if point and low_k <= FIXED_POINTS[point].t90_k <= high_k:
+            inside[point] = check
     failed_mk = {point: abs(check.value) for point, check in inside.items() if not check.passed}
-    size_mk = max(failed_mk.values(), default=0.0)
+    if not failed_mk:
+        return Miss(0.0, blamed_mk={}, suspected_mk={})
+    size_mk = max(failed_mk.values())
     # Mercury and gallium are checked against the upper subrange, and may define the lower one.
-    if defining := {point: mk for point, mk in failed_mk.items() if point in chosen.points}:
-        return Miss(size_mk, defining, {})
-    explanations_mk = _explanations_mk(subrange, inside) if failed_mk else {}
+    defining_mk = {point: miss_mk for point, miss_mk in failed_mk.items() if point in chosen.points}
+    if defining_mk:
+        return Miss(size_mk, blamed_mk=defining_mk, suspected_mk={})
+    explanations_mk = _explanations_mk(subrange, inside)
     if len(failed_mk) > 1:
-        return Miss(size_mk, explanations_mk, {})
-    return Miss(size_mk, {}, explanations_mk)
+        return Miss(size_mk, blamed_mk=explanations_mk, suspected_mk={})
+    return Miss(size_mk, blamed_mk={}, suspected_mk=explanations_mk)
 
 
 def _explanations_mk(subrange: str, checks: dict[str, Check]) -> dict[str, float]:
@@ -53,11 +65,11 @@ def _explanations_mk(subrange: str, checks: dict[str, Check]) -> dict[str, float
     at_k = as_array([FIXED_POINTS[point].t90_k for point in redundant])
     limits_mk = as_array([check.limit for check in redundant.values()])
     misses = as_array([check.value for check in redundant.values()]) / limits_mk
-    found = {}
+    errors_mk = {}
     for point, shares in contributions_mk(subrange, dict.fromkeys(points, 1.0), at_k).items():
         shown = as_array(shares) / limits_mk
         if abs(shown).max() > 1e-6:  # silver has no effect below aluminium
             error_mk = float(shown @ misses / (shown @ shown))
             if abs(misses - error_mk * shown).max() <= 1:
-                found[point] = abs(error_mk)
-    return found
+                errors_mk[point] = abs(error_mk)
+    return errors_mk

@@ -63,9 +63,10 @@ class Model:
         inputs: Iterable[Input],
         correlations: Mapping[tuple[str, str], float] | None = None,
     ) -> None:
-        self.function, self.inputs = function, tuple(inputs)
+        self.function = function
+        self.inputs = tuple(inputs)
         self.correlations = dict(correlations or {})
-        self.names = [each.name for each in self.inputs]
+        self.names = [quantity.name for quantity in self.inputs]
         if not self.names:
             raise ValueError("a model needs at least one input")
         if len(set(self.names)) < len(self.names):
@@ -80,10 +81,10 @@ class Model:
         """`values` has a row for each input."""
         with np.errstate(all="ignore"):
             outputs = self.function(dict(zip(self.names, values, strict=True)))
-        for name, each in outputs.items():
-            if not np.isfinite(each).all():
+        for name, output in outputs.items():
+            if not np.isfinite(output).all():
                 raise ValueError(f"{name} has no finite value for some values of the inputs")
-        return {name: np.broadcast_to(each, values.shape[1:]) for name, each in outputs.items()}
+        return {name: np.broadcast_to(output, values.shape[1:]) for name, output in outputs.items()}
 
     def _matrix(self) -> Array:
         index = {name: number for number, name in enumerate(self.names)}
@@ -106,11 +107,12 @@ class Model:
             if start in placed:
                 continue
             members = [start]
-            for member in members:
-                members += [i for i in np.flatnonzero(matrix[member]).tolist() if i not in members]
+            for member in members:  # the list grows until it has every correlated input
+                correlated = np.flatnonzero(matrix[member]).tolist()
+                members += [index for index in correlated if index not in members]
             members.sort()
             placed.update(members)
-            least = min(self.inputs[each].degrees_of_freedom for each in members)
+            least = min(self.inputs[member].degrees_of_freedom for member in members)
             groups.append(Group(members, self._factor(matrix, members), least))
         return groups
 
@@ -119,10 +121,10 @@ class Model:
             return np.ones((1, 1))
         variances, axes = np.linalg.eigh(matrix[np.ix_(members, members)])
         if variances[0] < -1e-10:
-            names = ", ".join(self.names[each] for each in members)
+            names = ", ".join(self.names[member] for member in members)
             raise ValueError(
                 f"the correlations among {names} are impossible together: "
                 "they would give some sum of them a negative variance"
             )
-        kept = variances > 1e-10
-        return np.asarray(axes[:, kept] * np.sqrt(variances[kept]))
+        has_variance = variances > 1e-10
+        return np.asarray(axes[:, has_variance] * np.sqrt(variances[has_variance]))

@@ -19,11 +19,12 @@ from thermometry.its90.reference import (
     unchecked_slope,
 )
 from thermometry.its90.subranges import SUBRANGES, Subrange, subrange_named
+from thermometry.uncertainty.types import StoredSubrange
 
 
 def combined_mk(components_mk: Iterable[float]) -> float:
     """The root sum of squares of independent components."""
-    return math.hypot(*(_checked("a component", each) for each in components_mk))
+    return math.hypot(*(_checked("a component", size_mk) for size_mk in components_mk))
 
 
 def contributions_mk(
@@ -71,7 +72,9 @@ def search_grid_k(range_k: tuple[float, float]) -> Array:
 
 
 def defining_only(subrange: str, points_mk: Mapping[str, float]) -> dict[str, float]:
-    """The water point is left out, as in Table 16: every other point's uncertainty holds it."""
+    """The entries for the subrange's defining points. The water point is left out, as in Table 16,
+    because every other point's uncertainty holds it.
+    """
     points = SUBRANGES[subrange].points
     return {name: size_mk for name, size_mk in points_mk.items() if scale_point(name) in points}
 
@@ -88,9 +91,19 @@ class SubrangeUncertainty:
 
     def __post_init__(self) -> None:
         given = {scale_point(name) for name in self.fixed_points_mk}
-        if missing := [p for p in subrange_named(self.subrange).points if p not in given]:
+        needed = subrange_named(self.subrange).points
+        if missing := [point for point in needed if point not in given]:
             raise ValueError(f"{self.subrange} needs the uncertainty of {', '.join(missing)}")
         _checked("extrapolation", self.extrapolation_mk)
+
+    def as_json(self) -> StoredSubrange:
+        return {
+            "subrange": self.subrange,
+            "fixed_points_mk": dict(self.fixed_points_mk),
+            "non_uniqueness_1_mk": self.non_uniqueness_1_mk,
+            "non_uniqueness_3_mk": self.non_uniqueness_3_mk,
+            "extrapolation_mk": self.extrapolation_mk,
+        }
 
     def total_mk(self, t90_k: Values) -> Values:
         """The uncertainty at a temperature.
@@ -108,11 +121,13 @@ class SubrangeUncertainty:
         return like(t90_k, total)
 
     def of_resistance_mk(self, t90_k: Array) -> Array | None:
-        """Of a temperature found with the report's own R(273.16 K); None if that is not known."""
+        """The uncertainty of a temperature found with the report's own R(273.16 K); None if that
+        is not known.
+        """
         return None
 
     def is_extrapolated(self, t90_k: Array) -> Array:
-        """Past the fixed point at the subrange's far end from the water point."""
+        """Whether each temperature is past the subrange's furthest point from the water point."""
         chosen = SUBRANGES[self.subrange]
         low_k, high_k = chosen.defined_range_k
         past_k = low_k - t90_k if chosen.is_lower else t90_k - high_k
@@ -137,7 +152,9 @@ class SubrangeUncertainty:
         chosen = SUBRANGES[self.subrange]
         defined_k = search_grid_k(chosen.defined_range_k)
         in_use_k = np.concatenate([defined_k, chosen.use_range_k])
-        places_k = as_array([each[self.total_mk(each).argmax()] for each in (defined_k, in_use_k)])
+        places_k = as_array(
+            [grid_k[self.total_mk(grid_k).argmax()] for grid_k in (defined_k, in_use_k)]
+        )
         between, in_use = self.coverage(places_k)[0].tolist()
         return between, in_use
 
@@ -163,10 +180,12 @@ class SubrangeUncertainty:
 
 def round_temperatures_k(subranges: Sequence[Subrange], most: int) -> list[float]:
     """The ends of the range of use, and round Celsius temperatures between them."""
-    low_c, high_c = subranges[0].use_range_c[0], subranges[-1].use_range_c[1]
-    step_c = next(s for s in (2, 5, 10, 20, 25, 50, 100, 200) if (high_c - low_c) / s <= most)
+    low_c = subranges[0].use_range_c[0]
+    high_c = subranges[-1].use_range_c[1]
+    steps_c = (2, 5, 10, 20, 25, 50, 100, 200)
+    step_c = next(step_c for step_c in steps_c if (high_c - low_c) / step_c <= most)
     round_c = range(math.ceil(low_c / step_c) * step_c, math.floor(high_c) + 1, step_c)
-    return [round(each + ZERO_CELSIUS_K, 6) for each in sorted({low_c, *round_c, high_c})]
+    return [round(t90_c + ZERO_CELSIUS_K, 6) for t90_c in sorted({low_c, *round_c, high_c})]
 
 
 def _within(t90_k: Array | float, low_k: float, high_k: float, what: str) -> Array:

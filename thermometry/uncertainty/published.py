@@ -59,7 +59,7 @@ EXTRAPOLATION_MK = {"Ar-TPW": 0.1, "TPW-Zn": 1.0}
 
 
 def cell_component(name: str, kind: str, size_mk: float) -> Component:
-    """With what Table 14 says besides of a component by that name."""
+    """A component, with the distribution and the use that Table 14 gives one of that name."""
     is_listed = any(name == row[0] for row in _BUDGET_ROWS)
     shape = "rectangular" if is_listed and kind == "B" and name not in _NORMAL else "normal"
     used_in = "tabulated" if name in _TABULATED_ONLY else "both"
@@ -70,4 +70,9 @@ def cell_component(name: str, kind: str, size_mk: float) -> Component:
 
 def cell_budget(point: str) -> Budget:
     column = BUDGET_POINTS.index(point)
-    return Budget([cell_component(n, kind, float(mk[column])) for n, kind, mk in _BUDGET_ROWS])
+    return Budget(
+        [
+            cell_component(name, kind, float(sizes_mk[column]))
+            for name, kind, sizes_mk in _BUDGET_ROWS
+        ]
+    )

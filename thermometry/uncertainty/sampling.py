@@ -9,18 +9,21 @@ from thermometry.uncertainty.model import HALF_WIDTHS, Group, Model
 
 
 def draw(model: Model, generator: np.random.Generator, count: int) -> Array:
-    """A row for each input."""
+    """`count` draws, with a row for each input."""
     values = generator.standard_normal((len(model.inputs), count))
     for group in model.groups:
         _shape(model, group, generator, values)
-    values *= as_array([[each.standard_uncertainty] for each in model.inputs])
-    values += as_array([[each.estimate] for each in model.inputs])
+    values *= as_array([[quantity.standard_uncertainty] for quantity in model.inputs])
+    values += as_array([[quantity.estimate] for quantity in model.inputs])
     return values
 
 
 def _shape(model: Model, group: Group, generator: np.random.Generator, out: Array) -> None:
-    """From independent normal values to the group's own, still with a scale of 1."""
-    count, first = out.shape[1], model.inputs[group.indices[0]]
+    """Turns the group's rows of `out` from independent normal values into values with the group's
+    distributions and correlations, still with a scale of 1.
+    """
+    count = out.shape[1]
+    first = model.inputs[group.indices[0]]
     if len(group.indices) > 1:
         out[group.indices] = group.factor @ out[group.indices[: group.factor.shape[1]]]
     elif first.distribution != "normal":
@@ -28,13 +31,13 @@ def _shape(model: Model, group: Group, generator: np.random.Generator, out: Arra
         return
     spreads: dict[float, Array] = {}
     for index in group.indices:
-        each = model.inputs[index]
-        if each.distribution != "normal":
+        quantity = model.inputs[index]
+        if quantity.distribution != "normal":
             from scipy.special import ndtr
 
             # A Gaussian copula: it keeps each distribution, and a correlation of 0 or ±1 exactly.
-            out[index] = _bounded(each.distribution, ndtr(out[index]))
-        elif math.isfinite(freedom := each.degrees_of_freedom):
+            out[index] = _bounded(quantity.distribution, ndtr(out[index]))
+        elif math.isfinite(freedom := quantity.degrees_of_freedom):
             # Student's t, scaled by u (6.4.9). Correlated inputs share one estimate of the spread.
             if freedom not in spreads:
                 spreads[freedom] = np.sqrt(generator.chisquare(freedom, count) / freedom)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
@@ -24,10 +25,11 @@ from thermometry.uncertainty.propagation import (
     propagated_mk,
     search_grid_k,
 )
+from thermometry.uncertainty.types import FinitePart, StoredCovariance
 
 
 def mk_per_unit(output: str, linear: Linear) -> float:
-    """Of W at a point, or of R(TPW)."""
+    """The millikelvins for each unit of an output, which is W at a point or R(TPW)."""
     if output == R_TPW:
         return 1000 / linear.values[R_TPW] / float(unchecked_slope(TPW_K))
     return 1000 / float(unchecked_slope(FIXED_POINTS[output].t90_k))
@@ -35,8 +37,9 @@ def mk_per_unit(output: str, linear: Linear) -> float:
 
 def weights(subrange: str, points: Sequence[str], t90_k: Array) -> Array:
     """A row for each temperature: how far it moves when each point moves by one."""
-    found = contributions_mk(subrange, defining_only(subrange, dict.fromkeys(points, 1.0)), t90_k)
-    return np.stack([found.get(point, 0 * t90_k) for point in points], axis=-1)
+    one_each = defining_only(subrange, dict.fromkeys(points, 1.0))
+    by_point = contributions_mk(subrange, one_each, t90_k)
+    return np.stack([by_point.get(point, 0 * t90_k) for point in points], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,7 @@ class PointCovariance:
 
     points: list[str]
     covariance_mk2: list[list[float]]
-    # Of each part that has finite degrees of freedom: those, and its effects at the points.
-    finite_parts: list[Any]
+    finite_parts: list[FinitePart]  # the parts that have finite degrees of freedom
 
     @classmethod
     def exact(cls, points: Sequence[str]) -> "PointCovariance":
@@ -64,10 +66,17 @@ class PointCovariance:
         covariance = linear.covariance(outputs) * np.outer(scale, scale)
         return cls([*points, "TPW"], covariance.tolist(), finite)
 
+    def as_json(self) -> StoredCovariance:
+        return {
+            "points": list(self.points),
+            "covariance_mk2": deepcopy(self.covariance_mk2),
+            "finite_parts": deepcopy(self.finite_parts),
+        }
+
     def plus(
         self, effects_mk: Mapping[str, float], degrees_of_freedom: float = math.inf
     ) -> "PointCovariance":
-        """With one more independent quantity, which moves these points together."""
+        """The covariance with one more independent quantity, which moves these points together."""
         effects = [effects_mk.get(point, 0.0) for point in self.points]
         covariance = as_array(self.covariance_mk2) + np.outer(effects, effects)
         finite = [[degrees_of_freedom, [effects]]] if math.isfinite(degrees_of_freedom) else []
@@ -78,8 +87,8 @@ class PointCovariance:
         variance = ((weighted @ as_array(self.covariance_mk2)) * weighted).sum(axis=-1)
         variance = np.maximum(variance, 0) + more_mk**2
         parts = (
-            (((weighted @ as_array(effects).T) ** 2).sum(axis=-1), each)
-            for each, effects in self.finite_parts
+            (((weighted @ as_array(effects).T) ** 2).sum(axis=-1), freedom)
+            for freedom, effects in self.finite_parts
         )
         return np.sqrt(variance), effective_degrees(variance, parts)
 
@@ -94,10 +103,12 @@ class Expanded:
 def expand(
     sets: Sequence[PointCovariance], rules: Sequence[Coverage], weighted: Array, more_mk: float = 0
 ) -> Expanded:
-    """The largest over the sets, one for each current, and over the budgets' rules of coverage."""
+    """The expanded uncertainty of each weighted sum of the points. It is the largest over the
+    sets, one for each current, and over the budgets' rules of coverage.
+    """
     candidates = []
-    for each in sets:
-        size_mk, freedom = each.combined(weighted, more_mk)
+    for covariance in sets:
+        size_mk, freedom = covariance.combined(weighted, more_mk)
         k = np.max([rule.k(freedom) for rule in rules], axis=0)
         candidates.append([k * size_mk, k, freedom])
     stacked = np.array(candidates)
@@ -106,13 +117,18 @@ def expand(
 
 
 def least_stated_mk(capability_mk: float, k: Any) -> Any:
-    """A capability is declared at k = 2. It is rounded up, or two digits could print less."""
+    """The least uncertainty that may be stated at `k`, for a capability declared at k = 2.
+
+    The capability is rounded up to two digits, because a report could otherwise print less.
+    """
     two_digits = Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(repr(capability_mk)))
     return float(two_digits) * np.maximum(k / 2, 1)
 
 
 def declared_between_mk(capability_mk: Mapping[float, float], t_k: Array) -> Array:
-    """Along straight lines between the temperatures that have a capability, and level beyond."""
+    """The capability at `t_k`: along straight lines between the temperatures that have one, and
+    level beyond them.
+    """
     declared = sorted((at_k, size_mk) for at_k, size_mk in capability_mk.items() if size_mk)
     if not declared:
         return np.zeros_like(t_k)
@@ -122,8 +138,8 @@ def declared_between_mk(capability_mk: Mapping[float, float], t_k: Array) -> Arr
 
 @dataclass(frozen=True)
 class StatedUncertainty(SubrangeUncertainty):
-    """With correlations and degrees of freedom. It is never below the best capability, or the
-    water point's own uncertainty.
+    """A subrange's uncertainty, with correlations and degrees of freedom. It is never below the
+    best capability, or the water point's own uncertainty.
     """
 
     sets: Sequence[PointCovariance] = ()
@@ -149,16 +165,19 @@ class StatedUncertainty(SubrangeUncertainty):
         return as_array(np.hypot(super().total_mk(t90_k), from_ohm_mk) + self._missed_mk(t90_k))
 
     def from_points_mk(self, t90_k: Array) -> Array:
-        found = expand(self.sets, self.rules, self._weights(t90_k))
-        floors_mk = (self._propagated_capability_mk(t90_k, found.k), self._floor_mk(t90_k, found.k))
-        return as_array(np.max([found.size_mk, *floors_mk], axis=0))
+        expanded = expand(self.sets, self.rules, self._weights(t90_k))
+        floors_mk = (
+            self._propagated_capability_mk(t90_k, expanded.k),
+            self._floor_mk(t90_k, expanded.k),
+        )
+        return as_array(np.max([expanded.size_mk, *floors_mk], axis=0))
 
     def coverage(self, t90_k: Array) -> tuple[Array, Array]:
-        found = self._expanded(t90_k)
-        return found.k, found.degrees_of_freedom
+        expanded = self._expanded(t90_k)
+        return expanded.k, expanded.degrees_of_freedom
 
     def is_raised(self, t90_k: Array) -> Array:
-        """To the best capability."""
+        """Whether the uncertainty at each temperature was raised to the best capability."""
         without_mk = np.maximum(self._expanded(t90_k).size_mk, self.water_mk)
         return np.asarray(self._interpolated_mk(t90_k) > without_mk * (1 + 1e-9))
 
@@ -177,16 +196,18 @@ class StatedUncertainty(SubrangeUncertainty):
         return expand(self.sets, self.rules, self._weights(t90_k), self._non_uniqueness_mk / 2)
 
     def _propagated_capability_mk(self, t90_k: Array, k: Array) -> Array:
-        least = {
+        least_mk = {
             point: float(least_stated_mk(self.capability_mk.get(scale_point(point), 0.0), 2))
             for point in self.fixed_points_mk
         }
-        if not any(least.values()):
+        if not any(least_mk.values()):
             return np.zeros_like(t90_k)
-        return as_array(propagated_mk(self.subrange, least, t90_k) * np.maximum(k / 2, 1))
+        return as_array(propagated_mk(self.subrange, least_mk, t90_k) * np.maximum(k / 2, 1))
 
     def _floor_mk(self, t90_k: Array, k: Array) -> Array:
-        """What is propagated vanishes at the water point, and sags between the others."""
+        """The least that is stated. It is needed because a propagated uncertainty vanishes at the
+        water point, and sags between the other points.
+        """
         low_k, high_k = SUBRANGES[self.subrange].defined_range_k
         at_points_mk = {
             FIXED_POINTS[name].t90_k: size_mk
@@ -198,10 +219,11 @@ class StatedUncertainty(SubrangeUncertainty):
         return as_array(np.maximum(np.maximum(between_mk, at_water_mk), self.water_mk))
 
     def _interpolated_mk(self, t90_k: Array) -> Array:
-        found = self._expanded(t90_k)
+        expanded = self._expanded(t90_k)
         through_points = np.hypot(
-            self._propagated_capability_mk(t90_k, found.k), self._non_uniqueness_mk * found.k / 2
+            self._propagated_capability_mk(t90_k, expanded.k),
+            self._non_uniqueness_mk * expanded.k / 2,
         )
-        declared = least_stated_mk(self.capability_mk.get(self.subrange, 0.0), found.k)
-        candidates = [found.size_mk, through_points, declared, self._floor_mk(t90_k, found.k)]
+        declared = least_stated_mk(self.capability_mk.get(self.subrange, 0.0), expanded.k)
+        candidates = [expanded.size_mk, through_points, declared, self._floor_mk(t90_k, expanded.k)]
         return as_array(np.max(candidates, axis=0))

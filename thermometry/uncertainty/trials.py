@@ -35,7 +35,8 @@ class Trial:
 
     @property
     def discrepancy(self) -> float:
-        return max(abs(a - b) for a, b in zip(self.interval, self.linear_interval, strict=True))
+        ends = zip(self.interval, self.linear_interval, strict=True)
+        return max(abs(drawn_end - linear_end) for drawn_end, linear_end in ends)
 
     @property
     def holds(self) -> bool:
@@ -43,7 +44,7 @@ class Trial:
 
     @property
     def is_settled(self) -> bool:
-        """More draws are unlikely to turn `holds`."""
+        """Whether more draws are unlikely to change `holds`."""
         return abs(self.discrepancy - self.tolerance) >= 2 * self.noise
 
 
@@ -60,8 +61,10 @@ def monte_carlo(
         raise ValueError("the number of draws must be from {:,} to {:,}".format(*DRAWS_RANGE))
     if seed < 0:
         raise ValueError("the seed must be zero or more")
-    coverage, linear = Coverage(probability=probability), propagate(model)
-    tallies, done = dict[str, _Tally](), 0
+    coverage = Coverage(probability=probability)
+    linear = propagate(model)
+    tallies: dict[str, _Tally] = {}
+    done = 0
     for inputs in _batches(model, draws, seed):
         for name, values in model.evaluate(inputs).items():
             if name not in tallies:
@@ -72,7 +75,8 @@ def monte_carlo(
 
     trials = {}
     for name, tally in tallies.items():
-        value, size = linear.values[name], linear.standard_uncertainty(name)
+        value = linear.values[name]
+        size = linear.standard_uncertainty(name)
         expanded = coverage.k(linear.degrees_of_freedom(name)) * size
         tails = as_array([1 - probability, 1 + probability]) / 2
         low, high = tally.quantile(tails).tolist()
@@ -89,7 +93,7 @@ def monte_carlo(
 
 
 def _batches(model: Model, draws: int, seed: int) -> Iterator[Array]:
-    """The next is drawn in a thread meanwhile. That thread alone has the generator."""
+    """Batches of draws. While one is used, a thread that alone has the generator draws the next."""
     generator = np.random.Generator(np.random.SFC64(seed))
     with ThreadPoolExecutor(1) as pool:
         coming = pool.submit(sampling.draw, model, generator, _AT_A_TIME)
@@ -115,7 +119,9 @@ class _Tally:
         self._width = 2 * (high - low) / _BINS
         # The first and the last hold what falls outside.
         self._counts = np.zeros(_BINS + 2, dtype=np.int64)
-        self._count, self._sum, self._squares = 0, 0.0, 0.0
+        self._count = 0
+        self._sum = 0.0
+        self._squares = 0.0
 
     def add(self, values: Array) -> None:
         offsets = values - self._centre
@@ -139,14 +145,16 @@ class _Tally:
         return as_array(self._centre + self._start + self._width * places)
 
     def shortest(self, probability: float) -> tuple[float, float]:
-        first, last = self._counts[0] / self._count, 1 - self._counts[-1] / self._count
+        first = self._counts[0] / self._count
+        last = 1 - self._counts[-1] / self._count
         starts = np.linspace(first + 1e-9, last - probability - 1e-9, 2001)
-        lows, highs = self.quantile(starts), self.quantile(starts + probability)
+        lows = self.quantile(starts)
+        highs = self.quantile(starts + probability)
         best = np.argmin(highs - lows)
         return float(lows[best]), float(highs[best])
 
     def noise(self, tails: Array) -> float:
-        """A quantile's is √(p(1 − p)/n) over the density there."""
+        """The larger standard uncertainty of the two quantiles: √(p(1 − p)/n) over the density."""
         step = tails[0] / 5
         slopes = (self.quantile(tails + step) - self.quantile(tails - step)) / (2 * step)
         return float(slopes.max() * math.sqrt(tails[0] * tails[1] / self._count))

@@ -10,7 +10,8 @@ from thermometry.uncertainty.budgets import Component, Tabulated
 
 # Table 14's "Propagation of TPW", and the other ways that laboratories write it. A name with any
 # other word is another component, and must not be skipped.
-_PROPAGATION, _WATER = {"propagation", "propagated"}, {"tpw", "wtp", "water", "h2o"}
+_PROPAGATION = {"propagation", "propagated"}
+_WATER = {"tpw", "wtp", "water", "h2o"}
 _FILLERS = {"of", "the", "from", "at", "triple", "point", "tp", "cell", "uncertainty"}
 
 

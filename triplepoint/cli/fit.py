@@ -3,26 +3,50 @@
 import argparse
 import json
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from thermometry import formatting, its90, scales, spread, sprt
+from thermometry import its90, scales, spread, sprt
 from thermometry.files import fixed_point_results
 from thermometry.files.layout import Layout
 from thermometry.files.numbers import parse_number
 from thermometry.ipts68 import analysis as ipts68
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.its90.subranges import combine
-from thermometry.sprt.measurements import set_title
+from thermometry.sprt.types import ScaleResult, StoredResult
 from thermometry.uncertainty import figures, given
+from thermometry.uncertainty.types import Evaluated, Figures
+from triplepoint.cli import fit_text
 from triplepoint.cli.inputs import CommandError, Commands, read_bytes, refusing
-from triplepoint.cli.text import aligned
 
 _Reading = TypeVar("_Reading", bound=sprt.Reading)
-_Analysed = tuple[dict[str, Any], Sequence[sprt.Measurement]]
+
+
+@dataclass(frozen=True)
+class _OnIts90:
+    results: StoredResult
+    evaluated: Evaluated | None  # None if no uncertainty was given
+
+    def figures(self) -> Figures | None:
+        return figures.as_json(self.evaluated) if self.evaluated else None
+
+    def as_text(self) -> str:
+        return fit_text.on_its_90(self.results, self.figures())
+
+
+@dataclass(frozen=True)
+class _OnIpts68:
+    results: ScaleResult
+    evaluated: spread.Spread | None  # None if no uncertainty was given
+
+    def figures(self) -> spread.SpreadFigures | None:
+        return spread.as_json({**self.results, **self.evaluated}) if self.evaluated else None
+
+    def as_text(self) -> str:
+        return fit_text.on_ipts_68(self.results, self.figures())
 
 
 def add_to(commands: Commands) -> None:
@@ -77,85 +101,101 @@ def add_to(commands: Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    is_old = options.scale == scales.IPTS_68
-    with refusing("--subrange"):
-        if is_old and options.subrange:
-            raise ValueError("the IPTS-68 has none; its range follows from the points")
-        if not is_old:
-            combine(options.subrange)
-    with refusing(options.file):
-        content = read_bytes(options.file, fixed_point_results.MOST_BYTES)
-        found, measurements = (_on_ipts_68 if is_old else _on_its_90)(content, options)
-    with refusing("--uncertainty"):
-        evaluated, warnings = _uncertainty(found, measurements, options)
-    found["warnings"] += warnings
+    fit = _on_ipts_68(options) if options.scale == scales.IPTS_68 else _on_its_90(options)
     if options.report or options.dcc:
-        _write_documents(found, evaluated, options)
+        _write_documents(fit, options)
     elif options.measured_on:
         raise CommandError("--measured-on is used only with --report or --dcc")
-    if evaluated:
-        found["uncertainty"] = (spread if is_old else figures).as_json(found | evaluated)
-    for warning in found["warnings"]:
+    printed = _as_json(fit) if options.json else fit.as_text()
+    for warning in fit.results["warnings"]:
         print(f"warning: {options.file}: {warning}", file=sys.stderr)
-    print(json.dumps(found, indent=2) if options.json else _as_text(found))
+    print(printed)
 
 
-def _on_its_90(content: bytes, options: argparse.Namespace) -> _Analysed:
-    readings, warnings = fixed_point_results.read_readings(content, _log(options))
-    measurements = sprt.group_readings(_warmed(readings, options))
-    result = sprt.analyse(options.subrange, measurements)
-    return replace(result, warnings=warnings + result.warnings).as_json(), measurements
+def _as_json(fit: _OnIts90 | _OnIpts68) -> str:
+    printed = dict(fit.results)
+    if stated := fit.figures():
+        printed["uncertainty"] = stated
+    return json.dumps(printed, indent=2)
 
 
-def _on_ipts_68(content: bytes, options: argparse.Namespace) -> _Analysed:
-    readings, warnings = fixed_point_results.read_ipts68_readings(content, _log(options))
-    measurements = ipts68.group_readings(_warmed(readings, options))
-    found = ipts68.analyse(measurements, ipts68.Settings())
-    return found | {"warnings": warnings + found["warnings"]}, measurements
+def _on_its_90(options: argparse.Namespace) -> _OnIts90:
+    with refusing("--subrange"):
+        combine(options.subrange)
+    with refusing(options.file):
+        content = read_bytes(options.file, fixed_point_results.MOST_BYTES)
+        readings, warnings = fixed_point_results.read_readings(content, _log(options))
+        measurements = sprt.group_readings(_with_self_heating(readings, options))
+        results = sprt.analyse(options.subrange, measurements).as_json()
+    results["warnings"] = warnings + results["warnings"]
+    with refusing("--uncertainty"):
+        if not (given_mk := _given_mk(options)):
+            return _OnIts90(results, None)
+        result = sprt.Result.from_json(results)
+        evaluated, warnings = given.on_its_90(result, measurements, given_mk, options.resistor_ppm)
+    results["warnings"] += warnings
+    return _OnIts90(results, evaluated)
 
 
-def _uncertainty(
-    found: Mapping[str, Any], measurements: Sequence[sprt.Measurement], options: argparse.Namespace
-) -> tuple[dict[str, Any], list[str]]:
-    """As an analysis stores it, or nothing if none was given; and any warnings."""
-    given_mk, resistor_ppm = dict(map(_point_and_size, options.uncertainty)), options.resistor_ppm
+def _on_ipts_68(options: argparse.Namespace) -> _OnIpts68:
+    with refusing("--subrange"):
+        if options.subrange:
+            raise ValueError("the IPTS-68 has none; its range follows from the points")
+    with refusing(options.file):
+        content = read_bytes(options.file, fixed_point_results.MOST_BYTES)
+        readings, warnings = fixed_point_results.read_ipts68_readings(content, _log(options))
+        measurements = ipts68.group_readings(_with_self_heating(readings, options))
+        results = ipts68.analyse(measurements, ipts68.Settings())
+    results["warnings"] = warnings + results["warnings"]
+    with refusing("--uncertainty"):
+        if not (given_mk := _given_mk(options)):
+            return _OnIpts68(results, None)
+        evaluated, warnings = given.on_ipts_68(
+            results, measurements, given_mk, options.resistor_ppm
+        )
+    results["warnings"] += warnings
+    return _OnIpts68(results, evaluated)
+
+
+def _given_mk(options: argparse.Namespace) -> dict[str, float]:
+    """Each point's uncertainty, from the command line."""
+    given_mk = dict(map(_point_and_size, options.uncertainty))
+    resistor_ppm = options.resistor_ppm
     if resistor_ppm is not None and not ("TPW" in given_mk and 0 <= resistor_ppm <= 1000):
         raise CommandError("--resistor-ppm takes 0 to 1000, and needs --uncertainty TPW=MK too")
-    if not given_mk:
-        return {}, []
-    if options.scale == scales.IPTS_68:
-        return given.on_ipts_68(found, measurements, given_mk, resistor_ppm)
-    return given.on_its_90(sprt.Result.from_json(found), measurements, given_mk, resistor_ppm)
+    return given_mk
 
 
 def _log(options: argparse.Namespace) -> fixed_point_results.Log:
-    names = [each.strip(" -") for each in (options.columns or "").split(",")]
-    layout = Layout(names) if options.columns else None
+    layout = None
+    if options.columns:
+        layout = Layout([name.strip(" -") for name in options.columns.split(",")])
     return fixed_point_results.Log(layout, reference_ohm=options.reference_ohm)
 
 
-def _warmed(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_Reading]:
+def _with_self_heating(readings: Sequence[_Reading], options: argparse.Namespace) -> list[_Reading]:
+    """A reading at zero power has none."""
     size_mk = options.self_heating_mk or 0.0
-    return [r if r.current_ma == 0 else replace(r, self_heating_mk=size_mk) for r in readings]
+    return [
+        reading if reading.current_ma == 0 else replace(reading, self_heating_mk=size_mk)
+        for reading in readings
+    ]
 
 
-def _write_documents(
-    found: dict[str, Any], evaluated: dict[str, Any], options: argparse.Namespace
-) -> None:
+def _write_documents(fit: _OnIts90 | _OnIpts68, options: argparse.Namespace) -> None:
     from reports.layout import exports
     from reports.layout.cryogenic import results as scale_results
     from reports.layout.sprt import results as sprt_results
 
-    about = (Path(options.file).name.encode(errors="replace").decode(), options.measured_on)
+    file_name = Path(options.file).name.encode(errors="replace").decode()
     with refusing(options.file):
-        if options.scale == scales.IPTS_68:
-            content = scale_results.from_file(found | evaluated, *about)
+        if isinstance(fit, _OnIpts68):
+            results = {**fit.results, **fit.evaluated} if fit.evaluated else fit.results
+            content = scale_results.from_file(results, file_name, options.measured_on)
         else:
-            content = sprt_results.from_file(sprt.Result.from_json(found), evaluated, *about)
-    taken = {Path(options.file).resolve(): "the measurements"}
-    for path, what in ((options.report, "the report"), (options.dcc, "the DCC")):
-        if path and taken.setdefault(Path(path).resolve(), what) != what:
-            raise CommandError(f"{path}: {what} would overwrite {taken[Path(path).resolve()]}")
+            result = sprt.Result.from_json(fit.results)
+            content = sprt_results.from_file(result, fit.evaluated, file_name, options.measured_on)
+    _require_different_files(options)
     if options.dcc:
         with refusing(options.dcc):
             Path(options.dcc).write_bytes(exports.certificate(content))
@@ -166,61 +206,20 @@ def _write_documents(
             Path(options.report).write_bytes(pdf.render(content, exports.of(content)).data)
 
 
+def _require_different_files(options: argparse.Namespace) -> None:
+    taken = {Path(options.file).resolve(): "the measurements"}
+    for path, what in ((options.report, "the report"), (options.dcc, "the DCC")):
+        if not path:
+            continue
+        resolved = Path(path).resolve()
+        if resolved in taken:
+            raise CommandError(f"{path}: {what} would overwrite {taken[resolved]}")
+        taken[resolved] = what
+
+
 def _point_and_size(text: str) -> tuple[str, float]:
     point, equals, size = text.partition("=")
     if not equals:
         raise ValueError(f"write {text!r} as POINT=MK, such as Zn=0.51")
-    return point if point == "Steam" else fixed_point(point).name, parse_number(size)
-
-
-def _as_text(found: Mapping[str, Any]) -> str:
-    scale = found["scale"]
-    blocks = [", ".join(filter(None, (scale, " and ".join(found.get("subranges", [])))))]
-    key, symbol = scales.UNIT_OF_W[scale]
-    for each in found["calibrations"]:
-        rows = [(symbol, f"{formatting.resistance(each[key])} Ω", "")]
-        rows += [
-            (f"W({name})", formatting.ratio(w), f"at {each['temperatures_k'][name]:.6f} K")
-            for name, w in each["ratios"].items()
-        ]
-        assumed = {"delta" if name == "B" else name: name for name in each.get("assumed", [])}
-        rows += [
-            (
-                name,
-                formatting.coefficient(v),
-                f"{assumed[name]} is assumed" if name in assumed else "",
-            )
-            for name, v in each["coefficients"].items()
-        ]
-        if each.get("w_al") is not None:
-            rows.append(("W(660.323 °C)", formatting.ratio(each["w_al"]), ""))
-        rows += [
-            (f"{name} residual", f"{formatting.fixed(value, 3)} mK", "measured minus calculated")
-            for name, value in each["residuals_mk"].items()
-        ]
-        blocks.append(f"{set_title(each['current_ma'])}\n{aligned(rows)}")
-    checks = [
-        (c.name, c.value_text, c.limit_text, "pass" if c.passed else "FAIL", c.note)
-        for c in (sprt.Check(**each) for each in found["checks"])
-    ]
-    source = "NBS SP 250-22" if scale == scales.IPTS_68 else "NIST SP 250-81"
-    if checks:
-        blocks.append(f"Checks, against the limits of {source}\n{aligned(checks)}")
-    if "uncertainty" in found:
-        blocks.append(_uncertainty_as_text(found["uncertainty"], f"t{scales.YEARS[scale]}_c"))
-    return "\n\n".join(blocks)
-
-
-def _uncertainty_as_text(stated: Mapping[str, Any], column: str) -> str:
-    def in_mk(size_mk: float | None, of: str) -> str:
-        return "" if size_mk is None else f"{formatting.uncertainty(size_mk)} mK{of}"
-
-    rows = [
-        (point, in_mk(size_mk, ""), in_mk(stated["r_tpw_mk"] if point == "TPW" else None, " of R"))
-        for point, size_mk in stated["points_mk"].items()
-    ]
-    rows += [
-        (f"{row[column]:g} °C", in_mk(row["total_mk"], ""), in_mk(row["resistance_mk"], " of R"))
-        for row in stated["rows"]
-    ]
-    return f"Expanded uncertainty of W, as a temperature (k = 2)\n{aligned(rows)}"
+    name = point if point == "Steam" else fixed_point(point).name
+    return name, parse_number(size)

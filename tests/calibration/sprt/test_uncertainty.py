@@ -203,7 +203,7 @@ def test_a_bench_supplies_its_own_scatter_and_bath(lab, bench):
     )
     assert variances["100 Ω: certified value"] < 1e-24
     assert not any("typed" in name for name in variances)
-    assert study.found.pairs[0][0].estimates["bath_temperature_1"] == pytest.approx(
+    assert study.model_inputs.pairs[0][0].estimates["bath_temperature_1"] == pytest.approx(
         273.15 + statistics.fmean(each.oil_bath_c for each in gallium), abs=1e-9
     )
 
