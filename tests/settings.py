@@ -20,9 +20,10 @@ os.environ["REDIS_URL"] = os.environ.get("TRIPLEPOINT_TEST_REDIS_URL", "")
 os.environ["DATABASE_URL"] = os.environ.get("TRIPLEPOINT_TEST_DATABASE_URL", "")
 
 from triplepoint.settings import *  # noqa: E402, F403
-from triplepoint.settings import DATABASES  # noqa: E402
+from triplepoint.settings import DATABASES, MIDDLEWARE  # noqa: E402
 
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # A file, so that threads lock it as they do in production.
     DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+MIDDLEWARE = [*MIDDLEWARE, "tests.markup.folding_middleware"]

@@ -63,7 +63,7 @@ class Person:
         self.page.wait_for_load_state()
 
     def field(self, label):
-        return self.page.get_by_label(re.compile(rf"^\s*{re.escape(label)}( optional)?$"))
+        return self.page.get_by_label(re.compile(rf"^\s*{re.escape(label)}(\s+optional)?\s*$"))
 
     def fill(self, entries):
         for label, value in entries.items():
@@ -73,7 +73,8 @@ class Person:
             elif isinstance(value, Path):
                 field.set_input_files(value)
             elif field.evaluate("element => element.tagName") == "SELECT":
-                option = field.locator("option", has_text=re.compile(f"^{re.escape(value)}")).first
+                beginning = re.compile(rf"^\s*{re.escape(value)}")
+                option = field.locator("option", has_text=beginning).first
                 field.select_option(option.get_attribute("value"))
             else:
                 field.fill(str(value))
