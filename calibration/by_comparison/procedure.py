@@ -20,6 +20,7 @@ from thermometry.by_comparison.fitting import LARGEST_GAIN
 class ByComparison(ObservedProcedure):
     name = "comparison"
     course = ComparisonCourse
+    report = "by_comparison"
     service_form = ComparisonServiceForm
 
     def describe(self, service: Service) -> ServiceSummary:

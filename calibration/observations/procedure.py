@@ -21,7 +21,6 @@ from instruments.models import ReferenceThermometer
 class ObservedProcedure(Procedure):
     """A procedure that fits a curve to observations."""
 
-    report = "curve"
     reference_model = ReferenceThermometer
 
     def example_services(self) -> list[Service]:

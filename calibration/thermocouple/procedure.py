@@ -16,6 +16,7 @@ from calibration.thermocouple.service_form import ThermocoupleServiceForm
 class ThermocoupleFixedPoints(ObservedProcedure):
     name = "thermocouple_fixed_points"
     course = ThermocoupleCourse
+    report = "thermocouple"
     service_form = ThermocoupleServiceForm
 
     def describe(self, service: Service) -> ServiceSummary:
