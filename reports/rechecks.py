@@ -21,25 +21,26 @@ from common.refusals import Conflict
 from reports import restatement
 from reports.models import Document, Recheck
 
-_CALCULATING = ("thermometry", "instruments", "calibration", "reports")
-_TURN_S = 10  # so that no analysis waits long behind it
+_CALCULATING_PACKAGES = ("thermometry", "instruments", "calibration", "reports")
+_TURN_S = 10  # `catch_up` stops after this long, so that no analysis waits long behind it
 
 
 @cache
 def software() -> str:
     """The SHA-256 of the code that a report rests on. A patch need not change the version."""
-    folders = (Path(import_module(name).__path__[0]) for name in _CALCULATING)
+    folders = (Path(import_module(name).__path__[0]) for name in _CALCULATING_PACKAGES)
     paths = sorted(path for folder in folders for path in folder.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
 def standing_reports() -> QuerySet[Document]:
-    """Neither replaced nor withdrawn."""
+    """The issued reports that have been neither replaced nor withdrawn."""
     reports = Document.objects.filter(kind=Document.Kind.REPORT, successor=None)
     return reports.filter(approval__withdrawal=None, job__outcome=Outcome.APPROVED)
 
 
 def unchecked() -> QuerySet[Document]:
+    """The standing reports that this software has not yet calculated again."""
     return standing_reports().exclude(recheck__software=software())
 
 
@@ -52,7 +53,7 @@ def undecided() -> QuerySet[Recheck]:
 
 
 def catch_up() -> None:
-    """The scheduler's task. Newest first, and the rest at its next turn."""
+    """The scheduler's task. It checks the newest first, and leaves the rest to its next turn."""
     until = time.monotonic() + _TURN_S
     for pk in list(unchecked().values_list("pk", flat=True)):
         check(Document.objects.get(pk=pk))
@@ -62,27 +63,34 @@ def catch_up() -> None:
 
 def check(report: Document) -> None:
     """A decision stands only as long as the printed differences are those that it was about."""
-    found = restatement.of(report)
-    printed = found.as_json()["printed"]
+    restated = restatement.of(report)
+    printed = restated.as_json()["printed"]
     with audit.exclusive():
-        row = Recheck.objects.filter(report=report).first() or Recheck(report=report)
-        seen = fingerprint(printed) if printed else ""
-        if seen != row.fingerprint:
-            row.decided_at, row.decided_by, row.decision = None, "", ""
-        row.software, row.checked_at, row.fingerprint = software(), timezone.now(), seen
-        row.printed, row.summary, row.growth_mk = printed, found.summary, found.growth_mk
-        row.save()
+        recheck = Recheck.objects.filter(report=report).first() or Recheck(report=report)
+        new_fingerprint = fingerprint(printed) if printed else ""
+        if new_fingerprint != recheck.fingerprint:
+            recheck.decided_at = None
+            recheck.decided_by = ""
+            recheck.decision = ""
+        recheck.software = software()
+        recheck.checked_at = timezone.now()
+        recheck.fingerprint = new_fingerprint
+        recheck.printed = printed
+        recheck.summary = restated.summary
+        recheck.growth_mk = restated.growth_mk
+        recheck.save()
 
 
 @audit.exclusive()
 def let_stand(recheck: Recheck, seen: str, reason: str, user: User) -> None:
-    """`seen` is the fingerprint of the differences that the user was shown."""
+    """Decide not to amend. `seen` is the fingerprint of the differences that were shown."""
     user.require(Permission.RELEASE)
     recheck.refresh_from_db()
     if recheck.fingerprint != seen or not seen:
         raise Conflict("The differences have changed since you opened the page. Open it again.")
     recheck.decision = require_text(reason)
-    recheck.decided_at, recheck.decided_by = timezone.now(), user.full_name
+    recheck.decided_at = timezone.now()
+    recheck.decided_by = user.full_name
     recheck.save()
     report = recheck.report
     summary = f"{report} stands, though today's software would state it differently: {reason}"

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import Any, Protocol, cast
 
@@ -15,17 +15,30 @@ from common import files
 from common.refusals import Refusal
 from reports import particulars
 from reports.content import departures
+from reports.content.changes import Change
+from reports.differences import Difference
+from reports.layout import types
+from reports.layout.types import Ambient, Content, Laboratory, Particulars, Table
 from reports.models import Attachment, Document
 
 
 class Report(Protocol):
-    """What the module of this package that a procedure names as its `report` supplies."""
+    """What the module of this package that a procedure names as its `report` supplies.
 
-    def content(self, inputs: Any, results: Any, particulars: Any) -> dict[str, Any]: ...
+    Each module has its own types of snapshot, results and content in place of `Any`.
+    """
 
-    def stated_results(self, content: Any) -> dict[str, str]: ...
+    def content(self, inputs: Any, results: Any, particulars: Particulars) -> Content[Table]:
+        """All that follows from an analysis's snapshot and results, with the particulars."""
 
-    def change(self, earlier: Any, later: Any) -> dict[str, Any]: ...
+    def stated_results(self, content: Any) -> dict[str, str]:
+        """Each printed result by name, to tell what an amendment changes."""
+
+    def compare(self, printed: Any, today: Any) -> list[Difference]:
+        """How a stored content differs from the one that today's software makes."""
+
+    def change(self, earlier: Any, later: Any) -> Change:
+        """How the thermometer changed between the results of two analyses."""
 
 
 def report_of(analysis: Analysis) -> Report:
@@ -33,15 +46,19 @@ def report_of(analysis: Analysis) -> Report:
     return cast(Report, import_module(f"reports.content.{name}"))
 
 
-def report(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
-    return without_letterhead(analysis, printed) | letterhead(printed["laboratory"])
+def report(analysis: Analysis, printed: Particulars) -> Content[Table]:
+    content = without_letterhead(analysis, printed)
+    if image := _logo(printed["laboratory"]):
+        content["logo"] = image
+    return content
 
 
-def without_letterhead(analysis: Analysis, printed: dict[str, Any]) -> dict[str, Any]:
+def without_letterhead(analysis: Analysis, printed: Particulars) -> Content[Table]:
     printed = particulars.completed(printed)
     content = report_of(analysis).content(analysis.inputs, analysis.results, printed)
     content["departures"] += departures.released(printed["releases"])
-    content |= {"simulated": analysis.inputs["simulated"], "ambient_text": _ambient(printed)}
+    content["simulated"] = analysis.inputs["simulated"]
+    content["ambient_text"] = _ambient(printed["ambient"])
     if months := printed["recalibration_months"]:
         content["recalibration"] = f"The customer has asked for an interval of {months} months."
     if concession := getattr(analysis, "concession", None):
@@ -53,50 +70,74 @@ def without_letterhead(analysis: Analysis, printed: dict[str, Any]) -> dict[str,
     return content
 
 
-def letterhead(laboratory: Mapping[str, Any]) -> dict[str, Any]:
-    if not (sha256 := laboratory.get("logo_sha256")):
-        return {"laboratory": laboratory}
-    if (png := files.intact(logo.stored_name(sha256), sha256)) is None:
+def letterhead(laboratory: Laboratory) -> dict[str, Any]:
+    """The part of a template's context that heads any document of the laboratory."""
+    if image := _logo(laboratory):
+        return {"laboratory": laboratory, "logo": image}
+    return {"laboratory": laboratory}
+
+
+def _logo(laboratory: Laboratory) -> str | None:
+    """The laboratory's logo in base 64, if it has one."""
+    sha256 = laboratory.get("logo_sha256")
+    if not sha256:
+        return None
+    png = files.intact(logo.stored_name(sha256), sha256)
+    if png is None:
         raise Refusal(
             "The logo's file is missing or altered. An administrator must upload it again."
         )
-    return {"laboratory": laboratory, "logo": base64.b64encode(png).decode()}
+    return base64.b64encode(png).decode()
 
 
-def stored_with(document: Document) -> dict[str, Any]:
+def stored_with(document: Document) -> Content[Table]:
+    """The content that a draft or a report was made from."""
     attached = document.attachments.filter(kind=Attachment.CONTENT).first()
-    if attached is None:  # from the first release
-        assert document.analysis is not None, "only a letter has none"
+    if attached is None:  # the first release stored none, so it is made again
+        assert document.analysis is not None, "only a letter has no analysis"
         return report(document.analysis, document.particulars)
-    if (data := files.intact(attached.stored_name, attached.sha256)) is None:
+    data = files.intact(attached.stored_name, attached.sha256)
+    if data is None:
         raise ValueError(f"the stored content of the {document} is missing or altered")
-    return dict(json.loads(data))
+    return cast(Content[Table], json.loads(data))
 
 
-def amendment(opened: Amendment, analysis: Analysis, content: dict[str, Any]) -> dict[str, Any]:
+def amendment(opened: Amendment, analysis: Analysis, content: Content[Table]) -> types.Amendment:
     """What changed and why (ISO/IEC 17025 section 7.8.8.1)."""
     replaced = opened.replaces.document
-    earlier, procedure = stored_with(replaced), report_of(analysis)
-    results = [procedure.stated_results(each) for each in (earlier, content)]
-    was, now = _stated(earlier) | results[0], _stated(content) | results[1]
+    earlier = stored_with(replaced)
+    earlier_results = report_of(analysis).stated_results(earlier)
+    later_results = report_of(analysis).stated_results(content)
     return {
         "number": replaced.number,
         "sha256": replaced.sha256,
         "day": str(timezone.localdate(opened.replaces.at)),
         "reason": opened.reason,
-        "changes": [
-            (name, was.get(name) or "(none)", now.get(name) or "(none)")
-            for name in now | was
-            if (was.get(name) or "") != (now.get(name) or "")
-        ],
-        "results_stand": results[0] == results[1],
+        "changes": _changes(_stated(earlier) | earlier_results, _stated(content) | later_results),
+        "results_stand": earlier_results == later_results,
     }
 
 
-def _stated(content: Mapping[str, Any]) -> dict[str, str]:
-    thermometer, laboratory, table = (content[k] for k in ("thermometer", "laboratory", "table"))
+def _changes(earlier: Mapping[str, str], later: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    changes = []
+    for name in {**later, **earlier}:
+        was = earlier.get(name) or ""
+        now = later.get(name) or ""
+        if was != now:
+            changes.append((name, was or "(none)", now or "(none)"))
+    return changes
+
+
+def _stated(content: Content[Table]) -> dict[str, str]:
+    """All that a report states besides its results, by name."""
+    thermometer = content["thermometer"]
+    laboratory = content["laboratory"]
+    table = content["table"]
+    concession = content.get("concession")
     stated = {
-        "Thermometer": "{kind}, {manufacturer} model {model}".format_map(thermometer),
+        "Thermometer": (
+            f"{thermometer['kind']}, {thermometer['manufacturer']} model {thermometer['model']}"
+        ),
         "Serial number": thermometer["serial_number"],
         "Customer": content["customer"]["name"],
         "Customer's address": content["customer"]["address"],
@@ -113,32 +154,33 @@ def _stated(content: Mapping[str, Any]) -> dict[str, str]:
         "Accreditation": laboratory.get("accreditation", ""),
         "Method": "\n".join(content["method"]),
         "Departures": "\n".join(content["departures"]),
-        "Criteria not met": "\n".join(each["summary"] for each in content["failures"]),
-        "Concession": content.get("concession", {}).get("reason", ""),
+        "Criteria not met": "\n".join(check["summary"] for check in content["failures"]),
+        "Concession": concession["reason"] if concession else "",
         "Simulated data": "yes" if content["simulated"] else "",
+        "Traceability": content["traceability"],
     }
-    stated["Traceability"] = content["traceability"]
     for check in content["checks"]:
         stated[check["title"]] = f"{check['value_text']} (limit {check['limit_text']})"
     for use, item in content["equipment"]:
-        parts = (
-            item["name"],
-            item["serial_number"],
-            item["certificate"],
-            item.get("calibrated_on"),
-        )
-        stated[use] = f"{stated.get(use, '')}\n{', '.join(filter(None, parts))}".strip()
+        # Items that have the same use go on lines of their own.
+        stated[use] = f"{stated.get(use, '')}\n{_described(item)}".strip()
     return stated
 
 
-def _ambient(printed: Mapping[str, Any]) -> str:
-    def span(key: str, unit: str) -> str:
-        low, high = printed["ambient"][key]
-        return f"{low} {unit}" if low == high else f"between {low} {unit} and {high} {unit}"
+def _described(item: types.Standard) -> str:
+    details = (item["name"], item["serial_number"], item["certificate"], item.get("calibrated_on"))
+    return ", ".join(detail for detail in details if detail)
 
-    if "temperature_c" not in printed["ambient"]:
+
+def _ambient(ambient: Ambient) -> str:
+    if "temperature_c" not in ambient:
         return "They were not recorded."
-    text = f"The room's temperature was {span('temperature_c', '°C')}"
-    if "humidity_percent" in printed["ambient"]:
-        text += f", and its relative humidity {span('humidity_percent', '%')}"
+    text = f"The room's temperature was {_span(ambient['temperature_c'], '°C')}"
+    if "humidity_percent" in ambient:
+        text += f", and its relative humidity {_span(ambient['humidity_percent'], '%')}"
     return f"{text}."
+
+
+def _span(ends: Sequence[str], unit: str) -> str:
+    low, high = ends
+    return f"{low} {unit}" if low == high else f"between {low} {unit} and {high} {unit}"

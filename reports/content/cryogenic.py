@@ -1,118 +1,181 @@
 """The content of a report on the IPTS-68, or on a capsule from the cryostat."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
-from reports.content import departures, receipt, sprt
-from reports.content.sprt import listed, sentence
-from reports.layout.cryogenic import results as scale_results
+from calibration.cryogenic.types import CryogenicResults, CryogenicSnapshot
+from calibration.observations.types import UsedIdentity
+from reports import differences
+from reports.content import departures, fixed_points, receipt, records
+from reports.content.changes import Change, ChangeRow, quantity_at
+from reports.layout.cryogenic import TEMPLATE
+from reports.layout.cryogenic import results as layout
+from reports.layout.cryogenic.types import CryogenicContent
+from reports.layout.types import Particulars
+from reports.layout.wording import listed
 from thermometry import formatting, scales, spread
 
-_Stored = Mapping[str, Any]
+_TERMS = differences.Terms(
+    verdicts=("purity",),
+    uncertainties={"resistance_mk": "U of R / mK"},
+    titles={"r_tpw": "Resistance at the water point", "ratios": "W"},
+    numbered=("comparison",),
+)
 
 
-def content(inputs: _Stored, results: _Stored, particulars: _Stored) -> dict[str, Any]:
-    measurements, observed = inputs["measurements"], inputs["observations"]
-    days = sorted({each["measured_on"] for each in (*measurements, *observed)})
-    numbers = scale_results.content(results, particulars["table"])
-    numbers |= receipt.content(inputs, results)
-    if not all(each["passed"] for each in results["checks"] if each["name"] == "purity"):
-        kind = particulars["thermometer"]["kind"].replace("SPRT", "platinum resistance thermometer")
-        numbers["thermometer"] = {**particulars["thermometer"], "kind": kind}
-    system = particulars["laboratory"]["measuring_system"]
-    used = [*sprt.equipment(inputs), *((i["use"], i) for e in observed for i in e["used"])]
-    has_zero_power = results["calibrations"][0]["current_ma"] == 0
-    in_cells = sprt.measuring(measurements, len(results["calibrations"]))
+def content(
+    inputs: CryogenicSnapshot, results: CryogenicResults, particulars: Particulars
+) -> CryogenicContent:
+    sets = results["calibrations"]
+    thermometer = particulars["thermometer"]
+    if any(check["name"] == "purity" and not check["passed"] for check in results["checks"]):
+        thermometer = fixed_points.without_the_name_sprt(thermometer)
+    numbers = layout.content(
+        results,
+        evaluated=results,
+        wishes=particulars["table"],
+        comparison=results["comparison"],
+        is_fitted="fit" in results,
+    )
+    equipment = fixed_points.equipment(inputs)
+    equipment += [(item["use"], item) for item in _used_in_comparing(inputs)]
     return {
         **particulars,
+        "thermometer": thermometer,
+        "template": TEMPLATE,
         **numbers,
-        "measured": " to ".join(dict.fromkeys((days[0], days[-1]))),
-        "measured_days": [days[0], days[-1]],
-        "measured_by": listed(each["recorded_by"] for each in (*measurements, *observed)),
-        "method": [
-            f"{sprt.annealing(inputs['stabilization'])} {in_cells}",
-            *(sprt.true_currents(inputs) if has_zero_power else []),
-            *_comparing(results),
-            *([f"Resistance measurement: {sentence(system)}"] if system else []),
-        ],
-        "departures": sprt.departures(inputs) + _departures(inputs, results),
-        "equipment": list({(u, e["id"], e["certificate"]): (u, e) for u, e in used}.values()),
+        **receipt.content(results.get("as_received"), results["scale"], sets[-1], inputs["limits"]),
+        **records.dates([*inputs["measurements"], *inputs["observations"]]),
+        "method": _method(inputs, results, particulars),
+        "departures": fixed_points.departures(inputs) + _departures(inputs, results),
+        "equipment": records.without_repeats(equipment),
         "traceability": _traceability(inputs, results["scale"]),
     }
 
 
-def _comparing(results: _Stored) -> list[str]:
-    points, scale = results["comparison"], results["scale"]
-    if len(points) < 2:
-        text = "It was then compared with a standard SPRT near the boiling point of oxygen, at 1 mA"
-        return [f"{text}, and measured at TPW again."] * len(points)
-    fit = (
-        "The four deviation functions were fitted by least squares, with value and slope equal at "
-        "their joins."
-        if scale == scales.IPTS_68
-        else "A least-squares fit gave W at the scale's points, and those gave the coefficients."
-    )
-    return [
-        f"It was then compared with a standard SPRT in a cryostat, at 1 mA and {len(points)} "
+def _used_in_comparing(inputs: CryogenicSnapshot) -> list[UsedIdentity]:
+    return [item for observation in inputs["observations"] for item in observation["used"]]
+
+
+def _method(
+    inputs: CryogenicSnapshot, results: CryogenicResults, particulars: Particulars
+) -> list[str]:
+    sets = results["calibrations"]
+    paragraphs = [fixed_points.method(inputs, len(sets))]
+    has_zero_power = sets[0]["current_ma"] == 0
+    if has_zero_power:
+        paragraphs += fixed_points.true_currents(inputs)
+    if results["comparison"]:
+        paragraphs.append(_comparing(len(results["comparison"]), results["scale"]))
+    return paragraphs + fixed_points.measuring_system(particulars["laboratory"])
+
+
+def _comparing(point_count: int, scale: str) -> str:
+    if point_count == 1:
+        return (
+            "It was then compared with a standard SPRT near the boiling point of oxygen, at 1 mA, "
+            "and measured at TPW again."
+        )
+    if scale == scales.IPTS_68:
+        fit = (
+            "The four deviation functions were fitted by least squares, with value and slope equal "
+            "at their joins."
+        )
+    else:
+        fit = "A least-squares fit gave W at the scale's points, and those gave the coefficients."
+    return (
+        f"It was then compared with a standard SPRT in a cryostat, at 1 mA and {point_count} "
         f"temperatures, and measured at TPW again. {fit}"
+    )
+
+
+def _departures(inputs: CryogenicSnapshot, results: CryogenicResults) -> list[str]:
+    texts = departures.set_aside(inputs["set_aside"])
+    points = results["comparison"]
+    unchecked = [f"{point['set_point_k']:g} K" for point in points if point["second_mk"] is None]
+    if unchecked:
+        where = f" at {listed(unchecked)}" if len(unchecked) < len(points) else ""
+        texts.append(f"No second standard checked the first{where}.")
+    without_drift = [f"{point['set_point_k']:g} K" for point in points if point["drift"] is None]
+    if without_drift:
+        texts.append(f"The drift was not recorded at {listed(without_drift)}.")
+    return texts
+
+
+def _traceability(inputs: CryogenicSnapshot, scale: str) -> str:
+    used = _used_in_comparing(inputs)
+    through = "the cells and the standard SPRT" if used else "the cells"
+    meters = [item for item in used if item["use"] in ("Bridge", "Reference resistor")]
+    are_meters_certified = all(meter["certificate"] for meter in meters)
+    return fixed_points.traceability(inputs, scale, through, are_meters_certified)
+
+
+def stated_results(content: CryogenicContent) -> dict[str, str]:
+    stated = {}
+    for index, title in enumerate(content["set_titles"]):
+        for row in content["coefficients"]:
+            stated[f"{row['name']}, {title}"] = row["texts"][index]
+    for point in content["points"]:
+        stated[f"At {point['name']}"] = f"W = {point['ratios'][-1]}, U = {point['expanded_mk']} mK"
+    if sizes_mk := [row["expanded_mk"] for row in content["uncertainty_rows"]]:
+        stated["Largest U"] = f"{max(sizes_mk, key=float)} mK"
+    stated |= receipt.stated_results(content)
+    stated["Purity"] = content["purity"]
+    stated["Range of use"] = content["range_of_use"]
+    return stated
+
+
+def compare(printed: CryogenicContent, today: CryogenicContent) -> list[differences.Difference]:
+    in_tables = []
+    for then, now in zip(printed["table"]["parts"], today["table"]["parts"], strict=False):
+        in_tables += differences.of_interpolated_table(then, now)
+    return [
+        *in_tables,
+        *differences.of_figures(printed, today, _TERMS),
+        *receipt.newly_stated(printed, today),
     ]
 
 
-def _departures(inputs: _Stored, results: _Stored) -> list[str]:
-    found = departures.set_aside(inputs)
-    points = results["comparison"]
-    if alone := [f"{each['set_point_k']:g} K" for each in points if each["second_mk"] is None]:
-        where = f" at {listed(alone)}" * (len(alone) < len(points))
-        found.append(f"No second standard checked the first{where}.")
-    if untimed := [f"{each['set_point_k']:g} K" for each in points if each["drift"] is None]:
-        found.append(f"The drift was not recorded at {listed(untimed)}.")
-    return found
-
-
-def _traceability(inputs: _Stored, scale: str) -> str:
-    used = [item for each in inputs["observations"] for item in each["used"]]
-    meters = [each for each in used if each["use"] in ("Bridge", "Reference resistor")]
-    through = "the cells and the standard SPRT" if used else "the cells"
-    return sprt.traceability(inputs, scale, through, all(e["certificate"] for e in meters))
-
-
-def stated_results(content: _Stored) -> dict[str, str]:
-    """Each printed result by name, to tell what an amendment changes."""
-    stated = {
-        f"{row['name']}, {title}": row["texts"][index]
-        for index, title in enumerate(content["set_titles"])
-        for row in content["coefficients"]
-    }
-    for point in content["points"]:
-        stated[f"At {point['name']}"] = f"W = {point['ratios'][-1]}, U = {point['expanded_mk']} mK"
-    if rows := content["uncertainty_rows"]:
-        stated["Largest U"] = f"{max((row['expanded_mk'] for row in rows), key=float)} mK"
-    stated |= receipt.stated_results(content)
-    return stated | {"Purity": content["purity"], "Range of use": content["range_of_use"]}
-
-
-def change(earlier: _Stored, later: _Stored) -> dict[str, Any]:
-    """From one analysis's results to another's. One procedure has one scale."""
-    scale, sets = later["scale"], [each["calibrations"][-1] for each in (earlier, later)]
-    then, now = (scales.of_set(scale, each) for each in sets)
+def change(earlier: CryogenicResults, later: CryogenicResults) -> Change:
+    """Both analyses are of one procedure, and so on one scale."""
+    scale = later["scale"]
+    earlier_set = earlier["calibrations"][-1]
+    later_set = later["calibrations"][-1]
+    then = scales.of_set(scale, earlier_set)
+    now = scales.of_set(scale, later_set)
+    shared_points = [point for point in later_set["ratios"] if point in earlier_set["ratios"]]
     rows = []
-    for name in ("TPW", *(each for each in sets[1]["ratios"] if each in sets[0]["ratios"])):
-        t_k = spread.defined_k(scale, name)
-        if not all(each.range_k[0] <= t_k <= each.range_k[1] for each in (then, now)):
+    for point in ("TPW", *shared_points):
+        t_k = spread.defined_k(scale, point)
+        if not (_covers(then, t_k) and _covers(now, t_k)):
             continue
-        values = [(e.resistance_ohm if name == "TPW" else e.ratio)(t_k) for e in (then, now)]
-        slope = float(scales.reference_slope(scale, t_k)) * (values[0] if name == "TPW" else 1)
-        sizes_mk = (
-            (name == "TPW" and each.get("r_tpw_mk")) or each["points_mk"][name]
-            for each in (earlier, later)
-        )
+        slope = float(scales.reference_slope(scale, t_k))
+        if point == "TPW":
+            value_then = then.resistance_ohm(t_k)
+            value_now = now.resistance_ohm(t_k)
+            slope *= value_then  # from that of W to that of R
+        else:
+            value_then = then.ratio(t_k)
+            value_now = now.ratio(t_k)
+        expanded_mk = math.hypot(_uncertainty_mk(earlier, point), _uncertainty_mk(later, point))
         rows.append(
-            (
-                "R(273.16 K) / Ω" if name == "TPW" else f"W({name})",
-                *(formatting.fixed(each, 8) for each in values),
-                formatting.fixed(1000 * (values[1] - values[0]) / slope, 2),
-                formatting.uncertainty(math.hypot(*sizes_mk)),
+            ChangeRow(
+                quantity_at(point),
+                formatting.fixed(value_then, 8),
+                formatting.fixed(value_now, 8),
+                formatting.fixed(1000 * (value_now - value_then) / slope, 2),
+                formatting.uncertainty(expanded_mk),
             )
         )
-    return {"rows": rows, "note": f"Both are on the {scale}, at their working currents."}
+    return Change(rows, f"Both are on the {scale}, at their working currents.")
+
+
+def _covers(calibration: scales.Calibration, t_k: float) -> bool:
+    low_k, high_k = calibration.range_k
+    return low_k <= t_k <= high_k
+
+
+def _uncertainty_mk(results: CryogenicResults, point: str) -> float:
+    """The uncertainty of what is compared at a point, which at TPW is R(273.16 K)."""
+    if point == "TPW" and (r_tpw_mk := results.get("r_tpw_mk")):
+        return r_tpw_mk
+    return results["points_mk"][point]

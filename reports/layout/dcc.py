@@ -1,32 +1,63 @@
-"""A report as PTB's Digital Calibration Certificate 3.3.0: all but the procedure's own results."""
+"""A report as PTB's Digital Calibration Certificate 3.3.0: all but its layout's own parts."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from lxml import etree
 
 from common.version import VERSION
 from reports.layout.dcc_elements import (
+    CELSIUS,
+    ONE,
     Element,
     condition,
     dcc,
     optional,
+    optional_list,
     real,
     shifted,
     verbatim,
     words,
 )
+from reports.layout.types import (
+    Ambient,
+    Approval,
+    Circumstances,
+    Contact,
+    Content,
+    Standard,
+    TableType,
+)
 
 _UNKNOWN_COUNTRY = "ZZ"  # ISO 3166 leaves it to users, and the schema needs some code
-_NOT_STATED = {"name": "Not stated", "address": "Not stated"}
+_NOT_STATED: Contact = {"name": "Not stated", "address": "Not stated"}
 _NO_ALLOWANCE = "The stated uncertainties make no allowance for this."
 
-_Content = Mapping[str, Any]
+
+class Statement(NamedTuple):
+    name: str
+    text: str | None  # a statement without text is left out
 
 
-def write(content: _Content, results: Sequence[Element], marks: Sequence[str]) -> bytes:
-    laboratory = content.get("laboratory", _NOT_STATED)
+@dataclass(frozen=True)
+class Parts:
+    """What a layout adds to the DCC: its results, and its statements at three places."""
+
+    results: Sequence[Element]  # each is a `measurementResult`
+    verdicts: Sequence[Statement] = ()  # before the range of use
+    range_notes: Sequence[Statement] = ()  # after the range of use
+    advice: Sequence[Statement] = ()  # before the advice on recalibration
+
+
+def write(content: Content[TableType], parts: Parts, marks: Sequence[str]) -> bytes:
+    laboratory: Contact = content.get("laboratory", _NOT_STATED)
     software = dcc("software", verbatim("name", "Triplepoint"), dcc("release", VERSION))
+    statements = [
+        dcc("statement", words("name", name), words("declaration", text))
+        for name, text in _statements(content, parts, marks)
+        if text
+    ]
     administrative = dcc(
         "administrativeData",
         dcc("dccSoftware", software),
@@ -35,7 +66,7 @@ def write(content: _Content, results: Sequence[Element], marks: Sequence[str]) -
         dcc("calibrationLaboratory", _contact("contact", laboratory)),
         dcc("respPersons", _signatory(content.get("approval"))),
         _contact("customer", content.get("customer", _NOT_STATED)),
-        dcc("statements", *_statements(content, marks)),
+        dcc("statements", *statements),
     )
     method = dcc(
         "usedMethod",
@@ -43,34 +74,36 @@ def write(content: _Content, results: Sequence[Element], marks: Sequence[str]) -
         words("description", *content.get("method", []), *content["equations"]),
         dcc("norm", content["scale"]),
     )
-    equipment = [_equipment(*each) for each in content.get("equipment", [])]
-    ambient = list(_ambient(content.get("ambient", {})))
+    equipment = [_equipment(use, item) for use, item in content.get("equipment", [])]
     measured = dcc(
         "measurementResults",
         dcc("usedMethods", method),
-        equipment and dcc("measuringEquipments", *equipment),
-        ambient and dcc("influenceConditions", *ambient),
-        *results,
+        optional_list("measuringEquipments", equipment),
+        optional_list("influenceConditions", _ambient(content.get("ambient", {}))),
+        *parts.results,
     )
     root = dcc("digitalCalibrationCertificate", administrative, measured, schemaVersion="3.3.0")
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _core(content: _Content, country: str) -> Element:
+def _core(content: Circumstances, country: str) -> Element:
     first_day, last_day = content["measured_days"]
+    identifications = []
+    if order := content.get("order"):
+        identifications.append(_identification("customer", order, "Purchase order"))
+    approval = content.get("approval")
     core = dcc(
         "coreData",
         dcc("countryCodeISO3166_1", country),
         dcc("usedLangCodeISO639_1", "en"),
         dcc("mandatoryLangCodeISO639_1", "en"),
         dcc("uniqueIdentifier", content.get("number") or content["mark"]),
-        content.get("order")
-        and dcc("identifications", _identification("customer", content["order"], "Purchase order")),
+        optional_list("identifications", identifications),
         optional("receiptDate", content.get("arrived_on")),
         dcc("beginPerformanceDate", first_day),
         dcc("endPerformanceDate", last_day),
         dcc("performanceLocation", "laboratory"),
-        optional("issueDate", content.get("approval", {}).get("day")),
+        optional("issueDate", approval["day"] if approval else None),
     )
     if amendment := content.get("amendment"):
         replaced = dcc("replacedUniqueIdentifier", amendment["number"])
@@ -90,8 +123,9 @@ def _identification(issuer: str, value: str, name: str) -> Element:
     return dcc("identification", dcc("issuer", issuer), dcc("value", value), words("name", name))
 
 
-def _item(content: _Content) -> Element:
-    if not (thermometer := content.get("thermometer")):
+def _item(content: Circumstances) -> Element:
+    thermometer = content.get("thermometer")
+    if not thermometer:
         source = _identification("other", content["source_file"], "File of measurements")
         return dcc("item", words("name", "Thermometer"), dcc("identifications", source))
     return dcc(
@@ -108,21 +142,21 @@ def _item(content: _Content) -> Element:
     )
 
 
-def _contact(tag: str, who: _Content) -> Element:
+def _contact(tag: str, contact: Contact) -> Element:
     return dcc(
         tag,
-        verbatim("name", who["name"]),
-        optional("eMail", who.get("email")),
-        optional("phone", who.get("phone")),
+        verbatim("name", contact["name"]),
+        optional("eMail", contact.get("email")),
+        optional("phone", contact.get("phone")),
         dcc(
             "location",
-            optional("countryCode", who.get("country")),
-            verbatim("further", "\n".join(who["address"].splitlines())),
+            optional("countryCode", contact.get("country")),
+            verbatim("further", "\n".join(contact["address"].splitlines())),
         ),
     )
 
 
-def _signatory(approval: _Content | None) -> Element:
+def _signatory(approval: Approval | None) -> Element:
     if not approval:
         return dcc("respPerson", dcc("person", words("name", "Not approved")))
     return dcc(
@@ -133,57 +167,68 @@ def _signatory(approval: _Content | None) -> Element:
     )
 
 
-def _statements(content: _Content, marks: Sequence[str]) -> Iterator[Element]:
-    stated: list[tuple[str, str | None]] = [("Mark", each) for each in marks]
+def _statements(content: Content[TableType], parts: Parts, marks: Sequence[str]) -> list[Statement]:
+    statements = [Statement("Mark", mark) for mark in marks]
     if amendment := content.get("amendment"):
-        stated.append(("Reason for the amendment", amendment["reason"]))
-        stated += [("Change", f"{n}: from {was} to {now}") for n, was, now in amendment["changes"]]
+        statements.append(Statement("Reason for the amendment", amendment["reason"]))
+        for name, earlier, later in amendment["changes"]:
+            statements.append(Statement("Change", f"{name}: from {earlier} to {later}"))
     allowance = content.get("failure_allowance") or _NO_ALLOWANCE
-    stated += [("Criterion not met", f"{c['summary']}. {allowance}") for c in content["failures"]]
+    for check in content["failures"]:
+        statements.append(Statement("Criterion not met", f"{check['summary']}. {allowance}"))
     if concession := content.get("concession"):
-        stated.append((f"Concession of {concession['day']}", concession["reason"]))
-    stated += [("Departure from the method", each) for each in content.get("departures", [])]
-    stated += [("Note", each) for each in content.get("warnings", [])]
-    stated += [
-        ("Purity", content.get("purity")),
-        ("Conformity", content.get("conformity")),
-        ("Range of use", content["range_of_use"]),
-        ("Overlap of the subranges", content.get("handover")),
-        ("Traceability", content.get("traceability")),
-        ("Accreditation", content.get("laboratory", {}).get("accreditation")),
-        ("Check on receipt", content.get("on_receipt")),
-        ("Recalibration", content.get("recalibration")),
-        ("Dates", content.get("dates_note")),
-        ("Scope", "The results apply only to the thermometer that was measured."),
+        statements.append(Statement(f"Concession of {concession['day']}", concession["reason"]))
+    laboratory = content.get("laboratory")
+    return [
+        *statements,
+        *(Statement("Departure from the method", text) for text in content.get("departures", [])),
+        *(Statement("Note", warning) for warning in content.get("warnings", [])),
+        *parts.verdicts,
+        Statement("Range of use", content["range_of_use"]),
+        *parts.range_notes,
+        Statement("Traceability", content.get("traceability")),
+        Statement("Accreditation", laboratory.get("accreditation") if laboratory else None),
+        *parts.advice,
+        Statement("Recalibration", content.get("recalibration")),
+        Statement("Dates", content.get("dates_note")),
+        Statement("Scope", "The results apply only to the thermometer that was measured."),
     ]
-    for name, text in stated:
-        if text:
-            yield dcc("statement", words("name", name), words("declaration", text))
 
 
-def _equipment(use: str, item: _Content) -> Element:
-    found = dcc("measuringEquipment", verbatim("name", item["name"]), words("description", use))
+def _equipment(use: str, item: Standard) -> Element:
+    element = dcc("measuringEquipment", verbatim("name", item["name"]), words("description", use))
     if item["certificate"]:
-        # "analogue" is how PTB's examples refer to a certificate on paper.
-        on_paper = (dcc("procedure", "analogue"), dcc("value", "analogue"))
-        number = dcc("referralID", item["certificate"])
-        found.append(dcc("certificate", words("referral", "Certificate"), number, *on_paper))
+        certificate = dcc(
+            "certificate",
+            words("referral", "Certificate"),
+            dcc("referralID", item["certificate"]),
+            # "analogue" is how PTB's examples refer to a certificate on paper.
+            dcc("procedure", "analogue"),
+            dcc("value", "analogue"),
+        )
+        element.append(certificate)
     if item["serial_number"]:
         serial = _identification("manufacturer", item["serial_number"], "Serial number")
-        found.append(dcc("identifications", serial))
-    return found
+        element.append(dcc("identifications", serial))
+    return element
 
 
-def _ambient(ambient: _Content) -> Iterator[Element]:
-    for key, name, kind, unit, places in (
-        ("temperature_c", "Ambient temperature", "temperature", r"\degreecelsius", 0),
-        ("humidity_percent", "Ambient relative humidity", "humidityRelative", r"\one", -2),
-    ):
-        if ends := ambient.get(key):
-            low, high = (shifted(each, places) for each in ends)
-            yield condition(
-                name,
-                real("Lowest", low, unit, refType=f"basic_{kind}Min"),
-                real("Highest", high, unit, refType=f"basic_{kind}Max"),
-                refType=f"basic_{kind}",
-            )
+def _ambient(ambient: Ambient) -> list[Element]:
+    conditions = []
+    if ends_c := ambient.get("temperature_c"):
+        ends = [shifted(end_c, 0) for end_c in ends_c]
+        conditions.append(_range("Ambient temperature", "temperature", ends, CELSIUS))
+    if ends_percent := ambient.get("humidity_percent"):
+        ends = [shifted(end_percent, -2) for end_percent in ends_percent]
+        conditions.append(_range("Ambient relative humidity", "humidityRelative", ends, ONE))
+    return conditions
+
+
+def _range(name: str, kind: str, ends: Sequence[str], unit: str) -> Element:
+    low, high = ends
+    return condition(
+        name,
+        real("Lowest", low, unit, refType=f"basic_{kind}Min"),
+        real("Highest", high, unit, refType=f"basic_{kind}Max"),
+        refType=f"basic_{kind}",
+    )

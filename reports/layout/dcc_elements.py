@@ -3,32 +3,51 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from lxml import etree
 
 Element: TypeAlias = "etree._Element"
+_Part: TypeAlias = "Element | str | None"
+
+# Units, as D-SI spells them.
+KELVIN = r"\kelvin"
+MILLIKELVIN = r"\milli\kelvin"
+CELSIUS = r"\degreecelsius"
+OHM = r"\ohm"
+ONE = r"\one"
+# The same, by the symbols that a report prints.
+UNITS = {"Ω": OHM, "mK": MILLIKELVIN, "mV": r"\milli\volt", "": ONE}
 
 _NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _element(prefix: str, tag: str, parts: Sequence[Any], attributes: dict[str, str]) -> Element:
-    """Each part is text, a child, or something false to leave out."""
+class Expanded(NamedTuple):
+    """The expanded uncertainty of a value."""
+
+    size: str  # in the value's unit
+    k: str
+    probability: str
+
+
+def _element(prefix: str, tag: str, parts: Sequence[_Part], attributes: dict[str, str]) -> Element:
+    """Each part is a child or the element's text. None and empty text are left out."""
     element = etree.Element(f"{{{_NAMESPACES[prefix]}}}{tag}", attributes, nsmap=_NAMESPACES)
     for part in parts:
-        if etree.iselement(part):
+        if isinstance(part, str):
+            if part:
+                element.text = _NOT_IN_XML.sub("\ufffd", part).strip()
+        elif part is not None:
             element.append(part)
-        elif part:
-            element.text = _NOT_IN_XML.sub("\ufffd", part).strip()
     return element
 
 
-def dcc(tag: str, *parts: Any, **attributes: str) -> Element:
+def dcc(tag: str, *parts: _Part, **attributes: str) -> Element:
     return _element("dcc", tag, parts, attributes)
 
 
-def si(tag: str, *parts: Any) -> Element:
+def si(tag: str, *parts: _Part) -> Element:
     return _element("si", tag, parts, {})
 
 
@@ -36,12 +55,16 @@ def optional(tag: str, value: str | None) -> "Element | None":
     return dcc(tag, value) if value else None
 
 
+def optional_list(tag: str, children: Sequence[Element]) -> "Element | None":
+    return dcc(tag, *children) if children else None
+
+
 def words(tag: str, *paragraphs: str) -> Element:
-    return dcc(tag, *(dcc("content", each, lang="en") for each in paragraphs))
+    return dcc(tag, *(dcc("content", paragraph, lang="en") for paragraph in paragraphs))
 
 
 def verbatim(tag: str, text: str) -> Element:
-    """A name, which is in no language."""
+    """Text that is in no language, such as a name."""
     return dcc(tag, dcc("content", text))
 
 
@@ -52,18 +75,21 @@ def shifted(number: str, places: int) -> str:
 
 def real(name: str, value: str, unit: str, **attributes: str) -> Element:
     number = si("real", si("label", name), si("value", value), si("unit", unit))
-    return dcc("quantity", words("name", name), number, **attributes)
+    return quantity(name, number, **attributes)
 
 
-def real_list(values: Sequence[str], unit: str, expanded: Sequence[Sequence[str]] = ()) -> Element:
-    """`expanded` has, for each value, its uncertainty in that unit, k and the probability."""
-    found = si("realListXMLList", si("valueXMLList", " ".join(values)), si("unitXMLList", unit))
+def real_list(values: Sequence[str], unit: str, expanded: Sequence[Expanded] = ()) -> Element:
+    """`expanded` is empty, or has one item for each value."""
+    numbers = si("realListXMLList", si("valueXMLList", " ".join(values)), si("unitXMLList", unit))
     if expanded:
-        names = ("valueExpandedMUXMLList", "coverageFactorXMLList", "coverageProbabilityXMLList")
-        columns = zip(names, zip(*expanded, strict=True), strict=True)
-        sizes = si("expandedMUXMLList", *(si(name, " ".join(each)) for name, each in columns))
-        found.append(si("measurementUncertaintyUnivariateXMLList", sizes))
-    return found
+        sizes = si(
+            "expandedMUXMLList",
+            si("valueExpandedMUXMLList", " ".join(item.size for item in expanded)),
+            si("coverageFactorXMLList", " ".join(item.k for item in expanded)),
+            si("coverageProbabilityXMLList", " ".join(item.probability for item in expanded)),
+        )
+        numbers.append(si("measurementUncertaintyUnivariateXMLList", sizes))
+    return numbers
 
 
 def quantity(name: str, numbers: Element, **attributes: str) -> Element:
@@ -71,8 +97,8 @@ def quantity(name: str, numbers: Element, **attributes: str) -> Element:
 
 
 def result(name: str, description: str, *quantities: Element) -> Element:
-    listed = dcc("data", dcc("list", *quantities))
-    return dcc("result", words("name", name), words("description", description), listed)
+    data = dcc("data", dcc("list", *quantities))
+    return dcc("result", words("name", name), words("description", description), data)
 
 
 def condition(name: str, *quantities: Element, **attributes: str) -> Element:

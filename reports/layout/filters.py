@@ -4,13 +4,15 @@ import base64
 
 from django import template
 
+from reports.layout.wording import with_minus_signs
+
 register = template.Library()
 
 
 @register.filter
 def signed(number: str) -> str:
-    """A true minus sign. The content keeps hyphens, for the files that machines read."""
-    return number.replace("-", "−")
+    """Print a true minus sign. The content keeps hyphens, for the files that machines read."""
+    return with_minus_signs(number)
 
 
 @register.filter

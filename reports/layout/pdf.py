@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from django.template import Context, Engine
 from weasyprint import HTML, Attachment
@@ -19,7 +18,7 @@ from reports.layout.exports import Export
 _ENGINE = Engine(
     dirs=[str(Path(__file__).with_name("templates"))], builtins=["reports.layout.filters"]
 )
-_kept = threading.local()
+_this_thread = threading.local()  # it keeps the fonts that were loaded last
 
 
 @dataclass(frozen=True)
@@ -29,20 +28,21 @@ class Rendered:
     missing_glyphs: str  # the characters that no installed font has
 
 
-def render(content: Mapping[str, Any], embedded: Sequence[Export] = ()) -> Rendered:
-    """`content["template"]` names the layout."""
+def render(content: Mapping[str, object], embedded: Sequence[Export] = ()) -> Rendered:
+    """Lay out any document. `content["template"]` names its template."""
     context = Context(dict(content), use_l10n=False, use_tz=False)
-    return _laid_out(_ENGINE.get_template(content["template"]).render(context), embedded)
+    template = _ENGINE.get_template(str(content["template"]))
+    return _laid_out(template.render(context), embedded)
 
 
 def _laid_out(html: str, embedded: Sequence[Export]) -> Rendered:
     # Loading fonts is a sixth of the time, so they are kept, unless one may have been added since.
-    if fonts := getattr(_kept, "fonts", None):
+    if fonts := getattr(_this_thread, "fonts", None):
         rendered = _with_fonts(html, embedded, fonts)
         if not rendered.missing_glyphs:
             return rendered
-    _kept.fonts = FontConfiguration()
-    return _with_fonts(html, embedded, _kept.fonts)
+    _this_thread.fonts = FontConfiguration()
+    return _with_fonts(html, embedded, _this_thread.fonts)
 
 
 def _with_fonts(html: str, embedded: Sequence[Export], fonts: FontConfiguration) -> Rendered:
@@ -51,14 +51,14 @@ def _with_fonts(html: str, embedded: Sequence[Export], fonts: FontConfiguration)
     now = datetime.now(UTC)
     attachments = [
         Attachment(
-            string=each.data,
-            name=each.name,
-            description=each.title,
+            string=export.data,
+            name=export.name,
+            description=export.title,
             created=now,
             modified=now,
-            relationship="Alternative" if each.kind == "xml" else "Data",
+            relationship="Alternative" if export.kind == "xml" else "Data",
         )
-        for each in embedded
+        for export in embedded
     ]
     options = {"pdf_variant": "pdf/a-3b", "attachments": attachments}
     with _collector_paused():
@@ -68,7 +68,7 @@ def _with_fonts(html: str, embedded: Sequence[Export], fonts: FontConfiguration)
     return Rendered(data, len(document.pages), "".join(sorted(missing)))
 
 
-def fitting_cover(content: Mapping[str, Any]) -> str:
+def fitting_cover(content: Mapping[str, object]) -> str:
     """The roomiest style that keeps a report's cover on one page."""
     for style in ("roomy", "tight"):
         if render({**content, "template": "cover_alone.html", "cover": style}).page_count == 1:
@@ -77,6 +77,7 @@ def fitting_cover(content: Mapping[str, Any]) -> str:
 
 
 def missing_glyphs(text: str) -> str:
+    """The characters of the text that no installed font has."""
     return render({"template": "text.html", "text": text}).missing_glyphs
 
 

@@ -1,74 +1,84 @@
 """A calibration on the IPTS-68, or from the cryostat, in a DCC."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
+from reports.layout import dcc_results
+from reports.layout.cryogenic.types import ComparedPoint, CryogenicContent, Point, UncertaintyRow
+from reports.layout.dcc import Parts, Statement
 from reports.layout.dcc_elements import (
+    KELVIN,
+    OHM,
+    ONE,
     Element,
-    condition,
-    dcc,
+    Expanded,
     quantity,
-    real,
     real_list,
     result,
     shifted,
-    words,
 )
-from reports.layout.sprt import dcc as sprt_dcc
-from reports.layout.sprt.dcc import UNITS
 
-_Stored = Mapping[str, Any]
+_Rows = Sequence[Point | ComparedPoint | UncertaintyRow]
 
 
-def results(content: _Stored) -> list[Element]:
-    found, points = [], content["points"]
-    for index, title in enumerate(content["set_titles"]):
-        named = [
-            real(r["name"], r["texts"][index], UNITS[r["unit"]]) for r in content["coefficients"]
-        ]
-        ratios = real_list([each["ratios"][index] for each in points], UNITS[""])
-        parts = [
-            result("Coefficients", " ".join(content["equations"]), *named),
-            result(
-                "Fixed points",
-                f"In order: {'; '.join(each['name'] for each in points)}.",
-                _temperatures(content, points),
-                quantity("W", ratios, refType="basic_measuredValue"),
-            ),
-        ]
-        if index == len(content["set_titles"]) - 1:
-            parts += _of_the_working_current(content)
-        conditions = None
-        if current_ma := content["currents_ma"][index]:
-            current = real("Current", current_ma, r"\milli\ampere")
-            conditions = dcc("influenceConditions", condition("Measuring current", current))
-        found.append(
-            dcc("measurementResult", words("name", title), conditions, dcc("results", *parts))
-        )
-    return found
-
-
-def _temperatures(content: _Stored, rows: Sequence[_Stored], size: str = "expanded_mk") -> Element:
-    expanded = [[shifted(row[size], -3), "2", "0.95"] for row in rows if row[size]]
-    listed = real_list(
-        [e["t_k"] for e in rows], r"\kelvin", expanded * (len(expanded) == len(rows))
+def parts(content: CryogenicContent) -> Parts:
+    return Parts(
+        results=[_at_current(content, index) for index in range(len(content["set_titles"]))],
+        verdicts=[Statement("Purity", content["purity"])],
+        advice=[Statement("Check on receipt", content.get("on_receipt"))],
     )
-    return quantity(f"T{content['year']}", listed, refType="basic_referenceValue")
 
 
-def _of_the_working_current(content: _Stored) -> list[Element]:
-    found, table = [], content["table"]
-    if rows := content["comparison"]:
-        resistances = real_list([each["resistance_ohm"] for each in rows], UNITS["Ω"])
-        read = quantity("R", resistances, refType="basic_measuredValue")
-        found.append(result("Comparison", "As measured.", _temperatures(content, rows), read))
+def _at_current(content: CryogenicContent, index: int) -> Element:
+    results = [
+        dcc_results.coefficients(" ".join(content["equations"]), content["coefficients"], index),
+        _fixed_points(content, index),
+    ]
+    is_working_current = index == len(content["set_titles"]) - 1
+    if is_working_current:
+        results += _of_the_working_current(content)
+    title = content["set_titles"][index]
+    return dcc_results.measurement_result(title, content["currents_ma"][index], results)
+
+
+def _fixed_points(content: CryogenicContent, index: int) -> Element:
+    points = content["points"]
+    ratios = real_list([point["ratios"][index] for point in points], ONE)
+    return result(
+        "Fixed points",
+        f"In order: {'; '.join(point['name'] for point in points)}.",
+        _temperatures(content["year"], points, _expanded_mk(points)),
+        quantity("W", ratios, refType="basic_measuredValue"),
+    )
+
+
+def _of_the_working_current(content: CryogenicContent) -> list[Element]:
+    year = content["year"]
+    results = []
+    if compared := content["comparison"]:
+        resistances = real_list([point["resistance_ohm"] for point in compared], OHM)
+        measured = quantity("R", resistances, refType="basic_measuredValue")
+        temperatures = _temperatures(year, compared, _expanded_mk(compared))
+        results.append(result("Comparison", "As measured.", temperatures, measured))
     if rows := content["uncertainty_rows"]:
-        found.append(
-            result("Uncertainty", content["uncertainty_note"], _temperatures(content, rows))
-        )
-    if rows and rows[0].get("resistance_mk"):
-        from_ohms = _temperatures(content, rows, "resistance_mk")
-        found.append(result(sprt_dcc.FROM_OHMS, content["r_tpw"]["note"], from_ohms))
-    found += sprt_dcc.of_the_water_point(content)
-    unit = UNITS["" if table["quantity"] == "w" else "Ω"]
-    return found + [sprt_dcc.table_result(each, unit) for each in table["parts"]]
+        temperatures = _temperatures(year, rows, _expanded_mk(rows))
+        results.append(result("Uncertainty", content["uncertainty_note"], temperatures))
+        if rows[0].get("resistance_mk"):
+            from_ohms = _temperatures(year, rows, [row["resistance_mk"] for row in rows])
+            results.append(dcc_results.uncertainty_from_ohms(content, from_ohms))
+    results += dcc_results.of_the_water_point(content)
+    table = content["table"]
+    unit = dcc_results.unit_of(table["quantity"])
+    return results + [dcc_results.table_result(part, unit) for part in table["parts"]]
+
+
+def _expanded_mk(rows: _Rows) -> list[str]:
+    return [row["expanded_mk"] for row in rows]
+
+
+def _temperatures(year: str, rows: _Rows, sizes_mk: Sequence[str]) -> Element:
+    """The rows' temperatures. They have uncertainties only if every one of them has one."""
+    expanded = []
+    if all(sizes_mk):
+        expanded = [Expanded(shifted(size_mk, -3), "2", "0.95") for size_mk in sizes_mk]
+    numbers = real_list([row["t_k"] for row in rows], KELVIN, expanded)
+    return quantity(f"T{year}", numbers, refType="basic_referenceValue")

@@ -1,21 +1,33 @@
 """The numbers of a report on the IPTS-68, or on a capsule from the cryostat."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
-import numpy as np
-
-from common import charts
-from reports.layout.cryogenic import table
-from reports.layout.sprt import results as sprt_results
-from reports.layout.sprt import uncertainty as sprt_uncertainty
+from reports.layout import deviation, tables, unapproved
+from reports.layout.checks import check_as_text, failed
+from reports.layout.cryogenic import TEMPLATE, plots, table, uncertainty
+from reports.layout.cryogenic.types import (
+    ComparedPoint,
+    CryogenicContent,
+    CryogenicNumbers,
+    Point,
+    UncertaintyRow,
+)
+from reports.layout.types import CoefficientRow, Content, TableWishes
+from reports.layout.uncertainty import allowance_for_failures, of_r_tpw
+from reports.layout.wording import current_text, with_minus_signs
 from thermometry import cryostat, formatting, ipts68, its90, scales, spread, sprt
 from thermometry.ipts68.analysis import LEAST_W_100
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
+from thermometry.spread import SpreadResult
 from thermometry.sprt.measurements import set_title
+from thermometry.sprt.types import ScaleResult, ScaleSet
 
-_Stored = Mapping[str, Any]
+_FULL_NAMES = {
+    scales.IPTS_68: "International Practical Temperature Scale of 1968, amended edition of 1975",
+    scales.ITS_90: "International Temperature Scale of 1990",
+}
 _SYMBOLS = {"alpha": "α", "delta": "δ"}
 _NAMES_68 = {
     "Zn": "zinc freezing point",
@@ -47,129 +59,142 @@ _ASSUMED = {
 }
 
 
-def from_file(results: _Stored, name: str, measured_on: date | None) -> dict[str, Any]:
-    """The report of the `fit` command."""
-    wishes = {"unit": "C", "quantity": "w", "step": 1.0}
-    return content(results, wishes) | sprt_results.unapproved(name, measured_on)
+def from_file(results: Mapping[str, Any], name: str, measured_on: date | None) -> Content[Any]:
+    """The report of the `fit` command, which knows no laboratory, customer or signatory."""
+    evaluated = cast(SpreadResult, results) if "range_mk" in results else None
+    report: CryogenicContent = {
+        "template": TEMPLATE,
+        **content(cast(ScaleResult, results), evaluated, tables.usual_wishes()),
+        **unapproved.circumstances(name, measured_on),
+    }
+    return report
 
 
-def content(results: _Stored, wishes: _Stored) -> dict[str, Any]:
-    scale, sets = results["scale"], results["calibrations"]
-    found = [scales.of_set(scale, each) for each in sets]
-    checks = [sprt_results.check_as_text(sprt.Check(**each)) for each in results["checks"]]
-    unrounded = {"uncertainty": spread.as_json(results)} if "range_mk" in results else {}
-    full_name = (
-        "International Practical Temperature Scale of 1968, amended edition of 1975"
-        if scale == scales.IPTS_68
-        else "International Temperature Scale of 1990"
-    )
-    return {
-        "template": "scale_report.html",
+def content(
+    results: ScaleResult,
+    evaluated: SpreadResult | None,
+    wishes: TableWishes,
+    comparison: Sequence[cryostat.Point] = (),
+    is_fitted: bool = False,
+) -> CryogenicNumbers:
+    """`evaluated` is the same results with their uncertainty, if they have one.
+
+    `is_fitted` says whether a curve was fitted through the points of the `comparison`.
+    """
+    scale = results["scale"]
+    sets = results["calibrations"]
+    working = scales.of_set(scale, sets[-1])
+    checks = [check_as_text(sprt.Check(**check)) for check in results["checks"]]
+    unrounded: dict[str, object] = {**results}
+    if evaluated:
+        unrounded["uncertainty"] = spread.as_json(evaluated)
+    numbers: CryogenicNumbers = {
         "scale": scale,
         "year": scales.YEARS[scale],
-        "method_name": f"Calibration on the {full_name} ({scale})",
-        "range_of_use": _range(found[-1]),
-        "set_titles": [set_title(each["current_ma"]) for each in sets],
-        "currents_ma": [table.current_text(each) for each in sets],
-        "coefficients": _coefficients(scale, sets, found),
-        "equations": _equations(found[-1]) + [_ASSUMED[each] for each in sets[-1]["assumed"]],
+        "method_name": f"Calibration on the {_FULL_NAMES[scale]} ({scale})",
+        "range_of_use": _range(working),
+        "set_titles": [set_title(fitted["current_ma"]) for fitted in sets],
+        "currents_ma": [current_text(fitted["current_ma"]) for fitted in sets],
+        "coefficients": _coefficients(scale, sets),
+        "equations": _equations(working) + [_ASSUMED[name] for name in sets[-1]["assumed"]],
         "purity": _purity(results),
-        "points": _points(results),
-        "comparison": [_compared(each) for each in results.get("comparison", [])],
+        "points": _points(results, evaluated["points_mk"] if evaluated else {}),
+        "comparison": [_compared(point) for point in comparison],
         "components": list(cryostat.COMPONENTS.values()),
-        "residual_plot": "fit" in results and _residual_plot(results),
-        "uncertainty_note": _uncertainty_note(results),
-        "uncertainty_rows": uncertainty_rows(results),
-        "plots": _error_plots(results),
+        "residual_plot": plots.residuals(comparison, scale) if is_fitted else False,
+        "uncertainty_note": uncertainty.note(evaluated) if evaluated else uncertainty.NOT_STATED,
+        "uncertainty_rows": uncertainty_rows(evaluated) if evaluated else [],
+        "plots": plots.error_curves(results),
         "checks": checks,
-        "failures": [each for each in checks if not each["passed"]],
+        "failures": failed(checks),
         "warnings": results["warnings"],
-        "table": table.content(found[-1], sets[-1], **wishes),
-        "fit": dict(results) | unrounded,
-        **_r_tpw_and_allowance(results),
+        "table": table.content(working, sets[-1]["current_ma"], wishes),
+        "fit": unrounded,
     }
+    if evaluated and "r_tpw_mk" in evaluated:  # the first release did not store it
+        _, symbol = scales.UNIT_OF_W[scale]
+        numbers["r_tpw"] = of_r_tpw(symbol, _unit_ohm(scale, sets[-1]), evaluated["r_tpw_mk"])
+        numbers["failure_allowance"] = allowance_for_failures(uncertainty.missed(evaluated))
+    return numbers
 
 
-def uncertainty_rows(results: _Stored) -> list[dict[str, Any]]:
-    of_r_mk = dict(results.get("resistance_range_mk", []))
+def uncertainty_rows(results: SpreadResult) -> list[UncertaintyRow]:
+    of_resistance = {
+        t_k: formatting.uncertainty(size_mk)
+        for t_k, size_mk in results.get("resistance_range_mk", [])
+    }
     return [
         {
             "t_k": formatting.plain(t_k),
             "t_c": formatting.plain(round(t_k - ZERO_CELSIUS_K, 4)),
             "expanded_mk": formatting.uncertainty(size_mk),
-            "resistance_mk": formatting.uncertainty(of_r_mk[t_k]) if of_r_mk else "",
+            "resistance_mk": of_resistance[t_k] if of_resistance else "",
             "is_outside": t_k < 13.8,
         }
-        for t_k, size_mk in results.get("range_mk", [])
+        for t_k, size_mk in results["range_mk"]
     ]
 
 
-def _r_tpw_and_allowance(results: _Stored) -> dict[str, Any]:
-    if "r_tpw_mk" not in results:  # none was given, or the first release made the analysis
-        return {}
-    key, symbol = scales.UNIT_OF_W[results["scale"]]
-    resistance_ohm = results["calibrations"][-1][key]
-    return {
-        "r_tpw": sprt_uncertainty.of_r_tpw(symbol, resistance_ohm, results["r_tpw_mk"]),
-        "failure_allowance": sprt_uncertainty.allowance_for_failures(_missed(results)),
-    }
+def _unit_ohm(scale: str, fitted: ScaleSet) -> float:
+    """The resistance that W is a ratio to."""
+    return fitted["r0_ohm"] if scale == scales.IPTS_68 else fitted["r_tpw_ohm"]
 
 
-def _missed(results: _Stored) -> list[str]:
-    places = {
-        "redundant_ar": "below 0 °C",
-        "redundant_steam": "above 0 °C",
-        "second_standard": "at every compared point",
-    }
-    sizes_mk = {where: spread.missed_mk(results, check) for check, where in places.items()}
-    return [f"{formatting.uncertainty(mk)} mK {where}" for where, mk in sizes_mk.items() if mk]
-
-
-def _range(found: scales.Calibration) -> str:
-    (low_k, high_k), (low_c, high_c) = found.range_k, found.range_c
-    if low_k > 60:
-        return f"{low_c:g} °C to {high_c:g} °C".replace("-", "−")
+def _range(calibration: scales.Calibration) -> str:
+    low_k, high_k = calibration.range_k
+    if low_k > table.COLD_BELOW_K:
+        low_c, high_c = calibration.range_c
+        return with_minus_signs(f"{low_c:g} °C to {high_c:g} °C")
     if low_k < 13:
         return f"13.81 K to {high_k:g} K; extrapolated to {low_k:g} K, outside the scale"
     return f"{low_k:g} K to {high_k:g} K"
 
 
-def _coefficients(
-    scale: str, sets: list[_Stored], found: list[scales.Calibration]
-) -> list[dict[str, Any]]:
-    key, symbol = scales.UNIT_OF_W[scale]
-    rows = [(symbol, "Ω", [formatting.resistance(each[key]) for each in sets])]
-    rows += [
-        (
-            _SYMBOLS.get(name, name),
-            "",
-            [formatting.coefficient(each.coefficients[name]) for each in found],
-        )
-        for name in found[0].coefficients
+def _coefficients(scale: str, sets: Sequence[ScaleSet]) -> list[CoefficientRow]:
+    _, symbol = scales.UNIT_OF_W[scale]
+    calibrations = [scales.of_set(scale, fitted) for fitted in sets]
+    resistances = [formatting.resistance(_unit_ohm(scale, fitted)) for fitted in sets]
+    rows = [CoefficientRow(name=symbol, unit="Ω", texts=resistances)]
+    for name in calibrations[0].coefficients:
+        values = [calibration.coefficients[name] for calibration in calibrations]
+        rows.append(_coefficient(_SYMBOLS.get(name, name), values))
+    on_ipts_68 = [
+        calibration for calibration in calibrations if isinstance(calibration, ipts68.Calibration)
     ]
-    if old := [each for each in found if isinstance(each, ipts68.Calibration)]:
-        rows[3:3] = [
-            (n.upper(), "", [formatting.coefficient(getattr(each, n)) for each in old])
-            for n in "ab"
-        ]
-    if sets[0]["tpw_change_mk"] is not None:
-        changes = [formatting.fixed(each["tpw_change_mk"], 2) for each in sets]
-        rows.append((f"Change of {symbol} during calibration", "mK", changes))
-    return [{"name": name, "unit": unit, "texts": texts} for name, unit, texts in rows]
+    if on_ipts_68:  # A and B follow R(0 °C), α and δ
+        rows.insert(3, _coefficient("A", [calibration.a for calibration in on_ipts_68]))
+        rows.insert(4, _coefficient("B", [calibration.b for calibration in on_ipts_68]))
+    changes = [
+        formatting.fixed(fitted["tpw_change_mk"], 2)
+        for fitted in sets
+        if fitted["tpw_change_mk"] is not None
+    ]
+    if changes:
+        title = f"Change of {symbol} during calibration"
+        rows.append(CoefficientRow(name=title, unit="mK", texts=changes))
+    return rows
 
 
-def _equations(found: scales.Calibration) -> list[str]:
-    if isinstance(found, its90.Calibration):
-        name = found.subranges[0]
-        return [f"W = R/R(273.16 K). In {name}, W − Wr = {sprt_results.equation(name)}."]
-    return [_WARM, _COOL, *[_COLD] * ("a1" in found.coefficients)]
+def _coefficient(name: str, values: Sequence[float]) -> CoefficientRow:
+    return {"name": name, "unit": "", "texts": [formatting.coefficient(value) for value in values]}
 
 
-def _purity(results: _Stored) -> str:
-    scale, check = results["scale"], next(c for c in results["checks"] if c["name"] == "purity")
-    criterion = f"W(100 °C) ≥ {LEAST_W_100:.5f}"
+def _equations(calibration: scales.Calibration) -> list[str]:
+    if isinstance(calibration, its90.Calibration):
+        name = calibration.subranges[0]
+        return [f"W = R/R(273.16 K). In {name}, W − Wr = {deviation.equation(name)}."]
+    if "a1" in calibration.coefficients:
+        return [_WARM, _COOL, _COLD]
+    return [_WARM, _COOL]
+
+
+def _purity(results: ScaleResult) -> str:
+    scale = results["scale"]
+    check = next(check for check in results["checks"] if check["name"] == "purity")
     if scale == scales.ITS_90:
         criterion = f"W(234.3156 K) ≤ {check['limit']}"
+    else:
+        criterion = f"W(100 °C) ≥ {LEAST_W_100:.5f}"
     if check["passed"]:
         return f"The thermometer meets the criterion for a standard of the {scale}: {criterion}."
     return (
@@ -178,104 +203,47 @@ def _purity(results: _Stored) -> str:
     )
 
 
-def _points(results: _Stored) -> list[dict[str, Any]]:
-    scale, sets, rows = results["scale"], results["calibrations"], []
-    for name in sorted(sets[0]["ratios"], key=lambda each: -spread.defined_k(scale, each)):
-        t_k, size_mk = spread.defined_k(scale, name), results.get("points_mk", {}).get(name)
-        ratios = [_carried(scale, each, name, t_k) for each in sets]
-        is_old = scale == scales.IPTS_68
+def _points(results: ScaleResult, points_mk: Mapping[str, float]) -> list[Point]:
+    """The fixed points, hottest first."""
+    scale = results["scale"]
+    sets = results["calibrations"]
+    rows: list[Point] = []
+    for name in sorted(sets[0]["ratios"], key=lambda point: -spread.defined_k(scale, point)):
+        t_k = spread.defined_k(scale, name)
+        size_mk = points_mk.get(name)
         rows.append(
             {
-                "name": _NAMES_68[name] if is_old else its90.FIXED_POINTS[name].description,
+                "name": _description(scale, name),
                 "how": "comparison" if name in results.get("compared", []) else "cell",
                 "t_k": formatting.plain(t_k),
-                "ratios": [formatting.ratio(each) for each in ratios],
+                "ratios": [formatting.ratio(_carried(scale, fitted, name, t_k)) for fitted in sets],
                 "expanded_mk": formatting.uncertainty(size_mk) if size_mk else "",
             }
         )
     return rows
 
 
-def _carried(scale: str, found: _Stored, point: str, t_k: float) -> float:
+def _description(scale: str, point: str) -> str:
+    return _NAMES_68[point] if scale == scales.IPTS_68 else its90.FIXED_POINTS[point].description
+
+
+def _carried(scale: str, fitted: ScaleSet, point: str, t_k: float) -> float:
     """The W measured near a point, carried to `t_k` along the thermometer's own curve."""
-    w, measured_k = found["ratios"][point], found["temperatures_k"][point]
+    w = fitted["ratios"][point]
+    measured_k = fitted["temperatures_k"][point]
     if measured_k == t_k:
         return float(w)
-    curve = scales.of_set(scale, {**found, "range_c": None})  # it may be past the range of use
+    curve = scales.of_set(scale, {**fitted, "range_c": None})  # it may be past the range of use
     return float(w + curve.ratio(t_k) - curve.ratio(measured_k))
 
 
-def _compared(point: _Stored) -> dict[str, Any]:
-    sizes_mk = [point["components_mk"][name] for name in cryostat.COMPONENTS]
+def _compared(point: cryostat.Point) -> ComparedPoint:
+    sizes_mk = cast(Mapping[str, float], point["components_mk"])
     return {
         "t_k": formatting.fixed(point["t_k"], 5),
         "resistance_ohm": formatting.fixed(point["resistance_ohm"], 7),
         "residual_mk": formatting.fixed(point["residual_mk"], 2) if "residual_mk" in point else "",
-        "components_mk": [formatting.fixed(each, 2) for each in sizes_mk],
+        "components_mk": [formatting.fixed(sizes_mk[name], 2) for name in cryostat.COMPONENTS],
         "expanded_mk": formatting.uncertainty(point["expanded_mk"]),
         "is_outside": point["is_outside"],
     }
-
-
-def _residual_plot(results: _Stored) -> str:
-    series = [
-        {
-            "label": label,
-            "style": style,
-            "points": [[e["t_k"], e[key]] for e in results["comparison"] if e[key] is not None],
-        }
-        for label, style, key in (
-            ("Residual", "dots", "residual_mk"),
-            ("Second standard", "crosses", "second_mk"),
-        )
-    ]
-    return charts.scatter_chart(series, f"T{scales.YEARS[results['scale']]} / K", "Difference / mK")
-
-
-def _uncertainty_note(results: _Stored) -> str:
-    if "range_mk" not in results:
-        return "No uncertainty is stated, since none was given for the fixed points."
-    text = (
-        "U is the expanded uncertainty of a temperature, with k = 2, for about 95 %. Each point's "
-        "is carried over the range by the error curves, and they are combined as a root sum of "
-        "squares."
-    )
-    if len(results.get("compared", [])) > 1:
-        text += " The compared points are added outright where that gives more."
-    if results["calibrations"][-1]["assumed"]:
-        text += " The assumed constants are allowed for."
-    if least_mk := results.get("least_mk"):
-        text += f" None is below the laboratory's best capability, {least_mk:g} mK."
-    if "shared_mk" in results:
-        text += f" The water cell is common to all points. {sprt_uncertainty.INSTABILITY}"
-    if "shared_mk" in results and (missed := _missed(results)):
-        text += f" A check failed its limit. {sprt_uncertainty.allowance_for_failures(missed)}"
-    left_out = "Your readout"
-    if size_mk := results.get("non_uniqueness_mk"):
-        text += f" It holds {formatting.uncertainty(size_mk)} mK for the scale's non-uniqueness."
-    else:
-        left_out = "The scale's own non-uniqueness, your readout"
-    return (
-        f"{text} {left_out}, your own water point and any later change of the thermometer are not "
-        "in it."
-    )
-
-
-def _error_plots(results: _Stored) -> list[dict[str, str]]:
-    (low_k, high_k), year = spread.range_k(results), scales.YEARS[results["scale"]]
-    spans = [(max(low_k, cryostat.OXYGEN_K) if low_k < 60 else low_k, high_k, ZERO_CELSIUS_K)]
-    plots = []
-    for start_k, stop_k, zero_k in [(max(low_k, 13.81), cryostat.OXYGEN_K, 0.0)] * (
-        low_k < 60
-    ) + spans:
-        t_k = np.linspace(start_k, stop_k, 160)
-        lines = [
-            charts.Line("Your R(0 °C)" if name == "R0" else name, each.tolist(), name == "R0")
-            for name, each in spread.error_curves(results, t_k).items()
-            if np.abs(each).max() > 0.02
-        ]
-        axis = f"t{year} / °C" if zero_k else f"T{year} / K"
-        plots.append(
-            {"image": charts.line_chart((t_k - zero_k).tolist(), lines, axis, "mK per mK")}
-        )
-    return plots

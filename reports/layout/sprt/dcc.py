@@ -1,146 +1,111 @@
 """An SPRT's results in a DCC: one `measurementResult` for each current."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-import numpy as np
-
+from reports.layout import dcc_results
+from reports.layout.dcc import Parts, Statement
 from reports.layout.dcc_elements import (
+    CELSIUS,
+    KELVIN,
+    MILLIKELVIN,
+    ONE,
     Element,
-    condition,
-    dcc,
+    Expanded,
     quantity,
     real,
     real_list,
     result,
     shifted,
-    si,
-    words,
 )
-from thermometry import formatting, units
+from reports.layout.sprt.types import Maximum, SprtContent, UncertaintyRow
+from reports.layout.types import PrintedCoverage
 
-_KELVIN, _CELSIUS, _OHM, _ONE = r"\kelvin", r"\degreecelsius", r"\ohm", r"\one"
-FROM_OHMS = "Uncertainty of a temperature found from a resistance in ohms"
+_COEFFICIENTS = (
+    "The resistance at the water triple point, and the coefficients of the deviation function."
+)
 _AT_POINTS = (
     "The measured W at each point. The uncertainty is that of the temperature that W belongs to."
 )
-UNITS = {"Ω": _OHM, "mK": r"\milli\kelvin", "": _ONE}
 
 
-def results(content: Mapping[str, Any]) -> list[Element]:
-    found = []
-    for index, title in enumerate(content["set_titles"]):
-        parts = [_coefficients(content, index), _fixed_points(content, index)]
-        if content["uncertainty_rows"]:
-            parts += [_largest(content["maxima"]), *_uncertainty(content)]
-        if index == len(content["set_titles"]) - 1:
-            parts += of_the_water_point(content)
-            table = content["table"]
-            parts.append(table_result(table, _ONE if table["quantity"] == "w" else _OHM))
-        conditions = None
-        if current_ma := content["currents_ma"][index]:
-            current = real("Current", current_ma, r"\milli\ampere")
-            conditions = dcc("influenceConditions", condition("Measuring current", current))
-        found.append(
-            dcc("measurementResult", words("name", title), conditions, dcc("results", *parts))
-        )
-    return found
-
-
-def _coefficients(content: Mapping[str, Any], index: int) -> Element:
-    return result(
-        "Coefficients",
-        "The resistance at the water triple point, and the coefficients of the deviation function.",
-        *(real(r["name"], r["texts"][index], UNITS[r["unit"]]) for r in content["coefficients"]),
+def parts(content: SprtContent) -> Parts:
+    return Parts(
+        results=[_at_current(content, index) for index in range(len(content["set_titles"]))],
+        verdicts=[Statement("Purity", content["purity"])],
+        range_notes=[Statement("Overlap of the subranges", content.get("handover"))],
+        advice=[Statement("Check on receipt", content.get("on_receipt"))],
     )
 
 
-def of_the_water_point(content: Mapping[str, Any]) -> list[Element]:
-    """The uncertainty of its resistance, and its values as received."""
-    found, r_tpw = [], content.get("r_tpw") or {}
-    if "expanded_ohm" in r_tpw:
-        size = real(f"U, k = {r_tpw['k']}", r_tpw["expanded_ohm"], _OHM)
-        found.append(result("Uncertainty of the resistance", r_tpw["note"], size))
-    if received := content.get("as_received"):
-        values = (
-            real(r["name"], r["text"].lstrip("+"), UNITS[r["unit"]]) for r in received["rows"]
-        )
-        found.append(result("As received", received["note"], *values))
-    return found
-
-
-def _in_kelvin(rows: Sequence[Mapping[str, Any]], size: str) -> list[list[str]]:
-    if not any(each[size] for each in rows):
-        return []
-    return [
-        [
-            shifted(each[size].removeprefix("< "), -3) if each[size] else "NaN",
-            each["k"],
-            each["probability"],
-        ]
-        for each in rows
+def _at_current(content: SprtContent, index: int) -> Element:
+    results = [
+        dcc_results.coefficients(_COEFFICIENTS, content["coefficients"], index),
+        _fixed_points(content, index),
     ]
+    if content["uncertainty_rows"]:
+        results.append(_largest(content["maxima"]))
+        results += _uncertainty(content)
+    is_working_current = index == len(content["set_titles"]) - 1
+    if is_working_current:
+        table = content["table"]
+        results += dcc_results.of_the_water_point(content)
+        results.append(dcc_results.table_result(table, dcc_results.unit_of(table["quantity"])))
+    title = content["set_titles"][index]
+    return dcc_results.measurement_result(title, content["currents_ma"][index], results)
 
 
-def _fixed_points(content: Mapping[str, Any], index: int) -> Element:
-    points, note = content["points"], content.get("points_note")
-    order = "; ".join(f"{each['name']}, for {each['use']}" for each in points)
-    expanded = _in_kelvin(points, "expanded_mk")
-    temperatures = real_list([each["t90_k"] for each in points], _KELVIN, expanded)
-    ratios = real_list([each["ratios"][index] for each in points], _ONE)
+def _in_kelvin(sizes_mk: Sequence[str], coverages: Sequence[PrintedCoverage]) -> list[Expanded]:
+    """A size that is not stated becomes NaN. If none is stated, the list is empty."""
+    if not any(sizes_mk):
+        return []
+    expanded = []
+    for size_mk, coverage in zip(sizes_mk, coverages, strict=True):
+        size_k = shifted(size_mk.removeprefix("< "), -3) if size_mk else "NaN"
+        expanded.append(Expanded(size_k, coverage["k"], coverage["probability"]))
+    return expanded
+
+
+def _fixed_points(content: SprtContent, index: int) -> Element:
+    points = content["points"]
+    sentences = [_AT_POINTS]
+    if note := content.get("points_note"):
+        sentences.append(note)
+    order = "; ".join(f"{point['name']}, for {point['use']}" for point in points)
+    sentences.append(f"In order: {order}.")
+    expanded = _in_kelvin([point["expanded_mk"] for point in points], points)
+    temperatures = real_list([point["t90_k"] for point in points], KELVIN, expanded)
+    ratios = real_list([point["ratios"][index] for point in points], ONE)
     return result(
         "Fixed points",
-        " ".join(filter(None, (_AT_POINTS, note, f"In order: {order}."))),
+        " ".join(sentences),
         quantity("T90", temperatures, refType="basic_referenceValue"),
         quantity("W", ratios, refType="basic_measuredValue"),
     )
 
 
-def _largest(maxima: Sequence[Mapping[str, Any]]) -> Element:
-    return result(
-        "Largest uncertainty",
-        "The largest expanded uncertainty of a temperature in each subrange.",
-        *(
-            real(
-                f"{each['name']}, {each[span]}, k = {each.get(k, 2)}", each[size], r"\milli\kelvin"
-            )
-            for each in maxima
-            for span, size, k in (
-                ("range", "expanded_mk", "k"),
-                ("use_range", "in_use_mk", "in_use_k"),
-            )
-        ),
-    )
+def _largest(maxima: Sequence[Maximum]) -> Element:
+    sizes = []
+    for row in maxima:
+        defined = f"{row['name']}, {row['range']}, k = {row.get('k', 2)}"
+        in_use = f"{row['name']}, {row['use_range']}, k = {row.get('in_use_k', 2)}"
+        sizes.append(real(defined, row["expanded_mk"], MILLIKELVIN))
+        sizes.append(real(in_use, row["in_use_mk"], MILLIKELVIN))
+    description = "The largest expanded uncertainty of a temperature in each subrange."
+    return result("Largest uncertainty", description, *sizes)
 
 
-def _uncertainty(content: Mapping[str, Any]) -> list[Element]:
+def _uncertainty(content: SprtContent) -> list[Element]:
     rows = content["uncertainty_rows"]
-    beyond = ", ".join(f"{each['t90_c']} °C" for each in rows if each["is_extrapolated"])
-
-    def temperatures(size: str) -> Element:
-        listed = real_list([each["t90_c"] for each in rows], _CELSIUS, _in_kelvin(rows, size))
-        return quantity("t90", listed)
-
     note = f"At chosen temperatures; it can be larger between them. {content['uncertainty_note']}"
-    note += beyond and f" Extrapolated: {beyond}."
-    found = [result("Uncertainty", note, temperatures("total_mk"))]
+    if extrapolated := [f"{row['t90_c']} °C" for row in rows if row["is_extrapolated"]]:
+        note += f" Extrapolated: {', '.join(extrapolated)}."
+    results = [result("Uncertainty", note, _temperatures(rows, [row["total_mk"] for row in rows]))]
     if rows[0].get("resistance_mk"):
-        found.append(result(FROM_OHMS, content["r_tpw"]["note"], temperatures("resistance_mk")))
-    return found
+        from_ohms = _temperatures(rows, [row["resistance_mk"] for row in rows])
+        results.append(dcc_results.uncertainty_from_ohms(content, from_ohms))
+    return results
 
 
-def table_result(table: Mapping[str, Any], unit: str) -> Element:
-    temperatures, values, _ = zip(*table["rows"], strict=True)
-    if table["unit"] == "F":
-        # D-SI takes another unit only beside an SI one.
-        t90_k = units.to_kelvin(np.array(temperatures, dtype=float), "F")
-        in_kelvin = real_list([formatting.fixed(each, 7) for each in t90_k], _KELVIN)
-        listed = si("hybrid", in_kelvin, real_list(temperatures, "|degreeFahrenheit"))
-    else:
-        listed = real_list(temperatures, _KELVIN if table["unit"] == "K" else _CELSIUS)
-    return result(
-        "Table",
-        "Calculated from the coefficients.",
-        quantity("Temperature", listed),
-        quantity(table["symbol"], real_list(values, unit)),
-    )
+def _temperatures(rows: Sequence[UncertaintyRow], sizes_mk: Sequence[str]) -> Element:
+    numbers = real_list([row["t90_c"] for row in rows], CELSIUS, _in_kelvin(sizes_mk, rows))
+    return quantity("t90", numbers)

@@ -1,19 +1,25 @@
 """The numbers of an SPRT's report, each already rounded and written out."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 
-from reports.layout import plots
-from reports.layout.sprt import readout, uncertainty
-from reports.layout.sprt import table as sprt_table
+from reports.layout import deviation, tables, unapproved
+from reports.layout.checks import check_as_text, failed
+from reports.layout.sprt import TEMPLATE, plots, readout, table, uncertainty
+from reports.layout.sprt.types import Maximum, Point, SprtContent, SprtNumbers, Subrange
+from reports.layout.types import CoefficientRow, Content, RTpwUncertainty, TableWishes
+from reports.layout.uncertainty import coverage, of_r_tpw
+from reports.layout.wording import current_text, with_minus_signs
 from thermometry import formatting, its90, sprt, units
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K, scale_point
-from thermometry.sprt import checks
+from thermometry.sprt.checks import GREATEST_W_HG, LEAST_W_AG, LEAST_W_GA
 from thermometry.uncertainty import evaluation, figures
 from thermometry.uncertainty.propagation import SubrangeUncertainty
+from thermometry.uncertainty.types import Evaluated, EvaluatedBudget, PointUncertainty
 
-_Stored = Mapping[str, Any]
+__all__ = ["check_as_text", "content", "from_file"]
+
 _HANDOVER = (
     "Where the two subranges overlap, use a5 and b5 up to the gallium point, 29.7646 °C, as the "
     "tables of this report do."
@@ -21,172 +27,167 @@ _HANDOVER = (
 
 
 def from_file(
-    result: sprt.Result, evaluated: _Stored | None, name: str, measured_on: date | None
-) -> dict[str, Any]:
+    result: sprt.Result, evaluated: Evaluated | None, name: str, measured_on: date | None
+) -> Content[Any]:
     """The report of the `fit` command, which knows no laboratory, customer or signatory."""
-    return {
-        "template": "sprt_report.html",
-        "warnings": result.warnings,
-        **unapproved(name, measured_on),
-        **content(result, evaluated, {"unit": "C", "quantity": "w", "step": 1.0}),
+    report: SprtContent = {
+        "template": TEMPLATE,
+        **unapproved.circumstances(name, measured_on),
+        **content(result, evaluated, tables.usual_wishes()),
+        "warnings": list(result.warnings),
     }
+    return report
 
 
-def unapproved(file_name: str, measured_on: date | None) -> dict[str, Any]:
-    note = "" if measured_on else "The dates are of this calculation, not of measurement."
-    days = [str(measured_on or datetime.now(UTC).astimezone().date())] * 2
-    return {
-        "mark": "NOT APPROVED",
-        "source_file": file_name,
-        "measured_days": days,
-        "dates_note": note,
-    }
-
-
-def content(result: sprt.Result, evaluated: _Stored | None, table: _Stored) -> dict[str, Any]:
+def content(result: sprt.Result, evaluated: Evaluated | None, wishes: TableWishes) -> SprtNumbers:
     """`evaluated` is the stored uncertainty. Without it, the plots are for 1 mK at each point."""
     working = result.calibrations[-1]
-    calibration = working.calibration
-    currents_ma = [each.current_ma for each in result.calibrations]
-    budget = evaluated.get("budget", {"method": "tabulated"}) if evaluated else {"method": "given"}
-    budgets = evaluation.stated(evaluated) if evaluated else []
-    points = _points(result, evaluation.at_points(evaluated) if evaluated else {})
-    unrounded = {"uncertainty": figures.as_json(evaluated)} if evaluated else {}
-    rows = unrounded["uncertainty"]["rows"] if unrounded else []
-    uncertainty_rows = [uncertainty.row_as_text(row) for row in rows]
-    plotted = budgets or [
-        SubrangeUncertainty(name, dict.fromkeys(its90.SUBRANGES[name].points, 1.0))
-        for name in result.subranges
-    ]
-    combined = "Combined" if budgets else "Root sum of squares"
-    covariances = {"covariances": budget["covariances"]} if "covariances" in budget else {}
+    unrounded: dict[str, object] = {**result.as_json()}
+    budget = None
+    by_subrange: list[SubrangeUncertainty] = []
+    by_point: dict[str, PointUncertainty] = {}
+    uncertainty_rows = []
+    method = "given"
+    if evaluated:
+        budget = evaluated.get("budget")
+        method = budget["method"] if budget else "tabulated"
+        by_subrange = evaluation.stated(evaluated)
+        by_point = evaluation.at_points(evaluated)
+        if budget and "covariances" in budget:
+            unrounded["covariances"] = budget["covariances"]
+        tabulated = figures.as_json(evaluated)
+        unrounded["uncertainty"] = tabulated
+        uncertainty_rows = [uncertainty.row_as_text(row) for row in tabulated["rows"]]
+    points = _points(result, by_point)
+    checks = [check_as_text(check) for check in result.checks]
+    do_subranges_overlap = len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"
     return {
         "scale": "ITS-90",
         "method_name": "Calibration at the fixed points of the International Temperature Scale "
         "of 1990 (ITS-90)",
-        "equations": [f"In {name}, W − Wr = {equation(name)}" for name in result.subranges],
-        "fit": result.as_json() | covariances | unrounded,
-        "currents_ma": ["" if each is None else formatting.plain(each) for each in currents_ma],
+        "equations": [
+            f"In {name}, W − Wr = {deviation.equation(name)}" for name in result.subranges
+        ],
+        "fit": unrounded,
+        "currents_ma": [current_text(fitted.current_ma) for fitted in result.calibrations],
         "subranges": [_subrange(name) for name in result.subranges],
-        "range_of_use": _range_text(calibration.range_c)
-        + _also_in(calibration.range_k, table["unit"]),
-        "handover": _HANDOVER * (len(result.subranges) == 2 and result.subranges[0] == "Hg-Ga"),
-        **uncertainty.statement(budget, [*points, *uncertainty_rows]),
+        "range_of_use": _range_of_use(working.calibration, wishes["unit"]),
+        "handover": _HANDOVER if do_subranges_overlap else "",
+        **uncertainty.statement(method, budget, [*points, *uncertainty_rows]),
         "r_tpw": _r_tpw(budget, working.r_tpw_ohm),
-        "parts": uncertainty.parts(budget),
+        "parts": uncertainty.parts(budget) if budget else [],
         "points": points,
-        "set_titles": [each.title for each in result.calibrations],
+        "set_titles": [fitted.title for fitted in result.calibrations],
         "coefficients": _coefficients(result.calibrations),
         "purity": _purity(result),
-        "checks": [check_as_text(check) for check in result.checks],
-        "failures": [check_as_text(check) for check in result.checks if not check.passed],
-        "maxima": [_maximum(each) for each in budgets],
+        "checks": checks,
+        "failures": failed(checks),
+        "maxima": [_maximum(stated) for stated in by_subrange],
         "uncertainty_rows": uncertainty_rows,
-        "plots": [
-            (_subrange(each.subrange), plots.propagation(each, combined)) for each in plotted
-        ],
-        "user_tpw_plot": plots.user_tpw(calibration.range_k, uncertainty.USER_TPW_MK),
+        "plots": _plots(result.subranges, by_subrange),
+        "user_tpw_plot": plots.user_tpw(working.calibration.range_k, uncertainty.USER_TPW_MK),
         "user_tpw_mk": formatting.plain(uncertainty.USER_TPW_MK),
-        "readout": readout.content(result, table["unit"]),
-        "table": sprt_table.content(working, **table),
+        "readout": readout.content(result, wishes["unit"]),
+        "table": table.content(working, wishes),
     }
 
 
-def _r_tpw(budget: _Stored, r_tpw_ohm: float) -> dict[str, str] | None:
-    if "r_tpw" not in budget:  # none was given, or the first release made the analysis
-        return None
-    known = budget["r_tpw"] or {"expanded_mk": None, "k": 2.0}
-    return uncertainty.of_r_tpw("R(273.16 K)", r_tpw_ohm, known["expanded_mk"], known["k"])
-
-
-def check_as_text(check: sprt.Check) -> dict[str, Any]:
-    names = ("title", "note", "value_text", "limit_text", "summary", "passed")
-    return {name: getattr(check, name) for name in names}
-
-
-def _signed(text: str) -> str:
-    return text.replace("-", "−")
-
-
-def _range_text(range_c: Sequence[float]) -> str:
-    return " to ".join(f"{_signed(formatting.plain(round(each, 4)))}\u00a0°C" for each in range_c)
-
-
-def _also_in(range_k: Sequence[float], unit: str) -> str:
-    ends = (formatting.plain(round(units.from_kelvin(each, unit), 4)) for each in range_k)
-    text = " to ".join(f"{_signed(each)}\u00a0{units.SYMBOLS[unit]}" for each in ends)
-    return "" if unit == "C" else f" ({text})"
-
-
-def _subrange(name: str) -> dict[str, str]:
-    ends_c = [each - ZERO_CELSIUS_K for each in its90.SUBRANGES[name].defined_range_k]
-    return {"name": name, "range": _range_text(ends_c), "equation": equation(name)}
-
-
-def equation(name: str) -> str:
-    subrange = its90.SUBRANGES[name]
-
-    def power(base: str, exponent: int) -> str:
-        return base + "  ²³⁴⁵⁶⁷"[exponent].strip() if exponent else ""
-
-    terms = [
-        f"{coefficient} {power('(W − 1)', m)}{power('(ln W)', n)}"
-        for coefficient, (m, n) in zip(subrange.coefficients, subrange.exponents, strict=False)
+def _plots(
+    subranges: Sequence[str], by_subrange: Sequence[SubrangeUncertainty]
+) -> list[tuple[Subrange, str]]:
+    label = "Combined"
+    if not by_subrange:
+        label = "Root sum of squares"
+        by_subrange = [
+            SubrangeUncertainty(name, dict.fromkeys(its90.SUBRANGES[name].points, 1.0))
+            for name in subranges
+        ]
+    return [
+        (_subrange(stated.subrange), plots.propagation(stated, label)) for stated in by_subrange
     ]
-    if "d" in subrange.coefficients:
-        terms.append("d (W − W(660.323 °C))², the last term only above 660.323 °C")
-    return " + ".join(terms)
 
 
-def _points(result: sprt.Result, stated: _Stored) -> list[dict[str, Any]]:
-    defining = {"TPW"} | {p for name in result.subranges for p in its90.SUBRANGES[name].points}
-    first = result.calibrations[0]
-    rows = []
-    for name in sorted(["TPW", *first.ratios], key=lambda each: its90.FIXED_POINTS[each].t90_k):
-        point = its90.FIXED_POINTS[name]
-        # A comparison may stand in for a point, kelvins away from it.
-        t90_k = first.temperatures_k.get(name, point.t90_k)
-        t90_k = round(t90_k, 4) if abs(t90_k - point.t90_k) > 0.1 else point.t90_k
-        covered = stated.get(name, {"k": 2.0, "degrees_of_freedom": None, "is_raised": False})
-        rows.append(
-            {
-                **uncertainty.coverage(covered["k"], covered["degrees_of_freedom"]),
-                "is_raised": covered["is_raised"],
-                "name": point.description.capitalize(),
-                "t90_k": formatting.plain(t90_k),
-                "t90_c": formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4)),
-                "ratios": [
-                    "1" if name == "TPW" else formatting.ratio(each.ratio_at(name, t90_k))
-                    for each in result.calibrations
-                ],
-                "use": "calibration" if scale_point(name) in defining else "check",
-                "expanded_mk": formatting.uncertainty(covered["expanded_mk"])
-                if name in stated
-                else "",
-            }
-        )
+def _r_tpw(budget: EvaluatedBudget | None, r_tpw_ohm: float) -> RTpwUncertainty | None:
+    if not budget or "r_tpw" not in budget:  # none was given, or the first release made it
+        return None
+    if known := budget["r_tpw"]:
+        return of_r_tpw("R(273.16 K)", r_tpw_ohm, known["expanded_mk"], known["k"])
+    return of_r_tpw("R(273.16 K)", r_tpw_ohm, None)
+
+
+def _range_text(ends: Sequence[float], symbol: str = "°C") -> str:
+    texts = (with_minus_signs(formatting.plain(round(end, 4))) for end in ends)
+    return " to ".join(f"{text}\u00a0{symbol}" for text in texts)
+
+
+def _range_of_use(calibration: its90.Calibration, unit: str) -> str:
+    """It is given in °C, and in the table's unit too if that is another."""
+    text = _range_text(calibration.range_c)
+    if unit == "C":
+        return text
+    ends = [units.from_kelvin(end_k, unit) for end_k in calibration.range_k]
+    return f"{text} ({_range_text(ends, units.SYMBOLS[unit])})"
+
+
+def _subrange(name: str) -> Subrange:
+    ends_c = [end_k - ZERO_CELSIUS_K for end_k in its90.SUBRANGES[name].defined_range_k]
+    return {"name": name, "range": _range_text(ends_c), "equation": deviation.equation(name)}
+
+
+def _points(result: sprt.Result, by_point: Mapping[str, PointUncertainty]) -> list[Point]:
+    names = ["TPW", *result.calibrations[0].ratios]
+    names.sort(key=lambda name: its90.FIXED_POINTS[name].t90_k)
+    return [_point(result, name, by_point.get(name)) for name in names]
+
+
+def _point(result: sprt.Result, name: str, stated: PointUncertainty | None) -> Point:
+    point = its90.FIXED_POINTS[name]
+    measured_k = result.calibrations[0].temperatures_k.get(name, point.t90_k)
+    # A comparison may stand in for a point, kelvins away from it.
+    t90_k = round(measured_k, 4) if abs(measured_k - point.t90_k) > 0.1 else point.t90_k
+    ratios = [
+        "1" if name == "TPW" else formatting.ratio(fitted.ratio_at(name, t90_k))
+        for fitted in result.calibrations
+    ]
+    defining = {"TPW"}
+    for subrange in result.subranges:
+        defining.update(its90.SUBRANGES[subrange].points)
+    covered = coverage(stated["k"], stated["degrees_of_freedom"]) if stated else coverage()
+    return {
+        **covered,
+        "is_raised": stated["is_raised"] if stated else False,
+        "name": point.description.capitalize(),
+        "t90_k": formatting.plain(t90_k),
+        "t90_c": formatting.plain(round(t90_k - ZERO_CELSIUS_K, 4)),
+        "ratios": ratios,
+        "use": "calibration" if scale_point(name) in defining else "check",
+        "expanded_mk": formatting.uncertainty(stated["expanded_mk"]) if stated else "",
+    }
+
+
+def _coefficients(sets: Sequence[sprt.CoefficientSet]) -> list[CoefficientRow]:
+    resistances = [formatting.resistance(fitted.r_tpw_ohm) for fitted in sets]
+    rows = [CoefficientRow(name="R(273.16 K)", unit="Ω", texts=resistances)]
+    for name in sets[0].coefficients:
+        texts = [formatting.coefficient(fitted.coefficients[name]) for fitted in sets]
+        rows.append(CoefficientRow(name=name, unit="", texts=texts))
+    if ratios := [formatting.ratio(fitted.w_al) for fitted in sets if fitted.w_al]:
+        rows.append(CoefficientRow(name="W(660.323 °C)", unit="", texts=ratios))
+    changes = [
+        formatting.fixed(fitted.tpw_change_mk, 2)
+        for fitted in sets
+        if fitted.tpw_change_mk is not None
+    ]
+    if changes:
+        title = "Change of R(273.16 K) during calibration"
+        rows.append(CoefficientRow(name=title, unit="mK", texts=changes))
     return rows
 
 
-def _coefficients(sets: Sequence[sprt.CoefficientSet]) -> list[dict[str, Any]]:
-    rows = [("R(273.16 K)", "Ω", [formatting.resistance(each.r_tpw_ohm) for each in sets])]
-    rows += [
-        (name, "", [formatting.coefficient(each.coefficients[name]) for each in sets])
-        for name in sets[0].coefficients
-    ]
-    if w_al := [formatting.ratio(each.w_al) for each in sets if each.w_al]:
-        rows.append(("W(660.323 °C)", "", w_al))
-    changes_mk = [each.tpw_change_mk for each in sets if each.tpw_change_mk is not None]
-    if changes_mk:
-        label = "Change of R(273.16 K) during calibration"
-        rows.append((label, "mK", [formatting.fixed(each, 2) for each in changes_mk]))
-    return [{"name": name, "unit": unit, "texts": texts} for name, unit, texts in rows]
-
-
 def _purity(result: sprt.Result) -> str:
-    criterion = f"W(302.9146 K) ≥ {checks.LEAST_W_GA} or W(234.3156 K) ≤ {checks.GREATEST_W_HG}"
+    criterion = f"W(302.9146 K) ≥ {LEAST_W_GA} or W(234.3156 K) ≤ {GREATEST_W_HG}"
     if any(check.name == "purity_ag" for check in result.checks):
-        criterion += f", and W(1234.93 K) ≥ {checks.LEAST_W_AG}"
+        criterion += f", and W(1234.93 K) ≥ {LEAST_W_AG}"
     if result.meets_purity is None:
         return f"The purity criterion of the ITS-90, {criterion}, was not assessed."
     if result.meets_purity:
@@ -200,16 +201,15 @@ def _purity(result: sprt.Result) -> str:
     )
 
 
-def _maximum(budget: SubrangeUncertainty) -> dict[str, str]:
-    in_use = formatting.uncertainty(budget.maximum_in_use_mk())
-    of_resistance_mk = budget.maximum_of_resistance_mk()
-    use_range = _range_text(its90.SUBRANGES[budget.subrange].use_range_c)
-    k, in_use_k = (uncertainty.coverage(each)["k"] for each in budget.coverage_at_maxima())
-    return _subrange(budget.subrange) | {
-        "k": k,
-        "in_use_k": in_use_k,
-        "expanded_mk": formatting.uncertainty(budget.maximum_mk()),
-        "use_range": use_range,
-        "in_use_mk": in_use,
+def _maximum(stated: SubrangeUncertainty) -> Maximum:
+    k, in_use_k = stated.coverage_at_maxima()
+    of_resistance_mk = stated.maximum_of_resistance_mk()
+    return {
+        **_subrange(stated.subrange),
+        "k": coverage(k)["k"],
+        "in_use_k": coverage(in_use_k)["k"],
+        "expanded_mk": formatting.uncertainty(stated.maximum_mk()),
+        "use_range": _range_text(its90.SUBRANGES[stated.subrange].use_range_c),
+        "in_use_mk": formatting.uncertainty(stated.maximum_in_use_mk()),
         "resistance_mk": formatting.uncertainty(of_resistance_mk) if of_resistance_mk else "",
     }

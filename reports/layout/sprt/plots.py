@@ -8,22 +8,28 @@ from thermometry._arrays import Array
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
 _LABELS = ("Temperature / °C", "Propagated uncertainty / mK")
+_NARROWEST_SHADED_C = 2
 
 
 def propagation(budget: uncertainty.SubrangeUncertainty, combined_label: str) -> str:
-    subrange, points_mk = budget.subrange, budget.fixed_points_mk
-    chosen = its90.SUBRANGES[subrange]
-    t90_k = _temperatures_k(chosen.use_range_k)
+    subrange = its90.SUBRANGES[budget.subrange]
+    points_mk = budget.fixed_points_mk
+    t90_k = _temperatures_k(subrange.use_range_k)
     t90_c = (t90_k - ZERO_CELSIUS_K).tolist()
+    contributions_mk = uncertainty.contributions_mk(budget.subrange, points_mk, t90_k)
     lines = [
         Line(f"{point}, {formatting.uncertainty(points_mk[point])} mK", part_mk.tolist())
-        for point, part_mk in uncertainty.contributions_mk(subrange, points_mk, t90_k).items()
+        for point, part_mk in contributions_mk.items()
     ]
     if len(lines) > 1:
         lines.append(Line(combined_label, budget.from_points_mk(t90_k).tolist(), is_main=True))
-    low_c, high_c = (each - ZERO_CELSIUS_K for each in chosen.defined_range_k)
-    beyond = [(a, b) for a, b in ((t90_c[0], low_c), (high_c, t90_c[-1])) if b - a > 2]
-    return line_chart(t90_c, lines, *_LABELS, beyond, "Extrapolated")
+    low_c, high_c = (end_k - ZERO_CELSIUS_K for end_k in subrange.defined_range_k)
+    extrapolated_c = [
+        (start_c, stop_c)
+        for start_c, stop_c in ((t90_c[0], low_c), (high_c, t90_c[-1]))
+        if stop_c - start_c > _NARROWEST_SHADED_C
+    ]
+    return line_chart(t90_c, lines, *_LABELS, extrapolated_c, "Extrapolated")
 
 
 def user_tpw(range_k: tuple[float, float], size_mk: float) -> str:
@@ -34,6 +40,9 @@ def user_tpw(range_k: tuple[float, float], size_mk: float) -> str:
 
 
 def _temperatures_k(range_k: tuple[float, float]) -> Array:
-    """With the fixed points, where the curves have their corners."""
-    corners = [p.t90_k for p in its90.FIXED_POINTS.values() if range_k[0] < p.t90_k < range_k[1]]
-    return np.union1d(np.linspace(*range_k, 100), corners)
+    """An even grid, together with the fixed points, where the curves have their corners."""
+    low_k, high_k = range_k
+    corners_k = [
+        point.t90_k for point in its90.FIXED_POINTS.values() if low_k < point.t90_k < high_k
+    ]
+    return np.union1d(np.linspace(low_k, high_k, 100), corners_k)
