@@ -12,6 +12,7 @@ from calibration.models import SpecialTest
 from calibration.models.analyses import Decision
 from common.fingerprints import fields_of
 from common.models import Immutable
+from reports.layout.types import Laboratory
 
 
 class Basis(TypedDict):
@@ -41,7 +42,7 @@ class CertificateContent(TypedDict):
 class StoredContent(CertificateContent):
     """A certificate's content, with what `certificates.prepare` adds."""
 
-    laboratory: dict[str, Any]
+    laboratory: Laboratory
     replaces: NotRequired[Replaced]
 
 

@@ -3,7 +3,7 @@
 import json
 import uuid
 from collections.abc import Mapping
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from accounts import audit
 from accounts.models import Laboratory, User
@@ -100,7 +100,7 @@ def certificate(certificate_id: int, sign: bool) -> None:
         _store_certificate_file(document, file, rendered.data)
 
 
-def _sign_certificate(document: Certificate, content: Mapping[str, Any]) -> None:
+def _sign_certificate(document: Certificate, content: Mapping[str, object]) -> None:
     approval = document.approval
     if not (approval and audit.is_as_it_sealed(document) and audit.is_as_it_sealed(approval)):
         raise ValueError(_ALTERED)

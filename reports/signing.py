@@ -10,7 +10,7 @@ from accounts.models import AuditHead
 from calibration.models import Approval
 from common import qr
 from reports import keys, signatures
-from reports.layout import pdf
+from reports.layout import pdf, types
 from reports.layout.exports import Export
 from reports.models import CertificateDecision, SigningKey
 
@@ -23,7 +23,7 @@ class Signed:
 
 
 def sign(
-    content: Mapping[str, Any],
+    content: Mapping[str, object],
     approval: Approval | CertificateDecision,
     make_exports: Callable[[Any], Sequence[Export]] | None = None,
 ) -> Signed:
@@ -36,11 +36,11 @@ def sign(
     stamped = {
         **content,
         "number": approval.report_number if isinstance(approval, Approval) else approval.number,
-        "approval": {
-            "name": approval.name,
-            "job_title": approval.job_title,
-            "day": str(timezone.localdate(approval.at)),
-        },
+        "approval": types.Approval(
+            name=approval.name,
+            job_title=approval.job_title,
+            day=str(timezone.localdate(approval.at)),
+        ),
         "signature": _signature_text(key),
         "check_url": approval.check_url,
         "qr": qr.svg(approval.check_url) if approval.check_url else "",

@@ -50,7 +50,7 @@ def review(request: StaffRequest, pk: int) -> HttpResponse:
     )
 
 
-def _changes(job: Job, draft: Document | None) -> list[Any] | None:
+def _changes(job: Job, draft: Document | None) -> list[tuple[str, str, str]] | None:
     """What an amendment changes in the issued report, or None if this is no amendment."""
     if not (job.amendment_id and draft):
         return None
