@@ -52,6 +52,8 @@ def test_a_reworded_certificate_is_still_held(lab, job, when):
     else:
         reference = make_reference(lab, job, certificate="Our own, of last week")
     assert reference.certificate == "Our own, of last week"
+    page = lab.client(lab.technician).get(reference.get_absolute_url()).text
+    assert f'<a href="{job.get_absolute_url()}">{job.approval}</a>' in page
     assert holds_after_withdrawal(lab, job, reference) == [
         f"Its certificate, report {job.approval}, is withdrawn."
     ]
