@@ -1,8 +1,7 @@
-"""Planning an unattended comparison of up to twenty thermometers."""
+"""Planning an unattended comparison of up to twenty thermometers, and booking it."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from django.utils import timezone
 
@@ -11,19 +10,16 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration.by_comparison import workflow
 from calibration.by_comparison.course import ComparisonCourse, named
+from calibration.by_comparison.types import ComparisonValues, comparison_values
 from calibration.currents import usual_currents_ma
 from calibration.models import Job
-from calibration.observations.recording import Source
-from calibration.observations.sockets import Socket, bench_plan, benches_of, probe
+from calibration.observations import booking, sockets
+from calibration.observations.sockets import Socket
 from calibration.workflow.transition import transition
 from common.refusals import Refusal
 from instruments.measuring import scans
-from instruments.models import (
-    Equipment,
-    Furnace,
-    ReferenceThermometer,
-    Scan,
-)
+from instruments.models import Furnace, ReferenceThermometer, Scan
+from instruments.types.scans import ComparedProbe, ComparisonPlan, ReferenceProbe, UsedEquipment
 from thermometry.by_comparison.curves import SPRT
 
 MOST_THERMOMETERS = 20
@@ -31,8 +27,9 @@ _ROOM_C = 23.0
 
 
 def waiting() -> list[ComparisonCourse]:
+    """The courses of the jobs that could go into a bath now."""
     courses = ComparisonCourse.at_calibration()
-    return [each for each in courses if each.pending and not each.scan]
+    return [course for course in courses if course.pending and not course.scan]
 
 
 @audit.exclusive()
@@ -50,74 +47,120 @@ def start(
     if bath.controller is None:
         raise Refusal(f"{bath} has no controller in the register.", field="bath")
     courses = [workflow.expect_comparing(Job.objects.get(pk=job.pk)) for job, _ in jobs]
-    set_points_c = sorted({each for course in courses for each in course.pending_c})
+    set_points_c = sorted({set_point_c for course in courses for set_point_c in course.pending_c})
     for course in courses:
         _require_within_order(course.job, set_points_c)
-    standards, today = workflow.standards(reference, bath, set_points_c), timezone.localdate()
-    for each in (bath, reference):
-        each.require_usable(today)
-    sockets = [reference_socket, *(socket for _, socket in jobs)]
-    bench, emf_bench = benches_of(sockets)
+    standards = workflow.standards(reference, bath, set_points_c)
+    today = timezone.localdate()
+    bath.require_usable(today)
+    reference.require_usable(today)
+
+    job_sockets = [socket for _, socket in jobs]
+    all_sockets = [reference_socket, *job_sockets]
+    bench, emf_bench = sockets.benches_of(all_sockets)
     top_c = max(*set_points_c, _ROOM_C) + 10
     probes = [
-        probe(course.nominal, _current_ma(course), socket, top_c, today)
-        | {"item": audit.key(course.job), "job": course.job.pk, "set_points_c": course.pending_c}
-        for course, socket in zip(courses, sockets[1:], strict=True)
+        _job_probe(course, socket, top_c, today)
+        for course, socket in zip(courses, job_sockets, strict=True)
     ]
-    plan = {
-        **settings,
+    plan: ComparisonPlan = {
+        "window_min": settings["window_min"],
+        "drift_mk_per_min": settings["drift_mk_per_min"],
+        "band_mk": settings["band_mk"],
+        "longest_wait_h": settings["longest_wait_h"],
+        "repeats": int(settings["repeats"]),
+        "junction_c": settings["junction_c"],
         "controller": bath.controller.pk,
         "bath": bath.pk,
         "rest_c": min(max(_ROOM_C, bath.lowest_c or 0), bath.highest_c or 0),
         "set_points_c": set_points_c,
         "standards": standards,
-        "reference": probe(reference.curve, reference.current_ma, reference_socket, top_c, today)
-        | {"id": reference.pk},
+        "reference": _reference_probe(reference, reference_socket, top_c, today),
         "probes": probes,
-        "emf": emf_bench and scans.emf_plan(emf_bench),
-        "bench": bench and bench_plan(bench),
-        "moves_simulated": all(each.bench.moves_simulated for each in sockets),
+        "emf": scans.emf_plan(emf_bench) if emf_bench else None,
+        "bench": sockets.bench_plan(bench) if bench else None,
+        "moves_simulated": all(socket.bench.moves_simulated for socket in all_sockets),
     }
-    scan = Scan(kind=Scan.Kind.COMPARISON, emf_bench=emf_bench, plan=plan)
-    scan.items, scan.booking = [each["item"] for each in probes], {"task": "calibration.book_scan"}
-    listed = ", ".join(course.job.thermometer.lab_id for course in courses)
-    scan.label = (
-        f"Comparison in {bath}, {named(set_points_c[0])} to {named(set_points_c[-1])}: {listed}"
+
+    span = f"{named(set_points_c[0])} to {named(set_points_c[-1])}"
+    thermometers = ", ".join(course.job.thermometer.lab_id for course in courses)
+    scan = Scan(
+        kind=Scan.Kind.COMPARISON,
+        label=f"Comparison in {bath}, {span}: {thermometers}",
+        items=[probe["item"] for probe in probes],
+        emf_bench=emf_bench,
+        plan=plan,
+        booking=booking.as_observations(),
     )
-    instruments = [bath.controller, *(emf_bench.instruments if emf_bench else [])]
-    instruments += filter(None, (bench.bridge, bench.scanner) if bench else ())
+    instruments = [bath.controller]
+    if emf_bench:
+        instruments += emf_bench.instruments
+    if bench:
+        instruments += sockets.bridge_and_scanner(bench)
     return scans.start(scan, instruments, user)
 
 
 def _require_within_order(job: Job, set_points_c: Sequence[float]) -> None:
-    """They share the bath, so one's set point is every one's temperature."""
-    low_c, high_c = min(*job.set_points_c, 0), max(*job.set_points_c, _ROOM_C)
-    if beyond := [each for each in set_points_c if not low_c <= each <= high_c]:
-        raise Refusal(
-            f"{job.thermometer.lab_id} would go to {named(beyond[0])}, past its own set points. "
-            "Compare it in a run of its own."
-        )
+    """The thermometers share the bath, so each of them goes to every set point of the scan."""
+    low_c = min(*job.set_points_c, 0)
+    high_c = max(*job.set_points_c, _ROOM_C)
+    for set_point_c in set_points_c:
+        if not low_c <= set_point_c <= high_c:
+            raise Refusal(
+                f"{job.thermometer.lab_id} would go to {named(set_point_c)}, past its own set "
+                "points. Compare it in a run of its own."
+            )
+
+
+def _reference_probe(
+    reference: ReferenceThermometer, socket: Socket, top_c: float, today: date
+) -> ReferenceProbe:
+    if not reference.curve.is_resistance:
+        return {**sockets.emf_probe(socket), "id": reference.pk}
+    probe = sockets.resistance_probe(reference.curve, reference.current_ma, socket, top_c, today)
+    return {**probe, "id": reference.pk}
+
+
+def _job_probe(
+    course: ComparisonCourse, socket: Socket, top_c: float, today: date
+) -> ComparedProbe:
+    job = course.job
+    item = audit.key(job)
+    if not course.nominal.is_resistance:
+        emf = sockets.emf_probe(socket)
+        return {**emf, "item": item, "job": job.pk, "set_points_c": course.pending_c}
+    resistance = sockets.resistance_probe(course.nominal, _current_ma(course), socket, top_c, today)
+    return {**resistance, "item": item, "job": job.pk, "set_points_c": course.pending_c}
 
 
 def _current_ma(course: ComparisonCourse) -> float | None:
-    if course.valid or not course.nominal.is_resistance:
-        return course.valid[0].values["current_ma"] if course.valid else None
+    """The current of a resistance thermometer's earlier set points, or else the usual one."""
+    if course.valid:
+        return comparison_values(course.valid[0])["current_ma"]
     nominal_ohm = course.job.thermometer.nominal_ohm or 0
     if course.nominal.kind == SPRT:
         return usual_currents_ma(nominal_ohm)[0]
     return 1.0 if nominal_ohm <= 100 else 0.2
 
 
-def book(scan: Scan, stage: int, probe: Mapping[str, Any]) -> None:
-    plan, result, job = scan.plan, scan.results[stage], Job.objects.get(pk=probe["job"])
-    named = [("Reference", plan["reference"]["id"]), ("Bath", plan["bath"])]
-    named += map(tuple, plan["reference"]["used"] + probe["used"])
-    used = [(use, Equipment.objects.get(pk=pk)) for use, pk in dict.fromkeys(named)]
-    source = Source(date.fromisoformat(result["day"]), used, scan=scan, stage=stage)
-    values = plan["standards"] | {
+def book(scan: Scan, stage: int, probe: ComparedProbe) -> None:
+    """Records one thermometer's readings at one set point."""
+    plan = scan.comparison_plan
+    result = scan.comparison_results[stage]
+    used: UsedEquipment = [
+        ["Reference", plan["reference"]["id"]],
+        ["Bath", plan["bath"]],
+        *plan["reference"]["used"],
+        *probe["used"],
+    ]
+    source = booking.source_of_stage(scan, stage, result["day"], used)
+    values: ComparisonValues = {
+        **plan["standards"],
         "junction_c": plan["junction_c"],
         "current_ma": probe["current_ma"],
+        "set_point_c": result["set_point_c"],
+        "rows": [{**row} for row in result["rows"][probe["item"]]],
     }
-    values |= {"set_point_c": result["set_point_c"], "rows": result["rows"][probe["item"]]}
+    job = Job.objects.get(pk=probe["job"])
     with transition(job, scan.requested_by, Permission.WORK):
         workflow.add(job, values, source, scan.requested_by)

@@ -6,8 +6,8 @@ from django import forms
 
 from calibration.by_comparison import bench, workflow
 from calibration.by_comparison.course import ComparisonCourse
-from calibration.observations.forms import TableForm, junction_field
-from calibration.observations.sockets import Socket
+from calibration.observations.forms import ScanForm, TableForm, junction_field, repeats_field
+from calibration.observations.sockets import Socket, sockets_on
 from common.forms import Form, NumberField
 from instruments.models import Bench, EmfBench, Furnace, ReferenceThermometer, Resistor
 from instruments.models.connected import bridges, voltmeters
@@ -16,8 +16,8 @@ _REFERENCES = ReferenceThermometer.objects.filter(in_service=True)
 _BATHS = Furnace.objects.filter(in_service=True).exclude(uniformity_mk=None)
 
 
-def _junction_c(form: Form, has_thermocouple: bool) -> None:
-    """It has no default: a wrong one would go unnoticed."""
+def _clean_junction(form: Form, has_thermocouple: bool) -> None:
+    """With a thermocouple the field has no default, since a wrong one would go unnoticed."""
     if form.cleaned_data.get("junction_c") is None and "junction_c" not in form.errors:
         form.cleaned_data["junction_c"] = 0.0
         if has_thermocouple:
@@ -55,7 +55,8 @@ class ComparisonForm(TableForm):
 
     def __init__(self, *args: Any, course: ComparisonCourse, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.nominal, reading = course.nominal, workflow.reading_column(course)
+        self.nominal = course.nominal
+        reading = workflow.reading_column(course)
         self.fields["table"].initial = f"reference_before,{reading},reference_after\n"
         self.fields["file"].help_text = (
             f"Its columns: {reading}, with reference_before and reference_after in the reference's "
@@ -65,9 +66,10 @@ class ComparisonForm(TableForm):
             del self.fields["current_ma"]
 
     def clean(self) -> dict[str, Any] | None:
-        reference = self.cleaned_data.get("reference")
-        curves = (self.nominal, *([reference.curve] if reference else []))
-        _junction_c(self, not all(each.is_resistance for each in curves))
+        curves = [self.nominal]
+        if reference := self.cleaned_data.get("reference"):
+            curves.append(reference.curve)
+        _clean_junction(self, has_thermocouple=not all(curve.is_resistance for curve in curves))
         for curve in curves:
             name = "bridge" if curve.is_resistance else "voltmeter"
             if not (self.cleaned_data.get(name) or name in self.errors):
@@ -75,7 +77,7 @@ class ComparisonForm(TableForm):
         return super().clean()
 
 
-class RunForm(Form):
+class RunForm(ScanForm):
     bath = forms.ModelChoiceField(
         _BATHS.exclude(controller=None), label="Bath or furnace", empty_label=None
     )
@@ -90,61 +92,36 @@ class RunForm(Form):
     longest_wait_h = NumberField(
         label="Give up after (h)", initial=6.0, min_value=0.1, max_value=100
     )
-    repeats = forms.IntegerField(label="Readings of each", initial=3, min_value=2, max_value=20)
+    repeats = repeats_field()
     junction_c = junction_field("Of any thermocouple, the reference too.")
-    SETTINGS = (
-        "window_min",
-        "drift_mk_per_min",
-        "band_mk",
-        "longest_wait_h",
-        "repeats",
-        "junction_c",
-    )
+    _STABILITY = ("window_min", "drift_mk_per_min", "band_mk", "longest_wait_h")
+    _READING = ("repeats", "junction_c")
+    SETTINGS = (*_STABILITY, *_READING)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        benches: list[Bench | EmfBench] = [*Bench.objects.all(), *EmfBench.objects.all()]
-        self._sockets = {
-            f"{type(each).__name__}/{each.pk}/{port}": Socket(each, port)
-            for each in benches
-            for port in each.port_numbers
-        }
-        self.fields["reference_socket"] = self._socket_field(
-            "Its port", (Bench, EmfBench), "Choose"
-        )
-        self._courses = {f"job_{each.job.pk}": each for each in bench.waiting()}
-        for name, course in self._courses.items():
-            thermometer, kind = (
-                course.job.thermometer,
-                Bench if course.nominal.is_resistance else EmfBench,
-            )
-            label = f"{thermometer.lab_id} (s/n {thermometer.serial_number})"
-            field = self.fields[name] = self._socket_field(label, kind, "Not in this run")
-            field.required, field.help_text = (
-                False,
-                f"{thermometer.title}: {', '.join(course.pending)}",
-            )
-        self.sometimes_required = [*self._courses, "junction_c"]
+        for_ohms = _sockets_by_key(Bench)
+        for_emfs = _sockets_by_key(EmfBench)
+        self.ask_for_socket("reference_socket", "Its port", for_ohms | for_emfs)
+        for course in bench.waiting():
+            sockets = for_ohms if course.nominal.is_resistance else for_emfs
+            help_text = f"{course.job.thermometer.title}: {', '.join(course.pending)}"
+            self.offer_job(course.job, sockets, help_text)
+        self.sometimes_required = [*self.jobs_by_field, "junction_c"]
         self.sections = {
             "Standards": ["bath", "reference", "reference_socket"],
-            "Thermometers": list(self._courses),
-            "The bath is stable when": self.SETTINGS[:4],
-            "Reading": self.SETTINGS[4:],
+            "Thermometers": list(self.jobs_by_field),
+            "The bath is stable when": self._STABILITY,
+            "Reading": self._READING,
         }
 
     def clean(self) -> dict[str, Any] | None:
-        sockets = (each for each in self.cleaned_data.values() if isinstance(each, Socket))
-        _junction_c(self, any(isinstance(each.bench, EmfBench) for each in sockets))
+        sockets = [value for value in self.cleaned_data.values() if isinstance(value, Socket)]
+        has_thermocouple = any(isinstance(socket.bench, EmfBench) for socket in sockets)
+        _clean_junction(self, has_thermocouple)
         return super().clean()
 
-    def _socket_field(self, label: str, kind: Any, empty: str) -> forms.Field:
-        listed = (
-            (key, str(each)) for key, each in self._sockets.items() if isinstance(each.bench, kind)
-        )
-        return forms.TypedChoiceField(
-            label=label, choices=[("", empty), *listed], coerce=self._sockets.__getitem__
-        )
 
-    def jobs(self) -> list[tuple[Any, Socket]]:
-        data = self.cleaned_data
-        return [(course.job, data[name]) for name, course in self._courses.items() if data[name]]
+def _sockets_by_key(kind: type[Bench | EmfBench]) -> dict[str, Socket]:
+    """The keys name the kind of bench, since a reference thermometer may be on either kind."""
+    return {f"{kind.__name__}/{socket.key}": socket for socket in sockets_on(kind.objects.all())}

@@ -27,15 +27,10 @@ class ComparisonParameters(TypedDict):
     capability_mk: float  # at k = 2; no smaller uncertainty is stated
 
 
-class Conditions(TypedDict):
-    """How the thermometer was read."""
-
-    junction_c: float  # of any thermocouple's reference junction
-    current_ma: float | None  # None for a thermocouple
-
-
-class ComparisonValues(Visit, Conditions):
+class ComparisonValues(Visit):
     """The readings at one set point, with the figures of the reference and the bath."""
+
+    current_ma: float | None  # None for a thermocouple
 
 
 class ComparisonObservation(ComparisonValues, ObservationRecord):

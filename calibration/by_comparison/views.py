@@ -50,9 +50,15 @@ def start_comparison(request: StaffRequest) -> HttpResponse:
     form = RunForm(posted(request))
 
     def act(data: dict[str, Any]) -> str:
-        standards = (data["bath"], data["reference"], data["reference_socket"])
         settings = {name: data[name] for name in form.SETTINGS}
-        bench.start(*standards, form.jobs(), settings, request.user)
+        bench.start(
+            data["bath"],
+            data["reference"],
+            data["reference_socket"],
+            form.jobs(),
+            settings,
+            request.user,
+        )
         return reverse("bench")
 
     return form_page(

@@ -6,9 +6,8 @@ from django import forms
 
 from accounts import audit
 from calibration.cryogenic import bench
-from calibration.models import Job
-from calibration.observations.forms import TableForm
-from calibration.observations.sockets import Socket
+from calibration.observations.forms import ScanForm, TableForm, repeats_field
+from calibration.observations.sockets import sockets_on
 from common.forms import Form, NumberField, PastDayField
 from instruments.measuring import runs
 from instruments.models import Bench, Furnace, Resistor, StandardSprt
@@ -41,9 +40,8 @@ class ReadingsForm(TableForm, _Readout):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields[
-            "table"
-        ].initial = "standard_ohm,resistance_ohm,second_ohm,drift_microohm_per_min\n"
+        table = self.fields["table"]
+        table.initial = "standard_ohm,resistance_ohm,second_ohm,drift_microohm_per_min\n"
         self.fields["file"].help_text = (
             "Its columns: standard_ohm and resistance_ohm; and if they were read, second_ohm and "
             "drift_microohm_per_min. Each row goes to the nearest set point."
@@ -57,7 +55,7 @@ class HeatingForm(_Readout):
     sections = {"Readings": ["at_1_ma_ohm", "at_2_ma_ohm"]}
 
 
-class RunForm(Form):
+class RunForm(ScanForm):
     block = forms.ModelChoiceField(_BLOCKS.exclude(controller=None), label=_BLOCK, empty_label=None)
     first = forms.ModelChoiceField(_STANDARDS, label="Standard SPRT")
     second = forms.ModelChoiceField(_STANDARDS, label="Second standard")
@@ -67,41 +65,22 @@ class RunForm(Form):
     longest_wait_h = NumberField(
         label="Give up after (h)", initial=12.0, min_value=0.1, max_value=100
     )
-    repeats = forms.IntegerField(label="Readings of each", initial=3, min_value=2, max_value=20)
+    repeats = repeats_field()
     SETTINGS = ("window_min", "longest_wait_h", "repeats")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._sockets = {
-            f"{each.pk}/{port}": Socket(each, port)
-            for each in Bench.objects.all()
-            for port in each.port_numbers
-        }
-        self._jobs = {f"job_{each.job.pk}": each.job for each in bench.waiting()}
-        self._add_port("first_socket", "Port of the standard")
-        self._add_port("second_socket", "Port of the second standard")
-        for name, job in self._jobs.items():
-            label = f"{job.thermometer.lab_id} (s/n {job.thermometer.serial_number})"
-            about = str(job.service)
-            if last := runs.last_of(audit.key(job)):
-                about += f". It was last measured on port {last.port}."
-            self._add_port(name, label, required=False, help_text=about)
-        self.sometimes_required = list(self._jobs)
+        sockets = {socket.key: socket for socket in sockets_on(Bench.objects.all())}
+        self.ask_for_socket("first_socket", "Port of the standard", sockets)
+        self.ask_for_socket("second_socket", "Port of the second standard", sockets)
+        for course in bench.waiting():
+            help_text = str(course.job.service)
+            if last_run := runs.last_of(audit.key(course.job)):
+                help_text += f". It was last measured on port {last_run.port}."
+            self.offer_job(course.job, sockets, help_text)
+        self.sometimes_required = list(self.jobs_by_field)
         self.sections = {
             "Standards": ["first", "first_socket", "second", "second_socket", "block"],
-            "Thermometers": list(self._jobs),
+            "Thermometers": list(self.jobs_by_field),
             "Reading": self.SETTINGS,
         }
-
-    def _add_port(self, name: str, label: str, **options: Any) -> None:
-        empty = ("", "Not in this run" if options else "Choose")
-        self.fields[name] = forms.TypedChoiceField(
-            label=label,
-            choices=[empty, *((key, str(each)) for key, each in self._sockets.items())],
-            coerce=self._sockets.__getitem__,
-            **options,
-        )
-
-    def jobs(self) -> list[tuple[Job, Socket]]:
-        data = self.cleaned_data
-        return [(job, data[name]) for name, job in self._jobs.items() if data[name]]

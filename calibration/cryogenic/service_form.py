@@ -38,7 +38,8 @@ class CryogenicServiceForm(ServiceForm):
 
     def clean_below(self) -> str:
         """Jobs that have been measured keep their service, so the other point makes a new one."""
-        chosen, service = self.cleaned_data["below"], self.instance
+        chosen = self.cleaned_data["below"]
+        service = self.instance
         jobs = Job.objects.filter(service=service, step__gte=Step.CALIBRATION)
         if chosen != service.parameters["below"] and jobs.exists():
             if self.cleaned_data.get("code") == service.code:

@@ -10,13 +10,15 @@ from accounts.roles import Permission
 from calibration.cryogenic import bench, forms, workflow
 from calibration.cryogenic.course import HEATING, ComparedCourse
 from calibration.observations import recording
+from calibration.observations.forms import equipment_chosen
 from calibration.observations.recording import Source
 from calibration.observations.views import course_or_404, expect_choices
 from calibration.views.base import job_page
+from common.forms import Form
 from common.pages import form_page, posted
 
 
-def _guard(course: ComparedCourse, form: Any) -> None:
+def _guard(course: ComparedCourse, form: Form) -> None:
     recording.expect_unscanned(workflow.expect_comparing(course.job))
     expect_choices(form, "first", "block", "bridge")
 
@@ -27,11 +29,18 @@ def record(request: StaffRequest, pk: int) -> HttpResponse:
     form = forms.ReadingsForm(posted(request), request.FILES or None)
 
     def verb(data: dict[str, Any]) -> None:
-        standards = (data["first"], data["second"], data["block"])
         source = form.source("bridge", "resistor")
-        workflow.upload(course.job, *standards, source, request.user, is_retyped=data["is_retyped"])
+        workflow.upload(
+            course.job,
+            data["first"],
+            data["second"],
+            data["block"],
+            source,
+            request.user,
+            is_retyped=data["is_retyped"],
+        )
 
-    pending = ", ".join(each for each in course.pending if each != HEATING)
+    pending = ", ".join(name for name in course.pending if name != HEATING)
     return job_page(
         request,
         course.job,
@@ -46,14 +55,13 @@ def record(request: StaffRequest, pk: int) -> HttpResponse:
 
 @requires(Permission.WORK)
 def record_heating(request: StaffRequest, pk: int) -> HttpResponse:
-    course, form = course_or_404(pk, ComparedCourse), forms.HeatingForm(posted(request))
+    course = course_or_404(pk, ComparedCourse)
+    form = forms.HeatingForm(posted(request))
 
     def verb(data: dict[str, Any]) -> None:
-        used = [(str(form.fields[n].label), data[n]) for n in ("bridge", "resistor") if data[n]]
+        source = Source(data["measured_on"], equipment_chosen(form, "bridge", "resistor"))
         readings_ohm = (data["at_1_ma_ohm"], data["at_2_ma_ohm"])
-        workflow.record_heating(
-            course.job, readings_ohm, Source(data["measured_on"], used), request.user
-        )
+        workflow.record_heating(course.job, readings_ohm, source, request.user)
 
     return job_page(
         request,
@@ -72,7 +80,7 @@ def start(request: StaffRequest) -> HttpResponse:
     form = forms.RunForm(posted(request))
 
     def act(data: dict[str, Any]) -> str:
-        standards = [(data[name], data[f"{name}_socket"]) for name in ("first", "second")]
+        standards = [(data["first"], data["first_socket"]), (data["second"], data["second_socket"])]
         settings = {name: data[name] for name in form.SETTINGS}
         bench.start(data["block"], standards, form.jobs(), settings, request.user)
         return reverse("bench")

@@ -9,8 +9,10 @@ from instruments.models import CheckThermocouple, Scan
 
 
 class Observation(Recorded):
-    """What was done with a thermocouple, or read in a comparison. `values` holds the readings
-    together with the figures of the standards, as they were that day.
+    """What was done with a thermocouple, or read in a comparison.
+
+    `values` holds the readings together with the figures of the standards, as they were that day.
+    Each kind's values have a type, in the `types` module of the folder that records them.
     """
 
     class Kind(models.TextChoices):
@@ -20,7 +22,7 @@ class Observation(Recorded):
         COLD = "cold"  # against a standard SPRT, at the oxygen point or below
         HEATING = "heating"  # of a capsule in vacuum
 
-    # One or the other.
+    # It belongs either to a job or to a check thermocouple.
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="observations")
     check_thermocouple = models.ForeignKey(
         CheckThermocouple, models.PROTECT, null=True, related_name="observations"
@@ -49,16 +51,20 @@ class Observation(Recorded):
 
     @property
     def equipment_ids(self) -> set[int]:
-        return {each["id"] for each in self.used}
+        return {item["id"] for item in self.used}
 
     def sealed_contents(self) -> list[Any]:
         names = (
             "job_id check_thermocouple_id kind point measured_on values used scan_id stage "
             "file_name stored_name sha256 simulated recorded_by_id recorded_at"
         )
-        raw = self.scan.readings.filter(stage=self.stage) if self.scan else []
-        readings = [fields_of(each, "at source text value counted") for each in raw]
-        return [fields_of(self, names), self.scan and self.scan.plan, readings]
+        if self.scan is None:
+            return [fields_of(self, names), None, []]
+        readings = [
+            fields_of(reading, "at source text value counted")
+            for reading in self.scan.readings.filter(stage=self.stage)
+        ]
+        return [fields_of(self, names), self.scan.plan, readings]
 
 
 class ObservationSetAside(Recorded):

@@ -1,29 +1,38 @@
 """Turning a finished scan's results into observations."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from datetime import date
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 from django.core.exceptions import PermissionDenied
 
 from accounts import audit
 from accounts.models import User
 from accounts.roles import Permission
+from calibration.observations.recording import Source
 from common.refusals import Refusal
-from instruments.models import Run, Scan
+from instruments.models import Equipment, Run, Scan
+from instruments.types.scans import ComparedProbe, CryostatProbe, ScanBooking, UsedEquipment
 
 # Books what a scan has not booked yet, for a user. Returns why anything was refused.
 Booker = Callable[[Scan, User], list[str]]
 _BOOKERS: dict[str, Booker] = {}
+_JobProbe = TypeVar("_JobProbe", bound=ComparedProbe | CryostatProbe)
 
 
 def register(kind: Scan.Kind, booker: Booker) -> None:
-    """A procedure's `tasks` module says how the scans that it starts are booked."""
+    """A procedure's `tasks` module calls this, to say how the scans that it starts are booked."""
     _BOOKERS[kind] = booker
 
 
+def as_observations() -> ScanBooking:
+    """The `booking` of a scan whose results are to be taken by `book`."""
+    return {"task": "calibration.book_scan"}
+
+
 def book(scan_id: int, user: User | None = None) -> None:
-    """The task. What is refused stays with the scan, and can be tried again."""
+    """Books a scan's results. What is refused stays with the scan, and can be tried again."""
     with audit.exclusive():
         scan = Scan.objects.get(pk=scan_id)
         refusals = _BOOKERS[scan.kind](scan, user or scan.requested_by)
@@ -43,14 +52,15 @@ def attempt(user: User, record: Callable[[], None]) -> str:
     return ""
 
 
-def by_stage_and_probe(record: Callable[[Scan, int, Mapping[str, Any]], None]) -> Booker:
+def by_stage_and_probe(record: Callable[[Scan, int, _JobProbe], None]) -> Booker:
     """The booker of a scan that reads several thermometers at each of its stages."""
 
     def book_all(scan: Scan, user: User) -> list[str]:
         booked = set(scan.observations.values_list("stage", "job"))
+        probes: list[_JobProbe] = scan.plan["probes"]
         refusals = []
         for stage, result in enumerate(scan.results):
-            for probe in scan.plan["probes"]:
+            for probe in probes:
                 if probe["item"] not in result["rows"] or (stage, probe["job"]) in booked:
                     continue
                 if reason := attempt(user, partial(record, scan, stage, probe)):
@@ -58,3 +68,10 @@ def by_stage_and_probe(record: Callable[[Scan, int, Mapping[str, Any]], None]) -
         return refusals
 
     return book_all
+
+
+def source_of_stage(scan: Scan, stage: int, day: str, used: UsedEquipment) -> Source:
+    """The source of a stage's readings. Equipment that `used` names twice is listed once."""
+    distinct = dict.fromkeys((str(use), pk) for use, pk in used)
+    equipment = [(use, Equipment.objects.get(pk=pk)) for use, pk in distinct]
+    return Source(date.fromisoformat(day), equipment, scan=scan, stage=stage)

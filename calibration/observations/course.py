@@ -1,6 +1,7 @@
 """A course whose records are observations."""
 
 from abc import abstractmethod
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,8 +11,15 @@ from calibration import limits
 from calibration.course import Course
 from calibration.models import Analysis, Job, Observation, Step
 from calibration.next_action import Guidance, go_to_the_bench, job_action
-from calibration.observations import corrected
-from calibration.observations.types import ObservedSnapshot, SetAsideNote
+from calibration.observations import standards
+from calibration.observations.kinds import kind_named
+from calibration.observations.types import (
+    ObservationRecord,
+    ObservedSnapshot,
+    SetAsideNote,
+    inputs_of,
+    used_of,
+)
 from calibration.procedure import procedures
 from calibration.releases import Use
 from common.fingerprints import fingerprint
@@ -35,13 +43,17 @@ class ObservedCourse(Course):
         jobs = Job.objects.filter(service__procedure__in=names, step=Step.CALIBRATION)
         return [cls(job) for job in jobs.filter(closed_at=None).order_by("id") if job.is_active]
 
+    # The records.
+
     @cached_property
     def recorded(self) -> list[Observation]:
+        """All of the job's observations, oldest first."""
         return list(self.job.observations.select_related("set_aside", "recorded_by"))
 
     @cached_property
     def valid(self) -> list[Observation]:
-        return [each for each in self.recorded if each.counts]
+        """The observations that have not been set aside."""
+        return [observation for observation in self.recorded if observation.counts]
 
     @property
     def observations_set_aside(self) -> list[Observation]:
@@ -53,7 +65,25 @@ class ObservedCourse(Course):
 
     @property
     def scan(self) -> Scan | None:
-        return next((each for each in scans.active() if audit.key(self.job) in each.items), None)
+        """The scan that is measuring the thermometer now, if any."""
+        item = audit.key(self.job)
+        return next((scan for scan in scans.active() if item in scan.items), None)
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.valid or self.scan)
+
+    @property
+    def is_simulated(self) -> bool:
+        return any(observation.simulated for observation in self.valid)
+
+    def has_measured(self, user: User) -> bool:
+        return any(
+            observation.recorded_by == user and kind_named(observation.kind).is_measurement
+            for observation in self.recorded
+        )
+
+    # What comes next.
 
     @property
     @abstractmethod
@@ -72,37 +102,71 @@ class ObservedCourse(Course):
         analyse = job_action(self.job, "Analyse", "request_analysis")
         return Guidance("Every point has been measured.", (analyse,))
 
-    @property
-    def has_results(self) -> bool:
-        return bool(self.valid or self.scan)
+    # The equipment.
 
     @property
-    def is_simulated(self) -> bool:
-        return any(each.simulated for each in self.valid)
+    def equipment_ids(self) -> set[int]:
+        return _equipment_ids(self.valid)
+
+    def uses(self) -> list[Use]:
+        return [
+            Use(observation.equipment_ids, observation.measured_on, observation.recorded_at)
+            for observation in self.valid
+        ]
+
+    def unconfirmed(self) -> list[Link]:
+        cells = Cell.objects.filter(pk__in=self.equipment_ids, confirmed_at=None)
+        links = [link(str(cell), "edit_equipment", "cell", cell.pk) for cell in cells]
+        service = self.job.ordered_service
+        if not service.confirmed_at:
+            links.append(link(f"service {service.code}", "services"))
+        return links
+
+    def blocking_holds(self) -> list[tuple[Hold, str]]:
+        failures = holds.bearing_on(self.equipment_ids).exclude(doubtful_from=None)
+        return [
+            (hold, f"It was measured with {hold.equipment}, which is on hold: {hold.reason}")
+            for hold in failures
+            if hold in holds.bearing_on(self._used_since(hold))
+        ]
+
+    def _used_since(self, hold: Hold) -> set[int]:
+        """The ids of the equipment that was used on or after the day from which a hold doubts."""
+        return _equipment_ids(
+            observation
+            for observation in self.valid
+            if hold.doubtful_from and observation.measured_on >= hold.doubtful_from
+        )
+
+    # The analysis.
 
     def expect_complete(self) -> None:
         if self.pending:
             raise Refusal(f"Still to be measured: {', '.join(self.pending)}.")
 
-    def snapshot(self) -> dict[str, Any]:
-        return dict(self.observed_snapshot())
-
     def observed_snapshot(self) -> ObservedSnapshot[Any, Any]:
-        """The part of its snapshot that every job with observations has."""
-        job, service = self.job, self.job.ordered_service
+        """The part of its snapshot that every job with observations has.
+
+        The parameters and the observations are as the database has them. Each procedure's own
+        type of snapshot says what they hold.
+        """
+        service = self.job.ordered_service
         return {
             "service": {
                 "code": service.code,
                 "name": service.name,
                 "parameters": service.parameters,
             },
-            "kind": job.thermometer.curve_kind,
-            "nominal_ohm": job.thermometer.nominal_ohm,
-            "observations": [as_input(each) | corrected.figures_of(each) for each in self.valid],
+            "kind": self.job.thermometer.curve_kind,
+            "nominal_ohm": self.job.thermometer.nominal_ohm,
+            "observations": [
+                as_input(observation) | standards.as_corrected(observation)
+                for observation in self.valid
+            ],
             "set_aside": [
                 self._note_on(observation) for observation in self.observations_set_aside
             ],
-            "examples": [each.label for each in self.unconfirmed()],
+            "examples": [example.label for example in self.unconfirmed()],
             "simulated": self.is_simulated,
             "limits": limits.current(),
             "measurements": [],
@@ -116,79 +180,83 @@ class ObservedCourse(Course):
         return note
 
     def _was_retyped(self, wrong: Observation) -> bool:
-        """It was a slip of entry, and the same day's readings have been typed in its place."""
-        place, closed_at = (wrong.kind, wrong.point, wrong.measured_on), self.job.closed_at
-        return not wrong.scan_id and any(
-            wrong.set_aside.is_mistake
-            or later.values.get("is_retyped")
-            or (closed_at and later.recorded_at > closed_at)  # when nothing can be measured
-            for later in self.recorded
-            if later.pk > wrong.pk and not later.scan_id
-            if (later.kind, later.point, later.measured_on) == place
-        )
+        """Whether it was entered wrongly, and the same day's readings were typed in its place."""
+        if wrong.scan_id:
+            return False
+        closed_at = self.job.closed_at
+        for later in self._typed_in_place_of(wrong):
+            if wrong.set_aside.is_mistake or kind_named(later.kind).is_marked_as_retyped(later):
+                return True
+            if closed_at and later.recorded_at > closed_at:  # nothing can be measured by then
+                return True
+        return False
 
-    def with_issued_standards(
-        self, earlier: dict[str, Any], inputs: dict[str, Any]
-    ) -> dict[str, Any]:
-        then = {each["id"]: each for each in earlier["observations"]}
-        kept = {"observations": [then.get(each["id"], each) for each in inputs["observations"]]}
-        is_same = earlier["service"]["code"] == inputs["service"]["code"]
-        return inputs | kept | ({"service": earlier["service"]} if is_same else {})
+    def _typed_in_place_of(self, wrong: Observation) -> list[Observation]:
+        place = (wrong.kind, wrong.point, wrong.measured_on)
+        return [
+            later
+            for later in self.recorded
+            if later.pk > wrong.pk
+            and not later.scan_id
+            and (later.kind, later.point, later.measured_on) == place
+        ]
+
+    def with_issued_standards(self, earlier: Any, inputs: Any) -> Mapping[str, Any]:
+        return _with_issued_observations(earlier, inputs)
 
     def is_basis_of(self, analysis: Analysis) -> bool:
-        inputs, thermometer = analysis.inputs, self.job.thermometer
-        used = [each["id"] for each in inputs["observations"]]
-        return (used, inputs["kind"]) == ([each.pk for each in self.valid], thermometer.curve_kind)
+        inputs = inputs_of(analysis)
+        is_same_kind = inputs["kind"] == self.job.thermometer.curve_kind
+        valid_ids = [observation.pk for observation in self.valid]
+        return is_same_kind and ids_in(inputs) == valid_ids
 
     def has_standards_of(self, analysis: Analysis) -> bool:
-        return all(
-            fingerprint(figures) == fingerprint(then.get(name))
-            for each, then in zip(self.valid, analysis.inputs["observations"], strict=True)
-            for name, figures in corrected.figures_of(each).items()
-            if name not in ("used", "warning")
-        )
-
-    @property
-    def equipment_ids(self) -> set[int]:
-        return {pk for each in self.valid for pk in each.equipment_ids}
-
-    def uses(self) -> list[Use]:
-        return [Use(each.equipment_ids, each.measured_on, each.recorded_at) for each in self.valid]
-
-    def unconfirmed(self) -> list[Link]:
-        cells = Cell.objects.filter(pk__in=self.equipment_ids, confirmed_at=None)
-        found = [link(str(each), "edit_equipment", "cell", each.pk) for each in cells]
-        service = self.job.ordered_service
-        return found + [link(f"service {service.code}", "services")] * (not service.confirmed_at)
-
-    def blocking_holds(self) -> list[tuple[Hold, str]]:
-        failures = holds.bearing_on(self.equipment_ids).exclude(doubtful_from=None)
-        return [
-            (hold, f"It was measured with {hold.equipment}, which is on hold: {hold.reason}")
-            for hold in failures
-            if hold in holds.bearing_on(self._used_since(hold))
-        ]
-
-    def _used_since(self, hold: Hold) -> set[int]:
-        since = [
-            e for e in self.valid if hold.doubtful_from and e.measured_on >= hold.doubtful_from
-        ]
-        return {pk for each in since for pk in each.equipment_ids}
-
-    def has_measured(self, user: User) -> bool:
-        return any(
-            e.recorded_by == user and e.kind != Observation.Kind.ANNEAL for e in self.recorded
-        )
+        stored = inputs_of(analysis)["observations"]
+        return all(_has_same_figures(*pair) for pair in zip(self.valid, stored, strict=True))
 
 
 def as_input(observation: Observation) -> dict[str, Any]:
-    return {
-        **observation.values,
+    """An observation as a snapshot holds it, before its standards are corrected."""
+    record: ObservationRecord = {
         "id": observation.pk,
-        "kind": observation.kind,
         "point": observation.point,
         "measured_on": str(observation.measured_on),
         "recorded_by": observation.recorded_by.full_name,
-        "used": observation.used,
+        "used": used_of(observation),
         "is_from_bench": bool(observation.scan_id),
     }
+    # A snapshot stores the kind directly after the id.
+    return {**observation.values, "id": observation.pk, "kind": observation.kind, **record}
+
+
+def ids_in(inputs: ObservedSnapshot[Any, Any]) -> list[int]:
+    """The ids of a snapshot's observations."""
+    observations: list[ObservationRecord] = inputs["observations"]
+    return [observation["id"] for observation in observations]
+
+
+def _with_issued_observations(
+    earlier: ObservedSnapshot[Any, Any], inputs: ObservedSnapshot[Any, Any]
+) -> ObservedSnapshot[Any, Any]:
+    """`inputs`, with the service and each observation as `earlier` has them, if it has them."""
+    issued = dict(zip(ids_in(earlier), earlier["observations"], strict=True))
+    amended = inputs.copy()
+    amended["observations"] = [
+        issued.get(observation["id"], observation) for observation in inputs["observations"]
+    ]
+    if earlier["service"]["code"] == inputs["service"]["code"]:
+        amended["service"] = earlier["service"]
+    return amended
+
+
+def _has_same_figures(observation: Observation, stored: Mapping[str, object]) -> bool:
+    """Whether the register gives the figures that a snapshot stored for this observation."""
+    return all(
+        fingerprint(figures) == fingerprint(stored.get(name))
+        for name, figures in standards.as_corrected(observation).items()
+        if name not in ("used", "warning")  # these change no number
+    )
+
+
+def _equipment_ids(observations: Iterable[Observation]) -> set[int]:
+    return {pk for observation in observations for pk in observation.equipment_ids}

@@ -1,13 +1,14 @@
-"""What the procedures that work from observations share."""
+"""What the procedures share that fit a curve to observations."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
+from abc import abstractmethod
+from datetime import date
 from typing import Any
 
+from calibration import references
 from calibration.migrations._services import OBSERVED_SERVICES
 from calibration.models import Analysis, Service
-from calibration.models.analyses import LabelledCheck
 from calibration.observations import issued, recomputation
+from calibration.observations.types import LabelledStoredCheck, inputs_of, results_of
 from calibration.procedure import (
     Procedure,
     RecordIds,
@@ -16,12 +17,22 @@ from calibration.procedure import (
     lacking_certificates,
 )
 from instruments.models import ReferenceThermometer
+from thermometry import formatting, scales
+from thermometry.by_comparison.curves import SPRT, Curve
 
 
 class ObservedProcedure(Procedure):
-    """A procedure that fits a curve to observations."""
+    """A procedure that fits a curve to observations. Its results extend `CurveResults`."""
 
     reference_model = ReferenceThermometer
+
+    @abstractmethod
+    def largest_expanded_mk(self, results: Any) -> float:
+        """The largest expanded uncertainty that its own type of results states."""
+
+    def current_ma(self, analysis: Analysis) -> float | None:
+        """The current at which the curve holds, if the thermometer needs one."""
+        return None
 
     def example_services(self) -> list[Service]:
         listed = (fields for fields in OBSERVED_SERVICES if fields["procedure"] == self.name)
@@ -33,8 +44,9 @@ class ObservedProcedure(Procedure):
     def records_used(self, analysis: Analysis) -> RecordIds:
         return RecordIds(observations=recomputation.records_used(analysis))
 
-    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, Any]:
-        return {**analysis.inputs, "observations": recomputation.observations_read_again(analysis)}
+    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, object]:
+        observations = recomputation.observations_read_again(analysis)
+        return {**inputs_of(analysis), "observations": observations}
 
     def tolerance(self, path: str) -> Tolerance:
         if "_mk" in path or not path.startswith(("curve", "fit", "points")):
@@ -43,10 +55,31 @@ class ObservedProcedure(Procedure):
         return Tolerance(relative=1e-6, absolute=1e-8 if path.startswith("points") else 1e-20)
 
     def stated_calibration(self, analysis: Analysis) -> StatedCalibration:
-        return issued.stated_calibration(analysis)
+        results = results_of(analysis)
+        curve = results["curve"]
+        calibration: scales.Calibration | Curve
+        if curve["kind"] == SPRT:
+            calibration = scales.calibration(scales.ITS_90, curve["coefficients"])
+        else:
+            calibration = Curve(**curve)
+        low_c, high_c = results["range_c"]
+        measured_on = date.fromisoformat(issued.last_day(analysis))
+        by_current = [(self.current_ma(analysis), calibration)]
+        return StatedCalibration(scales.ITS_90, measured_on, by_current, (low_c, high_c))
 
-    def as_reference(self, analysis: Analysis, today: Mapping[str, Any]) -> dict[str, Any]:
-        return issued.as_reference(analysis, today)
+    def as_reference(self, analysis: Analysis, today: Any) -> dict[str, Any]:
+        results = results_of(analysis)
+        low_c, high_c = results["range_c"]
+        expanded_mk = max(self.largest_expanded_mk(results), self.largest_expanded_mk(today))
+        return {
+            "calibrated_on": issued.last_day(analysis),
+            "kind": results["curve"]["kind"],
+            "current_ma": self.current_ma(analysis),
+            "low_c": low_c,
+            "high_c": high_c,
+            "expanded_uncertainty_mk": float(formatting.uncertainty(expanded_mk)),
+            "coefficients": references.coefficient_lines(results["curve"]["coefficients"]),
+        }
 
 
 def check(
@@ -57,7 +90,15 @@ def check(
     unit: str,
     note: str = "",
     relation: str = "±",
-) -> dict[str, Any]:
-    return asdict(
-        LabelledCheck(name, value, limit, unit, abs(value) <= limit, relation, note, label)
-    )
+) -> LabelledStoredCheck:
+    """A check that passes if the size of `value` is within `limit`."""
+    return {
+        "name": name,
+        "value": value,
+        "limit": limit,
+        "unit": unit,
+        "passed": abs(value) <= limit,
+        "relation": relation,
+        "note": note,
+        "label": label,
+    }

@@ -4,30 +4,26 @@ from typing import Any
 
 from accounts import audit
 from calibration.models import Analysis, Observation
-from instruments.measuring import replay
-from thermometry import cryostat
-
-_READ = ("rows", "second_rows", "heating_mk", "drift")  # of an observation; the rest are standards
+from calibration.observations.kinds import kind_named
+from calibration.observations.types import inputs_of
 
 
 def records_used(analysis: Analysis) -> list[int]:
-    return [kept["id"] for kept in analysis.inputs["observations"]]
+    return [stored["id"] for stored in inputs_of(analysis)["observations"]]
 
 
 def observations_read_again(analysis: Analysis) -> list[dict[str, Any]]:
-    rows = Observation.objects.filter(job=analysis.job_id)
-    return [kept | _observed(rows.get(pk=kept["id"])) for kept in analysis.inputs["observations"]]
+    """The snapshot's observations with their readings taken again. The standards are kept."""
+    of_job = Observation.objects.filter(job=analysis.job_id)
+    read_again = []
+    for stored in inputs_of(analysis)["observations"]:
+        observation = of_job.get(pk=stored["id"])
+        readings = kind_named(observation.kind).readings_taken_again(observation)
+        read_again.append({**stored, **readings})
+    return read_again
 
 
-def _observed(observation: Observation) -> dict[str, Any]:
-    values, kind = observation.values, observation.kind
-    found = {name: value for name, value in values.items() if name in _READ}
-    result = observation.scan and replay.result(observation.scan, observation.stage)
-    if result and kind == Observation.Kind.EMF:
-        return found | {"rows": [values["rows"][0] | {"emf_mv": result["emf_mv"]}]}
-    assert observation.job is not None, "an analysis has no check thermocouple's"
-    rows = result and result["rows"][audit.key(observation.job)]
-    if kind == Observation.Kind.HEATING:
-        readings_ohm = rows or (values["at_1_ma_ohm"], values["at_2_ma_ohm"])
-        return found | {"heating_mk": cryostat.self_heating_mk(*readings_ohm)}
-    return found | result | {"rows": rows} if result else found
+def item_of(observation: Observation) -> str:
+    """The key under which a scan's result holds the rows of this observation."""
+    assert observation.job is not None, "an analysis uses no check thermocouple's observation"
+    return audit.key(observation.job)

@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar, cast
 
 from calibration.models import Analysis, Observation
 from calibration.stored import NotAssessed, Snapshot, StoredCheck
-from instruments.types.equipment import Identity
+from instruments.types.equipment import Identity, StandardAsUsed
 from instruments.types.scans import CryostatRow, CryostatStandards
 from thermometry.by_comparison.types import FittedCurve
 
@@ -101,6 +101,9 @@ class HeatingValues(TypedDict):
 
 class HeatingObservation(HeatingValues, ObservationRecord):
     kind: Literal["heating"]
+    # These two are there if a scan took it. The analysis does not use them.
+    standard: NotRequired[StandardAsUsed]
+    second: NotRequired[StandardAsUsed]
 
 
 def used_of(observation: Observation) -> list[UsedIdentity]:

@@ -1,7 +1,8 @@
-"""Pages of a thermocouple at fixed points, and of a comparison."""
+"""The pages that every job with observations has, and helpers for the procedures' own pages."""
 
-from typing import Any
+from typing import Any, TypeVar
 
+from django.forms import ModelChoiceField
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -18,24 +19,36 @@ from common.pages import form_page, posted
 from common.refusals import Refusal, link
 from instruments.models import Scan
 
+_Course = TypeVar("_Course", bound=ObservedCourse)
 
-def course_or_404(pk: int, kind: type[Any]) -> Any:
+
+def observed_course_or_404(pk: int) -> ObservedCourse:
+    """The course of a job with observations, whose thermometer has been inspected."""
     course = course_of(get_job(pk))
-    if not (isinstance(course, kind) and course.job.thermometer.kind):
+    if not (isinstance(course, ObservedCourse) and course.job.thermometer.kind):
         raise Http404
     return course
 
 
-def expect_choices(form: Any, *names: str) -> None:
-    for name in (each for each in names if each in form.fields):
-        if not form.fields[name].queryset.exists():
-            what = form[name].label.lower()
+def course_or_404(pk: int, kind: type[_Course]) -> _Course:
+    course = observed_course_or_404(pk)
+    if not isinstance(course, kind):
+        raise Http404
+    return course
+
+
+def expect_choices(form: Form, *names: str) -> None:
+    """Refuses if the register has nothing to offer in one of these fields that the form has."""
+    for name in names:
+        field = form.fields.get(name)
+        if isinstance(field, ModelChoiceField) and not field.queryset:
+            what = str(form[name].label).lower()
             raise Refusal(f"The register has no {what} for this.", link("Equipment", "register"))
 
 
 @requires(Permission.WORK)
 def set_aside(request: StaffRequest, pk: int) -> HttpResponse:
-    course = course_or_404(pk, ObservedCourse)
+    course = observed_course_or_404(pk)
     return job_page(
         request,
         course.job,
@@ -65,13 +78,12 @@ def book_scan(request: StaffRequest, pk: int) -> HttpResponse:
             booking.book(scan.pk, request.user)
         return scan.get_absolute_url()
 
-    intro, back = f"They were not taken: {scan.unbooked}", scan.get_absolute_url()
     return form_page(
         request,
         Form(posted(request)),
         act,
         title="Record the results",
-        intro=intro,
+        intro=f"They were not taken: {scan.unbooked}",
         submit="Try again",
-        back=back,
+        back=scan.get_absolute_url(),
     )

@@ -9,82 +9,110 @@ from accounts.models import User
 from calibration.models import Job
 from calibration.observations import booking
 from calibration.observations.recording import Source
+from calibration.observations.sockets import label_of
 from calibration.thermocouple import workflow
+from calibration.thermocouple.analysis import ICE
 from calibration.thermocouple.course import ThermocoupleCourse
+from calibration.thermocouple.types import Direction, EmfRow, emf_values
 from common.refusals import Refusal
 from instruments.measuring import scans
 from instruments.models import Cell, CheckThermocouple, EmfBench, Equipment, Run, Scan
+from instruments.types.scans import EmfPlan, ScanBooking
+
+_DIRECTIONS = {"in": ", on the way in", "full": "", "out": ", on the way out"}
 
 
 @dataclass(frozen=True)
 class EmfStep:
+    """One emf to be read: of which thermocouple, in which cell, and how deep."""
+
     item: Job | CheckThermocouple
-    cell: Cell | None  # none for the ice point
+    cell: Cell | None  # None in ice
     immersion_cm: float | None
-    direction: str = "full"
+    direction: Direction = "full"
 
     @property
     def key(self) -> str:
-        return f"{audit.key(self.item)}/{self.cell and self.cell.pk}/{self.immersion_cm}"
+        cell_id = self.cell.pk if self.cell else None
+        return f"{audit.key(self.item)}/{cell_id}/{self.immersion_cm}"
 
     def __str__(self) -> str:
-        item = self.item
-        name = (
-            f"{item.thermometer.lab_id} (s/n {item.thermometer.serial_number})"
-            if isinstance(item, Job)
-            else item
-        )
-        how = {"in": ", on the way in", "out": ", on the way out"}.get(self.direction, "")
-        return (
-            f"{name} in {self.cell}, {self.immersion_cm:g} cm deep{how}"
-            if self.cell
-            else f"{name} in ice"
-        )
+        name = label_of(self.item.thermometer) if isinstance(self.item, Job) else str(self.item)
+        if self.cell is None:
+            return f"{name} in ice"
+        return f"{name} in {self.cell}, {self.immersion_cm:g} cm deep{_DIRECTIONS[self.direction]}"
 
 
 def due() -> list[EmfStep]:
+    """The next steps of the thermocouples that are not being measured."""
     busy = {item for scan in scans.active() for item in scan.items}
-    return [each for each in _steps() if audit.key(each.item) not in busy]
+    return [step for step in _steps_by_key().values() if audit.key(step.item) not in busy]
 
 
-def _steps() -> list[EmfStep]:
-    steps: dict[str, EmfStep] = {}
+def _steps_by_key() -> dict[str, EmfStep]:
+    steps = {}
     for course in ThermocoupleCourse.at_calibration():
-        found = [
-            EmfStep(check, cell, cell.immersion_cm)
-            for check, each in course.checks_due()
-            if each.measured_on == timezone.localdate() and each.point not in course.pending
-            for cell in [Cell.objects.get(pk=each.values["cell"])]
-        ]
-        if course.pending[:1] == ["Ice"] and not course.anneal_due:
-            found.append(EmfStep(course.job, None, None))
-        elif course.pending and not course.anneal_due:
-            begun = {each.values["cell"] for each in course.at(course.pending[0])}
-            cells = (c for c in Cell.serving(course.pending[0]) if not begun or c.pk in begun)
-            found += [EmfStep(course.job, c, *course.next_depth(c.immersion_cm)) for c in cells]
-        steps |= {each.key: each for each in found}
-    return list(steps.values())
+        for step in [*_check_steps(course), *_job_steps(course)]:
+            steps[step.key] = step
+    return steps
+
+
+def _check_steps(course: ThermocoupleCourse) -> list[EmfStep]:
+    """The check thermocouples that are still to go into a cell that the job finished with today."""
+    steps = []
+    for check, observation in course.checks_due():
+        is_finished = observation.point not in course.pending
+        if is_finished and observation.measured_on == timezone.localdate():
+            cell_id = emf_values(observation)["cell"]
+            assert cell_id is not None, "no check thermocouple is measured in ice"
+            cell = Cell.objects.get(pk=cell_id)
+            steps.append(EmfStep(check, cell, cell.immersion_cm))
+    return steps
+
+
+def _job_steps(course: ThermocoupleCourse) -> list[EmfStep]:
+    """The job's next depth in each cell that could serve. A profile stays in its first cell."""
+    if not course.pending or course.anneal_due:
+        return []
+    point = course.pending[0]
+    if point == ICE:
+        return [EmfStep(course.job, None, None)]
+    begun_in = {emf_values(observation)["cell"] for observation in course.at(point)}
+    steps = []
+    for cell in Cell.serving(point):
+        if not begun_in or cell.pk in begun_in:
+            immersion_cm, direction = course.next_depth(cell.immersion_cm)
+            steps.append(EmfStep(course.job, cell, immersion_cm, direction))
+    return steps
 
 
 @audit.exclusive()
 def start(bench: EmfBench, port: int, key: str, user: User) -> Scan:
-    """The reference junctions are in the ice bath."""
-    if not (step := next((each for each in due() if each.key == key), None)):
+    """Starts the step with this key. The reference junctions must be in the ice bath."""
+    step = next((step for step in due() if step.key == key), None)
+    if step is None:
         raise Refusal("That is no longer the next step.")
     if port not in bench.port_numbers:
         raise Refusal(f"{bench} has no port {port}.")
-    for each in (step.cell, step.item):
-        if isinstance(each, Equipment):
-            each.require_usable(timezone.localdate())
+    for used in (step.cell, step.item):
+        if isinstance(used, Equipment):
+            used.require_usable(timezone.localdate())
     place = f"{step.cell.point} AT {step.immersion_cm:g}" if step.cell else "Ice AT 18"
-    scan = Scan(kind=Scan.Kind.EMF, label=str(step), items=[audit.key(step.item)], emf_bench=bench)
-    scan.plan = {"emf": scans.emf_plan(bench), "port": port, "hands": f"IN {place}"}
-    scan.booking = {"task": "calibration.book_scan", "step": key}
+    plan: EmfPlan = {"emf": scans.emf_plan(bench), "port": port, "hands": f"IN {place}"}
+    booked_as: ScanBooking = {**booking.as_observations(), "step": key}
+    scan = Scan(
+        kind=Scan.Kind.EMF,
+        label=str(step),
+        items=[audit.key(step.item)],
+        emf_bench=bench,
+        plan=plan,
+        booking=booked_as,
+    )
     return scans.start(scan, bench.instruments, user)
 
 
 def book(scan: Scan, user: User) -> list[str]:
-    """A scan at a fixed point has one result. That of a cancelled scan is not taken."""
+    """Books the one result of a scan at a fixed point, unless the scan was cancelled."""
     if scan.state == Run.State.CANCELLED or not scan.results or scan.observations.exists():
         return []
     reason = booking.attempt(user, lambda: _record(scan))
@@ -92,17 +120,22 @@ def book(scan: Scan, user: User) -> list[str]:
 
 
 def _record(scan: Scan) -> None:
-    step = next((each for each in _steps() if each.key == scan.booking["step"]), None)
+    step = _steps_by_key().get(scan.typed_booking["step"])
     if step is None:
         raise Refusal("It is no longer the next step, or the job is on hold.")
-    plan, emf_mv, user = scan.plan["emf"], scan.results[0]["emf_mv"], scan.requested_by
+    settings = scan.emf_plan["emf"]
     used = [
-        (name.capitalize(), Equipment.objects.get(pk=plan[name]))
-        for name in ("voltmeter", "scanner")
+        ("Voltmeter", Equipment.objects.get(pk=settings["voltmeter"])),
+        ("Scanner", Equipment.objects.get(pk=settings["scanner"])),
     ]
     source = Source(timezone.localdate(scan.started_at), used, scan=scan)
+    emf_mv = scan.emf_result["emf_mv"]
     if isinstance(step.item, Job):
-        row = {"immersion_cm": step.immersion_cm, "direction": step.direction, "emf_mv": emf_mv}
-        workflow.record_emf(step.item, step.cell, [row], None, source, user)
+        row: EmfRow = {
+            "immersion_cm": step.immersion_cm,
+            "direction": step.direction,
+            "emf_mv": emf_mv,
+        }
+        workflow.record_emf(step.item, step.cell, [row], None, source, scan.requested_by)
     elif step.cell:
-        workflow.record_check(step.item, step.cell, emf_mv, None, source, user)
+        workflow.record_check(step.item, step.cell, emf_mv, None, source, scan.requested_by)

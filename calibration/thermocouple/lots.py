@@ -3,36 +3,74 @@
 from collections.abc import Sequence
 from itertools import combinations
 from statistics import StatisticsError, correlation, fmean, stdev
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 from calibration.models import Job, Order, Outcome
 from calibration.thermocouple.procedure import ThermocoupleFixedPoints
+from calibration.thermocouple.types import Point, ThermocoupleResults
 from thermometry import thermocouples
 
 
+class LotRow(TypedDict):
+    """A lot at one fixed point. Its emfs are deviations from the reference function, in µV."""
+
+    name: str
+    t90_c: float
+    values: list[float]  # one for each thermocouple
+    mean: float
+    least: float
+    most: float
+    deviation: float  # their standard deviation
+    ratio: float  # of that to the reproducibility
+
+
+class Correlation(NamedTuple):
+    first_point: str
+    second_point: str
+    coefficient: float | None  # None if it cannot be estimated
+
+
+class LotStatistics(TypedDict):
+    rows: list[LotRow]
+    correlations: list[Correlation]
+
+
 def of(order: Order) -> dict[str, list[Job]]:
-    """By type, those that have been analysed."""
+    """The order's jobs that have been analysed at the fixed points, by type of thermocouple."""
     jobs = order.jobs.filter(analysis__procedure=ThermocoupleFixedPoints.name)
-    found: dict[str, list[Job]] = {}
+    by_type: dict[str, list[Job]] = {}
     for job in jobs.exclude(outcome__in=(Outcome.REJECTED, Outcome.CANCELLED)).order_by("id"):
-        found.setdefault(job.thermometer.curve_kind, []).append(job)
-    return found
+        by_type.setdefault(job.thermometer.curve_kind, []).append(job)
+    return by_type
 
 
-def statistics(kind: str, results: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Of two or more. The emfs are deviations from the reference function, in µV."""
-    slope, rows = thermocouples.reference(kind).seebeck_microv_per_c, []
-    for same in zip(*(each["points"] for each in results), strict=True):
-        values, first = [each["deviation_microv"] for each in same], same[0]
-        expected = first["components_mk"]["reproducibility"] * slope(first["t90_c"]) / 1000
-        row = {"name": first["name"], "t90_c": first["t90_c"], "values": values}
-        row |= {"mean": fmean(values), "least": min(values), "most": max(values)}
-        rows.append(row | {"deviation": stdev(values), "ratio": stdev(values) / expected})
-    pairs = [
-        (a["name"], b["name"], _correlation(a["values"], b["values"]))
-        for a, b in combinations(rows, 2)
+def statistics(kind: str, results: Sequence[ThermocoupleResults]) -> LotStatistics:
+    """The statistics of two or more thermocouples of one type."""
+    by_thermocouple = [result["points"] for result in results]
+    rows = [_row(kind, points) for points in zip(*by_thermocouple, strict=True)]
+    correlations = [
+        Correlation(first["name"], second["name"], _correlation(first["values"], second["values"]))
+        for first, second in combinations(rows, 2)
     ]
-    return {"rows": rows, "correlations": pairs}
+    return {"rows": rows, "correlations": correlations}
+
+
+def _row(kind: str, points: Sequence[Point]) -> LotRow:
+    """`points` are each thermocouple's results at the same fixed point."""
+    first = points[0]
+    deviations_microv = [point["deviation_microv"] for point in points]
+    slope_microv_per_c = thermocouples.reference(kind).seebeck_microv_per_c(first["t90_c"])
+    reproducibility_microv = first["components_mk"]["reproducibility"] * slope_microv_per_c / 1000
+    return {
+        "name": first["name"],
+        "t90_c": first["t90_c"],
+        "values": deviations_microv,
+        "mean": fmean(deviations_microv),
+        "least": min(deviations_microv),
+        "most": max(deviations_microv),
+        "deviation": stdev(deviations_microv),
+        "ratio": stdev(deviations_microv) / reproducibility_microv,
+    }
 
 
 def _correlation(first: list[float], second: list[float]) -> float | None:

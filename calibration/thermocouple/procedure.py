@@ -1,16 +1,12 @@
 """Thermocouples at fixed points, by NIST SP 260-134."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from calibration.models import Service, Thermometer
 from calibration.observations.procedure import ObservedProcedure
-from calibration.procedure import (
-    ServiceSummary,
-)
+from calibration.procedure import ServiceSummary
 from calibration.thermocouple.analysis import POINTS, analyse
 from calibration.thermocouple.course import ThermocoupleCourse
 from calibration.thermocouple.service_form import ThermocoupleServiceForm
+from calibration.thermocouple.types import ThermocoupleResults, ThermocoupleSnapshot, parameters_of
 
 
 class ThermocoupleFixedPoints(ObservedProcedure):
@@ -23,16 +19,20 @@ class ThermocoupleFixedPoints(ObservedProcedure):
         return {
             "points": ", ".join(reversed(POINTS)),
             "coefficients": "quadratic deviation",
-            "budget": "tabulated" if service.parameters["budget_mk"] else "none yet",
+            "budget": "tabulated" if parameters_of(service)["budget_mk"] else "none yet",
             "range": "0 °C to 1000 °C",
         }
 
     def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
-        if thermometer.thermocouple_type in (types := service.parameters["types"]):
+        types = parameters_of(service)["types"]
+        if thermometer.thermocouple_type in types:
             return ""
         return (
             f"{service.code} is for a {' or '.join(types)} thermocouple, not a {thermometer.title}."
         )
 
-    def analyse(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
+    def analyse(self, inputs: ThermocoupleSnapshot) -> ThermocoupleResults:
         return analyse(inputs)
+
+    def largest_expanded_mk(self, results: ThermocoupleResults) -> float:
+        return max(row["expanded_mk"] for row in results["uncertainty"])

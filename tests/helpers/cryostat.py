@@ -29,16 +29,16 @@ RUN = {"window_min": 3, "longest_wait_h": 100, "repeats": 2}
 
 
 def true_ohm(name, t90_k, current_ma=1.0):
-    """In a block that takes all its heat."""
-    own = TRUTH[name]
-    heating_k = own.self_heating_mk_per_mw * own.r_tpw_ohm * published.wr(t90_k) / 1e6
-    return own.r_tpw_ohm * own.true_ratio(t90_k + heating_k * current_ma**2)
+    """A capsule's resistance in a block that takes all its heat."""
+    capsule = TRUTH[name]
+    heating_k = capsule.self_heating_mk_per_mw * capsule.r_tpw_ohm * published.wr(t90_k) / 1e6
+    return capsule.r_tpw_ohm * capsule.true_ratio(t90_k + heating_k * current_ma**2)
 
 
 def on_ipts_68(name, at_k=_AT_K):
     r0_ohm = true_ohm(name, 273.15)
     primed = np.array([231.92916, 419.58])
-    chords = [true_ohm(name, at_k[each]) / r0_ohm - 1 for each in ("Sn", "Zn")] / primed
+    chords = [true_ohm(name, at_k[point]) / r0_ohm - 1 for point in ("Sn", "Zn")] / primed
     b, a = np.polyfit(primed, chords, 1).tolist()
     alpha = a + 100 * b
     cold = published68.cold_coefficients(alpha, lambda p: true_ohm(name, at_k[p]) / r0_ohm)
@@ -46,10 +46,11 @@ def on_ipts_68(name, at_k=_AT_K):
 
 
 def on_its_90(name):
-    water_ohm, points = true_ohm(name, 273.16), ("eH2", "17K", "20K", "Ne", "O2", "Ar", "Hg")
-    w = np.array([true_ohm(name, published.T90_K[each]) / water_ohm for each in points])
+    water_ohm = true_ohm(name, 273.16)
+    points = ("eH2", "17K", "20K", "Ne", "O2", "Ar", "Hg")
+    w = np.array([true_ohm(name, published.T90_K[point]) / water_ohm for point in points])
     terms = np.column_stack([w - 1, (w - 1) ** 2, *(np.log(w) ** n for n in range(3, 8))])
-    values = np.linalg.solve(terms, w - [published.wr(published.T90_K[each]) for each in points])
+    values = np.linalg.solve(terms, w - [published.wr(published.T90_K[point]) for point in points])
     names = ("a1", "b1", "c1", "c2", "c3", "c4", "c5")
     return {"r_tpw_ohm": water_ohm, **dict(zip(names, values.tolist(), strict=True))}
 
@@ -62,7 +63,7 @@ def t90_of(t68_k, at_k=_AT_K):
     """The IPTS-68 is what the first standard says it is."""
     named = on_ipts_68("standard-1", at_k)
     wanted_ohm = named["r0_ohm"] * published68.ratio(named, t68_k)
-    return brentq(lambda each: true_ohm("standard-1", each) - wanted_ohm, t68_k - 1, t68_k + 1)
+    return brentq(lambda t90_k: true_ohm("standard-1", t90_k) - wanted_ohm, t68_k - 1, t68_k + 1)
 
 
 def largest_error_mk(name, t_k, resistance_ohm, scale="IPTS-68", at_k=_AT_K):
@@ -72,7 +73,8 @@ def largest_error_mk(name, t_k, resistance_ohm, scale="IPTS-68", at_k=_AT_K):
 
 class Cold:
     def __init__(self, lab):
-        self.lab, self.user = lab, lab.technician
+        self.lab = lab
+        self.user = lab.technician
         self.first, self.second = (
             registered(
                 StandardSprt,
@@ -110,11 +112,14 @@ class Cold:
     def entry(self, name, point, shift_mk=0.0):
         cell = Cell.serving(point).get()
         t90_k = published.T90_K[point] + shift_mk / 1000
-        readings = [Reading(point, true_ohm(name, t90_k, each), each) for each in (1.0, 2.0)]
+        readings = [
+            Reading(point, true_ohm(name, t90_k, current_ma), current_ma)
+            for current_ma in (1.0, 2.0)
+        ]
         return Entry(readings, cell, True, self.lab.today)
 
     def job(self, name="capsule-1", code="68-2.3", build=CAPSULE):
-        """Through its fixed points."""
+        """A job that has been through its fixed points."""
         thermometer = self.lab.thermometer(name, **build)
         job = self.lab.at_stabilization(code, thermometer, waive_annealing=True)
         stabilization.record_water_point(job, self.entry(name, "TPW"), self.user)
@@ -128,7 +133,8 @@ class Cold:
         return job
 
     def source(self, content=b""):
-        return Source(self.lab.today, [("Bridge", self.bridge)], "a.csv" * bool(content), content)
+        file_name = "a.csv" if content else ""
+        return Source(self.lab.today, [("Bridge", self.bridge)], file_name, content)
 
     def heating(self, job, size_mk=0.15):
         at_1_ma_ohm = true_ohm(job.thermometer.serial_number, 90.2)
@@ -165,5 +171,5 @@ def certificate(thermometer, scale="IPTS-68", named=published68.SAMPLE, **fields
         "coefficients": lines(named),
     }
     given |= {"calibrated_on": date(1987 if scale == "IPTS-68" else 1995, 5, 1)}
-    given["points"] = ["Zn", "Sn", "O2"] * (scale == "IPTS-68")
+    given["points"] = ["Zn", "Sn", "O2"] if scale == "IPTS-68" else []
     return EarlierCertificate(thermometer=thermometer, scale=scale, **given | fields)

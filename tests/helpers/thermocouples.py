@@ -21,8 +21,15 @@ STABLE |= {"repeats": 2, "junction_c": 0.0}
 
 
 def pt100_ohm(t90_c, r0_ohm=100.0):
-    below = -4.183e-12 * (t90_c - 100) * t90_c**3 * (t90_c < 0)
+    below = -4.183e-12 * (t90_c - 100) * t90_c**3 if t90_c < 0 else 0.0
     return r0_ohm * (1 + 3.9083e-3 * t90_c - 5.775e-7 * t90_c**2 + below)
+
+
+def _read_at_depth_mv(emf_mv, depth_cm, sag_microv):
+    if depth_cm == 18:
+        return emf_mv
+    sagged_mv = emf_mv - sag_microv / 1000
+    return sagged_mv - 1 if depth_cm < 8 else sagged_mv  # too shallow to be in equilibrium
 
 
 def work(scan):
@@ -35,7 +42,8 @@ def work(scan):
 
 class Couples:
     def __init__(self, lab):
-        self.lab, self.user = lab, lab.technician
+        self.lab = lab
+        self.user = lab.technician
         self.voltmeter = registered(
             Instrument,
             "Voltmeter",
@@ -107,9 +115,8 @@ class Couples:
         )
 
     def source(self, content=b""):
-        return Source(
-            self.lab.today, [("Voltmeter", self.voltmeter)], "a.csv" * bool(content), content
-        )
+        file_name = "a.csv" if content else ""
+        return Source(self.lab.today, [("Voltmeter", self.voltmeter)], file_name, content)
 
     def anneal(self, job):
         job.refresh_from_db()
@@ -119,10 +126,12 @@ class Couples:
     def record(self, job, shift_microv=0.0, sag_microv=0.05, junction_c=None):
         """The next point, as on the certificate. At partial immersion it reads `sag_microv` low."""
         point = course_of(job).pending[0]
-        cell, emf_mv = Cell.serving(point).first(), CERTIFIED_MV[point] + shift_microv / 1000
-        rows, content = thermocouples.at_full_depth(emf_mv, cell), b""
+        cell = Cell.serving(point).first()
+        emf_mv = CERTIFIED_MV[point] + shift_microv / 1000
+        rows = thermocouples.at_full_depth(emf_mv, cell)
+        content = b""
         if point in ("Ag", "Al"):
-            read_mv = [emf_mv - sag_microv / 1000 * (cm != 18) - (cm < 8) for cm in DEPTHS_CM]
+            read_mv = [_read_at_depth_mv(emf_mv, depth_cm, sag_microv) for depth_cm in DEPTHS_CM]
             rows = thermocouples.profile(DEPTHS_CM, read_mv, cell)
             content = table("immersion_cm,emf_mv", zip(DEPTHS_CM, read_mv, strict=True))
         thermocouples.record_emf(job, cell, rows, junction_c, self.source(content), self.user)

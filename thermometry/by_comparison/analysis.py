@@ -4,11 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median, stdev
-from typing import Any
+from typing import NamedTuple
 
-from thermometry import least_squares, thermocouples
+from thermometry import thermocouples
 from thermometry.by_comparison import fitting
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
+from thermometry.by_comparison.types import (
+    Comparison,
+    Conformity,
+    FurthestReading,
+    MeasuredPoint,
+    Point,
+    Readings,
+    Visit,
+)
 from thermometry.uncertainty.coverage import Coverage
 from thermometry.uncertainty.stated import least_stated_mk
 
@@ -53,12 +62,11 @@ class Readout:
     capability_mk: float = 0.0  # at k = 2; no less is stated
 
     def of_reading_mk(self, curve: Curve, t90_c: float) -> float:
-        size = 1e-6 * abs(curve.reading(t90_c))
-        size = (
-            size * self.resistance_ppm
-            if curve.is_resistance
-            else size * self.emf_ppm + self.emf_microv / 1000
-        )
+        one_ppm = 1e-6 * abs(curve.reading(t90_c))
+        if curve.is_resistance:
+            size = one_ppm * self.resistance_ppm
+        else:
+            size = one_ppm * self.emf_ppm + self.emf_microv / 1000
         return 1000 * size / curve.slope(t90_c)
 
     def of_junction_mk(self, curve: Curve, t90_c: float, junction_c: float) -> float:
@@ -69,92 +77,92 @@ class Readout:
         return abs(size_mk * at_junction / 1000 / curve.slope(t90_c))
 
     def of_inhomogeneity_mk(self, curve: Curve, t90_c: float) -> float:
-        percent = self.noble_metal_percent if curve.kind in "BRS" else self.base_metal_percent
-        percent = self.pure_metal_percent if "/" in curve.kind else percent
-        return 0 if curve.is_resistance else 10 * percent * abs(t90_c)
+        if curve.is_resistance:
+            return 0
+        if "/" in curve.kind:  # Au/Pt and Pt/Pd
+            percent = self.pure_metal_percent
+        elif curve.kind in ("B", "R", "S"):
+            percent = self.noble_metal_percent
+        else:
+            percent = self.base_metal_percent
+        return 10 * percent * abs(t90_c)
 
 
-def reference_temperatures_c(visit: Mapping[str, Any]) -> list[tuple[float, float, float]]:
-    """For each row: before the test thermometer's reading, after it, and at its moment."""
-    curve, found = Curve(**visit["reference"]["curve"]), []
-    for row in visit["rows"]:
-        before_c, after_c = (
-            row["t90_c"]
-            if "t90_c" in row
-            else curve.temperature_c(curve.from_zero(row[name], visit["junction_c"]))
-            for name in ("before", "after")
-        )
+class ReferenceTemperatures(NamedTuple):
+    """The reference's temperatures around one reading of the test thermometer."""
+
+    before_c: float
+    after_c: float
+    at_reading_c: float
+
+
+def reference_temperatures_c(readings: Readings) -> list[ReferenceTemperatures]:
+    """The reference's temperatures for each row."""
+    curve = Curve(**readings["reference"]["curve"])
+    junction_c = readings["junction_c"]
+    temperatures = []
+    for row in readings["rows"]:
+        if "t90_c" in row:
+            before_c = after_c = row["t90_c"]
+        else:
+            before_c = curve.temperature_c(curve.from_zero(row["before"], junction_c))
+            after_c = curve.temperature_c(curve.from_zero(row["after"], junction_c))
         # At equal intervals this is their mean, so a linear drift cancels.
-        found.append((before_c, after_c, before_c + row.get("share", 0.5) * (after_c - before_c)))
-    return found
+        at_reading_c = before_c + row.get("share", 0.5) * (after_c - before_c)
+        temperatures.append(ReferenceTemperatures(before_c, after_c, at_reading_c))
+    return temperatures
 
 
-def _point(nominal: Curve, visit: Mapping[str, Any], readout: Readout) -> dict[str, Any]:
-    references_c, reference = reference_temperatures_c(visit), visit["reference"]
-    t90_c, curve = fmean(each[2] for each in references_c), Curve(**reference["curve"])
-    # Each reading is carried to the mean temperature, along the nominal curve.
-    readings = [
-        nominal.from_zero(row["reading"], visit["junction_c"])
-        + nominal.reading(t90_c)
-        - nominal.reading(at_c)
-        for row, (_, _, at_c) in zip(visit["rows"], references_c, strict=True)
-    ]
-    seen_c, count = [each for row in references_c for each in row], len(readings)
-    half_range_mk = max(500 * (max(seen_c) - min(seen_c)), visit["bath"]["stability_mk"])
-    scatter = stdev(readings) / math.sqrt(count) if count > 1 else 0.0
-    components_mk = {
-        "reference": math.hypot(reference["expanded_mk"] / 2, reference["drift_mk"] / _RECTANGULAR),
-        "readout": math.hypot(*(readout.of_reading_mk(each, t90_c) for each in (curve, nominal))),
-        "junction": math.hypot(
-            *(readout.of_junction_mk(each, t90_c, visit["junction_c"]) for each in (curve, nominal))
-        ),
-        "inhomogeneity": readout.of_inhomogeneity_mk(nominal, t90_c),
-        "uniformity": visit["bath"]["uniformity_mk"] / _RECTANGULAR,
-        "stability": half_range_mk / _RECTANGULAR,
-        "repeatability": 1000 * scatter / nominal.slope(t90_c),
-    }
-    point = {"set_point_c": visit["set_point_c"], "t90_c": t90_c, "reading": fmean(readings)}
-    offsets = [each - median(readings) for each in readings]
-    furthest = max(range(count), key=lambda index: abs(offsets[index]))
-    others_mk = math.hypot(*(v for name, v in components_mk.items() if name != "repeatability"))
-    score = 1000 * offsets[furthest] / nominal.slope(t90_c) / others_mk
-    point["furthest"] = {"reading": furthest + 1, "score": score}
-    return point | {"count": count, "components_mk": components_mk}
+def every_temperature_c(temperatures: Sequence[ReferenceTemperatures]) -> list[float]:
+    return [t90_c for around_reading in temperatures for t90_c in around_reading]
 
 
 def analyse(
-    nominal: Curve,
-    visits: Sequence[Mapping[str, Any]],
-    readout: Readout,
-    conformity: Mapping[str, Any] | None,
-) -> dict[str, Any]:
-    """`conformity` has the tolerance's `constant_c` and `share` of |t|, and the `rule`."""
-    points = sorted((_point(nominal, v, readout) for v in visits), key=lambda each: each["t90_c"])
-    range_c = (points[0]["set_point_c"], points[-1]["set_point_c"])
+    nominal: Curve, visits: Sequence[Visit], readout: Readout, conformity: Conformity | None
+) -> Comparison:
+    measured = [_measured_point(nominal, visit, readout) for visit in visits]
+    measured.sort(key=lambda point: point["t90_c"])
+    t90_c = [point["t90_c"] for point in measured]
+    readings = [point["reading"] for point in measured]
+    range_c = (measured[0]["set_point_c"], measured[-1]["set_point_c"])
+
     equation_mk = readout.equation_mk if nominal.kind == PRT else 0.0
-    sizes_mk = [math.hypot(*each["components_mk"].values(), equation_mk) for each in points]
-    t90_c, readings = ([each[name] for each in points] for name in ("t90_c", "reading"))
-    curve, found = fitting.fit(
-        nominal, range_c, t90_c, readings, [each / 1000 for each in sizes_mk]
-    )
+    sizes_mk = [math.hypot(*point["components_mk"].values(), equation_mk) for point in measured]
+    sizes_c = [size_mk / 1000 for size_mk in sizes_mk]
+    curve, fit = fitting.fit(nominal, range_c, t90_c, readings, sizes_c)
     if nominal.kind == SPRT:  # its nominal resistance is only a name
         nominal = Curve.nominal(SPRT, curve.coefficients["r_tpw_ohm"])
-    fit_mk = 1000 * math.sqrt(float(found.residuals @ found.residuals) / found.degrees_of_freedom)
+    fit_mk = 1000 * math.sqrt(float(fit.residuals @ fit.residuals) / fit.degrees_of_freedom)
     gain, weakest_c = fitting.gain(nominal, range_c, t90_c, sizes_mk)
-    water_mk = sizes_mk[min(range(len(points)), key=lambda index: abs(t90_c[index]))]
-    for point, residual_c, leverage, size_mk in zip(
-        points, found.residuals.tolist(), found.leverages.tolist(), sizes_mk, strict=True
+    nearest_water = min(range(len(measured)), key=lambda index: abs(t90_c[index]))
+
+    points = []
+    for unfitted, residual_c, leverage, size_mk in zip(
+        measured, fit.residuals.tolist(), fit.leverages.tolist(), sizes_mk, strict=True
     ):
-        point["error_mk"] = 1000 * (nominal.temperature_c(point["reading"]) - point["t90_c"])
-        point["residual_mk"] = 1000 * residual_c
-        # The curve follows a point by its leverage, which hides that much of its error.
-        point["score"] = 1000 * residual_c / size_mk / math.sqrt(max(1 - leverage, 1e-4))
-        share = nominal.kind == SPRT and point["reading"] / nominal.slope(point["t90_c"]) / _WATER_K
-        point["components_mk"] |= {"fit": fit_mk, "water": water_mk * share}
-        point["components_mk"]["between"] = size_mk * math.sqrt(max(gain**2 - 1, 0))
-        point |= _expanded(point, found.degrees_of_freedom, readout.capability_mk)
-        point |= _conformity(point, conformity) if conformity else {}
-    return described(curve, found) | {
+        components_mk = unfitted["components_mk"] | {
+            "fit": fit_mk,
+            "water": sizes_mk[nearest_water] * _share_of_water(nominal, unfitted),
+            "between": size_mk * math.sqrt(max(gain**2 - 1, 0)),
+        }
+        combined_mk = math.hypot(*components_mk.values())
+        k = _coverage_factor(components_mk, unfitted["count"], fit.degrees_of_freedom)
+        point: Point = {
+            **unfitted,
+            "components_mk": components_mk,
+            "error_mk": 1000 * (nominal.temperature_c(unfitted["reading"]) - unfitted["t90_c"]),
+            "residual_mk": 1000 * residual_c,
+            # The curve follows a point by its leverage, which hides that much of its error.
+            "score": 1000 * residual_c / size_mk / math.sqrt(max(1 - leverage, 1e-4)),
+            "expanded_mk": max(k * combined_mk, float(least_stated_mk(readout.capability_mk, k))),
+            "k": k,
+        }
+        if conformity:
+            _add_verdict(point, conformity)
+        points.append(point)
+
+    return {
+        **fitting.described(curve, fit),
         # A bath that fell well short of a set point shortens the range.
         "range_c": [
             max(range_c[0], math.ceil(t90_c[0] - 1)),
@@ -166,30 +174,77 @@ def analyse(
     }
 
 
-def described(curve: Curve, found: least_squares.Fit) -> dict[str, Any]:
-    fit = {
-        "reduced_chi_squared": found.reduced_chi_squared,
-        "degrees_of_freedom": found.degrees_of_freedom,
-        "covariance": found.covariance.tolist(),
+def _measured_point(nominal: Curve, visit: Visit, readout: Readout) -> MeasuredPoint:
+    temperatures = reference_temperatures_c(visit)
+    t90_c = fmean(temperature.at_reading_c for temperature in temperatures)
+    junction_c = visit["junction_c"]
+    # Each reading is carried to the mean temperature, along the nominal curve.
+    readings = [
+        nominal.from_zero(row["reading"], junction_c)
+        + nominal.reading(t90_c)
+        - nominal.reading(temperature.at_reading_c)
+        for row, temperature in zip(visit["rows"], temperatures, strict=True)
+    ]
+    count = len(readings)
+    scatter = stdev(readings) / math.sqrt(count) if count > 1 else 0.0
+    seen_c = every_temperature_c(temperatures)
+    half_range_mk = max(500 * (max(seen_c) - min(seen_c)), visit["bath"]["stability_mk"])
+    reference = visit["reference"]
+    curves = (Curve(**reference["curve"]), nominal)
+    readouts_mk = [readout.of_reading_mk(curve, t90_c) for curve in curves]
+    junctions_mk = [readout.of_junction_mk(curve, t90_c, junction_c) for curve in curves]
+    components_mk = {
+        "reference": math.hypot(reference["expanded_mk"] / 2, reference["drift_mk"] / _RECTANGULAR),
+        "readout": math.hypot(*readouts_mk),
+        "junction": math.hypot(*junctions_mk),
+        "inhomogeneity": readout.of_inhomogeneity_mk(nominal, t90_c),
+        "uniformity": visit["bath"]["uniformity_mk"] / _RECTANGULAR,
+        "stability": half_range_mk / _RECTANGULAR,
+        "repeatability": 1000 * scatter / nominal.slope(t90_c),
     }
-    return {"curve": {"kind": curve.kind, "coefficients": dict(curve.coefficients)}, "fit": fit}
-
-
-def _expanded(point: Mapping[str, Any], fit_degrees: int, capability_mk: float) -> dict[str, float]:
-    """Welch-Satterthwaite (JCGM 100 G.4.1); the other components are taken as exactly known."""
-    sizes = point["components_mk"]
-    combined_mk = math.hypot(*sizes.values())
-    doubt = sizes["fit"] ** 4 / fit_degrees + sizes["repeatability"] ** 4 / max(
-        point["count"] - 1, 1
-    )
-    k = round(_COVERAGE.k(min(combined_mk**4 / doubt, 1e6) if doubt else math.inf), 2)
-    return {"expanded_mk": max(k * combined_mk, float(least_stated_mk(capability_mk, k))), "k": k}
-
-
-def _conformity(point: Mapping[str, Any], asked: Mapping[str, Any]) -> dict[str, Any]:
-    tolerance_mk = 1000 * (asked["constant_c"] + asked["share"] * abs(point["t90_c"]))
-    band_mk = point["expanded_mk"] if asked["rule"] == "guard_band" else 0.0
     return {
-        "tolerance_mk": tolerance_mk,
-        "conforms": abs(point["error_mk"]) <= tolerance_mk - band_mk,
+        "set_point_c": visit["set_point_c"],
+        "t90_c": t90_c,
+        "reading": fmean(readings),
+        "furthest": _furthest_reading(readings, nominal.slope(t90_c), components_mk),
+        "count": count,
+        "components_mk": components_mk,
     }
+
+
+def _furthest_reading(
+    readings: Sequence[float], slope: float, components_mk: Mapping[str, float]
+) -> FurthestReading:
+    middle = median(readings)
+    offsets = [reading - middle for reading in readings]
+    furthest = max(range(len(offsets)), key=lambda index: abs(offsets[index]))
+    others_mk = [size_mk for name, size_mk in components_mk.items() if name != "repeatability"]
+    score = 1000 * offsets[furthest] / slope / math.hypot(*others_mk)
+    return {"reading": furthest + 1, "score": score}
+
+
+def _share_of_water(nominal: Curve, point: MeasuredPoint) -> float:
+    """How much of an error in an SPRT's R(TPW) shows at this point. Other kinds have none."""
+    if nominal.kind != SPRT:
+        return 0.0
+    return point["reading"] / nominal.slope(point["t90_c"]) / _WATER_K
+
+
+def _coverage_factor(components_mk: Mapping[str, float], count: int, fit_degrees: int) -> float:
+    """By Welch-Satterthwaite (JCGM 100 G.4.1), for a point with `count` readings.
+
+    All components but the fit and the repeatability are taken as exactly known.
+    """
+    of_fit = components_mk["fit"] ** 4 / fit_degrees
+    of_repeatability = components_mk["repeatability"] ** 4 / max(count - 1, 1)
+    degrees = math.inf
+    if denominator := of_fit + of_repeatability:
+        degrees = min(math.hypot(*components_mk.values()) ** 4 / denominator, 1e6)
+    return round(_COVERAGE.k(degrees), 2)
+
+
+def _add_verdict(point: Point, conformity: Conformity) -> None:
+    tolerance_mk = 1000 * (conformity["constant_c"] + conformity["share"] * abs(point["t90_c"]))
+    band_mk = point["expanded_mk"] if conformity["rule"] == "guard_band" else 0.0
+    point["tolerance_mk"] = tolerance_mk
+    point["conforms"] = abs(point["error_mk"]) <= tolerance_mk - band_mk

@@ -40,14 +40,17 @@ class Row(TypedDict):
     share: NotRequired[float]  # the fraction of the time between them that had passed; else 0.5
 
 
-class Visit(TypedDict):
+class Readings(TypedDict):
+    reference: Reference
+    junction_c: float  # of any thermocouple's reference junction
+    rows: list[Row]
+
+
+class Visit(Readings):
     """The readings at one set point."""
 
-    reference: Reference
     bath: Bath
-    junction_c: float  # of any thermocouple's reference junction
     set_point_c: float
-    rows: list[Row]
 
 
 class Conformity(TypedDict):

@@ -1,0 +1,38 @@
+"""The observation of a comparison: the readings at one set point."""
+
+from typing import TypedDict
+
+from calibration.by_comparison.types import comparison_values
+from calibration.models import Observation
+from calibration.observations import recomputation, standards
+from calibration.observations.kinds import ObservationKind
+from instruments.measuring import replay
+from instruments.models import Equipment, Furnace, ReferenceThermometer
+from thermometry.by_comparison.types import Bath, Reference, Row
+
+
+class _Figures(TypedDict, total=False):
+    reference: Reference
+    bath: Bath
+
+
+class _Readings(TypedDict):
+    rows: list[Row]
+
+
+class _Comparison(ObservationKind):
+    def corrected_figures(self, observation: Observation, use: str, item: Equipment) -> _Figures:
+        if isinstance(item, ReferenceThermometer):
+            return {"reference": item.as_used()}
+        if isinstance(item, Furnace) and item.uniformity_mk:
+            return {"bath": standards.bath_figures(item)}
+        return {}
+
+    def readings_taken_again(self, observation: Observation) -> _Readings:
+        if observation.scan is None:
+            return {"rows": comparison_values(observation)["rows"]}
+        result = replay.result(observation.scan, observation.stage)
+        return {"rows": result["rows"][recomputation.item_of(observation)]}
+
+
+KINDS = {Observation.Kind.COMPARISON: _Comparison()}
