@@ -7,14 +7,14 @@ from accounts.access import StaffRequest, requires
 from accounts.roles import Permission
 from calibration import procedure
 from calibration.bench_section import BenchSection
-from common.request_cache import glance
+from common.request_cache import cached
 from instruments.measuring import scans
 from instruments.models import Bench, Cell, EmfBench, Scan
 from instruments.views import scans as scan_views
 
 
 @requires(Permission.VIEW)
-@glance()
+@cached()
 def bench_page(request: StaffRequest) -> HttpResponse:
     active_scans = scans.active()
     sections = [_scans(active_scans)]

@@ -12,7 +12,7 @@ _cache: ContextVar[dict[Any, Any] | None] = ContextVar("request_cache", default=
 
 
 @contextmanager
-def glance() -> Iterator[None]:
+def cached() -> Iterator[None]:
     """Turn the cache on for the block.
 
     Nothing may be changed inside the block, since cached results would not show the change.
@@ -35,7 +35,7 @@ def once(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """
 
     @wraps(function)
-    def cached(*arguments: _P.args, **options: _P.kwargs) -> _T:
+    def wrapper(*arguments: _P.args, **options: _P.kwargs) -> _T:
         cache = _cache.get()
         if cache is None or options:
             return function(*arguments, **options)
@@ -45,4 +45,4 @@ def once(function: Callable[_P, _T]) -> Callable[_P, _T]:
         result: _T = cache[key]
         return result
 
-    return cached
+    return wrapper

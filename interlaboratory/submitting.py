@@ -9,7 +9,7 @@ from common import files
 from common.refusals import Refusal, refusing_bad_values
 from interlaboratory import circulation
 from interlaboratory.models import Artefact, Comparison, Participant, Stay, Submission
-from reports.content.sprt import equipment
+from reports.content.fixed_points import equipment
 from thermometry import its90
 from thermometry.comparisons import Result, submissions
 from thermometry.comparisons.submissions import BudgetLine, Measurement, Submitted

@@ -15,7 +15,7 @@ from common import files
 from reports import particulars, seals, signing
 from reports.content import assembly
 from reports.layout import exports, pdf
-from reports.layout.sprt.results import check_as_text
+from reports.layout.checks import check_as_text
 from reports.models import Attachment, Certificate, CertificateFile, Document
 
 _Kind = Document.Kind

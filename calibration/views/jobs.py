@@ -21,7 +21,7 @@ from calibration.views.settings import setting_up
 from common.lists import list_page
 from common.pages import reload_when
 from common.refusals import Link, link
-from common.request_cache import glance
+from common.request_cache import cached
 from common.searching import PAGE_SIZE
 
 # These are prefetched, since the database takes longer to plan a join of them all.
@@ -67,7 +67,7 @@ def _to_do(job: Job, user: User) -> _ToDo:
 
 
 @requires(Permission.VIEW)
-@glance()
+@cached()
 def dashboard(request: StaffRequest) -> HttpResponse:
     open_jobs = Job.objects.filter(OPEN)
     count_by_step = dict(open_jobs.order_by().values_list("step").annotate(Count("id")))

@@ -6,7 +6,6 @@ from calibration.sprt.types import SprtResults, SprtSnapshot
 from reports import differences
 from reports.content import fixed_points, receipt, records
 from reports.content.changes import Change, ChangeRow, quantity_at
-from reports.content.fixed_points import equipment
 from reports.layout.sprt import TEMPLATE
 from reports.layout.sprt import results as layout
 from reports.layout.sprt.types import Point, SprtContent
@@ -15,8 +14,6 @@ from thermometry import formatting, sprt
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import history
-
-__all__ = ["change", "compare", "content", "equipment", "stated_results"]
 
 _TERMS = differences.Terms(
     verdicts=("purity",),
@@ -54,7 +51,7 @@ def content(inputs: SprtSnapshot, results: SprtResults, particulars: Particulars
             *fixed_points.measuring_system(particulars["laboratory"]),
         ],
         "departures": fixed_points.departures(inputs),
-        "equipment": equipment(inputs),
+        "equipment": fixed_points.equipment(inputs),
         "traceability": fixed_points.traceability(inputs),
     }
 

@@ -9,7 +9,7 @@ from calibration.models import Customer, Job
 from calibration.sprt import bench_steps
 from calibration.sprt.workflow import plateaus
 from calibration.workflow import logout
-from common.request_cache import glance
+from common.request_cache import cached
 
 
 def some_of_each(lab, check_sprt):
@@ -21,7 +21,7 @@ def some_of_each(lab, check_sprt):
     lab.record(job, "Ga")
 
 
-def test_a_glance_sees_what_each_job_does(lab):
+def test_the_request_cache_sees_what_each_job_does(lab):
     job = lab.issued().job
     logout.ship(job, lab.today, "Van", "", lab.technician)
     lab.at_stabilization(thermometer=job.thermometer)
@@ -31,7 +31,7 @@ def test_a_glance_sees_what_each_job_does(lab):
         steps = [(each.key, each.request) for each in bench_steps.due()]
         return [guide(each) for each in Job.objects.all()], steps
 
-    with glance():
+    with cached():
         together = seen()
     assert together == seen()
     assert len(together[1]) == 4

@@ -18,8 +18,6 @@ from thermometry.uncertainty import evaluation, figures
 from thermometry.uncertainty.propagation import SubrangeUncertainty
 from thermometry.uncertainty.types import Evaluated, EvaluatedBudget, PointUncertainty
 
-__all__ = ["check_as_text", "content", "from_file"]
-
 _HANDOVER = (
     "Where the two subranges overlap, use a5 and b5 up to the gallium point, 29.7646 °C, as the "
     "tables of this report do."
