@@ -11,8 +11,8 @@ from assurance.plots import plot, series
 from assurance.subjects import Subject
 from assurance.types import Series
 from calibration.models import Observation
-from calibration.observations.course import as_input
 from calibration.thermocouple.analysis import rows_in_mv
+from calibration.thermocouple.types import emf_values
 from instruments.models import CheckThermocouple, Hold
 from thermometry.by_comparison.curves import Curve
 
@@ -35,8 +35,9 @@ def catch_up() -> None:
 def _chart(check: CheckThermocouple, observation: Observation) -> None:
     subject = Subject(check)
     nominal = Curve.nominal(check.kind, None)
-    t90_c = observation.values["t90_c"]
-    ((_, emf_mv),) = rows_in_mv(check.kind, as_input(observation), 0.0)
+    measured = emf_values(observation)
+    t90_c = measured["t90_c"]
+    ((_, emf_mv),) = rows_in_mv(check.kind, measured, 0.0)
     deviation_microv = 1000 * (emf_mv - nominal.reading(t90_c))
     earlier = list(
         equipment_tests.of(subject).filter(method=_METHOD, voiding=None, counts=True).order_by("id")
@@ -73,7 +74,7 @@ def _chart(check: CheckThermocouple, observation: Observation) -> None:
         on_thermocouple = enforcement.hold_for(trial.findings.get())
         sound_days = [sound.day for sound in earlier if not sound.has_failed]
         on_cell = Hold(
-            equipment_id=observation.values["cell"],
+            equipment_id=measured["cell"],
             cause=f"chart {check.pk}",
             reason=f"{check} raised an alarm in it. {on_thermocouple.reason}",
             url=on_thermocouple.url,

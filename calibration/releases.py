@@ -5,11 +5,11 @@ the method, which the report must list (ISO/IEC 17025 section 7.8.2.1 n).
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import TypedDict
 
 from django.utils import timezone
 
 from calibration import evidence
+from common.types import Release
 from instruments import holds
 from instruments.models import Hold
 
@@ -21,15 +21,6 @@ class Use:
     equipment_ids: set[int]
     measured_on: date
     recorded_at: datetime
-
-
-class Release(TypedDict):
-    """The release of a hold, as a report stores it."""
-
-    equipment: str  # its name
-    held_for: str
-    released_on: str
-    reason: str
 
 
 def bearing_on(uses: Sequence[Use], until: datetime | None = None) -> list[Release]:

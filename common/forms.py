@@ -86,6 +86,20 @@ def field_for(model_field: "models.Field[Any, Any]", **kwargs: Any) -> forms.Fie
     return model_field.formfield(**kwargs)
 
 
+def choice_field(form: forms.BaseForm, name: str) -> forms.ChoiceField:
+    """The form's field of this name, typed so that its choices can be set."""
+    field = form.fields[name]
+    assert isinstance(field, forms.ChoiceField)
+    return field
+
+
+def model_choice_field(form: forms.BaseForm, name: str) -> "forms.ModelChoiceField[Any]":
+    """The form's field of this name, typed so that its queryset can be set."""
+    field = form.fields[name]
+    assert isinstance(field, forms.ModelChoiceField)
+    return field
+
+
 class Sectioned(forms.BaseForm):
     """Lays the fields out under headings. Fields that no section names come last."""
 

@@ -14,7 +14,7 @@ from accounts.roles import Permission
 from calibration.forms.files import MOST_BYTES, FileForm
 from calibration.models import Thermometer
 from common import files, spreadsheets
-from common.forms import NoteField, NumberField
+from common.forms import NoteField, NumberField, choice_field
 from common.pages import posted
 from common.refusals import Refusal, refusing_bad_values
 from desk import conversions
@@ -99,7 +99,7 @@ class ConversionForm(FileForm):
         listed = [(key, conversion.title) for key, conversion in on_file.items()]
         groups = [("On file", listed)] if listed else []
         groups.append(("With typed coefficients", typed))
-        self.fields["calibration"].choices = groups  # type: ignore[attr-defined]
+        choice_field(self, "calibration").choices = groups
         self.fields["file"].help_text = "With a column resistance_ohm or emf_mv; or t90_c or t68_c."
 
     def clean(self) -> dict[str, Any] | None:

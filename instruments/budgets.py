@@ -33,12 +33,7 @@ def applying(subject: Equipment | None) -> tuple[Budget, BudgetVersion | None]:
 def as_applied(subject: Equipment | None) -> AppliedBudget:
     """The budget that applies today, as a snapshot stores it."""
     budget, version = applying(subject)
-    stored = budget.as_json()
-    return {
-        "components": stored["components"],
-        "coverage": stored["coverage"],
-        "title": str(version) if version else "",
-    }
+    return {**budget.as_json(), "title": str(version) if version else ""}
 
 
 def sealed(row: Any) -> list[Any]:

@@ -5,7 +5,6 @@ worker the furnace ends its ramp and holds there. A short task looks in once a m
 state is in the row, so a restart loses nothing.
 """
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from itertools import pairwise
@@ -24,6 +23,7 @@ from instruments.drivers.base import Controller, Sample, says_simulated
 from instruments.drivers.errors import InstrumentError
 from instruments.measuring import lifecycle
 from instruments.models import Bench, Firing, FurnaceReading, Instrument
+from instruments.types.firings import FiringBooking
 
 LOADING_C = 475.0
 _AT_TEMPERATURE_K = 5.0
@@ -54,9 +54,8 @@ class Programme:
 
 @audit.exclusive()
 def start(
-    furnace: Instrument, label: str, programme: Programme, booking: Mapping[str, object], user: User
+    furnace: Instrument, label: str, programme: Programme, booking: FiringBooking, user: User
 ) -> Firing:
-    """`booking` is a `FiringBooking`."""
     user.require(Permission.WORK)
     if not furnace.anneals_to_c or Bench.objects.filter(oil_bath=furnace):
         raise Refusal(f"{furnace} is not an annealing furnace.")

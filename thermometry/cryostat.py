@@ -1,15 +1,16 @@
 """An SPRT against a standard one, at 90.188 K and below (NBS SP 250-22 sections V.2.d to V.5)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from statistics import fmean, stdev
-from typing import Any, Literal, NamedTuple, NotRequired, TypedDict, cast
+from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from thermometry import its90, least_squares, scales
 from thermometry._arrays import as_array
+from thermometry.by_comparison.types import BathFigures
 from thermometry.its90 import reference
 from thermometry.its90.deviation import Deviation
 from thermometry.its90.subranges import combine
@@ -37,21 +38,18 @@ _RECTANGULAR = math.sqrt(3)
 
 class StandardOnScale(TypedDict):
     coefficients: dict[str, float]  # at 1 mA, with the resistance that W is a ratio to
-    expanded_mk: float  # at k = 2
+    expanded_mk: float  # the largest expanded uncertainty, at k = 2
 
 
-class StoredStandard(TypedDict):
+class StandardAsUsed(TypedDict):
+    """The figures of a standard SPRT, as they were when it was used."""
+
     name: str
     drift_mk: float  # the largest drift since its calibration
     scales: dict[str, StandardOnScale]  # by the scale's name
 
 
-class Block(TypedDict):
-    uniformity_mk: float  # the largest difference between two places
-    stability_mk: float  # half the range of its swing
-
-
-class Row(TypedDict):
+class CryostatRow(TypedDict):
     reading: float  # in ohms
     standard_ohm: float  # the first standard's resistance at that moment
 
@@ -60,11 +58,11 @@ class Visit(TypedDict):
     """The readings at one set point, with the standards that they were taken against."""
 
     set_point_k: float
-    standard: StoredStandard
-    second: StoredStandard | None
-    block: Block
-    rows: list[Row]  # of the thermometer
-    second_rows: list[Row]  # of the second standard
+    standard: StandardAsUsed
+    second: StandardAsUsed | None
+    block: BathFigures
+    rows: list[CryostatRow]  # of the thermometer
+    second_rows: list[CryostatRow]  # of the second standard
     drift: float | None  # of the first standard, in µΩ/min; None if it was not entered
 
 
@@ -131,8 +129,7 @@ def _calibration(scale: str, named: tuple[tuple[str, float], ...]) -> scales.Cal
 class Standard:
     """A standard SPRT on one scale, as an observation keeps it."""
 
-    def __init__(self, stored: Mapping[str, Any], scale: str) -> None:
-        standard = cast(StoredStandard, stored)
+    def __init__(self, standard: StandardAsUsed, scale: str) -> None:
         if scale not in standard["scales"]:
             raise ValueError(f"{standard['name']} has no coefficients on the {scale}")
         on_scale = standard["scales"][scale]
@@ -171,19 +168,18 @@ class Standard:
         return calibration.temperature_k(resistance_ohm)
 
 
-def point(scale: str, visit: Mapping[str, Any], readout_microohm: float) -> Point:
+def point(scale: str, visit: Visit, readout_microohm: float) -> Point:
     """One set point: the standard's mean temperature, and the resistance that belongs to it."""
-    stored = cast(Visit, visit)
-    first = Standard(stored["standard"], scale)
-    rows = stored["rows"]
+    first = Standard(visit["standard"], scale)
+    rows = visit["rows"]
     # Over the little that the block moves, two SPRTs' resistances are linear in each other.
     t_k = first.temperature_k(fmean(row["standard_ohm"] for row in rows))
     ohm_per_mk = first.slope_ohm(t_k) / 1000
     differences_ohm = [row["reading"] - row["standard_ohm"] for row in rows]
     scatter_ohm = stdev(differences_ohm) / math.sqrt(len(rows)) if len(rows) > 1 else 0.0
-    block = stored["block"]
+    block = visit["block"]
     return {
-        "set_point_k": stored["set_point_k"],
+        "set_point_k": visit["set_point_k"],
         "t_k": t_k,
         "components_mk": {
             "standard": first.uncertainty_mk,
@@ -193,9 +189,9 @@ def point(scale: str, visit: Mapping[str, Any], readout_microohm: float) -> Poin
             "fit": 0.0,
         },
         "resistance_ohm": fmean(row["reading"] for row in rows),
-        "second_mk": _second_less_first_mk(stored, first),
-        "drift": stored["drift"],
-        "is_outside": stored["set_point_k"] < _SCALES_START_K,
+        "second_mk": _second_less_first_mk(visit, first),
+        "drift": visit["drift"],
+        "is_outside": visit["set_point_k"] < _SCALES_START_K,
     }
 
 

@@ -1,18 +1,20 @@
 """An SPRT's calibration on either scale, from plain values."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from thermometry import ipts68, its90
 from thermometry._arrays import Array, Values, as_array, like
 from thermometry.ipts68 import reference as reference_68
 from thermometry.its90 import reference as reference_90
+from thermometry.sprt.types import ScaleSet, StoredCoefficientSet
 
 __all__: list[str] = []
 
 ITS_90 = "ITS-90"
 IPTS_68 = "IPTS-68"
 Calibration: TypeAlias = its90.Calibration | ipts68.Calibration
+FittedSet: TypeAlias = StoredCoefficientSet | ScaleSet
 # The resistance that W is a ratio to: its key, and how it is printed.
 UNIT_OF_W = {ITS_90: ("r_tpw_ohm", "R(273.16 K)"), IPTS_68: ("r0_ohm", "R(0 °C)")}
 YEARS = {ITS_90: "90", IPTS_68: "68"}
@@ -31,15 +33,22 @@ def calibration(
     return its90.Calibration(resistance_ohm, coefficients)
 
 
-def of_set(scale: str, fitted: Mapping[str, Any]) -> Calibration:
+def of_set(scale: str, fitted: FittedSet) -> Calibration:
     """The calibration that one entry of the "calibrations" in `fit`'s JSON describes."""
-    return calibration(scale, named_values(scale, fitted), fitted.get("range_c"))
+    named = named_values(scale, fitted)
+    if "range_c" in fitted:
+        return calibration(scale, named, fitted["range_c"])
+    return calibration(scale, named)
 
 
-def named_values(scale: str, fitted: Mapping[str, Any]) -> dict[str, float]:
+def named_values(scale: str, fitted: FittedSet) -> dict[str, float]:
     """The resistance that W is a ratio to, and then the coefficients, of such an entry."""
     key, _ = UNIT_OF_W[scale]
-    return {key: fitted[key], **fitted["coefficients"]}
+    if scale == ITS_90:
+        return {key: fitted["r_tpw_ohm"], **fitted["coefficients"]}
+    if "r0_ohm" not in fitted:
+        raise KeyError(key)
+    return {key: fitted["r0_ohm"], **fitted["coefficients"]}
 
 
 def reference_ratio(scale: str, t_k: Values) -> Values:

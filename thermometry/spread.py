@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NotRequired, TypedDict, cast
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -60,11 +60,10 @@ def defined_k(scale: str, point: str) -> float:
     return its90.FIXED_POINTS[point].t90_k
 
 
-def error_curves(results: Mapping[str, Any], t_k: Array) -> dict[str, Array]:
+def error_curves(results: ScaleResult, t_k: Array) -> dict[str, Array]:
     """For each defining point, the error at `t_k` for each unit by which that point was too hot."""
-    result = cast(ScaleResult, results)
-    working = result["calibrations"][-1]
-    if result["scale"] == scales.IPTS_68:
+    working = results["calibrations"][-1]
+    if results["scale"] == scales.IPTS_68:
         return ipts68.error_curves(working["ratios"], t_k)
     subrange = its90.Calibration(1, working["coefficients"]).subranges[0]
     weights = contributions_mk(subrange, dict.fromkeys(working["ratios"], 1.0), t_k)
@@ -150,9 +149,9 @@ def expanded_mk(results: SpreadResult, t_k: Array, r_tpw_mk: float = 0.0) -> Arr
     return size_mk + _check_points_mk(results, t_k)
 
 
-def missed_mk(results: Mapping[str, Any], check_name: str) -> float:
+def missed_mk(results: ScaleResult, check_name: str) -> float:
     """By how much that check was off if it failed its limit, and otherwise zero."""
-    checks = cast(ScaleResult, results)["checks"]
+    checks = results["checks"]
     failed = (check for check in checks if check["name"] == check_name and not check["passed"])
     return max((abs(check["value"]) for check in failed), default=0.0)
 
@@ -192,23 +191,21 @@ def _interpolated_mk(results: SpreadResult, t_k: Array) -> Array:
     return as_array(np.maximum(np.sqrt(variance), floor_mk))
 
 
-def as_json(results: Mapping[str, Any]) -> SpreadFigures:
-    stored = cast(SpreadResult, results)
-    of_resistance_mk = {row[0]: row[1] for row in stored.get("resistance_range_mk", [])}
+def as_json(results: SpreadResult) -> SpreadFigures:
+    of_resistance_mk = {row[0]: row[1] for row in results.get("resistance_range_mk", [])}
     rows: list[SpreadRow] = []
-    for t_k, size_mk in stored["range_mk"]:
+    for t_k, size_mk in results["range_mk"]:
         t_c = round(t_k - ZERO_CELSIUS_K, 6)
         sizes: SpreadRow = {"total_mk": size_mk, "resistance_mk": of_resistance_mk.get(t_k)}
-        if stored["scale"] == scales.IPTS_68:
+        if results["scale"] == scales.IPTS_68:
             rows.append({"t68_c": t_c, **sizes})
         else:
             rows.append({"t90_c": t_c, **sizes})
-    return {"points_mk": stored["points_mk"], "r_tpw_mk": stored.get("r_tpw_mk"), "rows": rows}
+    return {"points_mk": results["points_mk"], "r_tpw_mk": results.get("r_tpw_mk"), "rows": rows}
 
 
-def range_k(results: Mapping[str, Any]) -> tuple[float, float]:
-    result = cast(ScaleResult, results)
-    return scales.of_set(result["scale"], result["calibrations"][-1]).range_k
+def range_k(results: ScaleResult) -> tuple[float, float]:
+    return scales.of_set(results["scale"], results["calibrations"][-1]).range_k
 
 
 def chosen_temperatures_k(results: ScaleResult) -> Array:

@@ -13,7 +13,15 @@ from assurance.methods.base import Method
 from assurance.models import Sitting
 from assurance.subjects import Subject
 from common import files
-from common.forms import BoundedFileField, Form, NoteField, NumberField, PastDayField
+from common.forms import (
+    BoundedFileField,
+    Form,
+    NoteField,
+    NumberField,
+    PastDayField,
+    choice_field,
+    model_choice_field,
+)
 from instruments.models import CheckSprt, Equipment, Resistor
 from instruments.models.connected import bridges
 from thermometry.files import columns, workbook
@@ -166,7 +174,7 @@ class SittingForm(MethodForm):
             for port in bench.port_numbers
         }
         listed = ((key, f"Port {port}, {bench}") for key, (bench, port) in self._sockets.items())
-        self.fields["socket"].choices = [("", "Choose"), *listed]  # type: ignore[attr-defined]
+        choice_field(self, "socket").choices = [("", "Choose"), *listed]
         if not guided_tests.needs_thermometer(self.subject, self.method):
             del self.fields["thermometer"]
         elif self.subject.point:
@@ -209,7 +217,7 @@ class ReviewForm(Form):
     def __init__(self, *args: Any, others: Sequence[Subject], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         rows = Equipment.objects.filter(pk__in=[other.row.pk for other in others])
-        self.fields["others"].queryset = rows  # type: ignore[attr-defined]
+        model_choice_field(self, "others").queryset = rows
         if not others:
             del self.fields["others"]
 

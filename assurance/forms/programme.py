@@ -8,7 +8,15 @@ from django import forms
 from assurance import control_charts
 from assurance.models import ChartMark
 from assurance.parameters import SIGNALS, Parameter
-from common.forms import BoundedFileField, DayField, Form, NoteField, NumberField, PastDayField
+from common.forms import (
+    BoundedFileField,
+    DayField,
+    Form,
+    NoteField,
+    NumberField,
+    PastDayField,
+    model_choice_field,
+)
 from instruments.models import Cell, CheckSprt
 from thermometry.assurance import RUN_RULES
 from thermometry.files import columns
@@ -115,4 +123,4 @@ class EarlierForm(Form):
 
     def __init__(self, *args: Any, point: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["cell"].queryset = Cell.serving(point)  # type: ignore[attr-defined]
+        model_choice_field(self, "cell").queryset = Cell.serving(point)

@@ -1,7 +1,8 @@
 """Planning an unattended comparison of up to twenty thermometers, and booking it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
+from typing import TypedDict
 
 from django.utils import timezone
 
@@ -33,15 +34,25 @@ def waiting() -> list[ComparisonCourse]:
 
 
 @audit.exclusive()
+class Settings(TypedDict):
+    """What the technician chooses for a run. `ComparisonPlan` explains each key."""
+
+    window_min: float
+    drift_mk_per_min: float
+    band_mk: float
+    longest_wait_h: float
+    repeats: int
+    junction_c: float
+
+
 def start(
     bath: Furnace,
     reference: ReferenceThermometer,
     reference_socket: Socket,
     jobs: Sequence[tuple[Job, Socket]],
-    settings: Mapping[str, float],
+    settings: Settings,
     user: User,
 ) -> Scan:
-    """`settings` are window_min, drift_mk_per_min, band_mk, longest_wait_h, repeats, junction_c."""
     if not 0 < len(jobs) <= MOST_THERMOMETERS:
         raise Refusal(f"Choose the ports of 1 to {MOST_THERMOMETERS} thermometers.")
     if bath.controller is None:
@@ -68,7 +79,7 @@ def start(
         "drift_mk_per_min": settings["drift_mk_per_min"],
         "band_mk": settings["band_mk"],
         "longest_wait_h": settings["longest_wait_h"],
-        "repeats": int(settings["repeats"]),
+        "repeats": settings["repeats"],
         "junction_c": settings["junction_c"],
         "controller": bath.controller.pk,
         "bath": bath.pk,

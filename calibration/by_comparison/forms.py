@@ -96,7 +96,6 @@ class RunForm(ScanForm):
     junction_c = junction_field("Of any thermocouple, the reference too.")
     _STABILITY = ("window_min", "drift_mk_per_min", "band_mk", "longest_wait_h")
     _READING = ("repeats", "junction_c")
-    SETTINGS = (*_STABILITY, *_READING)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -8,12 +8,12 @@ from calibration.observations import recomputation, standards
 from calibration.observations.kinds import ObservationKind
 from instruments.measuring import replay
 from instruments.models import Equipment, Furnace, ReferenceThermometer
-from thermometry.by_comparison.types import Bath, Reference, Row
+from thermometry.by_comparison.types import BathFigures, ReferenceAsUsed, Row
 
 
 class _Figures(TypedDict, total=False):
-    reference: Reference
-    bath: Bath
+    reference: ReferenceAsUsed
+    bath: BathFigures
 
 
 class _Readings(TypedDict):
@@ -31,8 +31,8 @@ class _Comparison(ObservationKind):
     def readings_taken_again(self, observation: Observation) -> _Readings:
         if observation.scan is None:
             return {"rows": comparison_values(observation)["rows"]}
-        result = replay.result(observation.scan, observation.stage)
-        return {"rows": result["rows"][recomputation.item_of(observation)]}
+        rows_by_item = replay.bath_rows(observation.scan, observation.stage)
+        return {"rows": [{**row} for row in rows_by_item[recomputation.item_of(observation)]]}
 
 
 KINDS = {Observation.Kind.COMPARISON: _Comparison()}

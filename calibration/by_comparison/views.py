@@ -22,7 +22,10 @@ def record_comparison(request: StaffRequest, pk: int) -> HttpResponse:
     form = ComparisonForm(posted(request), request.FILES or None, course=course)
 
     def verb(data: dict[str, Any]) -> None:
-        conditions = {name: data.get(name) for name in ("junction_c", "current_ma")}
+        conditions: workflow.Conditions = {
+            "junction_c": data["junction_c"],
+            "current_ma": data.get("current_ma"),
+        }
         source = form.source("bridge", "resistor", "voltmeter")
         workflow.upload(
             course.job, data["reference"], data["bath"], conditions, source, request.user
@@ -50,7 +53,14 @@ def start_comparison(request: StaffRequest) -> HttpResponse:
     form = RunForm(posted(request))
 
     def act(data: dict[str, Any]) -> str:
-        settings = {name: data[name] for name in form.SETTINGS}
+        settings: bench.Settings = {
+            "window_min": data["window_min"],
+            "drift_mk_per_min": data["drift_mk_per_min"],
+            "band_mk": data["band_mk"],
+            "longest_wait_h": data["longest_wait_h"],
+            "repeats": data["repeats"],
+            "junction_c": data["junction_c"],
+        }
         bench.start(
             data["bath"],
             data["reference"],

@@ -1,8 +1,8 @@
 """Step 3 of a comparison: taking the readings of its set points."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TypedDict
 
 from accounts.models import User
 from accounts.roles import Permission
@@ -23,6 +23,13 @@ from thermometry.files.columns import Column, read_columns
 
 # At one set point, the reference's readings that differ by more were not of one steady bath.
 _STEADY_WITHIN_C = 1.0
+
+
+class Conditions(TypedDict):
+    """How the readings of a file were taken."""
+
+    junction_c: float  # of any thermocouple's reference junction
+    current_ma: float | None  # None for a thermocouple
 
 
 def expect_comparing(job: Job) -> ComparisonCourse:
@@ -64,11 +71,11 @@ def upload(
     job: Job,
     reference: ReferenceThermometer,
     bath: Furnace,
-    conditions: Mapping[str, Any],
+    conditions: Conditions,
     source: Source,
     user: User,
 ) -> None:
-    """Records all of a file, or none of it. `conditions` are junction_c and current_ma."""
+    """Records all of a file, or none of it."""
     with transition(job, user, Permission.WORK):
         course = expect_comparing(job)
         recording.expect_unscanned(course)

@@ -1,8 +1,8 @@
 """Planning an unattended comparison at the oxygen point or in the cryostat, and booking it."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import cast
+from collections.abc import Sequence
+from typing import TypedDict, cast
 
 from django.utils import timezone
 
@@ -48,14 +48,22 @@ def waiting() -> list[ComparedCourse]:
 
 
 @audit.exclusive()
+class Settings(TypedDict):
+    """What the technician chooses for a run. `UnattendedPlan` explains each key."""
+
+    window_min: float
+    longest_wait_h: float
+    repeats: int
+
+
 def start(
     block: Furnace,
     standards: Sequence[tuple[StandardSprt, Socket]],
     jobs: Sequence[tuple[Job, Socket]],
-    settings: Mapping[str, float],
+    settings: Settings,
     user: User,
 ) -> Scan:
-    """`settings` are window_min, longest_wait_h and repeats. Each job uses its own scale."""
+    """Starts one scan of these jobs. Each job uses its own scale."""
     courses = [workflow.expect_comparing(Job.objects.get(pk=job.pk)) for job, _ in jobs]
     is_cryostat = any(_needs_cryostat(course) for course in courses)
     if is_cryostat and not all(_needs_cryostat(course) for course in courses):
@@ -88,7 +96,7 @@ def start(
     plan: CryostatPlan = {
         "window_min": settings["window_min"],
         "longest_wait_h": settings["longest_wait_h"],
-        "repeats": int(settings["repeats"]),
+        "repeats": settings["repeats"],
         "controller": block.controller.pk,
         "used": [[STANDARD, first.pk], [SECOND_STANDARD, second.pk], [BLOCK, block.pk]],
         "stages": _stages(probes),

@@ -16,7 +16,7 @@ from calibration.observations.types import heating_values
 from calibration.releases import Use
 from calibration.sprt import in_cells, snapshot
 from calibration.sprt.course import SprtCourse
-from common.refusals import Link, Refusal, link
+from common.refusals import Link, Refusal, as_sentence, link
 from instruments.models import Furnace, Hold
 
 HEATING = "Self-heating"
@@ -101,8 +101,7 @@ class ComparedCourse(SprtCourse, ObservedCourse):
             if len(set_points) > 3:
                 where = f"{len(set_points)} temperatures"
             tasks.append(f"compare it with a standard SPRT at {where}")
-        text = ", and ".join(tasks)
-        return Guidance(f"{text[0].upper()}{text[1:]}.", tuple(actions))
+        return Guidance(as_sentence(", and ".join(tasks)), tuple(actions))
 
     @property
     def has_results(self) -> bool:

@@ -66,7 +66,6 @@ class RunForm(ScanForm):
         label="Give up after (h)", initial=12.0, min_value=0.1, max_value=100
     )
     repeats = repeats_field()
-    SETTINGS = ("window_min", "longest_wait_h", "repeats")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -82,5 +81,5 @@ class RunForm(ScanForm):
         self.sections = {
             "Standards": ["first", "first_socket", "second", "second_socket", "block"],
             "Thermometers": list(self.jobs_by_field),
-            "Reading": self.SETTINGS,
+            "Reading": ("window_min", "longest_wait_h", "repeats"),
         }

@@ -8,9 +8,9 @@ from calibration.observations.kinds import ObservationKind
 from calibration.observations.types import cold_values, heating_values
 from instruments.measuring import replay
 from instruments.models import Equipment, Furnace, StandardSprt
-from instruments.types.equipment import BathFigures, StandardAsUsed
-from instruments.types.scans import CryostatRow
 from thermometry import cryostat
+from thermometry.by_comparison.types import BathFigures
+from thermometry.cryostat import CryostatRow, StandardAsUsed
 
 # The uses of the equipment, as an observation's `used` holds them.
 STANDARD = "Standard"
@@ -45,7 +45,7 @@ class _Cold(ObservationKind):
         rows = values["rows"]
         second_rows = values["second_rows"]
         if observation.scan:
-            result = replay.result(observation.scan, observation.stage)
+            result = replay.cryostat_rows(observation.scan, observation.stage)
             rows = result["rows"][recomputation.item_of(observation)]
             second_rows = result["second_rows"]
         return {"rows": rows, "second_rows": second_rows, "drift": values["drift"]}
@@ -62,8 +62,8 @@ class _Heating(ObservationKind):
         values = heating_values(observation)
         readings_ohm = [values["at_1_ma_ohm"], values["at_2_ma_ohm"]]
         if observation.scan:
-            result = replay.result(observation.scan, observation.stage)
-            readings_ohm = result["rows"][recomputation.item_of(observation)]
+            rows_by_item = replay.heating_rows(observation.scan, observation.stage)
+            readings_ohm = rows_by_item[recomputation.item_of(observation)]
         return {"heating_mk": cryostat.self_heating_mk(*readings_ohm)}
 
 

@@ -81,7 +81,11 @@ def start(request: StaffRequest) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         standards = [(data["first"], data["first_socket"]), (data["second"], data["second_socket"])]
-        settings = {name: data[name] for name in form.SETTINGS}
+        settings: bench.Settings = {
+            "window_min": data["window_min"],
+            "longest_wait_h": data["longest_wait_h"],
+            "repeats": data["repeats"],
+        }
         bench.start(data["block"], standards, form.jobs(), settings, request.user)
         return reverse("bench")
 

@@ -23,9 +23,9 @@ from calibration.sprt.workflow import measuring
 from calibration.workflow.transition import transition
 from common.refusals import Refusal, link, refusing_bad_values
 from instruments.models import Equipment, Furnace, StandardSprt
-from instruments.types.equipment import StandardAsUsed
 from instruments.types.scans import CryostatStandards
 from thermometry import cryostat
+from thermometry.cryostat import StandardAsUsed
 from thermometry.files.columns import Column, read_columns
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 

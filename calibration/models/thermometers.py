@@ -90,6 +90,11 @@ class Thermometer(Versioned):
         self.identity = self.spelled_identity()
         super().save(*args, **kwargs)
 
+    @property
+    def bench_label(self) -> str:
+        """How it is named to someone who wires it to a port."""
+        return f"{self.lab_id} (s/n {self.serial_number})"
+
     def get_absolute_url(self) -> str:
         return reverse("thermometer", args=[self.pk])
 

@@ -160,7 +160,7 @@ class ObservedCourse(Course):
             "kind": self.job.thermometer.curve_kind,
             "nominal_ohm": self.job.thermometer.nominal_ohm,
             "observations": [
-                as_input(observation) | standards.as_corrected(observation)
+                _as_input(observation) | standards.as_corrected(observation)
                 for observation in self.valid
             ],
             "set_aside": [
@@ -215,7 +215,7 @@ class ObservedCourse(Course):
         return all(_has_same_figures(*pair) for pair in zip(self.valid, stored, strict=True))
 
 
-def as_input(observation: Observation) -> dict[str, Any]:
+def _as_input(observation: Observation) -> dict[str, object]:
     """An observation as a snapshot holds it, before its standards are corrected."""
     record: ObservationRecord = {
         "id": observation.pk,

@@ -8,7 +8,7 @@ from django import forms
 from calibration.models import Job
 from calibration.observations.course import ObservedCourse
 from calibration.observations.recording import Source
-from calibration.observations.sockets import Socket, label_of
+from calibration.observations.sockets import Socket
 from common.forms import BoundedFileField, Form, NoteField, NumberField, PastDayField
 from common.refusals import Refusal
 from instruments.models import Equipment
@@ -82,7 +82,7 @@ class ScanForm(Form):
         self.fields[name] = _socket_field(
             sockets,
             "Not in this run",
-            label=label_of(job.thermometer),
+            label=job.thermometer.bench_label,
             required=False,
             help_text=help_text,
         )

@@ -1,7 +1,5 @@
 """A stored snapshot's observations, read again from their raw records."""
 
-from typing import Any
-
 from accounts import audit
 from calibration.models import Analysis, Observation
 from calibration.observations.kinds import kind_named
@@ -12,7 +10,7 @@ def records_used(analysis: Analysis) -> list[int]:
     return [stored["id"] for stored in inputs_of(analysis)["observations"]]
 
 
-def observations_read_again(analysis: Analysis) -> list[dict[str, Any]]:
+def observations_read_again(analysis: Analysis) -> list[dict[str, object]]:
     """The snapshot's observations with their readings taken again. The standards are kept."""
     of_job = Observation.objects.filter(job=analysis.job_id)
     read_again = []

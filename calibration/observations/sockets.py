@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from calibration.models import Thermometer
 from common.refusals import Refusal
 from instruments.models import Bench, EmfBench, Instrument, Resistor
 from instruments.types.scans import BridgeWiring, EmfProbe, ResistanceProbe
@@ -30,11 +29,6 @@ class Socket:
 
 def sockets_on(benches: Iterable[Bench | EmfBench]) -> list[Socket]:
     return [Socket(bench, port) for bench in benches for port in bench.port_numbers]
-
-
-def label_of(thermometer: Thermometer) -> str:
-    """How a thermometer is named to someone who wires it to a port."""
-    return f"{thermometer.lab_id} (s/n {thermometer.serial_number})"
 
 
 def bench_plan(bench: Bench) -> BridgeWiring:

@@ -5,7 +5,7 @@ from calibration.observations.kinds import kind_named
 from calibration.observations.types import UsedIdentity, used_of
 from common.refusals import Refusal
 from instruments.models import Equipment, Furnace
-from instruments.types.equipment import BathFigures
+from thermometry.by_comparison.types import BathFigures
 
 
 def bath_range_c(bath: Furnace) -> tuple[float, float]:

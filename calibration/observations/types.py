@@ -8,9 +8,10 @@ from typing import Any, Generic, Literal, NotRequired, TypedDict, TypeVar, cast
 
 from calibration.models import Analysis, Observation
 from calibration.stored import NotAssessed, Snapshot, StoredCheck
-from instruments.types.equipment import Identity, StandardAsUsed
-from instruments.types.scans import CryostatRow, CryostatStandards
+from instruments.types.equipment import Identity
+from instruments.types.scans import CryostatStandards
 from thermometry.by_comparison.types import FittedCurve
+from thermometry.cryostat import CryostatRow, StandardAsUsed
 
 Parameters = TypeVar("Parameters")
 Observed = TypeVar("Observed")

@@ -109,7 +109,7 @@ def _for_job(
     for cell in cells:
         least_ohm, most_ohm = _expected_ohm(known_ohm or nominal_ohm, cell.point, tolerance)
         request = runs.Request(
-            label=f"{thermometer.lab_id} (s/n {thermometer.serial_number}) in {cell}",
+            label=f"{thermometer.bench_label} in {cell}",
             item=audit.key(job),
             point=cell.point,
             nominal_ohm=nominal_ohm,

@@ -1,10 +1,9 @@
 """The elementary model's inputs, from an SPRT's snapshot. Nothing here reads the database."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 from calibration.sprt.snapshot_reading import measurement_of
 from calibration.sprt.types import Recorded, StoredMeasurement, WorkInCells
@@ -81,14 +80,13 @@ def left_out(inputs: WorkInCells) -> list[str]:
 
 
 def inputs_of(
-    inputs: Mapping[str, Any], current_ma: float | None, *, is_water_one: bool = False
+    inputs: WorkInCells, current_ma: float | None, *, is_water_one: bool = False
 ) -> ElementaryInputs:
     """The inputs for the coefficient set at `current_ma`. With `is_water_one`, each component of a
     water cell is the same at every visit, whatever its scope.
     """
-    work = cast(WorkInCells, inputs)
-    measurements = work["measurements"]
-    builder = _Builder(work, current_ma, is_water_one)
+    measurements = inputs["measurements"]
+    builder = _Builder(inputs, current_ma, is_water_one)
     pairs = []
     for stored, following in pairwise(measurements):
         point = stored["point"]

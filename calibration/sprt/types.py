@@ -8,9 +8,9 @@ from typing import Any, Generic, NotRequired, TypedDict, TypeVar, cast
 
 from calibration.models import Analysis, Service
 from calibration.stored import NotAssessed, Snapshot, StoredCheck
-from instruments.types.equipment import AppliedBudget, CellConditions, Identity, ResistorValue
+from instruments.types.equipment import AppliedBudget, Identity, ResistorValue
 from thermometry.sprt.types import StoredReading, StoredResult
-from thermometry.uncertainty.types import Evaluated
+from thermometry.uncertainty.types import CellConditions, Evaluated
 
 Parameters = TypeVar("Parameters")
 # A pair: a current in mA, or None if it was not stated, and R(273.16 K) at that current.

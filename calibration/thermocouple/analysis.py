@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import Any, cast
 
 import numpy as np
 
@@ -43,11 +42,8 @@ def temperature_in_c(point: str, cell: Cell | None) -> float:
     return defined_c(point) + cell.correction_mk / 1000
 
 
-def rows_in_mv(
-    kind: str, observation: Mapping[str, Any], ice_c: float
-) -> list[tuple[float | None, float]]:
+def rows_in_mv(kind: str, values: EmfValues, ice_c: float) -> list[tuple[float | None, float]]:
     """Each depth, with the emf that it would have had with the reference junctions at 0 °C."""
-    values = cast(EmfValues, observation)
     junction_c = ice_c if values["junction_c"] is None else values["junction_c"]
     nominal = Curve.nominal(kind, None)
     return [

@@ -9,7 +9,6 @@ from accounts.models import User
 from calibration.models import Job
 from calibration.observations import booking
 from calibration.observations.recording import Source
-from calibration.observations.sockets import label_of
 from calibration.thermocouple import workflow
 from calibration.thermocouple.analysis import ICE
 from calibration.thermocouple.course import ThermocoupleCourse
@@ -37,7 +36,7 @@ class EmfStep:
         return f"{audit.key(self.item)}/{cell_id}/{self.immersion_cm}"
 
     def __str__(self) -> str:
-        name = label_of(self.item.thermometer) if isinstance(self.item, Job) else str(self.item)
+        name = self.item.thermometer.bench_label if isinstance(self.item, Job) else str(self.item)
         if self.cell is None:
             return f"{name} in ice"
         return f"{name} in {self.cell}, {self.immersion_cm:g} cm deep{_DIRECTIONS[self.direction]}"

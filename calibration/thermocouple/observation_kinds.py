@@ -58,7 +58,7 @@ class _Emf(ObservationKind):
         rows = emf_values(observation)["rows"]
         if observation.scan is None:
             return {"rows": rows}
-        emf_mv = replay.result(observation.scan, observation.stage)["emf_mv"]
+        emf_mv = replay.emf_mv(observation.scan, observation.stage)
         return {"rows": [{**rows[0], "emf_mv": emf_mv}]}  # a scan reads at one depth
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 
 from common.forms import DayField, Form, NoteField, NumberField
+from common.refusals import as_sentence
 from instruments import budgets
 from instruments.models import Cell, Equipment
 from thermometry.files.budgets import MOST_BYTES, read_budget
@@ -97,7 +98,7 @@ class BudgetForm(Form):
             try:
                 data["budget"] = Budget(components, self._coverage())
             except ValueError as error:
-                raise forms.ValidationError(_sentence(error)) from None
+                raise forms.ValidationError(as_sentence(str(error))) from None
         return data
 
     def _coverage(self) -> Coverage:
@@ -124,10 +125,6 @@ class BudgetForm(Form):
         return None
 
 
-def _sentence(error: ValueError) -> str:
-    return f"{str(error)[0].upper()}{str(error)[1:]}."
-
-
 class ImportForm(Form):
     file = forms.FileField(
         help_text="With the columns of an export. Only name and size are required."
@@ -139,7 +136,7 @@ class ImportForm(Form):
         try:
             self.budget = read_budget(file.read(MOST_BYTES + 1))
         except ValueError as error:
-            raise forms.ValidationError(_sentence(error)) from None
+            raise forms.ValidationError(as_sentence(str(error))) from None
         return file
 
 

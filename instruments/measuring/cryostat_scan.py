@@ -15,7 +15,6 @@ from instruments.models import Scan
 from instruments.types.scans import (
     CryostatProbe,
     CryostatResult,
-    CryostatRow,
     CryostatRows,
     CryostatStage,
     HeatingResult,
@@ -24,6 +23,7 @@ from instruments.types.scans import (
     NamedProbe,
 )
 from thermometry import cryostat
+from thermometry.cryostat import CryostatRow
 from thermometry.its90.fixed_points import ZERO_CELSIUS_K
 
 _LOOKS_PER_WINDOW = 5

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from statistics import fmean
-from typing import Any
 
 from instruments.drivers import DRIVERS
 from instruments.drivers.base import Driver
@@ -14,6 +13,8 @@ from instruments.models import Instrument, RawReading, Run, Scan
 from instruments.types.scans import (
     ComparedProbe,
     CorrectedEmfSettings,
+    CryostatProbe,
+    CryostatRows,
     InterleavedRow,
     NamedProbe,
     Probe,
@@ -32,38 +33,34 @@ def whole_sets(run: Run) -> dict[float, list[list[RawReading]]]:
     return sets_by_current
 
 
-def result(scan: Scan, stage: int) -> dict[str, Any]:
-    """Those keys of `scan.results[stage]` that hold readings, and so not its day or its drift."""
-    if scan.kind == Scan.Kind.EMF:
-        return {"emf_mv": _emf_mv(scan, stage)}
-    if scan.kind == Scan.Kind.COMPARISON:
-        return {"rows": _bath_rows(scan, stage)}
-    plan = scan.cryostat_plan
-    tape = _Tape(scan, stage)
-    items = scan.cryostat_results[stage]["rows"]
-    probes = [probe for probe in plan["probes"] if probe["item"] in items]
-    if plan["stages"][stage]["is_heating"]:
-        return {"rows": _heating_rows(tape, probes)}
-    first, second = plan["standard_probes"]
-    one_round = [second, *probes]
-    rows = tape.interleaved(first, one_round * plan["repeats"])
-    return dict(cryostat_scan.against_the_standard(rows, second["item"]))
-
-
-def _emf_mv(scan: Scan, stage: int) -> float:
+def emf_mv(scan: Scan, stage: int) -> float:
+    """The mean emf of a scan of one thermocouple."""
     plan = scan.emf_plan
     tape = _Tape(scan, stage, plan["emf"])
     return fmean(tape.last_emf_mv(plan["port"]).value for _ in range(plan["emf"]["cycles"]))
 
 
-def _bath_rows(scan: Scan, stage: int) -> dict[str, list[InterleavedRow]]:
+def bath_rows(scan: Scan, stage: int) -> dict[str, list[InterleavedRow]]:
+    """By item, the readings at one set point of a bath."""
     plan = scan.comparison_plan
     items = scan.comparison_results[stage]["rows"]
     probes = [probe for probe in plan["probes"] if probe["item"] in items]
     return _Tape(scan, stage, plan["emf"]).interleaved(plan["reference"], probes * plan["repeats"])
 
 
-def _heating_rows(tape: "_Tape", probes: Sequence[NamedProbe]) -> dict[str, list[float]]:
+def cryostat_rows(scan: Scan, stage: int) -> CryostatRows:
+    """The readings at one set point of a cryostat, or of the oxygen point's block."""
+    plan = scan.cryostat_plan
+    first, second = plan["standard_probes"]
+    one_round = [second, *_cryostat_probes_read(scan, stage)]
+    rows = _Tape(scan, stage).interleaved(first, one_round * plan["repeats"])
+    return cryostat_scan.against_the_standard(rows, second["item"])
+
+
+def heating_rows(scan: Scan, stage: int) -> dict[str, list[float]]:
+    """By item, its ohms at 1 mA and at 2 mA in a cryostat's test of self-heating."""
+    tape = _Tape(scan, stage)
+    probes = _cryostat_probes_read(scan, stage)
     # Each was read three times: at 1 mA, at 2 mA, and at 1 mA again.
     readings = iter(tape.play([probe for probe in probes for _ in range(3)]))
     rows = {}
@@ -71,6 +68,11 @@ def _heating_rows(tape: "_Tape", probes: Sequence[NamedProbe]) -> dict[str, list
         ohms = [next(readings).value for _ in range(3)]
         rows[probe["item"]] = cryostat_scan.at_both_currents(*ohms)
     return rows
+
+
+def _cryostat_probes_read(scan: Scan, stage: int) -> list[CryostatProbe]:
+    items = scan.cryostat_results[stage]["rows"]
+    return [probe for probe in scan.cryostat_plan["probes"] if probe["item"] in items]
 
 
 def _parser_of(instrument_id: int) -> Callable[[str], float]:

@@ -15,7 +15,7 @@ from common.refusals import Link, Refusal, link
 from instruments import connections
 from instruments.measuring import lifecycle
 from instruments.models import Bench, RawReading, Resistor, Run
-from instruments.types.runs import RunPlan, RunResult
+from instruments.types.runs import RunBooking, RunPlan, RunResult
 
 ACTIONS = lifecycle.ACTIONS
 _LONGEST_BREAK = timedelta(minutes=10)
@@ -42,10 +42,7 @@ class Request:
 
 
 @audit.exclusive()
-def start(
-    bench: Bench, port: int, request: Request, booking: Mapping[str, object], user: User
-) -> Run:
-    """`booking` is a `RunBooking`."""
+def start(bench: Bench, port: int, request: Request, booking: RunBooking, user: User) -> Run:
     user.require(Permission.WORK)
     _require_free(bench, port, request)
     bridge = bench.bridge.make_bridge()

@@ -11,11 +11,12 @@ from common.models import Confirmable, Versioned
 from common.refusals import Link, Refusal, link
 from instruments.models.budgets import BudgetVersion
 from instruments.models.holds import Hold
-from instruments.types.equipment import CellConditions, Identity, ResistorValue
+from instruments.types.equipment import Identity, ResistorValue
 from thermometry import its90, uncertainty
 from thermometry.sprt.measurements import IMMERSION_RANGE_CM, PRESSURE_RANGE_KPA
 from thermometry.uncertainty import published
 from thermometry.uncertainty.budgets import Tabulated
+from thermometry.uncertainty.types import CellConditions
 
 _CELL_POINTS = ("Ag", "Al", "Zn", "Sn", "In", "GaTP", "Ga", "TPW", "Hg", "Ar")
 

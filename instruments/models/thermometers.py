@@ -4,9 +4,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from instruments.models.equipment import Equipment, between
-from instruments.types.equipment import ReferenceAsUsed, StandardAsUsed, StandardOnScale
 from thermometry import its90, scales, thermocouples
 from thermometry.by_comparison.curves import PRT, SPRT, Curve
+from thermometry.by_comparison.types import ReferenceAsUsed
+from thermometry.cryostat import StandardAsUsed, StandardOnScale
 from thermometry.files.coefficients import parse_coefficients, read_sprt
 from thermometry.sprt.measurements import equivalent_mk
 

@@ -2,7 +2,8 @@
 
 from typing import Literal, TypedDict
 
-from instruments.types.equipment import BathFigures, ReferenceAsUsed, StandardAsUsed
+from thermometry.by_comparison.types import BathFigures, ReferenceAsUsed
+from thermometry.cryostat import CryostatRow, StandardAsUsed
 
 # Pairs of a use and an equipment's id, such as ["Bridge", 7].
 UsedEquipment = list[list[str | int]]
@@ -206,11 +207,6 @@ class CryostatPlan(UnattendedPlan):
     standard_probes: list[NamedProbe]  # the first standard and the second
     probes: list[CryostatProbe]
     bench: BridgeWiring
-
-
-class CryostatRow(TypedDict):
-    reading: float  # in ohms
-    standard_ohm: float  # the first standard's resistance at that moment
 
 
 class CryostatRows(TypedDict):

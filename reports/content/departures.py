@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calibration.observations.types import SetAsideNote
-from reports.layout.types import Release
+from common.types import Release
 from reports.layout.wording import sentence
 
 

@@ -8,14 +8,13 @@ from reports.layout.types import AsReceived, Receipt, ValueRow, WaterPoint
 from thermometry import formatting, scales
 from thermometry.its90.fixed_points import TPW_K
 from thermometry.sprt.measurements import set_title
-from thermometry.sprt.types import StoredSet
 from thermometry.uncertainty import water
 
 
 def content(
     as_received: stored.AsReceived | None,
     scale: str,
-    working: StoredSet,
+    working: scales.FittedSet,
     limits: Mapping[str, float],
 ) -> Receipt:
     """`working` holds the results at the working current, and `limits` is the snapshot's."""

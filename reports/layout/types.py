@@ -8,6 +8,8 @@ comes back from JSON as a list.
 from collections.abc import Mapping, Sequence
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
+from common.types import Release
+
 # The particulars
 
 
@@ -47,15 +49,6 @@ class TableWishes(TypedDict):
     unit: str  # a key of `thermometry.units.SYMBOLS`
     quantity: str  # a key of `thermometry.sprt.tables.QUANTITIES`
     step: float  # in degrees of that unit
-
-
-class Release(TypedDict):
-    """Equipment that was used for the work, and was released from a hold."""
-
-    equipment: str
-    held_for: str
-    released_on: str
-    reason: str
 
 
 class Particulars(TypedDict):

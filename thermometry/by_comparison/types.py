@@ -16,8 +16,8 @@ class StoredCurve(TypedDict):
 # What it takes
 
 
-class Reference(TypedDict):
-    """The reference thermometer."""
+class ReferenceAsUsed(TypedDict):
+    """The figures of the reference thermometer, as they were when it was used."""
 
     curve: StoredCurve
     range_c: list[float]  # the lowest and highest calibrated temperature
@@ -25,7 +25,9 @@ class Reference(TypedDict):
     drift_mk: float  # the largest drift since the calibration
 
 
-class Bath(TypedDict):
+class BathFigures(TypedDict):
+    """The figures of a comparison bath or a cryostat's block."""
+
     uniformity_mk: float  # the largest difference between two places
     stability_mk: float  # half the range of its swing
 
@@ -41,7 +43,7 @@ class Row(TypedDict):
 
 
 class Readings(TypedDict):
-    reference: Reference
+    reference: ReferenceAsUsed
     junction_c: float  # of any thermocouple's reference junction
     rows: list[Row]
 
@@ -49,7 +51,7 @@ class Readings(TypedDict):
 class Visit(Readings):
     """The readings at one set point."""
 
-    bath: Bath
+    bath: BathFigures
     set_point_c: float
 
 

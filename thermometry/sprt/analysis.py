@@ -1,9 +1,9 @@
 """Fits coefficient sets to a run of measurements, and checks them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 from thermometry import its90
 from thermometry.its90.deviation import Deviation
@@ -92,13 +92,12 @@ class Result:
         }
 
     @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Result":
-        stored = cast(StoredResult, data)
+    def from_json(cls, data: StoredResult) -> "Result":
         return cls(
-            list(stored["subranges"]),
-            [_in_order(CoefficientSet(**fitted)) for fitted in stored["calibrations"]],
-            [Check(**check) for check in stored["checks"]],
-            list(stored["warnings"]),
+            list(data["subranges"]),
+            [_in_order(CoefficientSet(**fitted)) for fitted in data["calibrations"]],
+            [Check(**check) for check in data["checks"]],
+            list(data["warnings"]),
         )
 
 

@@ -1,6 +1,6 @@
 """An SPRT's readings and results, as an analysis stores them and `fit --json` prints them."""
 
-from typing import NotRequired, TypedDict
+from typing import NotRequired, TypedDict, final
 
 
 class StoredCheck(TypedDict):
@@ -38,6 +38,7 @@ class StoredSet(TypedDict):
     tpw_change_mk: float | None  # the span of R(TPW); None if it was measured only once
 
 
+@final
 class StoredCoefficientSet(StoredSet):
     """A `CoefficientSet` as JSON."""
 
@@ -57,6 +58,7 @@ class StoredResult(TypedDict):
     warnings: list[str]
 
 
+@final
 class ScaleSet(StoredSet):
     """The results at one current on the IPTS-68, or from a cryostat on the ITS-90."""
 

@@ -1,16 +1,15 @@
 """A laboratory's budget for a cell, or for its measuring system."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, cast
 
 from thermometry._arrays import as_array
 from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
 from thermometry.its90.fixed_points import fixed_point
 from thermometry.uncertainty.coverage import Coverage, effective_degrees
 from thermometry.uncertainty.model import DISTRIBUTIONS, HALF_WIDTHS
-from thermometry.uncertainty.types import Conditions, StoredBudget, StoredComponent
+from thermometry.uncertainty.types import CellConditions, StoredBudget, StoredComponent
 
 # What a component can act on, with the unit of an absolute size.
 CELL_QUANTITIES = {
@@ -151,23 +150,20 @@ class Budget:
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two components are called “{repeated[0]}”")
 
-    def as_json(self) -> dict[str, Any]:
-        """A `StoredBudget`."""
-        stored: StoredBudget = {
+    def as_json(self) -> StoredBudget:
+        return {
             "components": [component.as_json() for component in self.components],
             "coverage": self.coverage.as_json(),
         }
-        return dict(stored)
 
     @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Budget":
-        stored = cast(StoredBudget, data)
-        components = [Component.from_json(component) for component in stored["components"]]
-        return cls(components, Coverage(**stored["coverage"]))
+    def from_json(cls, data: StoredBudget) -> "Budget":
+        components = [Component.from_json(component) for component in data["components"]]
+        return cls(components, Coverage(**data["coverage"]))
 
-    def at_cell(self, point: str, conditions: Mapping[str, Any]) -> "Tabulated":
+    def at_cell(self, point: str, conditions: CellConditions) -> "Tabulated":
         """The budget as a table of independent parts in mK, like SP 250-81 Table 14."""
-        values = cell_values(point, cast(Conditions, conditions))
+        values = cell_values(point, conditions)
         excess_kpa = values["pressure"] - STANDARD_PRESSURE_KPA
         mk_per_unit = {
             "immersion": values["head_coefficient"],
@@ -215,7 +211,7 @@ class Tabulated:
         return self.k * self.standard_mk
 
 
-def cell_values(point: str, conditions: Conditions) -> dict[str, float]:
+def cell_values(point: str, conditions: CellConditions) -> dict[str, float]:
     """The value of each of CELL_QUANTITIES in a cell."""
     known = fixed_point(point)
     pressure_kpa = conditions["pressure_kpa"]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, cast
 
 from thermometry import sprt
 from thermometry._arrays import as_array
@@ -127,12 +126,11 @@ def evaluate(
     }
 
 
-def stated(results: Mapping[str, Any]) -> list[SubrangeUncertainty]:
+def stated(results: Evaluated) -> list[SubrangeUncertainty]:
     """Each subrange's uncertainty, from stored results. Earlier versions stored less."""
-    evaluated = cast(Evaluated, results)
-    budget = evaluated.get("budget")
+    budget = results.get("budget")
     if not budget:
-        return [SubrangeUncertainty(**subrange) for subrange in evaluated["uncertainty"]]
+        return [SubrangeUncertainty(**subrange) for subrange in results["uncertainty"]]
     missed = {name: misses.Miss(**miss) for name, miss in budget.get("misses", {}).items()}
     return [
         StatedUncertainty(
@@ -142,9 +140,9 @@ def stated(results: Mapping[str, Any]) -> list[SubrangeUncertainty]:
             capability_mk=budget["capability_mk"],
             water_mk=budget.get("water_mk", 0.0),
             miss=missed.get(subrange["subrange"]),
-            r_tpw_mk=r_tpw_mk(evaluated),
+            r_tpw_mk=r_tpw_mk(results),
         )
-        for subrange in evaluated["uncertainty"]
+        for subrange in results["uncertainty"]
     ]
 
 
@@ -155,12 +153,11 @@ def r_tpw_mk(evaluated: Evaluated) -> float | None:
     return r_tpw["expanded_mk"] if r_tpw else None
 
 
-def at_points(results: Mapping[str, Any]) -> dict[str, PointUncertainty]:
+def at_points(results: Evaluated) -> dict[str, PointUncertainty]:
     """Each fixed point's uncertainty, always with `expanded_mk`, from stored results."""
-    evaluated = cast(Evaluated, results)
-    stored = evaluated["budget"]["points"] if "budget" in evaluated else {}
+    stored = results["budget"]["points"] if "budget" in results else {}
     points = {}
-    for point, size_mk in evaluated["fixed_points_mk"].items():
+    for point, size_mk in results["fixed_points_mk"].items():
         at_point: PointUncertainty = {
             "k": 2.0,
             "degrees_of_freedom": None,

@@ -1,7 +1,6 @@
 """The uncertainties that an ITS-90 report tabulates, unrounded."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,14 +16,13 @@ from thermometry.uncertainty.types import Evaluated, FigureRow, Figures
 _MOST_ROWS = 28
 
 
-def as_json(results: Mapping[str, Any]) -> Figures:
+def as_json(results: Evaluated) -> Figures:
     """The "uncertainty" of `fit`'s JSON, from stored results."""
-    evaluated = cast(Evaluated, results)
-    points = evaluation.at_points(evaluated)
+    points = evaluation.at_points(results)
     return {
         "points_mk": {point: at_point["expanded_mk"] for point, at_point in points.items()},
-        "r_tpw_mk": evaluation.r_tpw_mk(evaluated),
-        "rows": rows(evaluation.stated(evaluated)),
+        "r_tpw_mk": evaluation.r_tpw_mk(results),
+        "rows": rows(evaluation.stated(results)),
     }
 
 

@@ -37,12 +37,12 @@ class StoredBudget(TypedDict):
     coverage: StoredCoverage
 
 
-class Conditions(TypedDict):
+class CellConditions(TypedDict):
     """The conditions in a cell that its corrections depend on."""
 
     immersion_cm: float
     pressure_kpa: float | None  # None at a triple point
-    self_heating_mk: float  # external
+    self_heating_mk: float  # external, for 1 mA in a 25.5 Ω SPRT
 
 
 # What `evaluation.evaluate` gives.

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from reports.layout.types import Content
 from thermometry import its90, scales, spread, sprt
 from thermometry.files import fixed_point_results
 from thermometry.files.layout import Layout
@@ -182,19 +183,24 @@ def _with_self_heating(readings: Sequence[_Reading], options: argparse.Namespace
     ]
 
 
-def _write_documents(fit: _OnIts90 | _OnIpts68, options: argparse.Namespace) -> None:
-    from reports.layout import exports
+def _content(fit: _OnIts90 | _OnIpts68, options: argparse.Namespace) -> Content[Any]:
     from reports.layout.cryogenic import results as scale_results
     from reports.layout.sprt import results as sprt_results
 
     file_name = Path(options.file).name.encode(errors="replace").decode()
     with refusing(options.file):
         if isinstance(fit, _OnIpts68):
-            results = {**fit.results, **fit.evaluated} if fit.evaluated else fit.results
-            content = scale_results.from_file(results, file_name, options.measured_on)
-        else:
-            result = sprt.Result.from_json(fit.results)
-            content = sprt_results.from_file(result, fit.evaluated, file_name, options.measured_on)
+            return scale_results.from_file(
+                fit.results, fit.evaluated, file_name, options.measured_on
+            )
+        result = sprt.Result.from_json(fit.results)
+        return sprt_results.from_file(result, fit.evaluated, file_name, options.measured_on)
+
+
+def _write_documents(fit: _OnIts90 | _OnIpts68, options: argparse.Namespace) -> None:
+    from reports.layout import exports
+
+    content = _content(fit, options)
     _require_different_files(options)
     if options.dcc:
         with refusing(options.dcc):

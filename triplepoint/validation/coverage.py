@@ -15,6 +15,7 @@ from thermometry import formatting, sprt
 from thermometry._arrays import Array
 from thermometry.sprt.instability import WaterHistory
 from thermometry.uncertainty import evaluation, figures, published
+from thermometry.uncertainty.types import CellConditions
 
 ANALYSES = 40
 EACH = 250  # thermometers for each analysis
@@ -28,7 +29,7 @@ _PER_MK = 3.9885e-6  # of R(TPW)
 _C = """2.78157254 1.64650916 -0.13714390 -0.00649767 -0.00234444 0.00511868 0.00187982
     -0.00204472 -0.00046122 0.00045724"""
 _WR = Polynomial(np.array(_C.split(), dtype=float), domain=[0, 962])
-_CONDITIONS = {"immersion_cm": 18.0, "pressure_kpa": None, "self_heating_mk": 0.0}
+_CONDITIONS: CellConditions = {"immersion_cm": 18.0, "pressure_kpa": None, "self_heating_mk": 0.0}
 
 
 @dataclass(frozen=True)

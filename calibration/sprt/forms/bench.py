@@ -4,9 +4,8 @@ from typing import Any
 
 from django import forms
 
-from calibration.sprt.forms.choices import choice_field
 from calibration.sprt.workflow import furnace_anneals, stabilization
-from common.forms import Form, NumberField
+from common.forms import Form, NumberField, choice_field
 from instruments.models import Bench, Cell, CheckSprt, Instrument
 
 

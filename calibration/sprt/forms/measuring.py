@@ -9,10 +9,9 @@ from django.db.models import QuerySet
 
 from calibration.forms.files import FileForm
 from calibration.models import Measurement
-from calibration.sprt.forms.choices import choice_field
 from calibration.sprt.workflow.entries import Entry
 from calibration.sprt.workflow.uploads import ResultsFile
-from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm
+from common.forms import Form, NoteField, NumberField, PastDayField, ReasonForm, choice_field
 from common.refusals import refusing_bad_values
 from instruments.models import Cell, CheckSprt, Equipment, Resistor
 from instruments.models.connected import bridges

@@ -12,6 +12,7 @@ from background import queue
 from background.models import Task
 from calibration.models import Analysis, Job, MonteCarloRun
 from calibration.sprt import elementary, snapshot
+from calibration.sprt.types import SprtSnapshot
 from common.refusals import Refusal
 from thermometry import formatting, uncertainty
 from thermometry._arrays import Array
@@ -70,7 +71,7 @@ def start(job: Job, user: User, **settings: Any) -> MonteCarloRun:
     return run
 
 
-def carry_out(run_id: int, inputs: dict[str, Any]) -> None:
+def carry_out(run_id: int, inputs: SprtSnapshot) -> None:
     """The task that draws. A repeat gives the same results, from the same seed."""
     run = MonteCarloRun.objects.get(pk=run_id)
     subranges = run.analysis.results["subranges"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any, cast
+from typing import cast
 
 from reports.layout import deviation, tables, unapproved
 from reports.layout.checks import check_as_text, failed
@@ -14,7 +14,7 @@ from reports.layout.cryogenic.types import (
     Point,
     UncertaintyRow,
 )
-from reports.layout.types import CoefficientRow, Content, TableWishes
+from reports.layout.types import CoefficientRow, TableWishes
 from reports.layout.uncertainty import allowance_for_failures, of_r_tpw
 from reports.layout.wording import current_text, with_minus_signs
 from thermometry import cryostat, formatting, ipts68, its90, scales, spread, sprt
@@ -59,15 +59,18 @@ _ASSUMED = {
 }
 
 
-def from_file(results: Mapping[str, Any], name: str, measured_on: date | None) -> Content[Any]:
+def from_file(
+    results: ScaleResult, uncertainties: spread.Spread | None, name: str, measured_on: date | None
+) -> CryogenicContent:
     """The report of the `fit` command, which knows no laboratory, customer or signatory."""
-    evaluated = cast(SpreadResult, results) if "range_mk" in results else None
-    report: CryogenicContent = {
+    evaluated: SpreadResult | None = None
+    if uncertainties:
+        evaluated = {**results, **uncertainties}
+    return {
         "template": TEMPLATE,
-        **content(cast(ScaleResult, results), evaluated, tables.usual_wishes()),
+        **content(evaluated or results, evaluated, tables.usual_wishes()),
         **unapproved.circumstances(name, measured_on),
     }
-    return report
 
 
 def content(
@@ -233,7 +236,8 @@ def _carried(scale: str, fitted: ScaleSet, point: str, t_k: float) -> float:
     measured_k = fitted["temperatures_k"][point]
     if measured_k == t_k:
         return float(w)
-    curve = scales.of_set(scale, {**fitted, "range_c": None})  # it may be past the range of use
+    # The range of use is left out, since the point may be past it.
+    curve = scales.calibration(scale, scales.named_values(scale, fitted))
     return float(w + curve.ratio(t_k) - curve.ratio(measured_k))
 
 

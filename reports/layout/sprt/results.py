@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
 
 from reports.layout import deviation, tables, unapproved
 from reports.layout.checks import check_as_text, failed
 from reports.layout.sprt import TEMPLATE, plots, readout, table, uncertainty
 from reports.layout.sprt.types import Maximum, Point, SprtContent, SprtNumbers, Subrange
-from reports.layout.types import CoefficientRow, Content, RTpwUncertainty, TableWishes
+from reports.layout.types import CoefficientRow, RTpwUncertainty, TableWishes
 from reports.layout.uncertainty import coverage, of_r_tpw
 from reports.layout.wording import current_text, with_minus_signs
 from thermometry import formatting, its90, sprt, units
@@ -26,15 +25,14 @@ _HANDOVER = (
 
 def from_file(
     result: sprt.Result, evaluated: Evaluated | None, name: str, measured_on: date | None
-) -> Content[Any]:
+) -> SprtContent:
     """The report of the `fit` command, which knows no laboratory, customer or signatory."""
-    report: SprtContent = {
+    return {
         "template": TEMPLATE,
         **unapproved.circumstances(name, measured_on),
         **content(result, evaluated, tables.usual_wishes()),
         "warnings": list(result.warnings),
     }
-    return report
 
 
 def content(result: sprt.Result, evaluated: Evaluated | None, wishes: TableWishes) -> SprtNumbers:
