@@ -91,7 +91,7 @@ def _trials_of_certification(certification: Trial) -> list[Trial]:
         raise Refusal(
             "Only a certification that one of the laboratory's cells has passed gives one."
         )
-    supporting = Trial.objects.filter(pk__in=certification.outcome["facts"]["trials"])
+    supporting = Trial.objects.filter(pk__in=certification.facts["trials"])
     return [certification, *supporting.order_by("day", "id")]
 
 
@@ -134,7 +134,7 @@ def _item_particulars(about: Trial | SpecialTest) -> list[list[str]]:
 
 
 def _section(trial: Trial) -> Section:
-    outcome = trial.outcome
+    outcome = trial.typed_outcome
     figures = dict(outcome["details"])
     for finding in trial.findings.all():
         text = finding.value_text
@@ -171,7 +171,7 @@ def _draw_up(about: Trial | SpecialTest) -> _DrawnUp:
     """What a certificate would say today. Refuses if none can be prepared."""
     trials = _trials_of(about)
     # An item that served in several tests is listed once, unless its record changed between them.
-    used = {fingerprint(item): item for trial in trials for item in trial.used}
+    used = {fingerprint(item): item for trial in trials for item in trial.typed_used}
     measurers = {trial.by.pk: trial.by.full_name for trial in trials if trial.by}
     statement: Statement = {
         "template": "certificate.html",

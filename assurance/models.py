@@ -110,9 +110,13 @@ class Trial(About, Entered):
         return self.typed_outcome["facts"]
 
     @property
+    def typed_used(self) -> list[Identity]:
+        return cast(list[Identity], self.used)
+
+    @property
     def used_ids(self) -> set[int]:
         """The ids of the other equipment that the test used."""
-        return {identity["id"] for identity in cast(list[Identity], self.used)}
+        return {identity["id"] for identity in self.typed_used}
 
     @property
     def is_void(self) -> bool:

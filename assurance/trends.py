@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
 from statistics import fmean, stdev
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from assurance import programme
 from assurance.plots import plot, series
@@ -17,21 +17,15 @@ from thermometry import assurance, its90
 from thermometry.its90.fixed_points import scale_point
 from thermometry.sprt import CoefficientSet, Measurement
 from thermometry.sprt.measurements import change_mk
+from thermometry.sprt.types import StoredCoefficientSet
 
 LEAST_POPULATION = 8
 _MOST_POPULATION = 300
 
 
-class _StoredSet(TypedDict):
-    """The keys of a stored coefficient set that are read here."""
-
-    current_ma: float | None
-    coefficients: dict[str, float]
-
-
 class _Fit(NamedTuple):
     simulated: bool
-    sets: list[_StoredSet]
+    sets: list[StoredCoefficientSet]
 
 
 # By the id and the time of the analysis.
@@ -123,7 +117,7 @@ def gallium_history(thermometer: Thermometer) -> GalliumHistory:
         for fitted in analysis.coefficient_sets:
             gallium = [name for name in fitted.ratios if scale_point(name) == "Ga"]
             if gallium and fitted.current_ma == analyses[-1].coefficient_sets[0].current_ma:
-                last_measurement = analysis.inputs["measurements"][-1]
+                last_measurement = analysis.fixed_point_inputs["measurements"][-1]
                 history.days.append(date.fromisoformat(last_measurement["measured_on"]))
                 history.r_tpw_ohm.append(fitted.r_tpw_ohm)
                 history.w.append(fitted.ratio_at(gallium[0], its90.FIXED_POINTS["Ga"].t90_k))
@@ -167,7 +161,7 @@ def population(job: Job) -> list[Place]:
     alike = [
         (thermometer_id, fits[analysis_id].sets)
         for thermometer_id, analysis_id in rows
-        if analysis_id and fits[analysis_id].simulated == job.analysis.inputs["simulated"]
+        if analysis_id and fits[analysis_id].simulated == job.analysis.typed_inputs["simulated"]
     ]
     # The rows are newest first, so this keeps each thermometer's newest calibration.
     newest = dict(reversed(alike[:_MOST_POPULATION]))
@@ -179,7 +173,7 @@ def population(job: Job) -> list[Place]:
     ]
     limit = programme.signal_limit("population")
     places = []
-    for subrange in job.analysis.results["subranges"]:
+    for subrange in job.analysis.fixed_point_results["subranges"]:
         names = its90.SUBRANGES[subrange].coefficients
         comparable = [other for other in others if all(name in other for name in names)]
         places += [_place(name, names[0], own.coefficients, comparable, limit) for name in names]

@@ -1,13 +1,14 @@
 """A job's way through steps 2 to 4: what has been recorded, what comes next, and its snapshot."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, NoReturn
 
 from accounts.models import User
 from calibration.models import Analysis, Job, Measurement, Service, Step
 from calibration.next_action import Guidance
 from calibration.releases import Use
+from calibration.stored import Snapshot
 from common.refusals import Link, Refusal, link
 from instruments.models import Hold
 from thermometry.sprt import Check
@@ -162,11 +163,11 @@ class Course(ABC):
         """Refuses while anything is still to be measured."""
 
     @abstractmethod
-    def snapshot(self) -> Mapping[str, Any]:
+    def snapshot(self) -> Snapshot[Any]:
         """Everything that the analysis rests on, copied as plain values."""
 
     @abstractmethod
-    def with_issued_standards(self, earlier: Any, inputs: Any) -> Mapping[str, Any]:
+    def with_issued_standards(self, earlier: Any, inputs: Any) -> Snapshot[Any]:
         """For an amendment: the snapshot `inputs`, with the standards of the snapshot `earlier`."""
 
     @abstractmethod

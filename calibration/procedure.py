@@ -18,8 +18,10 @@ from django.utils.module_loading import import_string
 
 from calibration.course import Course, UnorderedCourse
 from calibration.models import Analysis, Job, Service, Thermometer
+from calibration.stored import Results
 from common.forms import ModelForm
 from instruments.models import Equipment
+from instruments.types.equipment import Identity
 from thermometry import scales
 from thermometry.by_comparison.curves import Curve
 
@@ -116,7 +118,7 @@ class Procedure(ABC):
     # Analysis.
 
     @abstractmethod
-    def analyse(self, inputs: Any) -> Mapping[str, Any]:
+    def analyse(self, inputs: Any) -> Results[Any]:
         """The results of its course's snapshot. It must not read the database."""
 
     def why_not_analysable(self, inputs: Any) -> str:
@@ -166,7 +168,7 @@ class Procedure(ABC):
         """
 
 
-def lacking_certificates(equipment: Iterable[Mapping[str, Any]]) -> list[str]:
+def lacking_certificates(equipment: Iterable[Identity]) -> list[str]:
     """The caution, if any, about equipment whose identity in a snapshot has no certificate."""
     names = dict.fromkeys(item["name"] for item in equipment if not item["certificate"])
     return [f"No certificate is entered for {', '.join(names)}."] if names else []

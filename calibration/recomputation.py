@@ -8,6 +8,7 @@ from typing import Any
 
 from calibration.models import Analysis
 from calibration.procedure import Procedure, procedure_named
+from calibration.stored import Results
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Difference:
     recomputed: Any
 
 
-def as_today(analysis: Analysis) -> Mapping[str, Any]:
+def as_today(analysis: Analysis) -> Results[Any]:
     """The results of its stored snapshot, by today's software."""
     procedure = procedure_named(analysis.procedure)
     return procedure.analyse(procedure.completed_snapshot(analysis))

@@ -18,7 +18,7 @@ def from_report(job: Job) -> dict[str, Any]:
     if not (is_standing and job.approval and job.issued_document):
         raise Refusal("Only an issued report can make it a reference.")
     analysis = job.approval.analysis
-    if analysis.inputs["simulated"] and not Laboratory.objects.get().is_demonstration:
+    if analysis.typed_inputs["simulated"] and not Laboratory.objects.get().is_demonstration:
         raise Refusal("Its report rests on simulated data.")
     thermometer = job.thermometer
     identity = {

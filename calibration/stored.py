@@ -6,11 +6,23 @@ A procedure extends these in the `types` module of its folder.
 from collections.abc import Iterable, Mapping
 from typing import Generic, NotRequired, TypedDict, TypeVar
 
-from thermometry.sprt.types import StoredCheck
+from thermometry.sprt.types import StoredCheck, StoredReading, StoredResult
+from thermometry.uncertainty.types import Evaluated
 
-__all__ = ["NotAssessed", "Results", "Snapshot", "StoredCheck", "StoredService", "not_assessed"]
+__all__ = [
+    "BareMeasurement",
+    "FixedPointResults",
+    "FixedPointSnapshot",
+    "NotAssessed",
+    "Results",
+    "Snapshot",
+    "StoredCheck",
+    "StoredService",
+    "not_assessed",
+]
 
 Parameters = TypeVar("Parameters")
+Check = TypeVar("Check", bound=StoredCheck)
 
 
 class StoredService(TypedDict, Generic[Parameters]):
@@ -36,12 +48,30 @@ class NotAssessed(TypedDict):
     why: str
 
 
-class Results(TypedDict):
-    """`Analysis.results`."""
+class Results(TypedDict, Generic[Check]):
+    """`Analysis.results`. `Check` is `StoredCheck`, or a procedure's extension of it."""
 
-    checks: list[StoredCheck]
+    checks: list[Check]
     not_assessed: list[NotAssessed]
     warnings: list[str]
+
+
+class BareMeasurement(TypedDict):
+    """A measurement's readings, without its equipment."""
+
+    id: int
+    measured_on: str  # an ISO date
+    readings: list[StoredReading]  # each with the corrections that apply to it
+
+
+class FixedPointSnapshot(TypedDict):
+    """What any snapshot has if its procedure `gives_fixed_point_ratios`."""
+
+    measurements: list[BareMeasurement]  # those that count, in measuring order
+
+
+class FixedPointResults(StoredResult, Evaluated):
+    """What any results have if their procedure `gives_fixed_point_ratios`."""
 
 
 def not_assessed(reasons: Mapping[str, str], made: Iterable[StoredCheck]) -> list[NotAssessed]:

@@ -93,7 +93,7 @@ def _statement(study: Study) -> Statement:
     participants = dict.fromkeys(run.lab for run in study.runs if run.lab != study.pilot)
     thermometers = [f"{artefact.description} {artefact}".strip() for artefact in study.artefacts]
     is_simulated = Laboratory.objects.get().is_demonstration or any(
-        approval.analysis.inputs["simulated"] for approval in _approvals(study)
+        approval.analysis.typed_inputs["simulated"] for approval in _approvals(study)
     )
     return {
         "template": "comparison_report.html",

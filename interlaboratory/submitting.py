@@ -15,6 +15,7 @@ from thermometry.comparisons import Result, submissions
 from thermometry.comparisons.submissions import BudgetLine, Measurement, Submitted
 from thermometry.files import comparisons as comparison_files
 from thermometry.its90.fixed_points import scale_point
+from thermometry.uncertainty import evaluation
 
 _MOST_SUBMISSIONS = 50
 
@@ -129,7 +130,7 @@ def _values_of_report(approval: Approval, points: list[str]) -> Submitted:
     calibration = analysis.coefficient_sets[0]
     if calibration.current_ma != 0:
         raise Refusal("A comparison is at zero power, and this job had one current.", field="job")
-    budgets = analysis.results.get("budget", {}).get("points", {})
+    by_point = evaluation.at_points(analysis.fixed_point_results)
     values = _with_only([])
     for name, size_mk, k in reversed(analysis.uncertainties_mk):
         point = scale_point(name)
@@ -141,7 +142,7 @@ def _values_of_report(approval: Approval, points: list[str]) -> Submitted:
             point=point,
             component=f"Combined, as in report {approval}",
             standard_uncertainty_mk=size_mk / k,
-            degrees_of_freedom=budgets.get(name, {}).get("degrees_of_freedom"),
+            degrees_of_freedom=by_point[name]["degrees_of_freedom"],
         )
         values["budget"].append(line)
     values["departure_ohm"] = calibration.r_tpw_ohm

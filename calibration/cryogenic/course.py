@@ -16,6 +16,7 @@ from calibration.observations.types import heating_values
 from calibration.releases import Use
 from calibration.sprt import in_cells, snapshot
 from calibration.sprt.course import SprtCourse
+from calibration.stored import Snapshot
 from common.refusals import Link, Refusal, as_sentence, link
 from instruments.models import Furnace, Hold
 
@@ -135,19 +136,18 @@ class ComparedCourse(SprtCourse, ObservedCourse):
             return top_c
         return 631.0 if stands_631_c(self.job.thermometer) else 500.0
 
-    def snapshot(self) -> dict[str, Any]:
-        inputs: CryogenicSnapshot = {
+    def snapshot(self) -> CryogenicSnapshot:
+        return {
             **self.observed_snapshot(),
             **snapshot.take(self.plan),
             "simulated": self.is_simulated,
             "top_c": self._top_c,
             "sequences": [measurement.sequence for measurement in self.plan.run],
         }
-        return dict(inputs)
 
-    def with_issued_standards(self, earlier: Any, inputs: Any) -> dict[str, Any]:
+    def with_issued_standards(self, earlier: Any, inputs: Any) -> Snapshot[Any]:
         inputs = SprtCourse.with_issued_standards(self, earlier, inputs)
-        return dict(ObservedCourse.with_issued_standards(self, earlier, inputs))
+        return ObservedCourse.with_issued_standards(self, earlier, inputs)
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         return (

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from accounts.models import User
 from calibration.models.jobs import Job
-from calibration.stored import Results
+from calibration.stored import FixedPointResults, FixedPointSnapshot, Results, Snapshot, StoredCheck
 from common.models import Immutable
 from common.version import VERSION
 from thermometry import sprt
@@ -55,6 +55,16 @@ class Analysis(Immutable):
         return f"Analysis {self.pk}"
 
     @property
+    def typed_inputs(self) -> Snapshot[object]:
+        """The keys that every procedure's snapshot has."""
+        return cast(Snapshot[object], self.inputs)
+
+    @property
+    def typed_results(self) -> Results[StoredCheck]:
+        """The keys that every procedure's results have."""
+        return cast(Results[StoredCheck], self.results)
+
+    @property
     def is_of_another_version(self) -> bool:
         return self.software_version != VERSION
 
@@ -62,7 +72,7 @@ class Analysis(Immutable):
     def checks(self) -> list[sprt.Check]:
         return [
             (LabelledCheck if "label" in stored else sprt.Check)(**stored)
-            for stored in self.results["checks"]
+            for stored in self.typed_results["checks"]
         ]
 
     @property
@@ -72,13 +82,23 @@ class Analysis(Immutable):
     @property
     def not_assessed(self) -> list[tuple[str, str]]:
         """The title of each check that could not be made, with the reason."""
-        results = cast(Results, self.results)
+        results = self.typed_results
         return [(TITLES[check["name"]], check["why"]) for check in results["not_assessed"]]
+
+    # The rest are only for an analysis whose procedure `gives_fixed_point_ratios`.
+
+    @property
+    def fixed_point_inputs(self) -> FixedPointSnapshot:
+        return cast(FixedPointSnapshot, self.inputs)
+
+    @property
+    def fixed_point_results(self) -> FixedPointResults:
+        return cast(FixedPointResults, self.results)
 
     @property
     def uncertainties_mk(self) -> list[PointUncertainty]:
         """The expanded uncertainty at each fixed point, coldest first."""
-        by_point = evaluation.at_points(self.results)
+        by_point = evaluation.at_points(self.fixed_point_results)
         return [
             PointUncertainty(point, by_point[point]["expanded_mk"], round(by_point[point]["k"], 2))
             for point in sorted(by_point, key=lambda point: FIXED_POINTS[point].t90_k)
@@ -86,7 +106,7 @@ class Analysis(Immutable):
 
     @property
     def coefficient_sets(self) -> list[sprt.CoefficientSet]:
-        return sprt.Result.from_json(self.results).calibrations
+        return sprt.Result.from_json(self.fixed_point_results).calibrations
 
 
 class MonteCarloRun(models.Model):

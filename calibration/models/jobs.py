@@ -195,7 +195,8 @@ class Job(Versioned):
             return True
         if not self.analysis or self.analysis == self.amendment.replaces.analysis:
             return False
-        return bool(self.analysis.inputs.get("as_today"))
+        inputs = self.analysis.typed_inputs
+        return "as_today" in inputs and inputs["as_today"]
 
     @property
     def is_withdrawn(self) -> bool:

@@ -52,14 +52,16 @@ def attempt(user: User, record: Callable[[], None]) -> str:
     return ""
 
 
-def by_stage_and_probe(record: Callable[[Scan, int, _JobProbe], None]) -> Booker:
+def by_stage_and_probe(
+    probes_of: Callable[[Scan], list[_JobProbe]], record: Callable[[Scan, int, _JobProbe], None]
+) -> Booker:
     """The booker of a scan that reads several thermometers at each of its stages."""
 
     def book_all(scan: Scan, user: User) -> list[str]:
         booked = set(scan.observations.values_list("stage", "job"))
-        probes: list[_JobProbe] = scan.plan["probes"]
+        probes = probes_of(scan)
         refusals = []
-        for stage, result in enumerate(scan.results):
+        for stage, result in enumerate(scan.unattended_results):
             for probe in probes:
                 if probe["item"] not in result["rows"] or (stage, probe["job"]) in booked:
                     continue

@@ -22,6 +22,7 @@ from calibration.observations.types import (
 )
 from calibration.procedure import procedures
 from calibration.releases import Use
+from calibration.stored import Snapshot
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments import holds
@@ -201,7 +202,7 @@ class ObservedCourse(Course):
             and (later.kind, later.point, later.measured_on) == place
         ]
 
-    def with_issued_standards(self, earlier: Any, inputs: Any) -> Mapping[str, Any]:
+    def with_issued_standards(self, earlier: Any, inputs: Any) -> Snapshot[Any]:
         return _with_issued_observations(earlier, inputs)
 
     def is_basis_of(self, analysis: Analysis) -> bool:

@@ -119,6 +119,11 @@ def heating_values(observation: Observation) -> HeatingValues:
     return cast(HeatingValues, observation.values)
 
 
+def after_sequence_of(observation: Observation) -> int:
+    """The sequence of the measurement that a cold or a heating observation follows."""
+    return cast(ColdValues | HeatingValues, observation.values)["after_sequence"]
+
+
 def inputs_of(analysis: Analysis) -> ObservedSnapshot[object, ObservationRecord]:
     """What the snapshot of any job with observations holds."""
     return cast(ObservedSnapshot[object, ObservationRecord], analysis.inputs)

@@ -5,13 +5,8 @@ from collections.abc import Sequence
 from calibration import evidence, history
 from calibration.models import Job, Measurement
 from calibration.sprt.dependence import bridge_of
-from calibration.sprt.types import (
-    BareMeasurement,
-    Circumstances,
-    LastCalibration,
-    Receipt,
-    TrueCurrents,
-)
+from calibration.sprt.types import Circumstances, LastCalibration, Receipt, TrueCurrents
+from calibration.stored import BareMeasurement
 
 _SAME_SETTING = 2e-3  # 1.414 mA and √2 mA are one setting of a bridge
 

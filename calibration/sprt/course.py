@@ -1,6 +1,5 @@
 """An SPRT at the fixed points. `calibration.sprt.plan` works out what it needs."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +16,7 @@ from calibration.sprt.in_cells import AnnealingRule
 from calibration.sprt.plan import Plan
 from calibration.sprt.types import SnapshotInCells
 from calibration.sprt.workflow import stabilization
+from calibration.stored import Snapshot
 from common.fingerprints import fingerprint
 from common.refusals import Link, Refusal, link
 from instruments.models import Hold
@@ -187,12 +187,12 @@ class SprtCourse(Course):
                 Link("Go to the batch", plateau.batch.get_absolute_url()),
             )
 
-    def snapshot(self) -> Mapping[str, Any]:
+    def snapshot(self) -> SnapshotInCells[Any]:
         return snapshot.take(self.plan)
 
     def with_issued_standards(
         self, earlier: SnapshotInCells[Any], inputs: SnapshotInCells[Any]
-    ) -> Mapping[str, Any]:
+    ) -> Snapshot[Any]:
         merged = snapshot.with_standards_of(earlier, inputs)
         if self._is_measured_since(earlier) and fingerprint(merged) != fingerprint(inputs):
             raise Refusal(

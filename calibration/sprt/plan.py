@@ -19,7 +19,9 @@ from calibration.models import (
     Step,
     Waiver,
 )
+from calibration.observations.types import after_sequence_of
 from calibration.sprt import in_cells, prefetch
+from calibration.sprt.types import inputs_of
 from thermometry.its90 import FIXED_POINTS
 from thermometry.its90.fixed_points import scale_point
 
@@ -66,7 +68,7 @@ class Plan:
 
     def is_basis_of(self, analysis: Analysis) -> bool:
         """Whether the results that count are those that the analysis used."""
-        analysed_ids = [stored["id"] for stored in analysis.inputs["measurements"]]
+        analysed_ids = [stored["id"] for stored in inputs_of(analysis)["measurements"]]
         return analysed_ids == [measurement.pk for measurement in self.run]
 
     @property
@@ -152,7 +154,7 @@ class Plan:
         """The sequence of the last measurement before the comparison ended; None until it has."""
         if len(self.cold) != len(self._set_points_k):
             return None
-        sequences = (observation.values["after_sequence"] for observation in self.cold)
+        sequences = (after_sequence_of(observation) for observation in self.cold)
         return max(sequences, default=None)
 
     @property

@@ -5,12 +5,8 @@ from collections.abc import Mapping
 from calibration.models import Analysis, Measurement
 from calibration.sprt import circumstances, recorded_inputs
 from calibration.sprt.plan import Plan
-from calibration.sprt.types import (
-    BareMeasurement,
-    SprtSnapshot,
-    StoredMeasurement,
-    inputs_of,
-)
+from calibration.sprt.types import SprtSnapshot, StoredMeasurement, inputs_of
+from calibration.stored import BareMeasurement
 from instruments.measuring import replay, runs
 from instruments.models import RawReading
 from thermometry.sprt.types import StoredReading

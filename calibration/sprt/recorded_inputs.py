@@ -28,7 +28,7 @@ def _resistor(measurement: Measurement) -> RecordedResistor | None:
         return None
     value: ResistorValue | None
     if measurement.run:
-        value = measurement.run.plan["resistor"]
+        value = measurement.run.typed_plan["resistor"]
         assert value is not None, "a run's measurement names a resistor only if the run had one"
     else:
         value = {
@@ -58,7 +58,7 @@ def at_currents(
         currents.append(
             {
                 "current_ma": current_ma,
-                "bath_c": fmean(baths_c) if baths_c else run.plan["oil_bath_c"],
+                "bath_c": fmean(baths_c) if baths_c else run.typed_plan["oil_bath_c"],
                 "scatter_ohm": scatter.of_mean_ohm,
                 "degrees_of_freedom": scatter.degrees_of_freedom,
             }

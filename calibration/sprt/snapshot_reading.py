@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from calibration.sprt.types import BareMeasurement, StoredCell, StoredMeasurement, WorkInCells
+from calibration.sprt.types import StoredCell, StoredMeasurement, WorkInCells
+from calibration.stored import BareMeasurement
 from thermometry import sprt
 from thermometry.sprt.instability import WaterHistory
 from thermometry.uncertainty import Budget

@@ -7,10 +7,15 @@ unless its comment gives another reason.
 from typing import Any, Generic, NotRequired, TypedDict, TypeVar, cast
 
 from calibration.models import Analysis, Service
-from calibration.stored import NotAssessed, Snapshot, StoredCheck
+from calibration.stored import (
+    BareMeasurement,
+    FixedPointResults,
+    NotAssessed,
+    Snapshot,
+    StoredCheck,
+)
 from instruments.types.equipment import AppliedBudget, Identity, ResistorValue
-from thermometry.sprt.types import StoredReading, StoredResult
-from thermometry.uncertainty.types import CellConditions, Evaluated
+from thermometry.uncertainty.types import CellConditions
 
 Parameters = TypeVar("Parameters")
 # A pair: a current in mA, or None if it was not stated, and R(273.16 K) at that current.
@@ -56,14 +61,6 @@ class CheckSprt(Identity):
 
     change_mk: float | None  # across the plateau
     limit_mk: float | None
-
-
-class BareMeasurement(TypedDict):
-    """A measurement's readings, without its equipment."""
-
-    id: int
-    measured_on: str  # an ISO date
-    readings: list[StoredReading]  # each with the corrections that apply to it
 
 
 class StoredMeasurement(BareMeasurement):
@@ -172,7 +169,7 @@ class AsReceived(TypedDict):
     across_annealing_mk: float | None  # None if it was not annealed
 
 
-class SprtResults(StoredResult, Evaluated):
+class SprtResults(FixedPointResults):
     """It has the keys of `stored.Results` too."""
 
     not_assessed: list[NotAssessed]

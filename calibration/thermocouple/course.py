@@ -1,11 +1,11 @@
 """A thermocouple's way through the fixed points (NIST SP 260-134 section 4)."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from calibration.models import Observation, Step
 from calibration.next_action import Guidance, go_to_the_bench, job_action
 from calibration.observations.course import ObservedCourse, ids_in
+from calibration.stored import Snapshot
 from calibration.thermocouple.analysis import POINTS, PROFILED
 from calibration.thermocouple.types import Direction, EmfRow, ThermocoupleSnapshot, emf_values
 from common.refusals import Refusal
@@ -152,7 +152,7 @@ class ThermocoupleCourse(ObservedCourse):
 
     def with_issued_standards(
         self, earlier: ThermocoupleSnapshot, inputs: ThermocoupleSnapshot
-    ) -> Mapping[str, Any]:
+    ) -> Snapshot[Any]:
         amended = inputs.copy()
         amended["cells_mk"] = inputs["cells_mk"] | earlier.get("cells_mk", {})
         if ids_in(inputs) == ids_in(earlier):

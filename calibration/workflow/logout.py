@@ -50,13 +50,15 @@ def expect_approvable(job: Job) -> Analysis:
             "must enter or confirm the laboratory's own, and the job must then be analysed again.",
             *unconfirmed,
         )
-    if analysis.inputs["examples"]:
+    if analysis.typed_inputs["examples"]:
         raise Refusal(
-            f"This draft was made before {', '.join(analysis.inputs['examples'])} had been "
+            f"This draft was made before {', '.join(analysis.typed_inputs['examples'])} had been "
             "confirmed as the laboratory's own.",
             link("Analyse again", "request_analysis", job.pk),
         )
-    if job.is_judged_as_of_today and limits.is_capability_raised_since(analysis.inputs["limits"]):
+    if job.is_judged_as_of_today and limits.is_capability_raised_since(
+        analysis.typed_inputs["limits"]
+    ):
         raise Refusal(
             "The declared best capability has been raised since this analysis.",
             link("Analyse again", "request_analysis", job.pk),

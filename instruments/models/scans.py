@@ -136,6 +136,10 @@ class Scan(models.Model):
         return cast(UnattendedPlan, self.plan)
 
     @property
+    def unattended_results(self) -> list[ComparisonResult | CryostatResult | HeatingResult]:
+        return cast(list[ComparisonResult | CryostatResult | HeatingResult], self.results)
+
+    @property
     def comparison_plan(self) -> ComparisonPlan:
         return cast(ComparisonPlan, self.plan)
 

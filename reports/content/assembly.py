@@ -57,7 +57,7 @@ def without_letterhead(analysis: Analysis, printed: Particulars) -> Content[Tabl
     printed = particulars.completed(printed)
     content = report_of(analysis).content(analysis.inputs, analysis.results, printed)
     content["departures"] += departures.released(printed["releases"])
-    content["simulated"] = analysis.inputs["simulated"]
+    content["simulated"] = analysis.typed_inputs["simulated"]
     content["ambient_text"] = _ambient(printed["ambient"])
     if months := printed["recalibration_months"]:
         content["recalibration"] = f"The customer has asked for an interval of {months} months."

@@ -15,6 +15,7 @@ from background.models import Task
 from calibration.models import Analysis, MonteCarloRun
 from calibration.sprt import elementary, job_uncertainty
 from calibration.sprt.forms.uncertainty import MonteCarloForm, WhatIfForm
+from calibration.sprt.types import SprtResults, results_of
 from calibration.sprt.uncertainty_study import Study
 from calibration.sprt.workflow import monte_carlo
 from calibration.views.base import action_page, get_job
@@ -82,9 +83,16 @@ def _runs(analysis: Analysis) -> list[dict[str, Any]]:
     return [{"run": run, "task": queue.latest(run)} for run in analysis.monte_carlo_runs.all()[:10]]
 
 
+def _is_elementary(results: SprtResults) -> bool:
+    """Whether the uncertainty that they state came from the elementary model."""
+    if "budget" not in results or "method" not in results["budget"]:
+        return False
+    return results["budget"]["method"] == "elementary"
+
+
 def _calculator_query(analysis: Analysis) -> str:
     low_c, high_c = analysis.coefficient_sets[0].calibration.range_c
-    largest_mk = job_uncertainty.largest_at_k_2_mk(analysis.results)
+    largest_mk = job_uncertainty.largest_at_k_2_mk(results_of(analysis))
     return f"calibration_mk={largest_mk:.2g}&lowest={low_c:g}&highest={high_c:g}"
 
 
@@ -106,7 +114,7 @@ def study(request: StaffRequest, pk: int, page: str) -> HttpResponse:
         "title": _PAGES[page].title,
         "pages": [(name, tab.title) for name, tab in _PAGES.items()],
         "sets": analysis.coefficient_sets,
-        "is_stated": analysis.results.get("budget", {}).get("method") == "elementary",
+        "is_stated": _is_elementary(results_of(analysis)),
         "is_as_analysed": job_study.is_as_analysed,
         "has_examples": not all(budget["title"] for budget in budgets),
         "gaps": elementary.gaps(job_study.inputs),

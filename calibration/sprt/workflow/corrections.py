@@ -8,6 +8,7 @@ from accounts.models import User
 from accounts.roles import Permission
 from calibration import seals
 from calibration.models import Anneal, Job, Measurement, SetAside, Step
+from calibration.observations.types import after_sequence_of
 from calibration.sprt.in_cells import expect_step_in_cells
 from calibration.sprt.plan import Plan
 from calibration.sprt.workflow.entries import Entry, set_aside_rows
@@ -58,7 +59,7 @@ def left_without_water(plan: Plan, water: Measurement) -> Measurement | None:
         return before
     until = following.sequence if following else math.inf
     has_been_compared = any(
-        water.sequence <= observation.values["after_sequence"] < until
+        water.sequence <= after_sequence_of(observation) < until
         for observation in plan.visits_to_standard
     )
     return before if has_been_compared else None

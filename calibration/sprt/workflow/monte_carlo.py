@@ -12,7 +12,7 @@ from background import queue
 from background.models import Task
 from calibration.models import Analysis, Job, MonteCarloRun
 from calibration.sprt import elementary, snapshot
-from calibration.sprt.types import SprtSnapshot
+from calibration.sprt.types import SprtSnapshot, inputs_of, results_of
 from common.refusals import Refusal
 from thermometry import formatting, uncertainty
 from thermometry._arrays import Array
@@ -65,7 +65,7 @@ def start(job: Job, user: User, **settings: Any) -> MonteCarloRun:
     if Task.objects.filter(name="calibration.monte_carlo", state__in=unfinished).exists():
         raise Refusal("Another Monte Carlo run is under way. Start this one when it has finished.")
     run = MonteCarloRun.objects.create(analysis=analysis, requested_by=user, **settings)
-    inputs, _ = snapshot.with_elementary_inputs(analysis.inputs)
+    inputs, _ = snapshot.with_elementary_inputs(inputs_of(analysis))
     queue.enqueue("calibration.monte_carlo", "Drawing", run, run_id=run.pk, inputs=inputs)
     audit.record(user, "job.monte_carlo", job, f"Monte Carlo started: {run}")
     return run
@@ -74,7 +74,7 @@ def start(job: Job, user: User, **settings: Any) -> MonteCarloRun:
 def carry_out(run_id: int, inputs: SprtSnapshot) -> None:
     """The task that draws. A repeat gives the same results, from the same seed."""
     run = MonteCarloRun.objects.get(pk=run_id)
-    subranges = run.analysis.results["subranges"]
+    subranges = results_of(run.analysis)["subranges"]
     elementary_inputs = elementary.inputs_of(inputs, run.current_ma)
     # Every calibration is exact at the water point, so there is nothing to compare beside it.
     temperatures_k = [
