@@ -1,8 +1,7 @@
 from collections.abc import Sequence
-from typing import Any
 
-from calibration.forms.login import CustomerChoice, NewOrderForm, OrderForm
-from calibration.models import Customer, Order, SpecialTest
+from calibration.forms.login import CustomerAndOrder, NewOrderForm, OrderForm
+from calibration.models import SpecialTest
 from common.forms import ModelForm, PastDayField
 
 _SECTIONS: dict[str, Sequence[str]] = {
@@ -22,14 +21,5 @@ class SpecialTestForm(ModelForm):
         fields = [name for names in _SECTIONS.values() for name in names]
 
 
-class SpecialOrderForm(CustomerChoice, SpecialTestForm):
+class SpecialOrderForm(CustomerAndOrder, SpecialTestForm):
     sections = {"Customer": NewOrderForm.sections["Customer"], **OrderForm.sections, **_SECTIONS}
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields.update(OrderForm().fields)
-
-    def order(self, customer: Customer) -> Order:
-        return Order(
-            customer=customer, **{name: self.cleaned_data[name] for name in OrderForm.Meta.fields}
-        )

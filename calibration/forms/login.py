@@ -137,14 +137,8 @@ class OrderForm(ModelForm):
         fields = [*_ORDER, *_CONTACT, *_SHIPPING]
 
 
-class NewOrderForm(CustomerChoice, OrderItemForm):
-    sections = {
-        "Customer": _CUSTOMER,
-        "Order": _ORDER,
-        **OrderItemForm.sections,
-        "Technical contact": _CONTACT,
-        "Return shipment": _SHIPPING,
-    }
+class CustomerAndOrder(CustomerChoice):
+    """Adds the customer and the fields of a new order to the form of its first item."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -154,6 +148,16 @@ class NewOrderForm(CustomerChoice, OrderItemForm):
         return Order(
             customer=customer, **{name: self.cleaned_data[name] for name in OrderForm.Meta.fields}
         )
+
+
+class NewOrderForm(CustomerAndOrder, OrderItemForm):
+    sections = {
+        "Customer": _CUSTOMER,
+        "Order": _ORDER,
+        **OrderItemForm.sections,
+        "Technical contact": _CONTACT,
+        "Return shipment": _SHIPPING,
+    }
 
 
 class InspectionForm(Form):
