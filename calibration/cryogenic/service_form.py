@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from calibration.cryogenic.types import parameters_of
 from calibration.forms.settings import ServiceForm
 from calibration.models import Job, Service, Step
 from calibration.procedure import CAPABILITY, Setting
@@ -27,7 +28,7 @@ class CryogenicServiceForm(ServiceForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        below = self.instance.parameters["below"]
+        below = parameters_of(self.instance)["below"]
         if below in ("O2", "Ar"):
             choice = forms.ChoiceField(
                 label="Point below 0 °C",
@@ -41,7 +42,7 @@ class CryogenicServiceForm(ServiceForm):
         chosen = self.cleaned_data["below"]
         service = self.instance
         jobs = Job.objects.filter(service=service, step__gte=Step.CALIBRATION)
-        if chosen != service.parameters["below"] and jobs.exists():
+        if chosen != parameters_of(service)["below"] and jobs.exists():
             if self.cleaned_data.get("code") == service.code:
                 raise forms.ValidationError(
                     "Jobs have been measured with the present one. Give another code too, and "
