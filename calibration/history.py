@@ -134,11 +134,12 @@ def _ipts68_range_c(points: Sequence[str]) -> tuple[float, float]:
     return low_c, high_c
 
 
-def _of_job(job: Job) -> Entry:
+def _of_job(job: Job) -> Entry | None:
+    """None for a report that states no curve."""
     assert job.approval is not None, "it was approved"
     analysis = job.approval.analysis
     stated = procedure_named(analysis.procedure).stated_calibration(analysis)
-    return Entry(f"job-{job.pk}", job, stated)
+    return Entry(f"job-{job.pk}", job, stated) if stated else None
 
 
 def of(thermometer: Thermometer) -> list[Entry]:
@@ -146,7 +147,7 @@ def of(thermometer: Thermometer) -> list[Entry]:
     jobs = thermometer.jobs.filter(outcome=Outcome.APPROVED).exclude(approval=None).order_by("id")
     certificates = thermometer.certificates.filter(voiding=None)
     entries = [of_certificate(certificate) for certificate in certificates]
-    entries += [_of_job(job) for job in jobs if not job.is_withdrawn]
+    entries += [entry for job in jobs if not job.is_withdrawn and (entry := _of_job(job))]
     return sorted(entries, key=lambda entry: entry.day)
 
 

@@ -97,7 +97,8 @@ class Procedure(ABC):
     course: ClassVar[type[Course]]
     report: ClassVar[str]  # the name of its module in `reports.content`
     service_form: ClassVar[type[ModelForm]]
-    reference_model: ClassVar[type[Equipment]]  # what a thermometer that it calibrated can become
+    # What a thermometer that it calibrated can become in the register, if anything.
+    reference_model: ClassVar[type[Equipment] | None] = None
     # Whether its results are an SPRT's W at the ITS-90's fixed points and nothing else, so that
     # they can be set beside other thermometers' and other laboratories'.
     gives_fixed_point_ratios: ClassVar[bool] = False
@@ -107,6 +108,10 @@ class Procedure(ABC):
     def example_services(self) -> list[Service]:
         """The services, unsaved, that a new laboratory starts with."""
         return []
+
+    def own_services(self, listed: Iterable[Mapping[str, Any]]) -> list[Service]:
+        """Those of a data migration's services that are this procedure's, unsaved."""
+        return [Service(**fields) for fields in listed if fields["procedure"] == self.name]
 
     @abstractmethod
     def describe(self, service: Service) -> ServiceSummary: ...
@@ -156,16 +161,17 @@ class Procedure(ABC):
 
     # Using an issued report.
 
-    @abstractmethod
-    def stated_calibration(self, analysis: Analysis) -> StatedCalibration: ...
+    def stated_calibration(self, analysis: Analysis) -> StatedCalibration | None:
+        """Its curve, for the thermometer's history and the calculator; None if it states none."""
+        return None
 
-    @abstractmethod
     def as_reference(self, analysis: Analysis, today: Any) -> dict[str, Any]:
         """The fields of a `reference_model` that come from the results.
 
         `today` holds the results by today's software. An earlier version may have stated too
         small an uncertainty, so the larger of the two is the one to hand on.
         """
+        raise NotImplementedError(f"{self.name} names a reference_model, and must fill it")
 
 
 def lacking_certificates(equipment: Iterable[Identity]) -> list[str]:

@@ -18,6 +18,9 @@ def from_report(job: Job) -> dict[str, Any]:
     if not (is_standing and job.approval and job.issued_document):
         raise Refusal("Only an issued report can make it a reference.")
     analysis = job.approval.analysis
+    procedure = procedure_named(analysis.procedure)
+    if procedure.reference_model is None:
+        raise Refusal(f"{job.service} cannot make it a reference.")
     if analysis.typed_inputs["simulated"] and not Laboratory.objects.get().is_demonstration:
         raise Refusal("Its report rests on simulated data.")
     thermometer = job.thermometer
@@ -29,7 +32,7 @@ def from_report(job: Job) -> dict[str, Any]:
     }
     with refusing_bad_values():
         today = recomputation.as_today(analysis)
-    return identity | procedure_named(analysis.procedure).as_reference(analysis, today)
+    return identity | procedure.as_reference(analysis, today)
 
 
 def coefficient_lines(coefficients: Mapping[str, float]) -> str:

@@ -20,6 +20,8 @@ def named(set_point_c: float) -> str:
 
 
 class ComparisonCourse(ObservedCourse):
+    analysis_template = "calibration/observations/curve.html"
+
     # The order.
 
     @property

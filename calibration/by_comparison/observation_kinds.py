@@ -21,6 +21,8 @@ class _Readings(TypedDict):
 
 
 class _Comparison(ObservationKind):
+    template = "calibration/by_comparison/comparison_values.html"
+
     def corrected_figures(self, observation: Observation, use: str, item: Equipment) -> _Figures:
         if isinstance(item, ReferenceThermometer):
             return {"reference": item.as_used()}

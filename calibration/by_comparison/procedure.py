@@ -4,16 +4,20 @@ from calibration.by_comparison.analysis import analyse
 from calibration.by_comparison.course import ComparisonCourse
 from calibration.by_comparison.service_form import ComparisonServiceForm
 from calibration.by_comparison.types import ComparisonResults, ComparisonSnapshot, inputs_of
+from calibration.migrations._services import OBSERVED_SERVICES
 from calibration.models import Analysis, Service, Thermometer
-from calibration.observations.procedure import ObservedProcedure
+from calibration.observations.procedure import CurveProcedure
 from calibration.procedure import ServiceSummary
 
 
-class ByComparison(ObservedProcedure):
+class ByComparison(CurveProcedure):
     name = "comparison"
     course = ComparisonCourse
     report = "by_comparison"
     service_form = ComparisonServiceForm
+
+    def example_services(self) -> list[Service]:
+        return self.own_services(OBSERVED_SERVICES)
 
     def describe(self, service: Service) -> ServiceSummary:
         return {

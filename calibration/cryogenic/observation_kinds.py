@@ -35,6 +35,8 @@ class _HeatingReadings(TypedDict):
 
 
 class _Cold(ObservationKind):
+    template = "calibration/cryogenic/cold_values.html"
+
     def corrected_figures(self, observation: Observation, use: str, item: Equipment) -> _Figures:
         if isinstance(item, Furnace) and item.uniformity_mk:
             return {"block": standards.bath_figures(item)}
@@ -55,6 +57,8 @@ class _Cold(ObservationKind):
 
 
 class _Heating(ObservationKind):
+    template = "calibration/cryogenic/heating_values.html"
+
     def corrected_figures(self, observation: Observation, use: str, item: Equipment) -> _Figures:
         return _figures_of_standard(use, item)
 

@@ -47,8 +47,7 @@ class _Compared(ProcedureInCells):
     reference_model = StandardSprt
 
     def example_services(self) -> list[Service]:
-        listed = (fields for fields in COMPARED_SERVICES if fields["procedure"] == self.name)
-        return [Service(**fields) for fields in listed]
+        return self.own_services(COMPARED_SERVICES)
 
     def why_ineligible(self, service: Service, thermometer: Thermometer) -> str:
         parameters = parameters_of(service)

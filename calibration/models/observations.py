@@ -1,11 +1,18 @@
 from typing import Any
 
 from django.db import models
+from django.utils.module_loading import import_string
 
 from calibration.models.jobs import Job
 from calibration.models.measurements import Recorded
 from common.fingerprints import fields_of
 from instruments.models import CheckThermocouple, Scan
+
+
+def kind_choices() -> list[tuple[str, str]]:
+    """The kinds that the procedures declare, so that a new one needs no migration."""
+    kinds = import_string("calibration.observations.kinds.kinds")  # it lies in a layer above
+    return [(name, name.capitalize()) for name in kinds()]
 
 
 class Observation(Recorded):
@@ -16,6 +23,8 @@ class Observation(Recorded):
     """
 
     class Kind(models.TextChoices):
+        """The kinds that release 0.1.0 stored. A later one is named in its procedure's folder."""
+
         ANNEAL = "anneal"
         EMF = "emf"  # at a fixed point
         COMPARISON = "comparison"  # at a set point
@@ -27,7 +36,7 @@ class Observation(Recorded):
     check_thermocouple = models.ForeignKey(
         CheckThermocouple, models.PROTECT, null=True, related_name="observations"
     )
-    kind = models.CharField(max_length=10, choices=Kind)
+    kind = models.CharField(max_length=10, choices=kind_choices)
     point = models.CharField(max_length=20)
     measured_on = models.DateField(db_index=True)
     values = models.JSONField()

@@ -33,7 +33,6 @@ from thermometry.by_comparison.curves import Curve
 
 class ObservedCourse(Course):
     template = "calibration/observations/job.html"
-    analysis_template = "calibration/observations/analysis.html"
     set_aside_template = "calibration/observations/set_aside.html"
     repeat_route = "set_observations_aside"
 

@@ -1,12 +1,11 @@
-"""What the procedures share that fit a curve to observations."""
+"""What the procedures share that work from observations, and those that fit a curve to them."""
 
 from abc import abstractmethod
 from datetime import date
 from typing import Any
 
 from calibration import references
-from calibration.migrations._services import OBSERVED_SERVICES
-from calibration.models import Analysis, Service
+from calibration.models import Analysis
 from calibration.observations import issued, recomputation
 from calibration.observations.types import LabelledStoredCheck, inputs_of, results_of
 from calibration.procedure import (
@@ -22,6 +21,20 @@ from thermometry.by_comparison.curves import SPRT, Curve
 
 
 class ObservedProcedure(Procedure):
+    """A procedure whose records are observations. Its course extends `ObservedCourse`."""
+
+    def cautions(self, analysis: Analysis) -> list[str]:
+        return lacking_certificates(issued.standards_used(analysis))
+
+    def records_used(self, analysis: Analysis) -> RecordIds:
+        return RecordIds(observations=recomputation.records_used(analysis))
+
+    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, object]:
+        observations = recomputation.observations_read_again(analysis)
+        return {**inputs_of(analysis), "observations": observations}
+
+
+class CurveProcedure(ObservedProcedure):
     """A procedure that fits a curve to observations. Its results extend `CurveResults`."""
 
     reference_model = ReferenceThermometer
@@ -33,20 +46,6 @@ class ObservedProcedure(Procedure):
     def current_ma(self, analysis: Analysis) -> float | None:
         """The current at which the curve holds, if the thermometer needs one."""
         return None
-
-    def example_services(self) -> list[Service]:
-        listed = (fields for fields in OBSERVED_SERVICES if fields["procedure"] == self.name)
-        return [Service(**fields) for fields in listed]
-
-    def cautions(self, analysis: Analysis) -> list[str]:
-        return lacking_certificates(issued.standards_used(analysis))
-
-    def records_used(self, analysis: Analysis) -> RecordIds:
-        return RecordIds(observations=recomputation.records_used(analysis))
-
-    def with_readings_taken_again(self, analysis: Analysis) -> dict[str, object]:
-        observations = recomputation.observations_read_again(analysis)
-        return {**inputs_of(analysis), "observations": observations}
 
     def tolerance(self, path: str) -> Tolerance:
         if "_mk" in path or not path.startswith(("curve", "fit", "points")):

@@ -36,6 +36,8 @@ def count_depths(rows: list[EmfRow], direction: Direction) -> int:
 
 
 class ThermocoupleCourse(ObservedCourse):
+    analysis_template = "calibration/observations/curve.html"
+
     @property
     def first_step(self) -> Step:
         return Step.STABILIZATION if self.anneal_due == FIRST_ANNEAL else Step.CALIBRATION

@@ -13,6 +13,7 @@ from instruments.models import Cell, Equipment
 class _Anneal(ObservationKind):
     """It has no standards and no readings."""
 
+    template = "calibration/thermocouple/anneal_values.html"
     is_measurement = False
 
     def corrected_figures(
@@ -34,6 +35,7 @@ class _EmfReadings(TypedDict):
 
 
 class _Emf(ObservationKind):
+    template = "calibration/thermocouple/emf_values.html"
     has_file_for_each_point = True
 
     def corrected_figures(

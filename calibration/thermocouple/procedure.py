@@ -1,7 +1,8 @@
 """Thermocouples at fixed points, by NIST SP 260-134."""
 
+from calibration.migrations._services import OBSERVED_SERVICES
 from calibration.models import Service, Thermometer
-from calibration.observations.procedure import ObservedProcedure
+from calibration.observations.procedure import CurveProcedure
 from calibration.procedure import ServiceSummary
 from calibration.thermocouple.analysis import POINTS, analyse
 from calibration.thermocouple.course import ThermocoupleCourse
@@ -9,11 +10,14 @@ from calibration.thermocouple.service_form import ThermocoupleServiceForm
 from calibration.thermocouple.types import ThermocoupleResults, ThermocoupleSnapshot, parameters_of
 
 
-class ThermocoupleFixedPoints(ObservedProcedure):
+class ThermocoupleFixedPoints(CurveProcedure):
     name = "thermocouple_fixed_points"
     course = ThermocoupleCourse
     report = "thermocouple"
     service_form = ThermocoupleServiceForm
+
+    def example_services(self) -> list[Service]:
+        return self.own_services(OBSERVED_SERVICES)
 
     def describe(self, service: Service) -> ServiceSummary:
         return {

@@ -15,7 +15,7 @@ from calibration.guidance import guide
 from calibration.models import Job, Outcome, Step
 from calibration.models.jobs import OPEN
 from calibration.next_action import Action, Guidance
-from calibration.procedure import course_of
+from calibration.procedure import course_of, procedure_of
 from calibration.views.base import get_job
 from calibration.views.settings import setting_up
 from common.lists import list_page
@@ -153,7 +153,7 @@ def _other_actions(user: User, course: Course) -> list[Link]:
                 offer("Amend the report", "amend")
         if report_stands:
             offer("Withdraw the report", "withdraw")
-    if user.may(Permission.SET_STANDARDS) and report_stands:
+    if user.may(Permission.SET_STANDARDS) and report_stands and procedure_of(job).reference_model:
         offer("Use it as a reference", "make_reference")
     if is_here:
         offer("Print a label", "job_label")

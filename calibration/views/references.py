@@ -16,7 +16,7 @@ from instruments.forms.equipment import ReferenceThermometerForm, StandardSprtFo
 from instruments.models import Equipment, ReferenceThermometer, StandardSprt
 from instruments.views.equipment import equipment_form_page
 
-_FORMS: dict[type[Equipment], type[ModelForm]] = {
+_FORMS: dict[type[Equipment] | None, type[ModelForm]] = {
     ReferenceThermometer: ReferenceThermometerForm,
     StandardSprt: StandardSprtForm,
 }

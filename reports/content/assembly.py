@@ -56,7 +56,8 @@ def report(analysis: Analysis, printed: Particulars) -> Content[Table]:
 def without_letterhead(analysis: Analysis, printed: Particulars) -> Content[Table]:
     printed = particulars.completed(printed)
     content = report_of(analysis).content(analysis.inputs, analysis.results, printed)
-    content["departures"] += departures.released(printed["releases"])
+    released = departures.released(printed["releases"])
+    content["departures"] = [*content.get("departures", []), *released]
     content["simulated"] = analysis.typed_inputs["simulated"]
     content["ambient_text"] = _ambient(printed["ambient"])
     if months := printed["recalibration_months"]:

@@ -1,35 +1,69 @@
 """The one list of procedures, and what happens to a kind that is not on it."""
 
 import pytest
+from django.template.loader import get_template
+from django.urls import reverse
 
+from calibration import history, references
 from calibration.models import Job, Service, Thermometer
 from calibration.models.thermometers import UnknownKind
-from calibration.procedure import UnknownProcedure, course_of, procedures
+from calibration.procedure import UnknownProcedure, course_of, procedure_of, procedures
+from tests.helpers.laboratory import refused
 from tests.published import ROOT
 
 
-def test_the_stored_names_of_the_procedures():
-    assert list(procedures()) == [
+def test_the_released_names_are_registered():
+    released = {
         "sprt_its90",
         "thermocouple_fixed_points",
         "comparison",
         "sprt_ipts68",
         "capsule_its90",
-    ]
+    }
+    assert released <= set(procedures())
+
+
+@pytest.mark.parametrize("procedure", procedures().values(), ids=list(procedures()))
+def test_a_procedure_is_whole(procedure):
+    """mypy sees neither an attribute that was never set, nor a name inside a string."""
+    for name in ("order_template", "template", "analysis_template", "set_aside_template"):
+        assert get_template(getattr(procedure.course, name))
+    assert reverse(procedure.course.repeat_route, args=[1])
+    assert procedure.example_services(), "a new laboratory could not order it"
+    family = [other for other in procedures().values() if other.course is procedure.course]
+    services = [service for relative in family for service in relative.example_services()]
+    parameters = {key for service in services for key in service.parameters}
+    asked_for = {setting.key for setting in procedure.service_form.settings}
+    assert asked_for - parameters == set(), "no example service has these settings"
 
 
 def test_only_its_own_folder_names_a_procedure():
     """import-linter holds the imports. "comparison" is left out, since it is a common word."""
-    names = [name for name in procedures() if name != "comparison"]
-    own = {ROOT / type(p).__module__.replace(".", "/") for p in procedures().values()}
     sources = [*ROOT.glob("[a-z]*/**/*.py"), *ROOT.glob("[a-z]*/**/*.html")]
-    naming = {
-        path.with_suffix("")
+    texts = {
+        parts: path.read_text()
         for path in sources
-        if not {"tests", "migrations"} & set(path.relative_to(ROOT).parts)
-        and any(name in path.read_text() for name in names)
+        if not {"tests", "migrations"} & set(parts := path.relative_to(ROOT).parts)
     }
-    assert naming == own - {ROOT / "calibration/by_comparison/procedure"}
+    for name, procedure in procedures().items():
+        if name != "comparison":
+            folder = tuple(type(procedure).__module__.split(".")[:2])
+            naming = {parts[:2] for parts, text in texts.items() if f'"{name}"' in text}
+            assert naming == {folder}, f"{name!r} belongs in {'/'.join(folder)} alone"
+
+
+def test_a_procedure_that_states_no_curve_is_no_reference_and_in_no_history(lab, monkeypatch):
+    job = lab.issued().job
+    browser = lab.client(lab.manager)
+    assert len(history.of(job.thermometer)) == 1
+    assert "Use it as a reference" in browser.get(job.get_absolute_url()).text
+    for name in ("stated_calibration", "reference_model"):
+        monkeypatch.delattr(type(procedure_of(job)), name)  # so that the default applies
+    assert history.of(job.thermometer) == []
+    assert browser.get(job.thermometer.get_absolute_url()).status_code == 200
+    assert "Use it as a reference" not in browser.get(job.get_absolute_url()).text
+    with refused("cannot make it a reference"):
+        references.from_report(job)
 
 
 def test_an_unknown_procedure_is_not_taken_for_an_sprts():
