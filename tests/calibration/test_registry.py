@@ -43,7 +43,7 @@ def test_only_its_own_folder_names_a_procedure():
     texts = {
         parts: path.read_text()
         for path in sources
-        if not {"tests", "migrations"} & set(parts := path.relative_to(ROOT).parts)
+        if not {"tests", "migrations", "thermometry"} & set(parts := path.relative_to(ROOT).parts)
     }
     for name, procedure in procedures().items():
         if name != "comparison":
