@@ -147,3 +147,11 @@ def test_nan_passes_through():
 )
 def test_only_the_row_for_the_water_point_is_skipped(name, is_share):
     assert water.is_share(uncertainty.Component(name, 1.0)) == is_share
+
+
+def test_a_stored_budget_may_lack_the_keys_that_have_defaults():
+    """The migration that carried over the cells' budgets stored only these."""
+    row = {"name": "Impurities", "size": 0.2, "type": "B", "distribution": "normal"}
+    row |= {"degrees_of_freedom": None, "scope": "shared", "used_in": "both"}
+    budget = uncertainty.Budget.from_json({"components": [row], "coverage": {"factor": 2.0}})
+    assert budget.components == [uncertainty.Component("Impurities", 0.2, scope="shared")]

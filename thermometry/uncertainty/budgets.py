@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from thermometry._arrays import as_array
 from thermometry.its90.corrections import STANDARD_PRESSURE_KPA
@@ -122,20 +123,10 @@ class Component:
 
     @classmethod
     def from_json(cls, stored: StoredComponent) -> "Component":
-        return cls(
-            name=stored["name"],
-            size=stored["size"],
-            type=stored["type"],
-            distribution=stored["distribution"],
-            size_in=stored["size_in"],
-            given_as=stored["given_as"],
-            value=stored["value"],
-            sensitivity=stored["sensitivity"],
-            degrees_of_freedom=stored["degrees_of_freedom"] or math.inf,
-            scope=stored["scope"],
-            acts_on=stored["acts_on"],
-            used_in=stored["used_in"],
-        )
+        """A key that was not stored takes its field's default."""
+        degrees = stored["degrees_of_freedom"] or math.inf
+        fields: dict[str, Any] = {**stored, "degrees_of_freedom": degrees}
+        return cls(**fields)
 
 
 @dataclass(frozen=True)

@@ -7,27 +7,31 @@ from typing import Any, NotRequired, TypedDict
 
 
 class StoredComponent(TypedDict):
-    """A `Component` as JSON. `budgets.CHOICES` has the values of its text fields."""
+    """A `Component` as JSON. `budgets.CHOICES` has the values of its text fields.
+
+    A budget that a migration carried over from a cell's record lacks the optional keys, so read
+    one through `Component.from_json`.
+    """
 
     name: str
     size: float
     type: str
     distribution: str
-    size_in: str
-    given_as: str
-    value: float | None
-    sensitivity: float
+    size_in: NotRequired[str]
+    given_as: NotRequired[str]
+    value: NotRequired[float | None]
+    sensitivity: NotRequired[float]
     degrees_of_freedom: float | None
     scope: str
-    acts_on: str
+    acts_on: NotRequired[str]
     used_in: str
 
 
 class StoredCoverage(TypedDict):
-    """A `Coverage` as JSON. One of the two is None."""
+    """A `Coverage` as JSON. One of the two is None or absent."""
 
     factor: float | None
-    probability: float | None
+    probability: NotRequired[float | None]
 
 
 class StoredBudget(TypedDict):
