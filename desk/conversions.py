@@ -99,7 +99,9 @@ def on_file(thermometer: Thermometer) -> Iterator[tuple[str, Conversion]]:
 
 def references() -> Iterator[tuple[str, Conversion]]:
     for reference in ReferenceThermometer.objects.filter(in_service=True):
-        title = f"{reference}{_at(reference.current_ma)}, {reference.calibrated_on}"
+        title = f"{reference}{_at(reference.current_ma)}"
+        if reference.calibrated_on:
+            title += f", {reference.calibrated_on}"
         yield (
             f"reference-{reference.pk}",
             _of(title, reference.curve, (reference.low_c, reference.high_c)),
