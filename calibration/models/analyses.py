@@ -175,6 +175,16 @@ class Approval(Decision):
     def is_withdrawn(self) -> bool:
         return hasattr(self, "withdrawal")
 
+    @property
+    def fate(self) -> str:
+        """Why its results no longer stand; empty if they do."""
+        if self.is_withdrawn:
+            return "withdrawn"
+        newest = self.analysis.job.approval
+        if newest and newest.analysis_id != self.analysis_id:
+            return "replaced, with new results"
+        return ""
+
 
 class Amendment(Decision):
     """The decision to replace an issued report."""

@@ -164,6 +164,10 @@ class Thermometer(Versioned):
             )
         return misfits
 
+    def has_serial_number(self, text: str) -> bool:
+        """Whether this is its serial number, whatever the spaces and the case."""
+        return self.spelled_identity().split("|", 2)[2] == "".join(text.split()).casefold()
+
     def spelled_identity(self) -> str:
         """A key that is the same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
         maker = re.sub(r"\W", "", self.manufacturer)

@@ -16,7 +16,7 @@ class Migration(migrations.Migration):
             name="own_report",
             field=models.ForeignKey(
                 blank=True,
-                help_text="Its number, if the certificate is one. Withdrawing it puts this on hold.",
+                help_text="If this laboratory calibrated it, the number of that report.",
                 null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="equipment_resting_on_it",

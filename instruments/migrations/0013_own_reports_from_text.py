@@ -25,6 +25,27 @@ def link(apps: Any, schema_editor: Any) -> None:
             if report is not None:
                 item.own_report = report
                 item.save(update_fields=["own_report"])
+                _hold_if_missed(apps, item, report)
+
+
+def _hold_if_missed(apps: Any, item: Any, report: Any) -> None:
+    """An earlier release placed this hold only if the certificate read exactly "Report N"."""
+    job = report.analysis.job
+    if apps.get_model("calibration", "Withdrawal").objects.filter(approval=report).exists():
+        fate = "withdrawn"
+    elif job.approval.analysis_id != report.analysis_id:
+        fate = "replaced, with new results"
+    else:
+        return
+    holds = apps.get_model("instruments", "Hold").objects
+    if not holds.filter(equipment_id=item.pk, cause="its report").exists():
+        holds.create(
+            equipment_id=item.pk,
+            cause="its report",
+            reason=f"Its certificate, report {report.report_number}, is {fate}.",
+            url=f"/jobs/{job.pk}/",
+            doubtful_from=item.calibrated_on,
+        )
 
 
 class Migration(migrations.Migration):

@@ -55,7 +55,7 @@ class Equipment(Versioned):
         blank=True,
         related_name="equipment_resting_on_it",
         verbose_name="report from this laboratory",
-        help_text="Its number, if the certificate is one. Withdrawing it puts this on hold.",
+        help_text="If this laboratory calibrated it, the number of that report.",
     )
     calibrated_on = models.DateField(null=True, blank=True)
     due_on = models.DateField(

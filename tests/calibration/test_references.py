@@ -18,11 +18,16 @@ def job(lab):
     return job
 
 
+def as_sent(value):
+    return "" if value is None else str(value).replace("\r", "").replace("\n", "\r\n")
+
+
 def submit(lab, url, **changes):
-    """Sends the page's form back as a browser would, with `changes` typed into it."""
+    """Sends the page's form back as a browser would, with `changes` typed in. None omits one."""
     browser = lab.client(lab.manager)
     page = browser.get(url).context
-    shown = {field.name: field.value() for field in page["form"]} | {"version": page["version"]}
+    shown = {field.name: as_sent(field.value()) for field in page["form"]}
+    shown["version"] = page["version"]
     typed = {name: value for name, value in (shown | changes).items() if value is not None}
     return browser.post(url, typed)
 
@@ -73,6 +78,70 @@ def test_a_new_certificate_does_not_keep_the_old_link_unseen(lab, job):
     assert "no report with that" in edit(lab, reference, own_report="9", **renewal)["own_report"][0]
     assert edit(lab, reference, own_report="", **renewal) == {}
     assert holds_after_withdrawal(lab, job, reference) == []
+
+
+@pytest.mark.parametrize("changed", ["calibrated_on", "coefficients"])
+def test_a_new_certificate_is_asked_about_when_it_comes_in_two_steps(lab, job, changed):
+    reference = make_reference(lab, job, certificate="PTB 7.4-1")
+    new = {
+        "calibrated_on": lab.today + timedelta(1),
+        "coefficients": reference.coefficients.replace("25.7", "25.6"),
+    }
+    assert "Give the new" in edit(lab, reference, **{changed: new[changed]})["own_report"][0]
+    confirmed = {changed: new[changed], "certificate": f"Our report {job.approval}"}
+    assert (edit(lab, reference, **confirmed), reference.own_report) == ({}, job.approval)
+
+
+def test_other_ends_of_lines_are_no_new_calibration(lab, job):
+    """An import stores line feeds alone."""
+    reference = make_reference(lab, job, certificate="Ours")
+    ReferenceThermometer.objects.update(coefficients=reference.coefficients.replace("\r", ""))
+    assert (edit(lab, reference, drift_mk=2), reference.own_report) == ({}, job.approval)
+
+
+def test_a_link_that_was_cleared_stays_so(lab, job):
+    """Another laboratory's certificate may have the same number."""
+    reference = make_reference(lab, job)
+    assert edit(lab, reference, certificate=f"PTB {job.approval}", own_report="") == {}
+    assert (edit(lab, reference, drift_mk=2), reference.own_report) == ({}, None)
+
+
+def test_no_link_is_made_to_another_thermometers_report(lab, job):
+    reference = make_reference(lab, job, certificate="Ours")
+    other = lab.issued().approval
+    errors = edit(lab, reference, own_report=f"Report {other}")
+    assert errors["own_report"][0].startswith(f"Report {other} is on another thermometer")
+
+
+@pytest.mark.parametrize("own_report", ["{}", "", None])
+def test_no_link_is_made_to_a_withdrawn_report(lab, job, own_report):
+    reference = make_reference(lab, job, certificate="PTB 7.4-1", own_report="")
+    amendments.withdraw(job, "A wrong cell.", lab.proof())
+    typed = own_report and own_report.format(job.approval)
+    errors = edit(lab, reference, certificate=f"Report {job.approval}", own_report=typed)
+    assert errors == {
+        "own_report": [f"Report {job.approval} is withdrawn, so nothing may rest on it."]
+    }
+
+
+def test_no_link_is_made_to_results_that_were_replaced(lab, job):
+    reference = make_reference(lab, job, certificate="PTB 7.4-1", own_report="")
+    first = job.approval
+    amendments.amend(job, "A wrong budget.", lab.signatory, results_too=True)
+    lab.issue(lab.analyse(job))
+    assert "is replaced, with new" in edit(lab, reference, own_report=first)["own_report"][0]
+    assert edit(lab, reference, own_report=job.approval) == {}
+
+
+def test_the_migration_places_a_hold_that_was_missed(lab, job):
+    reference = make_reference(lab, job, certificate=f"Our report {job.approval}")
+    ReferenceThermometer.objects.update(own_report=None)  # as release 0.1.0 stored it
+    assert holds_after_withdrawal(lab, job, reference) == []
+    for _ in range(2):
+        import_module("instruments.migrations.0013_own_reports_from_text").link(apps, None)
+    (hold,) = reference.blocking_holds()
+    assert hold.reason == f"Its certificate, report {job.approval}, is withdrawn."
+    assert (hold.url, hold.doubtful_from) == (job.get_absolute_url(), reference.calibrated_on)
 
 
 def test_the_link_cannot_contradict_the_certificate(lab, job):
