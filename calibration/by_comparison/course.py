@@ -20,7 +20,7 @@ def named(set_point_c: float) -> str:
 
 
 class ComparisonCourse(ObservedCourse):
-    analysis_template = "calibration/observations/curve.html"
+    analysis_template = "calibration/by_comparison/analysis.html"
 
     # The order.
 

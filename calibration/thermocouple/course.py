@@ -36,7 +36,7 @@ def count_depths(rows: list[EmfRow], direction: Direction) -> int:
 
 
 class ThermocoupleCourse(ObservedCourse):
-    analysis_template = "calibration/observations/curve.html"
+    analysis_template = "calibration/thermocouple/analysis.html"
 
     @property
     def first_step(self) -> Step:
