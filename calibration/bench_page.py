@@ -30,7 +30,7 @@ def bench_page(request: StaffRequest) -> HttpResponse:
 
 
 def _scans(active_scans: list[Scan]) -> BenchSection:
-    """Those under way, or else the last one; and any that a fault has stopped."""
+    """The scans under way, or else the latest scan; and any scan that a fault has stopped."""
     latest = active_scans or Scan.objects.all()[:1]
     panels = [scan_views.shown(scan) for scan in dict.fromkeys([*latest, *scans.stopped()])]
     return BenchSection(20, "calibration/bench_scans.html", {"scans": panels})

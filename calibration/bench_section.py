@@ -10,4 +10,4 @@ class BenchSection:
 
     place: int  # lower ones stand higher on the page
     template: str
-    shown: Mapping[str, object]  # the template gets it under this name
+    shown: Mapping[str, object]  # what the template reads as `shown`

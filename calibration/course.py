@@ -61,7 +61,7 @@ class Course(ABC):
 
     @abstractmethod
     def next_step(self) -> Guidance:
-        """For a job at stabilization or calibration that is not on hold."""
+        """What to do next with a job that is at stabilization or calibration, and not on hold."""
 
     @property
     def next_fixed_point(self) -> str | None:
@@ -94,7 +94,7 @@ class Course(ABC):
 
     @property
     def has_any_record(self) -> bool:
-        """Whether anything ties the job to its procedure."""
+        """Whether the job has records that rule out changing it to another procedure."""
         return self.has_results
 
     @property

@@ -152,8 +152,8 @@ class Procedure(ABC):
         """The completed snapshot, with its readings worked out again from the raw records."""
 
     def tolerance(self, path: str) -> Tolerance:
-        """For the number at a dotted path of the results. It allows for the rounding of another
-        processor or version of NumPy, and lies well below any printed digit.
+        """The tolerance for the number at a dotted path of the results. It allows for the rounding
+        of another processor or version of NumPy, and lies well below any printed digit.
         """
         if "_mk" in path or (path.startswith("checks") and "purity" not in path):
             return Tolerance(absolute=1e-5)

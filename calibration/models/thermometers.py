@@ -27,6 +27,11 @@ class UnknownKind(ValueError):
     """A thermometer's curve or limits were asked for, and its kind does not give them."""
 
 
+def spelled_serial_number(text: str) -> str:
+    """A serial number without its spaces and its case, which people type in different ways."""
+    return "".join(text.split()).casefold()
+
+
 class Thermometer(Versioned):
     """One physical thermometer, over all its visits. Its construction is known once it arrives."""
 
@@ -166,14 +171,13 @@ class Thermometer(Versioned):
 
     def has_serial_number(self, text: str) -> bool:
         """Whether this is its serial number, whatever the spaces and the case."""
-        return self.spelled_identity().split("|", 2)[2] == "".join(text.split()).casefold()
+        return spelled_serial_number(self.serial_number) == spelled_serial_number(text)
 
     def spelled_identity(self) -> str:
         """A key that is the same for "Rosemount 162CE 4415" and "ROSEMOUNT 162-CE 4415"."""
         maker = re.sub(r"\W", "", self.manufacturer)
         model = re.sub(r"\W", "", self.model)
-        serial_number = "".join(self.serial_number.split())
-        return f"{maker}|{model}|{serial_number}".casefold()
+        return f"{maker}|{model}|".casefold() + spelled_serial_number(self.serial_number)
 
 
 # Every kind is listed, so that a new one is never taken for another.

@@ -3,6 +3,7 @@
 from django.db.models import Max
 
 from calibration.bench_section import BenchSection
+from calibration.observations.sockets import sockets_on
 from calibration.sprt import bench_steps
 from calibration.sprt.workflow import furnace_anneals
 from instruments.measuring import progress
@@ -31,11 +32,7 @@ def _measuring(active_scans: list[Scan]) -> BenchSection:
         "benches": benches,
         "runs": [progress.of(run) for run in latest_runs],
         "steps": _steps(active_runs),
-        "sockets": [
-            (f"{bench.pk}/{port}", bench, port)
-            for bench in free_benches
-            for port in bench.port_numbers
-        ],
+        "sockets": sockets_on(free_benches),
     }
     return BenchSection(10, "calibration/sprt/bench.html", context)
 

@@ -66,17 +66,17 @@ class SprtCourse(Course):
         return self.plan.next_point
 
     @property
-    def _is_in_the_cells(self) -> bool:
+    def _is_at_stabilization_or_calibration(self) -> bool:
         return not self.job.closed_at and self.job.step in (Step.STABILIZATION, Step.CALIBRATION)
 
     @property
     def can_go_on_the_bench(self) -> bool:
-        return self._is_in_the_cells and prefetch.has_a_bench()
+        return self._is_at_stabilization_or_calibration and prefetch.has_a_bench()
 
     def other_actions(self) -> list[Link]:
         job = self.job
         actions = []
-        if self._is_in_the_cells:
+        if self._is_at_stabilization_or_calibration:
             label = "Change batch" if job.batch else "Put in a batch"
             actions.append(link(label, "put_in_batch", job.pk))
         if self.plan.run and not job.closed_at and job.step < Step.LOGOUT:

@@ -16,7 +16,7 @@ def sections(active_scans: list[Scan]) -> list[BenchSection]:
     shown = {
         "benches": [(bench, scans.corrections_of(bench)) for bench in benches],
         "steps": _steps(),
-        "sockets": [(socket.key, socket.bench, socket.port) for socket in sockets_on(benches)],
+        "sockets": sockets_on(benches),
     }
     return [BenchSection(30, "calibration/thermocouple/bench.html", shown)]
 

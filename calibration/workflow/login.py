@@ -7,7 +7,7 @@ from accounts import audit
 from accounts.models import Counter, User
 from accounts.roles import Permission
 from calibration.models import Customer, Job, Measurement, Observation, Step, Thermometer
-from calibration.models.thermometers import CONSTRUCTION_FIELDS
+from calibration.models.thermometers import CONSTRUCTION_FIELDS, spelled_serial_number
 from calibration.procedure import course_of, procedure_of
 from calibration.workflow.transition import expect_step, require_text, transition
 from common.refusals import Link, Refusal, link
@@ -48,7 +48,7 @@ def visit(named: Thermometer, customer: Customer, user: User, *, is_new: bool = 
 
 
 def _register(named: Thermometer, user: User, *, is_new: bool) -> Thermometer:
-    serial = named.spelled_identity().split("|", 2)[2]
+    serial = spelled_serial_number(named.serial_number)
     twin = Thermometer.objects.filter(identity__endswith=f"|{serial}").first()
     if twin and not is_new:
         raise Refusal(

@@ -27,7 +27,7 @@ class OwnReportForm(ModelForm):
             self.initial["own_report"] = self.instance.own_report.report_number
 
     def clean_own_report(self) -> Any:
-        # It is often typed as the certificate has it.
+        # People often type "Report 2026-0005" for the number alone.
         if not (number := self.cleaned_data["own_report"].removeprefix("Report ")):
             return None
         if not (report := self._reports.filter(report_number=number).first()):
@@ -71,7 +71,7 @@ class OwnReportForm(ModelForm):
         return chosen
 
     def _is_calibration_changed(self) -> bool:
-        """Whether the date or any coefficient differs. A browser changes the ends of lines."""
+        """Whether the date or any coefficient differs, apart from a browser's line endings."""
         return "calibrated_on" in self.changed_data or any(
             self.cleaned_data.get(name, "").split() != getattr(self.instance, name).split()
             for name in self.fields
@@ -89,8 +89,8 @@ class OwnReportForm(ModelForm):
             )
 
     def _report_named_by_certificate(self) -> Any:
-        """The one that the certificate calls "Report N"; or else one on a thermometer with this
-        serial number, whose number is among the certificate's words.
+        """Report N, if the certificate reads "Report N". In any other wording, a report whose
+        number is one of the certificate's words, if it is on a thermometer with this serial number.
         """
         certificate = self.cleaned_data["certificate"]
         if certificate.startswith("Report "):
